@@ -1,0 +1,127 @@
+package pr
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/go-gl/mathgl/mgl64"
+)
+
+// A DispList is a view and the items to draw in it. It holds pointers and
+// matrices, never vertices. The zero DispList is empty, and one that is reused
+// allocates nothing once it has grown.
+type DispList struct {
+	View View
+	// State resolves the GeoStates of items as they are added.
+	State State
+
+	items, spare []Item
+	matrices     []*[256]mgl64.Mat4 // in blocks, so that they never move
+	nmatrices    int
+	sorter       stateSorter
+}
+
+// Reset empties l and its State, and keeps its View.
+func (l *DispList) Reset() {
+	clear(l.items)
+	l.items, l.nmatrices = l.items[:0], 0
+	l.State.reset()
+}
+
+// NewMatrix returns storage for an item's matrix, to be filled by the caller. It
+// is valid until Reset.
+func (l *DispList) NewMatrix() *mgl64.Mat4 {
+	block, i := l.nmatrices/256, l.nmatrices%256
+	if block == len(l.matrices) {
+		l.matrices = append(l.matrices, new([256]mgl64.Mat4))
+	}
+	l.nmatrices++
+	return &l.matrices[block][i]
+}
+
+// Add appends it, giving it the next Order. Its State, or its GeoSet's if that
+// is nil, is resolved against l.State.
+func (l *DispList) Add(it Item) {
+	if it.State == nil {
+		it.State = it.GeoSet.state
+	}
+	it.State, it.Order = l.State.Resolve(it.State), uint32(len(l.items))
+	l.items = append(l.items, it)
+}
+
+// Items returns the items, which stay valid until Sort or Reset.
+func (l *DispList) Items() []Item { return l.items }
+
+// Sort groups the items by texture and then by state, transparent ones last, in
+// time proportional to their number. It never changes the picture.
+func (l *DispList) Sort() {
+	l.spare = slices.Grow(l.spare[:0], len(l.items))[:len(l.items)]
+	l.sorter.sort(l.spare, l.items)
+	clear(l.items)
+	l.items, l.spare = l.spare, l.items
+}
+
+// Draw draws l into f.
+func (l *DispList) Draw(r Renderer, f *Frame) (DrawStats, error) {
+	if err := r.Begin(f, &l.View); err != nil {
+		return DrawStats{}, err
+	}
+	r.Submit(l.items)
+	return r.End()
+}
+
+// A stateSorter is the working memory of a counting sort by state.
+type stateSorter struct {
+	byState   map[*GeoState]int32
+	byTexture map[*Texture]int32
+	buckets   []stateBucket
+	ranked    []int32 // bucket numbers in drawing order
+	of        []int32 // each item's bucket
+}
+
+type stateBucket struct {
+	key  int32 // transparency, then the first bucket with the same texture
+	next int32 // a count, then the position of the next item
+}
+
+func (s *stateSorter) sort(dst, src []Item) {
+	if s.byState == nil {
+		s.byState, s.byTexture = map[*GeoState]int32{}, map[*Texture]int32{}
+	}
+	s.buckets, s.ranked, s.of = s.buckets[:0], s.ranked[:0], s.of[:0]
+	for i := range src {
+		b := s.bucket(src[i].State)
+		s.buckets[b].next++
+		s.of = append(s.of, b)
+	}
+	slices.SortFunc(s.ranked, func(a, b int32) int { return cmp.Or(cmp.Compare(s.buckets[a].key, s.buckets[b].key), cmp.Compare(a, b)) })
+	at := int32(0)
+	for _, b := range s.ranked {
+		at, s.buckets[b].next = at+s.buckets[b].next, at
+	}
+	for i, b := range s.of {
+		dst[s.buckets[b].next] = src[i]
+		s.buckets[b].next++
+	}
+	clear(s.byState)
+	clear(s.byTexture)
+}
+
+func (s *stateSorter) bucket(state *GeoState) int32 {
+	b, ok := s.byState[state]
+	if ok {
+		return b
+	}
+	b = int32(len(s.buckets))
+	key, ok := s.byTexture[state.colorTexture()]
+	if !ok {
+		key = b
+		s.byTexture[state.colorTexture()] = b
+	}
+	if state.transparent() {
+		key |= 1 << 30
+	}
+	s.byState[state] = b
+	s.buckets, s.ranked = append(s.buckets, stateBucket{key: key}), append(s.ranked, b)
+	return b
+}

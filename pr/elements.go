@@ -1,0 +1,68 @@
+package pr
+
+// Elements is a GeoSet's primitives as the separate triangles, lines or points
+// that draw them: a quad is two triangles, and a strip one for each step.
+// Triangles keep their primitive's front. The slices must not be changed.
+type Elements struct {
+	// Corners is the number of vertices in an element: 3, 2 or 1.
+	Corners int
+	// Indices holds Corners vertex numbers for each element.
+	Indices []uint32
+
+	prims []uint32 // nil where each element is a primitive
+}
+
+// Len returns the number of elements.
+func (e *Elements) Len() int { return len(e.Indices) / e.Corners }
+
+// Prim returns the number of the primitive that element i is part of.
+func (e *Elements) Prim(i int) int {
+	if e.prims == nil {
+		return i
+	}
+	return int(e.prims[i])
+}
+
+// elements splits valid geometry, with no live arrays, into elements.
+func (g *Geometry) elements() Elements {
+	order := g.Indices
+	if order == nil {
+		order = make([]uint32, len(g.Coords))
+		for i := range order {
+			order[i] = uint32(i)
+		}
+	}
+	e := Elements{Corners: g.Prim.Corners()}
+	switch {
+	case g.Prim.stride() == e.Corners:
+		e.Indices = order
+	case g.Prim == Quads:
+		for i := 0; i < len(order); i += 4 {
+			e.addRun(TriangleFans, order[i:i+4], i/4)
+		}
+	case g.Lengths == nil:
+		e.addRun(g.Prim, order, 0)
+	default:
+		for prim, n := range g.Lengths {
+			e.addRun(g.Prim, order[:n], prim)
+			order = order[n:]
+		}
+	}
+	return e
+}
+
+func (e *Elements) addRun(t PrimType, v []uint32, prim int) {
+	for i := e.Corners - 1; i < len(v); i++ {
+		switch {
+		case t == LineStrips:
+			e.Indices = append(e.Indices, v[i-1], v[i])
+		case t == TriangleFans:
+			e.Indices = append(e.Indices, v[0], v[i-1], v[i])
+		case i%2 == 0:
+			e.Indices = append(e.Indices, v[i-2], v[i-1], v[i])
+		default:
+			e.Indices = append(e.Indices, v[i-1], v[i-2], v[i])
+		}
+		e.prims = append(e.prims, uint32(prim))
+	}
+}

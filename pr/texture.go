@@ -1,0 +1,138 @@
+package pr
+
+import (
+	"fmt"
+	"image"
+	"image/draw"
+)
+
+// MaxImageSize is the greatest width or height of a texture or frame.
+const MaxImageSize = 16384
+
+// A Wrap says what lies outside a texture's unit square.
+type Wrap uint8
+
+// The wrap modes.
+const (
+	Repeat Wrap = iota
+	Clamp
+	Mirror
+)
+
+// A Filter says how neighbouring texels or mipmap levels are combined.
+type Filter uint8
+
+// The filters.
+const (
+	Linear Filter = iota
+	Nearest
+)
+
+// A Sampler says how a texture is read. The zero Sampler repeats, and filters
+// trilinearly.
+type Sampler struct {
+	WrapU, WrapV Wrap
+	// Mag and Min filter within a level, where the texture is magnified and
+	// minified; Mip filters between levels.
+	Mag, Min, Mip Filter
+	// NoMipmaps reads the full-size image at every distance.
+	NoMipmaps bool
+}
+
+// A Texture is an image of any size with a [Sampler]. Whether its colours are
+// sRGB or linear depends on the [Map] that uses it.
+type Texture struct {
+	texels  *texels
+	sampler Sampler
+}
+
+// texels is what textures that differ only in sampler have in common. It has
+// pix, or live, or neither if it is a target.
+type texels struct {
+	size  image.Point
+	pix   []uint8
+	live  *Flux[uint8]
+	cache Cache
+}
+
+// NewTexture returns a texture with a copy of img, at 8 bits a channel.
+func NewTexture(img image.Image, s Sampler) (*Texture, error) {
+	t, err := NewTargetTexture(img.Bounds().Dx(), img.Bounds().Dy(), s)
+	if err == nil {
+		t.texels.pix = straightRGBA(img)
+	}
+	return t, err
+}
+
+// NewLiveTexture returns a texture whose texels change from frame to frame. They
+// are laid out as in an [image.NRGBA], with no gap between rows.
+func NewLiveTexture(width, height int, texels *Flux[uint8], s Sampler) (*Texture, error) {
+	t, err := NewTargetTexture(width, height, s)
+	if err != nil {
+		return nil, err
+	}
+	if texels.Len() != 4*width*height {
+		return nil, fmt.Errorf("a %dx%d texture needs %d bytes, not %d", width, height, 4*width*height, texels.Len())
+	}
+	t.texels.live = texels
+	return t, nil
+}
+
+// NewTargetTexture returns a texture for a [View] to draw into. Each renderer
+// keeps its own picture for it, which is transparent black until it is drawn.
+func NewTargetTexture(width, height int, s Sampler) (*Texture, error) {
+	if min(width, height) < 1 || max(width, height) > MaxImageSize {
+		return nil, fmt.Errorf("texture is %dx%d; each side must be from 1 to %d", width, height, MaxImageSize)
+	}
+	return &Texture{&texels{size: image.Pt(width, height)}, s}, nil
+}
+
+// WithSampler returns a texture that shares t's image and has another sampler.
+func (t *Texture) WithSampler(s Sampler) *Texture { return &Texture{t.texels, s} }
+
+// Sampler returns t's sampler.
+func (t *Texture) Sampler() Sampler { return t.sampler }
+
+// Size returns t's width and height.
+func (t *Texture) Size() image.Point { return t.texels.size }
+
+// Live returns the Flux of a live texture, or nil.
+func (t *Texture) Live() *Flux[uint8] { return t.texels.live }
+
+// Pix returns t's texels at s, laid out as for [NewLiveTexture], or nil for a
+// target. They must not be changed.
+func (t *Texture) Pix(s Stamp) []uint8 {
+	if t.texels.live != nil {
+		return t.texels.live.At(s)
+	}
+	return t.texels.pix
+}
+
+// Cache returns the cache for data derived from t's image.
+func (t *Texture) Cache() *Cache { return &t.texels.cache }
+
+// straightRGBA copies img without premultiplying, so that colours under
+// transparent texels survive to be filtered.
+func straightRGBA(img image.Image) []uint8 {
+	b := img.Bounds()
+	out := image.NewNRGBA(image.Rectangle{Max: b.Size()})
+	if src, ok := img.(*image.NRGBA); ok {
+		for y := range b.Dy() {
+			copy(out.Pix[y*out.Stride:][:out.Stride], src.Pix[src.PixOffset(b.Min.X, b.Min.Y+y):])
+		}
+	} else if o, ok := img.(interface{ Opaque() bool }); ok && o.Opaque() {
+		// The layouts agree for opaque pixels, and draw has fast paths to RGBA.
+		draw.Draw((*image.RGBA)(out), out.Rect, img, b.Min, draw.Src)
+	} else if src, ok := img.(*image.NRGBA64); ok {
+		for i := range out.Pix {
+			out.Pix[i] = src.Pix[i/out.Stride*src.Stride+i%out.Stride*2]
+		}
+	} else {
+		for y := range b.Dy() {
+			for x := range b.Dx() {
+				out.Set(x, y, img.At(b.Min.X+x, b.Min.Y+y))
+			}
+		}
+	}
+	return out.Pix
+}

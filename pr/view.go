@@ -1,0 +1,59 @@
+package pr
+
+import (
+	"image"
+
+	"github.com/go-gl/mathgl/mgl32"
+)
+
+// A ToneMap squeezes bright light into the range of an image.
+type ToneMap uint8
+
+// The tone maps.
+const (
+	NoToneMap      ToneMap = iota // light above 1 is clamped
+	NeutralToneMap                // Khronos PBR Neutral
+)
+
+// A LUT recolours a finished picture, as a sensor would.
+type LUT struct {
+	// Table gives the sRGB output for each sRGB input, channel by channel.
+	Table [256][3]uint8
+	// Luma looks all three channels up by the pixel's brightness instead.
+	Luma bool
+}
+
+// A View is everything about one picture except its geometry. Only Camera is
+// required.
+type View struct {
+	Camera Camera
+	// Viewport is the part of the frame to fill. If it is empty, all is.
+	Viewport image.Rectangle
+	// Target, if set, receives the picture in place of the frame. It must come
+	// from [NewTargetTexture]; views drawn later by the same renderer can use it.
+	Target *Texture
+	// Stamp is the frame at which Fluxes are read, and Time its time in seconds.
+	Stamp Stamp
+	Time  float64
+
+	// Background is the colour where nothing is drawn, with straight alpha.
+	Background mgl32.Vec4
+	// Sky, if set, replaces the background.
+	Sky *Sky
+	Fog Fog
+
+	Lights []Light
+	// Ambient light is multiplied by a surface's base colour.
+	Ambient mgl32.Vec3
+
+	// ClipPlanes cut away what lies behind them. There may be [MaxClipPlanes].
+	ClipPlanes []Plane
+
+	// Exposure brightens the picture by that many stops before tone mapping.
+	Exposure float32
+	ToneMap  ToneMap
+	LUT      *LUT
+}
+
+// MaxClipPlanes is the most clip planes that a [View] may have.
+const MaxClipPlanes = 8
