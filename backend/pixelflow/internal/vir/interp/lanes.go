@@ -1,0 +1,158 @@
+package interp
+
+import (
+	"math"
+	"math/bits"
+	"unsafe"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+)
+
+//go:generate go run gen.go
+
+// A vector is one register, whatever the number of lanes in use.
+type vector [64]uint32
+
+// The loops work through a register by blocks of eight lanes.
+type (
+	floats [8]float32
+	ints   [8]int32
+	words  [8]uint32
+	pairs  [4]uint64
+)
+
+const (
+	vectorSize = int(unsafe.Sizeof(vector{}))
+	blockSize  = int(unsafe.Sizeof(words{}))
+)
+
+// Fold returns the result of in, given that every lane of its arguments holds
+// a, b and c. It reports false if in is not arithmetic.
+func Fold(in *ir.Inst, a, b, c int64) (int64, bool) {
+	if in.Op >= ir.AddS && in.Op <= ir.Compare || in.Op >= ir.AndM && in.Op <= ir.NotM {
+		return scalar(in.Op, a, b, in.Imm, ir.Cond(in.Aux)), true
+	}
+	if maps[in.Op] == nil && comparisons[in.Op] == nil {
+		return 0, false
+	}
+	blocks := new([4]pairs)
+	at := func(i int) unsafe.Pointer { return unsafe.Pointer(&blocks[i]) }
+	for i, x := range [...]int64{a, b, c} {
+		*(*int32)(at(i)) = int32(x)
+	}
+	if compare := comparisons[in.Op]; compare != nil {
+		return -int64(compare(at(0), at(1), blockSize) & 1), true
+	}
+	maps[in.Op](at(3), at(0), at(1), at(2), blockSize, uint32(in.Imm))
+	return int64(*(*int32)(at(3))), true
+}
+
+// scalar does an operation on scalars, or on masks held as bits.
+func scalar(op ir.Op, a, b, imm int64, cond ir.Cond) int64 {
+	switch op {
+	case ir.AddS:
+		return a + b
+	case ir.SubS:
+		return a - b
+	case ir.MulS:
+		return a * b
+	case ir.AndS, ir.AndM:
+		return a & b
+	case ir.OrS, ir.OrM:
+		return a | b
+	case ir.XorS, ir.XorM:
+		return a ^ b
+	case ir.AndNotM:
+		return a &^ b
+	case ir.NotM:
+		return ^a
+	case ir.MinS:
+		return min(a, b)
+	case ir.MaxS:
+		return max(a, b)
+	case ir.ShlS:
+		return a << (imm & 63)
+	case ir.ShrS:
+		return int64(uint64(a) >> (imm & 63))
+	case ir.SarS:
+		return a >> (imm & 63)
+	case ir.TrailingZeros:
+		return int64(bits.TrailingZeros64(uint64(a)))
+	case ir.OnesCount:
+		return int64(bits.OnesCount64(uint64(a)))
+	}
+	return int64(bit(cond.Holds(a, b)))
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// ifLess returns the bits of x if a < b, and else of y. The compiler chooses
+// between integers without a branch, but not between floats.
+func ifLess(a, b, x, y *float32) uint32 {
+	r, s := *(*uint32)(unsafe.Pointer(y)), *(*uint32)(unsafe.Pointer(x))
+	if *a < *b {
+		r = s
+	}
+	return r
+}
+
+func sqrt(x float32) float32  { return float32(math.Sqrt(float64(x))) }
+func floor(x float32) float32 { return float32(math.Floor(float64(x))) }
+func round(x float32) float32 { return float32(math.RoundToEven(float64(x))) }
+
+func trunc(x float32) int32 {
+	if math.Float32bits(x)<<1 >= 0x4f000000<<1 { // NaN, or 2³¹ and beyond
+		return math.MinInt32
+	}
+	return int32(x)
+}
+
+const (
+	ones16  = 0x0001_0001_0001_0001
+	signs16 = ones16 << 15
+)
+
+// low16 returns, for each of four halves, the bits that survive a left shift by n.
+func low16(n uint32) uint64 { return uint64(0xffff) >> (n & 15) * ones16 }
+
+func add16(a, b uint64) uint64 { return (a&^signs16 + b&^signs16) ^ (a^b)&signs16 }
+func sub16(a, b uint64) uint64 { return ((a | signs16) - b&^signs16) ^ (a^^b)&signs16 }
+
+func mulQ15(a, b int32) int32 {
+	lo := (int32(int16(a))*int32(int16(b)) + 0x4000) >> 15
+	hi := ((a>>16)*(b>>16) + 0x4000) << 1
+	return lo&0xffff | hi&^0xffff
+}
+
+func fill(d unsafe.Pointer, x uint32, size int) {
+	pair := uint64(x)<<32 | uint64(x)
+	for i := 0; i < size; i += blockSize {
+		d := (*pairs)(unsafe.Add(d, i))
+		d[0], d[1], d[2], d[3] = pair, pair, pair, pair
+	}
+}
+
+// laneMasks spreads each bit of a byte over a lane.
+var laneMasks = func() (table [256]pairs) {
+	for m := range table {
+		for lane := range 8 {
+			(*words)(unsafe.Pointer(&table[m]))[lane] = -uint32(m >> lane & 1)
+		}
+	}
+	return table
+}()
+
+// blend sets d to a where m is set and to b elsewhere.
+func blend(d, a, b unsafe.Pointer, m uint64, size int) {
+	for i := 0; i < size; i, m = i+blockSize, m>>8 {
+		d, a, b := (*pairs)(unsafe.Add(d, i)), (*pairs)(unsafe.Add(a, i)), (*pairs)(unsafe.Add(b, i))
+		k := &laneMasks[uint8(m)]
+		d[0], d[1] = b[0]^(a[0]^b[0])&k[0], b[1]^(a[1]^b[1])&k[1]
+		d[2], d[3] = b[2]^(a[2]^b[2])&k[2], b[3]^(a[3]^b[3])&k[3]
+	}
+}
