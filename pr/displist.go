@@ -16,6 +16,7 @@ type DispList struct {
 	State State
 
 	items, spare []Item
+	sorted       int                // the items that earlier calls of Sort dealt with
 	matrices     []*[256]mgl64.Mat4 // in blocks, so that they never move
 	nmatrices    int
 	sorter       stateSorter
@@ -24,7 +25,7 @@ type DispList struct {
 // Reset empties l and its State, and keeps its View.
 func (l *DispList) Reset() {
 	clear(l.items)
-	l.items, l.nmatrices = l.items[:0], 0
+	l.items, l.sorted, l.nmatrices = l.items[:0], 0, 0
 	l.State.reset()
 }
 
@@ -49,16 +50,22 @@ func (l *DispList) Add(it Item) {
 	l.items = append(l.items, it)
 }
 
-// Items returns the items, which stay valid until Sort or Reset.
+// Items returns the items. Adding more leaves them as they are, so another
+// goroutine may read them meanwhile.
 func (l *DispList) Items() []Item { return l.items }
 
-// Sort groups the items by texture and then by state, transparent ones last, in
-// time proportional to their number. It never changes the picture.
+// Sort groups the items added since the last Sort by texture and then by state,
+// transparent ones last, in time proportional to their number. It never changes
+// the picture.
 func (l *DispList) Sort() {
-	l.spare = slices.Grow(l.spare[:0], len(l.items))[:len(l.items)]
-	l.sorter.sort(l.spare, l.items)
-	clear(l.items)
-	l.items, l.spare = l.spare, l.items
+	fresh := l.items[l.sorted:]
+	l.sorted = len(l.items)
+	if len(fresh) < 2 {
+		return
+	}
+	l.spare = append(l.spare[:0], fresh...)
+	l.sorter.sort(fresh, l.spare)
+	clear(l.spare)
 }
 
 // Draw draws l into f.
@@ -94,7 +101,9 @@ func (s *stateSorter) sort(dst, src []Item) {
 		s.buckets[b].next++
 		s.of = append(s.of, b)
 	}
-	slices.SortFunc(s.ranked, func(a, b int32) int { return cmp.Or(cmp.Compare(s.buckets[a].key, s.buckets[b].key), cmp.Compare(a, b)) })
+	slices.SortFunc(s.ranked, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(s.buckets[a].key, s.buckets[b].key), cmp.Compare(a, b))
+	})
 	at := int32(0)
 	for _, b := range s.ranked {
 		at, s.buckets[b].next = at+s.buckets[b].next, at

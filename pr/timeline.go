@@ -30,6 +30,7 @@ type Stamp struct {
 type track struct {
 	timeline       *Timeline
 	flux           *fluxCore
+	source         AnyFlux
 	users          int
 	dirty, pending bool
 	published      []publication // oldest first; guarded by flux.mu
@@ -47,7 +48,7 @@ func (tl *Timeline) Track(f AnyFlux) {
 	c := f.core()
 	t := c.trackOf(tl)
 	if t == nil {
-		t = &track{timeline: tl, flux: c}
+		t = &track{timeline: tl, flux: c, source: f}
 		c.mu.Lock()
 		c.tracks = append(c.tracks, t)
 		c.mu.Unlock()
@@ -63,6 +64,16 @@ func (tl *Timeline) Untrack(f AnyFlux) {
 		if t.users--; t.users == 0 {
 			t.dropped = tl.frame
 			t.changed()
+		}
+	}
+}
+
+// Changed yields the tracked Fluxes that have been updated, or newly tracked,
+// since the last Publish. The loop must not track, untrack or update any.
+func (tl *Timeline) Changed(yield func(AnyFlux) bool) {
+	for _, t := range tl.pending {
+		if t.dirty && t.users > 0 && !yield(t.source) {
+			return
 		}
 	}
 }

@@ -1,0 +1,157 @@
+package pf
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A BillboardMode says how a [Billboard] turns.
+type BillboardMode uint8
+
+// The billboard modes.
+const (
+	// Axial turns only about the axis, as suits a tree.
+	Axial BillboardMode = iota
+	// PointEye faces the eye squarely, and stays upright in the picture.
+	PointEye
+	// PointWorld faces the eye squarely, and keeps as close to the axis as it can.
+	PointWorld
+)
+
+// A Billboard is a leaf that turns each of its GeoSets toward the eye, about a
+// position of its own. A GeoSet is modelled around the origin, facing -Y with +Z
+// up. Intersections find it unturned, unless [Query.Camera] is set.
+type Billboard struct {
+	geode
+	facing facing
+	shown  *facing // a copy for records, or nil since facing changed
+}
+
+// facing is a Billboard's settings. Records share positions, so it is only
+// appended to.
+type facing struct {
+	mode      BillboardMode
+	axis      mgl64.Vec3
+	positions []mgl64.Vec3
+}
+
+type billboarding interface{ asBillboard() *Billboard }
+
+// NewBillboard returns a Billboard whose axis is +Z, with the GeoSets at the origin.
+func NewBillboard(mode BillboardMode, sets ...*pr.GeoSet) *Billboard {
+	b := &Billboard{facing: facing{mode: mode, axis: mgl64.Vec3{0, 0, 1}}}
+	b.init(b)
+	for _, set := range sets {
+		b.AddGeoSet(set, mgl64.Vec3{})
+	}
+	return b
+}
+
+// AddGeoSet appends a GeoSet with its origin at position. It leaves out one that
+// is nil or whose position is not finite.
+func (b *Billboard) AddGeoSet(set *pr.GeoSet, position mgl64.Vec3) {
+	if set != nil && finite(position.Len()) {
+		b.facing.positions = append(b.facing.positions, position)
+		b.shown = nil
+		b.add(set)
+	}
+}
+
+// SetAxis sets the direction that the GeoSets' +Z turns about or leans toward.
+// An axis with no direction is ignored.
+func (b *Billboard) SetAxis(axis mgl64.Vec3) {
+	b.facing.axis, b.shown = unitOr(axis, b.facing.axis), nil
+	b.touch()
+}
+
+func (b *Billboard) asBillboard() *Billboard { return b }
+
+func (b *Billboard) duplicate() Node {
+	c := NewBillboard(b.facing.mode)
+	c.facing.axis = b.facing.axis
+	for i, set := range b.sets {
+		c.AddGeoSet(set, b.facing.positions[i])
+	}
+	return c
+}
+
+func (b *Billboard) fill(r *record, _ int) {
+	if b.shown == nil {
+		b.shown = new(b.facing)
+	}
+	r.kind, r.details().billboard = billboardKind, b.shown
+	b.fillSets(r, b.facing.sweep)
+}
+
+// sweep returns the box around GeoSet i, however it turns.
+func (f *facing) sweep(i int, box pr.Box) pr.Box {
+	if box.Empty() {
+		return box
+	}
+	var far mgl64.Vec3
+	for k := range 3 {
+		far[k] = max(-box.Min[k], box.Max[k])
+	}
+	if f.mode == Axial && f.axis == (mgl64.Vec3{0, 0, 1}) {
+		r := math.Hypot(far[0], far[1])
+		box.Min[0], box.Min[1], box.Max[0], box.Max[1] = -r, -r, r, r
+	} else {
+		r := far.Len()
+		box = pr.Box{Min: mgl64.Vec3{-r, -r, -r}, Max: mgl64.Vec3{r, r, r}}
+	}
+	return pr.Box{Min: box.Min.Add(f.positions[i]), Max: box.Max.Add(f.positions[i])}
+}
+
+// A viewer is a camera as a billboard sees it, in the billboard's coordinates.
+type viewer struct {
+	eye, back, up mgl64.Vec3
+	ortho         bool
+}
+
+// viewerIn returns cam in the coordinates that m places in the world.
+func viewerIn(cam *pr.Camera, m *mgl64.Mat4) viewer {
+	inv := identity
+	if m != nil {
+		if a := affineOf(m); !a.invert(&inv) {
+			inv = identity
+		}
+	}
+	return viewer{inv.point(cam.Eye), inv.vector(cam.Axes.Col(1).Mul(-1)), inv.vector(cam.Axes.Col(2)), cam.Frustum.Ortho}
+}
+
+// turn returns the transform that shows GeoSet i to v.
+func (f *facing) turn(i int, v *viewer) affine {
+	at := f.positions[i]
+	toEye, z := v.eye.Sub(at), f.axis
+	if v.ortho {
+		toEye = v.back
+	}
+	if f.mode == PointEye {
+		z = v.up
+	}
+	y := unitOr(toEye.Mul(-1), mgl64.Vec3{0, 1, 0})
+	x := y.Cross(z)
+	if x.LenSqr() < 1e-20*z.LenSqr() { // seen from along the axis, any side will do
+		if x = y.Cross(v.up); x.LenSqr() < 1e-20*v.up.LenSqr() {
+			x = y.Cross(v.back)
+		}
+	}
+	x = unitOr(x, mgl64.Vec3{1, 0, 0})
+	if f.mode == Axial {
+		y = z.Cross(x)
+	} else {
+		z = x.Cross(y)
+	}
+	return affine{x[0], x[1], x[2], y[0], y[1], y[2], z[0], z[1], z[2], at[0], at[1], at[2]}
+}
+
+// unitOr returns v with unit length, or otherwise if it has no direction.
+func unitOr(v, otherwise mgl64.Vec3) mgl64.Vec3 {
+	if l := v.Len(); l > 0 && finite(l) {
+		return v.Mul(1 / l)
+	}
+	return otherwise
+}

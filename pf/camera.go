@@ -1,0 +1,131 @@
+package pf
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// SetView puts the eye at a point, facing as [HPR] says.
+func (c *Channel) SetView(eye mgl64.Vec3, heading, pitch, roll float64) {
+	c.Camera.Eye, c.Camera.Axes = eye, HPR(heading, pitch, roll)
+}
+
+// LookAt puts the eye at one point, facing another, with +Z upward.
+func (c *Channel) LookAt(eye, at mgl64.Vec3) { c.Camera = pr.LookAt(eye, at, c.Camera.Frustum) }
+
+// Frame moves the eye, without turning it, to where s just fits the picture. It
+// also sets OrthoHeight, if that is in use.
+func (c *Channel) Frame(s pr.Sphere) {
+	if s.Empty() {
+		return
+	}
+	radius := cmp.Or(s.Radius, 1)
+	r := c.Resolved()
+	f := r.frustum()
+	half := min(f.Right-f.Left, f.Top-f.Bottom) / 2
+	distance := radius * math.Hypot(1, half) / half
+	if f.Ortho {
+		c.OrthoHeight *= radius / half
+		distance = 2 * radius
+	}
+	c.Camera.Eye = s.Center.Sub(c.axes().Col(1).Mul(distance))
+}
+
+// A Pinhole is a camera's intrinsics, as OpenCV gives them. A point (x, y, z) in
+// the camera's coordinates appears at (Fx·x/z + Cx, Fy·y/z + Cy), where (0, 0)
+// is the centre of the top left pixel. So a centred camera has
+// Cx = (Width-1)/2.
+type Pinhole struct {
+	Fx, Fy, Cx, Cy float64
+	Width, Height  int
+}
+
+// SetPinhole sets the sides of the frustum, so that p's picture fills the viewport.
+func (c *Channel) SetPinhole(p Pinhole) {
+	f := &c.Camera.Frustum
+	f.Left, f.Right = -(p.Cx+0.5)/p.Fx, (float64(p.Width)-p.Cx-0.5)/p.Fx
+	f.Top, f.Bottom = (p.Cy+0.5)/p.Fy, -(float64(p.Height)-p.Cy-0.5)/p.Fy
+	f.Ortho = false
+}
+
+// SetOpenCVPose places the camera by its extrinsics: a world point p is at
+// r·p + t in camera coordinates, where x is right, y down and z forward.
+func (c *Channel) SetOpenCVPose(r mgl64.Mat3, t mgl64.Vec3) {
+	c.Camera.Eye = r.Transpose().Mul3x1(t).Mul(-1)
+	c.Camera.Axes = mgl64.Mat3FromCols(r.Row(0), r.Row(2), r.Row(1).Mul(-1))
+}
+
+// FinalCamera returns the camera that a frame would have if it were captured
+// now: with shared attributes and offsets applied, and nothing left at zero.
+func (c *Channel) FinalCamera() pr.Camera {
+	r := c.Resolved()
+	cam, box := r.camera(), pr.EmptyBox()
+	if r.Scene != nil {
+		box = r.Scene.current().box
+	}
+	fitDepth(&cam, box)
+	return cam
+}
+
+func (c *Channel) axes() mgl64.Mat3 {
+	if c.Camera.Axes == (mgl64.Mat3{}) {
+		return mgl64.Ident3()
+	}
+	return c.Camera.Axes
+}
+
+func (c *Channel) frustum() pr.Frustum {
+	f := c.Camera.Frustum
+	if f.Left != 0 || f.Right != 0 || f.Bottom != 0 || f.Top != 0 {
+		return f
+	}
+	aspect := 1.0
+	if v := c.viewport(); !v.Empty() {
+		aspect = float64(v.Dx()) / float64(v.Dy())
+	}
+	if c.OrthoHeight != 0 {
+		return pr.Orthographic(c.OrthoHeight, aspect, f.Near, f.Far)
+	}
+	return pr.Perspective(cmp.Or(c.FOV, 45), aspect, f.Near, f.Far)
+}
+
+// camera returns a resolved channel's camera, before near and far are fitted.
+func (c *Channel) camera() pr.Camera {
+	axes := c.axes()
+	return pr.Camera{Eye: c.Camera.Eye.Add(axes.Mul3x1(c.Offset)), Axes: axes.Mul3(HPR(c.OffsetHPR.Elem())), Frustum: c.frustum()}
+}
+
+// fitDepth sets the near and far distances that are zero, so as to cut nothing
+// from box that is in front of the eye.
+func fitDepth(cam *pr.Camera, box pr.Box) {
+	near, far := 0.0, 1.0
+	if !box.Empty() {
+		forward, half := cam.Axes.Col(1), box.Size().Mul(0.5)
+		mid := forward.Dot(box.Center().Sub(cam.Eye))
+		reach := math.Abs(forward[0])*half[0] + math.Abs(forward[1])*half[1] + math.Abs(forward[2])*half[2]
+		reach += (half.Len() + math.Abs(mid)) / 64 // room for rounding and decals
+		if mid+reach > 0 {
+			near, far = max(0, mid-reach), mid+reach
+		}
+	}
+	f := &cam.Frustum
+	if f.Far == 0 {
+		if f.Far = far; far <= f.Near {
+			f.Far = 2 * f.Near
+		}
+	}
+	if f.Near != 0 {
+		return
+	}
+	if near >= f.Far {
+		near = 0
+	}
+	if f.Near = near; !f.Ortho {
+		// Depth is a reversed float, so a very small near distance costs nothing.
+		f.Near = max(near, min(min(far, f.Far)*1e-5, 0.01))
+	}
+}

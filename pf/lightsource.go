@@ -1,0 +1,73 @@
+package pf
+
+import (
+	"slices"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A LightSource lights the whole scene from wherever the transforms above it
+// put it. Switches, levels of detail and masks turn it off; CULL callbacks do
+// not, as lights are gathered before they run. It is culled only if SetBound
+// gives it a bound.
+type LightSource struct {
+	node
+	light *pr.Light // records share it, so it is replaced, never changed
+}
+
+// NewLightSource returns a LightSource with a copy of l.
+func NewLightSource(l pr.Light) *LightSource {
+	s := new(LightSource)
+	s.init(s)
+	s.SetLight(l)
+	return s
+}
+
+// Light returns a copy of the light, in the coordinates of the node's parent.
+func (s *LightSource) Light() pr.Light {
+	l := *s.light
+	l.Params = copyParams(nil, l.Params)
+	return l
+}
+
+// SetLight replaces the light with a copy of l.
+func (s *LightSource) SetLight(l pr.Light) {
+	l.Params = copyParams(nil, l.Params)
+	s.light = &l
+	s.touch()
+}
+
+func (s *LightSource) duplicate() Node { return NewLightSource(*s.light) }
+
+func (s *LightSource) fill(r *record, _ int) {
+	r.kind, r.traits = lightKind, hasLights
+	d := r.details()
+	d.light, d.fluxes = s.light, appendParamFluxes(d.fluxes, s.light.Params)
+	if len(d.fluxes) > 0 {
+		r.traits |= hasFluxes
+	}
+}
+
+// copyParams returns a deep copy of src, in dst's memory where it fits.
+func copyParams(dst, src []pr.Param) []pr.Param {
+	dst = slices.Grow(dst[:0], len(src))[:len(src)]
+	for i, p := range src {
+		if p.Value != nil {
+			p.Value = append(dst[i].Value[:0], p.Value...)
+		}
+		dst[i] = p
+	}
+	return dst
+}
+
+func appendParamFluxes(all []pr.AnyFlux, params []pr.Param) []pr.AnyFlux {
+	for _, p := range params {
+		if p.Live != nil {
+			all = append(all, p.Live)
+		}
+		if p.Texture != nil && p.Texture.Live() != nil {
+			all = append(all, p.Texture.Live())
+		}
+	}
+	return all
+}

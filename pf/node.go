@@ -1,0 +1,194 @@
+package pf
+
+import (
+	"slices"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Node is a part of a scene graph. It may have several parents, in several
+// scenes, and is then drawn once for each path that leads to it. Nodes come
+// from this package's constructors; to make a new kind, embed one.
+type Node interface {
+	// Name returns the name that [Find] looks for.
+	Name() string
+	SetName(name string)
+	// UserData returns whatever the program has attached to the node.
+	UserData() any
+	SetUserData(data any)
+	// Parents returns the nodes that hold this one, once for each time they do.
+	Parents() []Parent
+	// Bound returns a sphere around all that the node can draw as it is now
+	// set, in its parent's coordinates.
+	Bound() pr.Sphere
+	// SetBound makes the node's bound hold s, whatever else it holds. That
+	// reserves room for what a callback draws or a loader has yet to bring.
+	SetBound(s pr.Sphere)
+	// Mask returns the node's mask for a stage, at first all ones. A traversal
+	// passes over a node whose mask has no bit in common with its own.
+	Mask(s Stage) uint32
+	SetMask(s Stage, mask uint32)
+	// Callbacks returns the functions that a stage calls at the node.
+	Callbacks(s Stage) Callbacks
+	SetCallbacks(s Stage, c Callbacks)
+	// SetID gives the pixels of everything at or below the node that object ID,
+	// unless a node further down has its own. Zero restores the automatic IDs;
+	// see [Scene.Object].
+	SetID(id uint32)
+
+	base() *node
+	// fill describes the node in a blank record.
+	fill(r *record, depth int)
+	// duplicate returns a node of the same kind and settings, with no children.
+	duplicate() Node
+}
+
+// node is what every kind of Node has.
+type node struct {
+	self    Node
+	name    string
+	data    any
+	parents []*node // groups, or the pages of wide ones
+	control *control
+	rec     *record // the newest version, out of date if dirty
+	spare   *record // versions that nothing reads any more
+	id      uint32  // automatic object ID, or 0 until first published
+	dirty   bool
+}
+
+// control holds the settings that few nodes have. Records share it, so a setter
+// replaces it.
+type control struct {
+	masks     [stages]uint32
+	callbacks [stages]Callbacks
+	bound     pr.Sphere
+	id        uint32
+}
+
+var noControl = control{masks: [stages]uint32{allBits, allBits, allBits, allBits}, bound: pr.EmptySphere()}
+
+const allBits = ^uint32(0)
+
+func (n *node) init(self Node) { n.self, n.dirty = self, true }
+
+func (n *node) base() *node { return n }
+
+func (n *node) Name() string         { return n.name }
+func (n *node) SetName(name string)  { n.name = name }
+func (n *node) UserData() any        { return n.data }
+func (n *node) SetUserData(data any) { n.data = data }
+
+func (n *node) Parents() []Parent {
+	var all []Parent
+	for _, p := range n.parents {
+		all = append(all, ownerOf(p).self.(Parent))
+	}
+	return all
+}
+
+func (n *node) Bound() pr.Sphere { return n.current().sphere }
+
+func (n *node) Mask(s Stage) uint32         { return n.settings().masks[s] }
+func (n *node) Callbacks(s Stage) Callbacks { return n.settings().callbacks[s] }
+
+func (n *node) SetBound(s pr.Sphere)              { n.edit().bound = s }
+func (n *node) SetCallbacks(s Stage, c Callbacks) { n.edit().callbacks[s] = c }
+func (n *node) SetID(id uint32)                   { n.edit().id = id }
+
+func (n *node) SetMask(s Stage, mask uint32) {
+	if mask != n.Mask(s) {
+		n.edit().masks[s] = mask
+	}
+}
+
+func (n *node) settings() *control {
+	if n.control == nil {
+		return &noControl
+	}
+	return n.control
+}
+
+// edit returns n's settings, to be changed.
+func (n *node) edit() *control {
+	n.control = new(*n.settings())
+	n.touch()
+	return n.control
+}
+
+// touch marks n and all above it as changed since their newest records.
+func (n *node) touch() {
+	var room [16]*node
+	todo := append(room[:0], n)
+	for len(todo) > 0 {
+		n, todo = todo[len(todo)-1], todo[:len(todo)-1]
+		for !n.dirty {
+			n.dirty = true
+			if len(n.parents) == 0 {
+				break
+			}
+			todo = append(todo, n.parents[1:]...)
+			n = n.parents[0]
+		}
+	}
+}
+
+func (n *node) addParent(p *node) {
+	if n.parents = append(n.parents, p); len(n.parents) == 2 {
+		n.touch() // it has become shared
+	}
+}
+
+func (n *node) removeParent(p *node) {
+	last := len(n.parents) - 1
+	n.parents[slices.Index(n.parents, p)] = n.parents[last]
+	n.parents[last] = nil
+	if n.parents = n.parents[:last]; last == 1 {
+		n.touch()
+	}
+}
+
+// moveParent makes to hold n in place of from.
+func (n *node) moveParent(from, to *node) { n.parents[slices.Index(n.parents, from)] = to }
+
+// below reports whether n is top or can be reached from it.
+func (n *node) below(top *node) bool {
+	var seen map[*node]bool // only nodes with several parents can lead two ways
+	var room [16]*node
+	todo := append(room[:0], n)
+	for len(todo) > 0 {
+		n, todo = todo[len(todo)-1], todo[:len(todo)-1]
+		if n == top {
+			return true
+		}
+		if len(n.parents) > 1 {
+			if seen[n] {
+				continue
+			}
+			if seen == nil {
+				seen = map[*node]bool{}
+			}
+			seen[n] = true
+		}
+		todo = append(todo, n.parents...)
+	}
+	return false
+}
+
+// stackLevels is how many levels of a graph one goroutine descends.
+const stackLevels = 1 << 14
+
+// stackFull reports whether a recursion at that depth should go on in
+// [onNewStack]. A goroutine's stack is limited and a graph's depth is not.
+func stackFull(depth int) bool { return depth%stackLevels == stackLevels-1 }
+
+// onNewStack calls f on a new goroutine, waits, and passes on any panic.
+func onNewStack(f func()) {
+	done := make(chan any)
+	go func() {
+		defer func() { done <- recover() }()
+		f()
+	}()
+	if p := <-done; p != nil {
+		panic(p)
+	}
+}

@@ -1,0 +1,77 @@
+package pf
+
+// Object returns the node whose pixels have that value in [pr.Frame.IDs], or nil.
+//
+// Unless SetID says otherwise, a pixel has the automatic ID of the lowest node
+// above its GeoSet that only one path leads to. That is the leaf itself or, for
+// an instance of something shared, the node that places the instance. A node is
+// numbered when a scene first publishes it, and keeps its number, so an ID stays
+// good for as long as its node stays in the scene. To keep automatic IDs from
+// meeting those of SetID, call SetID on the Scene too.
+func (s *Scene) Object(id uint32) Node {
+	if id == 0 {
+		return nil
+	}
+	var automatic Node
+	for n := range distinct(s) {
+		switch b := n.base(); id {
+		case b.settings().id:
+			return n
+		case b.id:
+			automatic = n
+		}
+	}
+	return automatic
+}
+
+// Renumber makes the scene give all its nodes new automatic IDs. Nodes that
+// different scenes have numbered may have the same ID until it does.
+func (s *Scene) Renumber() {
+	s.lastID = max(s.lastID, s.settle(0).lastID)
+	for n := range distinct(s) {
+		n.base().id = 0
+		n.base().touch()
+	}
+}
+
+// number gives IDs to the nodes at or below r that lack them. Their records
+// have never been published, so it may change them in place.
+func (s *Scene) number(r *record, depth int) {
+	if r.traits&unnumbered == 0 {
+		return
+	}
+	if stackFull(depth) {
+		onNewStack(func() { s.number(r, 0) })
+		return
+	}
+	if r.kind != pageKind {
+		if r.node.id == 0 {
+			s.lastID++
+			r.node.id = s.lastID
+		}
+		r.id, r.lastID = r.node.id, max(r.lastID, r.node.id)
+	}
+	for _, k := range r.kids {
+		s.number(k, depth+1)
+		r.lastID = max(r.lastID, k.lastID)
+	}
+	r.traits &^= unnumbered
+	r.findOnly()
+}
+
+// An objectID is the object ID that a traversal has inherited.
+type objectID struct {
+	id    uint32
+	fixed bool // automatic IDs further down do not replace it
+}
+
+// at returns the ID for r and what is below it.
+func (o objectID) at(r *record) objectID {
+	switch {
+	case r.control != nil && r.control.id != 0:
+		return objectID{r.control.id, true}
+	case o.fixed || r.shared:
+		return objectID{o.id, true}
+	}
+	return objectID{r.id, false}
+}

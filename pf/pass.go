@@ -1,0 +1,206 @@
+package pf
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Pass carries one frame of one channel from APP through CULL to DRAW. Call
+// Capture on APP, then Cull and Draw, once each and on any goroutines, and then
+// Release. The zero Pass is ready, and one that is reused allocates nothing once
+// it has grown. A callback's panic goes to the caller and does the Pass no harm.
+type Pass struct {
+	snapshot *Snapshot
+	channel  Channel // resolved; the View is in list
+	list     pr.DispList
+	own      viewMemory
+	fluxes   []pr.AnyFlux
+	culler   culler
+	drawer   drawer
+	queue    batchQueue
+}
+
+// viewMemory holds a Pass's copies of what a channel points to.
+type viewMemory struct {
+	lights     []pr.Light
+	params     [][]pr.Param
+	clipPlanes []pr.Plane
+	sky        pr.Sky
+	lut        pr.LUT
+	cullCamera pr.Camera
+}
+
+// Capture publishes c and its scene as they are now, releasing whatever p held.
+// If it fails, p holds nothing.
+func (p *Pass) Capture(c *Channel) error {
+	p.Release()
+	p.channel = c.Resolved()
+	c = &p.channel
+	if err := c.validate(); err != nil {
+		return err
+	}
+	v := &p.list.View
+	*v = c.View
+	v.Camera, v.Viewport = c.camera(), c.viewport()
+	p.own.detach(v, c)
+
+	p.snapshot = p.snapshotWithFluxes()
+	v.Stamp, v.Time = p.snapshot.stamp, p.snapshot.seconds
+	fitDepth(&v.Camera, p.snapshot.root.box)
+	err := v.Camera.Validate()
+	if err == nil && c.CullCamera != nil {
+		err = c.CullCamera.Validate()
+	}
+	if err != nil {
+		p.Release()
+		return fmt.Errorf("channel: %w", err)
+	}
+	p.queue.open()
+	return nil
+}
+
+// detach points v and c at copies of all that APP could change under them.
+func (m *viewMemory) detach(v *pr.View, c *Channel) {
+	m.lights = append(m.lights[:0], c.Lights...)
+	eye := c.axes().Mat4()
+	eye.SetCol(3, c.Camera.Eye.Vec4(1))
+	for _, l := range c.EyeLights {
+		m.lights = append(m.lights, l.Transform(eye))
+	}
+	m.params = slices.Grow(m.params[:0], len(m.lights))[:len(m.lights)]
+	for i := range m.lights {
+		m.lights[i].Params = copyParamsInto(&m.params[i], m.lights[i].Params)
+	}
+	m.clipPlanes = append(m.clipPlanes[:0], v.ClipPlanes...)
+	v.Lights, v.ClipPlanes = m.lights, m.clipPlanes
+	v.Sky, v.LUT, c.CullCamera = copyInto(&m.sky, v.Sky), copyInto(&m.lut, v.LUT), copyInto(&m.cullCamera, c.CullCamera)
+}
+
+func copyInto[T any](room, p *T) *T {
+	if p == nil {
+		return nil
+	}
+	*room = *p
+	return room
+}
+
+func copyParamsInto(room *[]pr.Param, params []pr.Param) []pr.Param {
+	if params == nil {
+		return nil
+	}
+	*room = copyParams(*room, params)
+	return *room
+}
+
+// snapshotWithFluxes publishes the scene, fixing the channel's Fluxes with its own.
+func (p *Pass) snapshotWithFluxes() *Snapshot {
+	c := &p.channel
+	p.fluxes = append(append(p.fluxes[:0], stateFactsOf(c.Global).fluxes...), stateFactsOf(c.Override).fluxes...)
+	for i := range p.own.lights {
+		p.fluxes = appendParamFluxes(p.fluxes, p.own.lights[i].Params)
+	}
+	for _, f := range p.fluxes {
+		c.Scene.timeline.Track(f)
+	}
+	snapshot := c.Scene.Snapshot()
+	for _, f := range p.fluxes {
+		c.Scene.timeline.Untrack(f)
+	}
+	return snapshot
+}
+
+// Snapshot returns the scene as it was captured. It stays p's to release.
+func (p *Pass) Snapshot() *Snapshot { return p.snapshot }
+
+// DispList returns the view and, once Cull has returned, the items in it.
+func (p *Pass) DispList() *pr.DispList { return &p.list }
+
+// Release ends the frame, once Cull and Draw have returned or will never be
+// called. It does nothing if p holds nothing.
+func (p *Pass) Release() {
+	if p.snapshot != nil {
+		p.snapshot.Release()
+		p.snapshot = nil
+	}
+}
+
+// Cull finds what is in view and sorts it. With overlap, it instead hands items
+// over as it finds them, to a Draw that may already be waiting.
+func (p *Pass) Cull(overlap bool) CullStats {
+	if p.snapshot == nil {
+		return CullStats{}
+	}
+	defer p.queue.close()
+	return p.culler.run(p, overlap)
+}
+
+// Draw draws into f what Cull finds, and waits for Cull if it must. It ends
+// whatever it has begun on r, even if a callback panics.
+func (p *Pass) Draw(r pr.Renderer, f *pr.Frame) (pr.DrawStats, error) {
+	if p.snapshot == nil {
+		return pr.DrawStats{}, errNotCaptured
+	}
+	return p.drawer.run(p, r, f)
+}
+
+func (p *Pass) traversal() Traversal {
+	return Traversal{Frame: p.snapshot.frame, Seconds: p.snapshot.seconds, Data: p.channel.Data, View: &p.list.View}
+}
+
+func maskOrAll(mask uint32) uint32 { return cmp.Or(mask, allBits) }
+
+// A batch is some items, followed by the start or end of a node that has Draw
+// callbacks, if rec is set.
+type batch struct {
+	items  []pr.Item
+	rec    *record
+	matrix *mgl64.Mat4
+	end    bool
+}
+
+// A batchQueue takes batches from CULL to DRAW. It has no limit, so CULL never
+// waits.
+type batchQueue struct {
+	mu      sync.Mutex
+	more    sync.Cond
+	batches []batch
+	closed  bool
+}
+
+func (q *batchQueue) open() {
+	clear(q.batches)
+	q.more.L, q.batches, q.closed = &q.mu, q.batches[:0], false
+}
+
+func (q *batchQueue) put(b batch) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.batches = append(q.batches, b)
+	q.more.Signal()
+}
+
+func (q *batchQueue) close() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.closed = true
+	q.more.Signal()
+}
+
+// get waits for batch i, and reports whether there is one.
+func (q *batchQueue) get(i int) (batch, bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for i >= len(q.batches) {
+		if q.closed {
+			return batch{}, false
+		}
+		q.more.Wait()
+	}
+	return q.batches[i], true
+}
