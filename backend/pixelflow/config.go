@@ -1,0 +1,81 @@
+package pixelflow
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+)
+
+// Config describes a [Renderer]. The zero Config is the fastest one for this
+// machine, without antialiasing.
+type Config struct {
+	// Samples is the number of samples in a pixel: 1, 4 or 8.
+	Samples int
+	// ShadeSamples shades every sample at its own position. Otherwise the samples
+	// of a pixel that show one surface share its shading at the pixel's centre.
+	ShadeSamples bool
+	// Anisotropy is the most probes, up to 16, that a texture is filtered with
+	// where it is seen at a slant. The default is 1.
+	Anisotropy int
+
+	// Threads is the number of goroutines that draw. The default is one for each
+	// processor.
+	Threads int
+	// Renderers is the number of units that each rasterise a share of the
+	// geometry, to be composited by depth. The default is 1, which needs no
+	// composition; all threads work for it, on different regions.
+	Renderers int
+	// Shaders is the number of units that regions are dealt to for shading, each
+	// taking one at a time. By default every thread is one.
+	Shaders int
+	// ShowRenderers tints each pixel by the renderer that drew it.
+	ShowRenderers bool
+
+	// SIMD is the vector tier: "avx512", "avx2", "neon", or "none" for portable Go
+	// that generates no machine code. The default, "auto", is the best that the
+	// processor has.
+	SIMD string
+}
+
+// maxUnits limits Threads, Renderers and Shaders.
+const maxUnits = 256
+
+// complete returns c with its defaults filled in, and its tier.
+func (c Config) complete() (Config, vir.Tier, error) {
+	c.Samples, c.Anisotropy, c.Renderers = cmp.Or(c.Samples, 1), cmp.Or(c.Anisotropy, 1), cmp.Or(c.Renderers, 1)
+	c.Threads = cmp.Or(c.Threads, min(runtime.GOMAXPROCS(0), maxUnits))
+	if raster.Pattern(c.Samples) == nil {
+		return c, 0, fmt.Errorf("cannot draw with %d samples; use 1, 4 or 8", c.Samples)
+	}
+	c.ShadeSamples = c.ShadeSamples && c.Samples > 1
+	for _, f := range []struct {
+		name        string
+		value, most int
+	}{{"anisotropy", c.Anisotropy, 16}, {"threads", c.Threads, maxUnits}, {"renderers", c.Renderers, maxUnits}, {"shaders", c.Shaders, maxUnits}} {
+		if f.value < 0 || f.value > f.most {
+			return c, 0, fmt.Errorf("%s is %d; it must be from 1 to %d", f.name, f.value, f.most)
+		}
+	}
+	tier, err := findTier(c.SIMD)
+	c.SIMD = tier.String()
+	return c, tier, err
+}
+
+func findTier(name string) (vir.Tier, error) {
+	if name == "" || name == "auto" {
+		return vir.Best(), nil
+	}
+	for _, t := range []vir.Tier{vir.AVX512, vir.AVX2, vir.NEON, vir.None} {
+		switch {
+		case t.String() != name:
+		case t.Supported():
+			return t, nil
+		default:
+			return 0, fmt.Errorf("this processor has no %s; its best vector tier is %s", name, vir.Best())
+		}
+	}
+	return 0, fmt.Errorf("unknown vector tier %q; use auto, avx512, avx2, neon or none", name)
+}

@@ -1,0 +1,75 @@
+package pixelflow
+
+import (
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+)
+
+// A job is a number of tasks that may run in any order and at the same time.
+type job interface {
+	do(w *worker, task int)
+}
+
+// A crew shares out the tasks of one job at a time among its workers. The first
+// of them is the calling goroutine.
+type crew struct {
+	workers []*worker
+	start   []func() // made once, so that starting a worker allocates nothing
+
+	job   job
+	tasks int
+	next  atomic.Int64
+	busy  sync.WaitGroup
+	fault atomic.Pointer[error]
+}
+
+func (c *crew) add(w *worker) {
+	c.workers = append(c.workers, w)
+	c.start = append(c.start, func() { c.work(w) })
+}
+
+// run does tasks 0 to n-1 of j, starting them in order. If one panics, those not
+// yet started are skipped and the panic is returned as an error.
+func (c *crew) run(j job, n int) error {
+	if n == 0 {
+		return nil
+	}
+	c.job, c.tasks = j, n
+	c.next.Store(0)
+	starts := c.start[:min(n, len(c.start))]
+	c.busy.Add(len(starts))
+	for _, start := range starts[1:] {
+		go start()
+	}
+	starts[0]()
+	c.busy.Wait()
+	if err := c.fault.Swap(nil); err != nil {
+		return *err
+	}
+	return nil
+}
+
+func (c *crew) work(w *worker) {
+	defer c.busy.Done()
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.fail(fmt.Errorf("panic while drawing: %v\n%s", cause, debug.Stack()))
+			w.raster.Abandon()
+		}
+	}()
+	for {
+		task := int(c.next.Add(1)) - 1
+		if task >= c.tasks {
+			return
+		}
+		c.job.do(w, task)
+	}
+}
+
+// fail ends the job early, with err as its result unless it has failed already.
+func (c *crew) fail(err error) {
+	c.fault.CompareAndSwap(nil, &err)
+	c.next.Store(int64(c.tasks))
+}

@@ -1,0 +1,139 @@
+package shade
+
+import (
+	"sync"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+)
+
+// An Output says what a program works out, and where in the [Shader] it goes.
+type Output uint8
+
+// The outputs.
+const (
+	ToPixels    Output = iota // the finished colour, to Pixels by pixel
+	ToColors                  // linear colour, to Colors by sample and pixel
+	ToNormals                 // the world normal, likewise
+	ToFragments               // premultiplied linear colour, to Fragments in turn
+	ToAlphas                  // opacity, to Alphas in turn
+	Outputs
+)
+
+// A Key is all that decides a program. With zero Arrays and Material it is the
+// background's.
+type Key struct {
+	Output   Output
+	Scene    SceneKey
+	Arrays   ArraysKey
+	Material MaterialKey
+}
+
+// A Program is the code that shades one kind of surface.
+type Program struct {
+	once         sync.Once
+	key          Key
+	record       recordLayout
+	setup, shade *vir.Kernel
+}
+
+// A Compiler writes and keeps the programs for one vector tier and number of
+// samples. It is safe for concurrent use.
+type Compiler struct {
+	tier          vir.Tier
+	runs, resolve func() *vir.Kernel
+
+	mu       sync.Mutex
+	programs map[Key]*Program
+}
+
+// NewCompiler returns a compiler. With perSample, samples never share shading.
+func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
+	c := &Compiler{tier: tier, programs: map[Key]*Program{}}
+	later := func(write func(kernel, int, bool)) func() *vir.Kernel {
+		return sync.OnceValue(func() *vir.Kernel {
+			k := newKernel(tier)
+			write(k, samples, perSample)
+			return vmath.MustCompile(k.Builder)
+		})
+	}
+	c.runs, c.resolve = later(kernel.findRuns), later(kernel.resolve)
+	return c
+}
+
+// Program returns the program for k.
+func (c *Compiler) Program(k Key) *Program {
+	c.mu.Lock()
+	p := c.programs[k]
+	if p == nil {
+		p = &Program{key: k}
+		c.programs[k] = p
+	}
+	c.mu.Unlock()
+	p.once.Do(func() { p.compile(c.tier) })
+	return p
+}
+
+// A kernel is a builder whose argument is a Shader's memory.
+type kernel struct {
+	*vir.Builder
+	mem *memory
+	at  func(field any) vir.P
+}
+
+func newKernel(tier vir.Tier) kernel {
+	k := kernel{Builder: vir.NewBuilder(tier, vir.Options{})}
+	k.mem, k.at = vmath.Struct[memory](k.Arg())
+	return k
+}
+
+// scene returns access to the Scene, as [vmath.Struct] does.
+func (k kernel) scene() (*Scene, func(any) vir.P) {
+	return vmath.Struct[Scene](k.at(&k.mem.scene).Const().LoadP().Const())
+}
+
+// compile writes the shading kernel first, since that decides which planes the
+// set-up kernel has to supply, and that which vertex arrays a record holds.
+func (p *Program) compile(tier vir.Tier) {
+	k := newKernel(tier)
+	s := &Surface{kernel: k, key: p.key, planes: &planeSet{}}
+	s.view, s.inView = k.scene()
+	s.material, s.inMaterial = vmath.Struct[Material](k.at(&k.mem.material).Const().LoadP().Const())
+	entries, n := k.at(&k.mem.entries).LoadP(), k.at(&k.mem.nentries).LoadS()
+	k.For(k.S(0), n, k.Lanes(), func(i vir.S) {
+		// Lanes past the end repeat the first, which is harmless.
+		next := vmath.Word(entries, i)
+		s.begin(k.Iota().Lt(n.Sub(i).Splat()).SelectI(next.LoadI(), next.SplatI()), next.LoadS())
+		s.write(i)
+	})
+	p.shade = vmath.MustCompile(k.Builder)
+	if s.planes.count > 0 {
+		p.setup, p.record = s.planes.compile(tier, p.key)
+	}
+}
+
+// write writes the code that shades the vector of entries from i.
+func (s *Surface) write(i vir.S) {
+	m, place := s.mem, s.entry.And(s.I(1<<raster.SlotShift-1))
+	switch s.key.Output {
+	case ToPixels:
+		color, alpha := s.shade()
+		s.at(&m.Pixels).Scatter(place.Shl(2), encode(color, alpha))
+	case ToColors:
+		color, alpha := s.shade()
+		s.at(&m.Colors).Scatter(place.Shl(4), color[0].Bits(), color[1].Bits(), color[2].Bits(), alpha.Bits())
+	case ToNormals:
+		n := vmath.All(s.F(0))
+		if !s.isBackground() {
+			n = s.Normal()
+		}
+		s.at(&m.Colors).Scatter(place.Shl(4), n[0].Bits(), n[1].Bits(), n[2].Bits(), s.I(0))
+	case ToFragments:
+		color, alpha := s.shade()
+		s.at(&m.Fragments).Add(i.Add(s.at(&m.done).LoadS()).Shl(4)).
+			StoreInterleaved(color[0].Bits(), color[1].Bits(), color[2].Bits(), alpha.Bits())
+	case ToAlphas:
+		vmath.Word(s.at(&m.Alphas), i.Add(s.at(&m.done).LoadS())).StoreF(s.opacity())
+	}
+}

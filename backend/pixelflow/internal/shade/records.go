@@ -1,0 +1,182 @@
+package shade
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A record is one element's vertices, copied out of its GeoSet so that a vector
+// of them can be loaded together. Word 0 is the offset in bytes of its Object.
+// Each array that the program reads follows, with a value for three corners; a
+// line repeats its first corner as its third, and a point its only one.
+type recordLayout struct {
+	words  int
+	fields []recordField
+	// lightPoint makes the second corner's x the light's diameter, and the
+	// colour the one that it shows to the eye.
+	lightPoint bool
+}
+
+type recordField struct {
+	array  array
+	offset int
+}
+
+// An array is one of a GeoSet's vertex arrays.
+type array struct {
+	kind arrayKind
+	size int    // floats for each vertex
+	name string // of a pr.Attrib
+}
+
+type arrayKind uint8
+
+const (
+	coordKind arrayKind = iota
+	normalKind
+	colorKind
+	tangentKind
+	uv0Kind
+	uv1Kind
+	attribKind
+)
+
+var (
+	coordArray   = array{kind: coordKind, size: 3}
+	normalArray  = array{kind: normalKind, size: 3}
+	colorArray   = array{kind: colorKind, size: 4}
+	tangentArray = array{kind: tangentKind, size: 4}
+	uvArrays     = [2]array{{kind: uv0Kind, size: 2}, {kind: uv1Kind, size: 2}}
+)
+
+// offset returns where a starts in a record, adding it if it is new.
+func (l *recordLayout) offset(a array) int {
+	for _, f := range l.fields {
+		if f.array == a {
+			return f.offset
+		}
+	}
+	at := max(l.words, 1)
+	l.fields, l.words = append(l.fields, recordField{a, at}), at+3*a.size
+	return at
+}
+
+// stride returns the words from one record to the next.
+func (l *recordLayout) stride() int { return (l.words + 3) &^ 3 }
+
+// gather fills a record for each surface ID. It works array by array over runs
+// from one GeoSet, in loops short enough that their cache misses overlap.
+func (s *Shader) gather(l *recordLayout, ids []uint32) {
+	s.nrecords = int32(len(ids))
+	objects, stride := &s.scene.Objects, l.stride()
+	var elements [chunk]uint32
+	for start, end := 0, 0; start < len(ids); start = end {
+		arrays := objects.List[objects.Find(ids[start])].Arrays
+		for ; end < len(ids); end++ {
+			i := objects.Find(ids[end])
+			o := &objects.List[i]
+			if o.Arrays != arrays {
+				break
+			}
+			elements[end] = ids[end] - o.FirstID
+			s.records[end*stride] = math.Float32frombits(uint32(i) * uint32(unsafe.Sizeof(*o)))
+		}
+		s.gatherRun(l, s.records[start*stride:], arrays, elements[start:end])
+	}
+}
+
+func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elements []uint32) {
+	vertices, n := s.corners[0][:len(elements)], a.Elements.Corners
+	second, third := 1%n, 2%n
+	for i, e := range elements {
+		v := a.Elements.Indices[int(e)*n:]
+		vertices[i] = [3]uint32{v[0], v[second], v[third]}
+	}
+	bound := func(b pr.Binding) [][3]uint32 {
+		if b == pr.PerVertex {
+			return vertices
+		}
+		out := s.corners[1][:len(elements)]
+		for i, e := range elements {
+			if out[i] = [3]uint32{}; b == pr.PerPrimitive {
+				p := uint32(a.Elements.Prim(int(e)))
+				out[i] = [3]uint32{p, p, p}
+			}
+		}
+		return out
+	}
+	for _, f := range l.fields {
+		out, stride := records[f.offset:], l.stride()
+		switch f.array.kind {
+		case coordKind:
+			copyCorners(out, stride, a.Coords, vertices)
+		case normalKind:
+			copyCorners(out, stride, a.Normals, bound(a.NormalBinding))
+		case colorKind:
+			if len(a.Colors) > 0 {
+				copyCorners(out, stride, a.Colors, bound(a.ColorBinding))
+			}
+		case tangentKind:
+			copyCorners(out, stride, a.Tangents, vertices)
+		case uv0Kind, uv1Kind:
+			copyCorners(out, stride, a.UV[f.array.kind-uv0Kind], vertices)
+		case attribKind:
+			copyAttrib(out, stride, f.array, a.Attribs, vertices)
+		}
+	}
+	if l.lightPoint {
+		s.shineLightPoints(l, records, a, bound(a.NormalBinding))
+	}
+}
+
+// copyCorners writes three values to the start of each record in out.
+func copyCorners[T mgl32.Vec2 | mgl32.Vec3 | mgl32.Vec4](out []float32, stride int, values []T, corners [][3]uint32) {
+	for i := range corners {
+		v, to := &corners[i], (*[3]T)(unsafe.Pointer(&out[i*stride]))
+		to[0] = values[v[0]]
+		to[1] = values[v[1]]
+		to[2] = values[v[2]]
+	}
+}
+
+// copyAttrib is copyCorners for a named attribute. What the GeoSet lacks is zero.
+func copyAttrib(out []float32, stride int, want array, attribs []pr.Attrib, corners [][3]uint32) {
+	var have pr.Attrib
+	for _, a := range attribs {
+		if a.Name == want.name {
+			have = a
+		}
+	}
+	for i, vertices := range corners {
+		for k, v := range vertices {
+			to := out[i*stride+k*want.size:][:want.size]
+			clear(to[copy(to, have.Values[int(v)*have.Size:][:have.Size]):])
+		}
+	}
+}
+
+// shineLightPoints works out each light's size and colour for this view.
+func (s *Shader) shineLightPoints(l *recordLayout, records []float32, a *Arrays, normals [][3]uint32) {
+	state, proj := s.material.Look.LightPoint, &s.scene.Projection
+	for i, n := range normals {
+		r := records[i*l.stride():]
+		o := &s.scene.Objects.List[math.Float32bits(r[0])/uint32(unsafe.Sizeof(Object{}))]
+		coords, color := r[l.offset(coordArray):], (*mgl32.Vec4)(r[l.offset(colorArray):])
+		if len(a.Colors) == 0 {
+			*color = mgl32.Vec4{1, 1, 1, 1}
+		}
+		p := o.Matrix.Apply(mgl32.Vec3(coords), 1)
+		if len(a.Normals) > 0 {
+			toEye := p.Mul(-1)
+			if proj.Ortho {
+				toEye = proj.Forward.Mul(-1)
+			}
+			*color = state.Shine(*color, o.Matrix.Apply(a.Normals[n[0]], 0), toEye)
+		}
+		diameter, opacity := state.Diameter(proj.PixelsPerUnit(proj.Matrix.Apply(p)[3]))
+		coords[3], color[3] = diameter, color[3]*opacity
+	}
+}

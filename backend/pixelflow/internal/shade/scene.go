@@ -1,0 +1,80 @@
+// Package shade turns visible surfaces into colours, after rasterisation.
+//
+// A region's pixels are sorted by state and then by triangle. For each state, Go
+// code copies the vertices of the visible triangles into records; a set-up
+// kernel turns a vector of records at a time into planes, linear functions of
+// the pixel; and a shading kernel runs over the pixels. The pixels in a vector
+// belong to neighbouring triangles in that order, so each plane reaches them by
+// one permutation, and no lane is idle. Both kernels are written for the state,
+// and cached.
+//
+// Positions and directions are on the world's axes, with the eye at the origin.
+package shade
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Scene is what all the surfaces of one view have in common.
+type Scene struct {
+	Key        SceneKey
+	Projection raster.Projection
+	Objects    Objects
+
+	// The pixel (x, y) looks along ray[0]*x + ray[1]*y + ray[2]. In an
+	// orthographic view, that is where its ray starts.
+	ray        [3]mgl32.Vec3
+	ambient    mgl32.Vec3
+	background mgl32.Vec4 // premultiplied
+	gain       float32    // from the exposure
+	sky        sky
+	fog        fog
+	lights     lights
+}
+
+// A SceneKey is what in a view decides the code that shades it.
+type SceneKey struct {
+	ortho, sky bool
+	perSample  uint8 // the number of samples, if each is shaded by itself
+	toneMap    pr.ToneMap
+	exposed    bool
+	fog        fogKey
+	lights     lightsKey
+}
+
+// Set prepares s for v, whose projection must already be set. PerSample is the
+// number of samples if each is to be shaded at its own position, and otherwise 0.
+func (s *Scene) Set(v *pr.View, perSample int) {
+	c, size := v.Camera, s.Projection.Size
+	f := c.Frustum
+	right, up := c.Axes.Col(0), c.Axes.Col(2)
+	corner := right.Mul(f.Left).Add(up.Mul(f.Top))
+	if !f.Ortho {
+		corner = corner.Add(c.Axes.Col(1))
+	}
+	s.ray = [3]mgl32.Vec3{
+		narrow(right.Mul((f.Right - f.Left) / float64(size.X))),
+		narrow(up.Mul((f.Bottom - f.Top) / float64(size.Y))),
+		narrow(corner),
+	}
+	alpha := min(max(v.Background[3], 0), 1)
+	s.ambient, s.background = v.Ambient, v.Background.Vec3().Mul(alpha).Vec4(alpha)
+	s.gain = float32(math.Exp2(float64(v.Exposure)))
+	if v.Sky != nil {
+		s.sky.set(v.Sky)
+	}
+	s.Key = SceneKey{
+		ortho: f.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), toneMap: v.ToneMap, exposed: v.Exposure != 0,
+		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, c.Eye),
+	}
+}
+
+// PlainBackground reports whether the background is one colour.
+func (s *Scene) PlainBackground() bool { return !s.Key.sky && s.Key.fog.layers == [2]bool{} }
+
+func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }

@@ -1,0 +1,109 @@
+package shade
+
+import (
+	"image"
+	"sort"
+	"unsafe"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+)
+
+const (
+	// Triangles are set up chunk at a time, so that their planes stay in cache.
+	chunk      = 192
+	planeWords = chunk + vir.MaxLanes + 16
+	maxPlanes  = 256
+	maxEntries = raster.MaxSamples*raster.Area + 2*vir.MaxLanes
+)
+
+// memory is what the kernels work in. The arrays come first, to start on cache
+// lines.
+type memory struct {
+	// Pixels is the finished region: sRGB with straight alpha, red in the low byte.
+	Pixels [raster.Area]uint32
+	// Colors holds premultiplied linear colours. A surface that covers several
+	// samples of a pixel has its colour at the first of them.
+	Colors [raster.MaxSamples][raster.Area]mgl32.Vec4
+	// Fragments and Alphas hold a result for each of a list of fragments.
+	Fragments [raster.MaxFragments]mgl32.Vec4
+	Alphas    [raster.MaxFragments]float32
+
+	planes  [maxPlanes][planeWords]float32
+	records [chunk * maxPlanes]float32
+	// Run i is the samples from runStarts[i] to the next, which show runIDs[i].
+	runStarts, runIDs [maxEntries]uint32
+
+	scene    *Scene
+	material *Material
+	objects  *Object
+	buffer   *raster.Plane
+	entries  *raster.Entry
+	origin   struct{ x, y float32 } // of the region
+	lights   regionLights
+
+	nentries, nrecords, nruns int32
+	firstSlot                 int32 // that of the first record
+	done                      int32 // the entries before these in their list
+}
+
+// A Shader shades one region at a time. It belongs to one goroutine.
+type Shader struct {
+	memory
+	compiler *Compiler
+	scratch  vir.Scratch
+	sorter   sorter
+	corners  [2][chunk][3]uint32 // for gatherRun
+	// Count is the number of times that it has shaded a surface at a pixel.
+	Count int
+}
+
+// NewShader returns a shader that runs c's programs.
+func NewShader(c *Compiler) *Shader { return &Shader{compiler: c} }
+
+func (s *Shader) run(k *vir.Kernel) { k.Run(unsafe.Pointer(&s.memory), &s.scratch) }
+
+// Begin starts on a region of scene's picture, which is rasterised into buf.
+func (s *Shader) Begin(scene *Scene, region image.Rectangle, buf raster.Buffer) {
+	s.scene, s.objects, s.buffer = scene, &scene.Objects.List[0], &buf[0]
+	s.origin.x, s.origin.y = float32(region.Min.X), float32(region.Min.Y)
+	s.lights.choose(&scene.lights)
+}
+
+// A Batch is part of a list of entries, all of one group.
+type Batch struct {
+	Group int32
+	// Entries are in order of slot, and Start is the place of the first in its
+	// list. The list has room after it for a vector load to overrun.
+	Entries []raster.Entry
+	Start   int
+	// IDs holds the surface ID of every slot in the list.
+	IDs []uint32
+}
+
+// Shade runs p over b.
+func (s *Shader) Shade(p *Program, m *Material, b Batch) {
+	s.material = m
+	if p.key.Arrays.corners != 0 && p.key.Output != ToAlphas && p.key.Output != ToNormals {
+		s.Count += len(b.Entries)
+	}
+	for rest := b.Entries; len(rest) > 0; {
+		first, end, n := rest[0].Slot(), rest[len(rest)-1].Slot()+1, len(rest)
+		if end > first+chunk {
+			end = first + chunk
+			n = sort.Search(n, func(i int) bool { return rest[i].Slot() >= end })
+		}
+		if p.setup != nil {
+			s.gather(&p.record, b.IDs[first:end])
+			s.run(p.setup)
+		}
+		s.entries, s.nentries = &rest[0], int32(n)
+		s.firstSlot, s.done = int32(first), int32(b.Start+len(b.Entries)-len(rest))
+		s.run(p.shade)
+		rest = rest[n:]
+	}
+}
+
+// Resolve averages the samples in Colors into Pixels.
+func (s *Shader) Resolve() { s.run(s.compiler.resolve()) }

@@ -1,0 +1,158 @@
+package shade
+
+import (
+	"slices"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+)
+
+// shared stands for a sample whose surface an earlier sample of the pixel shows.
+const shared = ^uint32(0)
+
+// sampleIDs loads the IDs of sample s, for the vector of pixels that starts
+// offset bytes into each plane.
+func (k kernel) sampleIDs(s int, offset vir.S) vir.I {
+	planes, at := vmath.Struct[[raster.MaxSamples]raster.Plane](k.at(&k.mem.buffer).Const().LoadP())
+	return at(&planes[s].ID).Add(offset).LoadI()
+}
+
+// findRuns writes the kernel that lists the runs of samples with equal IDs.
+func (k kernel) findRuns(samples int, perSample bool) {
+	n := k.VarS(k.S(0))
+	for s := range samples {
+		surfaces := func(offset vir.S) vir.I {
+			id, again := k.sampleIDs(s, offset), k.M(false)
+			for earlier := 0; earlier < s && !perSample; earlier++ {
+				again = again.Or(id.Eq(k.sampleIDs(earlier, offset)))
+			}
+			return again.SelectI(k.I(-1), id)
+		}
+		k.For(k.S(0), k.S(raster.Area), k.Lanes(), func(i vir.S) {
+			pixel, id := k.Iota().Add(i.Splat()), surfaces(i.Shl(2))
+			starts := id.Ne(surfaces(i.Shl(2).Sub(k.S(4)))).Or(pixel.Eq(k.I(0)))
+			vmath.Word(k.at(&k.mem.runStarts), n.Get()).CompressI(pixel.Add(k.I(int32(s*raster.Area))), starts)
+			vmath.Word(k.at(&k.mem.runIDs), n.Get()).CompressI(id, starts)
+			n.Set(n.Get().Add(starts.Count()))
+		})
+	}
+	vmath.Word(k.at(&k.mem.runStarts), n.Get()).StoreS(k.S(samples * raster.Area))
+	k.at(&k.mem.nruns).StoreS(n.Get())
+}
+
+// A sorter is the working memory of Sort.
+type sorter struct {
+	// recent remembers the surface that each ID was last given. Forgetting one
+	// only means that its triangle is set up twice.
+	recent   [1 << recentBits]struct{ id, surface uint32 }
+	surfaces [maxEntries]surfaceCount
+	ids      [maxEntries]uint32
+	entries  [maxEntries]raster.Entry
+	groups   []groupCount
+	present  []int32
+	batches  []Batch
+}
+
+const recentBits = 10
+
+type surfaceCount struct {
+	id, samples uint32
+	group       int32
+	next, slot  uint32 // where its next entry goes, and the slot bits of it
+}
+
+// A groupCount counts a group's slots and entries, then says where the next go.
+type groupCount struct{ slots, entries uint32 }
+
+// Sort returns the region's visible surfaces as a batch for each group. They are
+// valid until the next call. Every group's number is less than groups.
+func (s *Shader) Sort(groups int) []Batch {
+	s.run(s.compiler.runs())
+	starts, runs := s.runStarts[:s.nruns+1], s.runIDs[:s.nruns]
+	t := &s.sorter
+	t.place(t.count(starts, runs), &s.scene.Objects, groups)
+	for i, surface := range runs {
+		if surface == 0 {
+			continue
+		}
+		c := &t.surfaces[surface]
+		entry, out := raster.Entry(c.slot|starts[i]), t.entries[c.next:][:starts[i+1]-starts[i]]
+		c.next += uint32(len(out))
+		for j := range out {
+			out[j] = entry + raster.Entry(j)
+		}
+	}
+	return t.batches
+}
+
+// count replaces each run's ID by the number of its surface, and returns the
+// surfaces with their sizes. Number 0, which is left out, takes shared samples.
+func (t *sorter) count(starts, runs []uint32) []surfaceCount {
+	for i := range t.recent {
+		t.recent[i].id, t.recent[i].surface = shared, 0
+	}
+	n := uint32(1)
+	for i, id := range runs {
+		if id == shared {
+			runs[i] = 0
+			continue
+		}
+		// Whether a surface is new is a toss-up, so this does not branch on it.
+		r := &t.recent[id*0x9e3779b1>>(32-recentBits)]
+		t.surfaces[n].id, t.surfaces[n].samples = id, 0
+		surface, next := r.surface, n
+		if r.id != id {
+			surface, next = n, n+1
+		}
+		r.id, r.surface, runs[i], n = id, surface, surface, next
+		t.surfaces[surface].samples += starts[i+1] - starts[i]
+	}
+	return t.surfaces[1:n]
+}
+
+// place gives each surface its slot and its stretch of entries, group by group.
+func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
+	t.groups = slices.Grow(t.groups[:0], groups)[:groups]
+	t.present, t.batches = t.present[:0], t.batches[:0]
+	for i := range surfaces {
+		c := &surfaces[i]
+		c.group = objects.List[objects.Find(c.id)].Group
+		g := &t.groups[c.group]
+		if g.slots == 0 {
+			t.present = append(t.present, c.group)
+		}
+		g.slots, g.entries = g.slots+1, g.entries+c.samples
+	}
+	var at groupCount
+	for _, group := range t.present {
+		g := &t.groups[group]
+		t.batches = append(t.batches, Batch{group, t.entries[at.entries:][:g.entries], int(at.entries), t.ids[:]})
+		*g, at = at, groupCount{at.slots + g.slots, at.entries + g.entries}
+	}
+	for i := range surfaces {
+		c := &surfaces[i]
+		g := &t.groups[c.group]
+		t.ids[g.slots], c.slot, c.next = c.id, g.slots<<raster.SlotShift, g.entries
+		g.slots, g.entries = g.slots+1, g.entries+c.samples
+	}
+	for _, group := range t.present {
+		t.groups[group] = groupCount{}
+	}
+}
+
+// Split returns a list of fragments as batches, which are valid until the next
+// call of Split or Sort.
+func (s *Shader) Split(f *raster.Fragments) []Batch {
+	objects, batches := &s.scene.Objects, s.sorter.batches[:0]
+	entries, start := f.Entries[:f.N], 0
+	group := func(slot int32) int32 { return objects.List[objects.Find(f.IDs[slot])].Group }
+	for slot := int32(1); slot <= f.Slots; slot++ {
+		if slot == f.Slots || group(slot) != group(slot-1) {
+			end, _ := slices.BinarySearchFunc(entries, int(slot), func(e raster.Entry, slot int) int { return e.Slot() - slot })
+			batches, start = append(batches, Batch{group(slot - 1), entries[start:end], start, f.IDs[:]}), end
+		}
+	}
+	s.sorter.batches = batches
+	return batches
+}

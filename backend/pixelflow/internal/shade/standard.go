@@ -1,0 +1,141 @@
+package shade
+
+import (
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// shade returns the surface's colour, ready to be averaged: fogged, tone-mapped,
+// within range and premultiplied. Only blended surfaces and the background can
+// be less than opaque.
+func (s *Surface) shade() (color vmath.Vec3, alpha vir.F) {
+	if s.isBackground() {
+		return s.background()
+	}
+	m, through := s.key.Material, s.F(0)
+	switch {
+	case m.shading == pr.ShadeNormals:
+		color = s.Normal().Map(func(v vir.F) vir.F { return decodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
+	case m.shading == pr.ShadeUnlit || m.model == pr.Unlit || !s.hasNormal() || s.key.lightPoint():
+		color, _ = s.BaseColor()
+	default:
+		color, through = s.lit()
+	}
+	if m.shading != pr.ShadeNormals {
+		if m.fog {
+			color, through = s.fog(color, through)
+		}
+		color = s.expose(color)
+	}
+	color = color.Map(vmath.Saturate)
+	if s.key.Output != ToFragments {
+		return color, s.F(1)
+	}
+	alpha = vmath.Saturate(s.opacity())
+	return color.Scale(alpha), through.NegMulAdd(alpha, alpha)
+}
+
+// BaseColor returns the product of the material's colour, its map and the
+// GeoSet's colour.
+func (s *Surface) BaseColor() (vmath.Vec3, vir.F) {
+	color, alpha := s.VertexColor()
+	c := &s.material.values.Color
+	return color.Mul(s.materialVec(c)).Mul(s.sampleRGB(colorMap)), alpha.Mul(s.materialF(&c[3])).Mul(s.sample(colorMap)[3])
+}
+
+// opacity returns the share of the pixel that the surface covers. For a cut-out
+// it is 0 or 1.
+func (s *Surface) opacity() vir.F {
+	m := &s.key.Material
+	if !m.opacity && !s.key.lightPoint() {
+		return s.F(1)
+	}
+	_, alpha := s.BaseColor()
+	if m.maps[alphaMap].on {
+		t := s.sample(alphaMap)
+		alpha = alpha.Mul(texture.HasAlpha(s.Builder, s.pyramid(alphaMap)).Select(t[3], t[0]))
+	}
+	if m.cutOut {
+		alpha = alpha.Ge(s.materialF(&s.material.Look.AlphaCutoff)).Select(s.F(1), s.F(0))
+	}
+	if s.key.lightPoint() {
+		alpha = alpha.Mul(s.disc())
+	}
+	return alpha
+}
+
+// disc returns the share of the pixel that a light point covers. One narrower
+// than a pixel is spread over a pixel's width, and dimmed to match.
+func (s *Surface) disc() vir.F {
+	diameter := s.flat("diameter", 1, func(t *setup) []vir.F { return t.corners(coordArray)[1][:1] })[0]
+	distance := s.u.V.MulAdd(s.u.V, s.v.V.Mul(s.v.V)).Sqrt()
+	return vmath.Saturate(diameter.Max(s.F(1)).MulAdd(s.F(0.5), s.F(0.5)).Sub(distance)).Mul(diameter.Min(s.F(1)))
+}
+
+// lit returns the light that leaves the surface toward the eye, and the share of
+// the light from behind that passes through it.
+func (s *Surface) lit() (color vmath.Vec3, through vir.F) {
+	m, v := &s.key.Material, &s.material.values
+	base, _ := s.BaseColor()
+	toEye := s.ToEye()
+	r := s.reflectance(base, s.Normal(), toEye)
+	through = s.F(0)
+	if m.transmission {
+		share := s.materialF(&v.Transmission).Mul(s.sample(transmissionMap)[0])
+		base, through = r.transmit(base, share)
+	}
+
+	var coat *BRDF
+	var coatShare vir.F
+	if m.clearcoat {
+		coat = NewBRDF(vmath.All(s.F(0)), vmath.All(s.F(1)), s.F(1),
+			s.materialF(&v.ClearcoatRoughness).Mul(s.sample(clearcoatRoughnessMap)[1]), s.SmoothNormal(), toEye)
+		coatShare = s.materialF(&v.Clearcoat).Mul(s.sample(clearcoatMap)[0]).Mul(schlick(coat.nv).MulAdd(s.F(0.96), s.F(0.04)))
+	}
+
+	sum := vmath.NewVar3(base.Mul(s.viewVec(&s.view.ambient)).Scale(s.occlusion()))
+	s.EachLight(func(l Light) {
+		reflected := r.Reflect(l.ToLight)
+		if coat != nil {
+			reflected = reflected.Lerp(coat.Reflect(l.ToLight), coatShare)
+		}
+		sum.Set(reflected.MulAdd(l.Color, sum.Get()))
+	})
+	color = sum.Get()
+	if m.emissive {
+		color = s.materialVec(&v.Emissive).MulAdd(s.sampleRGB(emissiveMap), color)
+	}
+	return color, through
+}
+
+// reflectance returns the BRDF of the material's model.
+func (s *Surface) reflectance(base, normal, toEye vmath.Vec3) *BRDF {
+	m, v, one := &s.key.Material, &s.material.values, s.F(1)
+	specular := s.materialVec(&v.Specular).Mul(s.sampleRGB(specularMap))
+	switch m.model {
+	case pr.Phong:
+		return newPhong(base, specular, s.materialF(&v.Shininess), normal, toEye)
+	case pr.SpecularGlossiness:
+		gloss := one.Sub(s.materialF(&v.Roughness)).Mul(s.sample(specularMap)[3])
+		diffuse := base.Scale(one.Sub(specular[0].Max(specular[1]).Max(specular[2])))
+		return NewBRDF(diffuse, specular, one, one.Sub(gloss), normal, toEye)
+	}
+	mr := s.sample(metallicRoughnessMap)
+	metallic, grazing := s.materialF(&v.Metallic).Mul(mr[2]), one
+	if m.matte {
+		gloss := one.Sub(s.materialF(&v.Matte)).Mul(s.sample(matteMap)[3])
+		specular, grazing = specular.Scale(gloss), gloss.Lerp(one, metallic)
+	}
+	return NewBRDF(base.Scale(one.Sub(metallic)), specular.Lerp(base, metallic), grazing,
+		s.materialF(&v.Roughness).Mul(mr[1]), normal, toEye)
+}
+
+// occlusion returns the share of ambient light that reaches the surface.
+func (s *Surface) occlusion() vir.F {
+	if !s.key.Material.maps[occlusionMap].on {
+		return s.F(1)
+	}
+	return s.F(1).Lerp(s.sample(occlusionMap)[0], s.materialF(&s.material.maps[occlusionMap].strength))
+}

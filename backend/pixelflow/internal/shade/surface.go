@@ -1,0 +1,224 @@
+package shade
+
+import (
+	"fmt"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+)
+
+// A Surface is a vector of pixels and what they see, as a shading kernel is
+// being written. Its methods write the code for a value when it is asked for;
+// asking twice costs nothing, and neither does a value that goes unused.
+type Surface struct {
+	kernel
+	key    Key
+	planes *planeSet
+
+	view       *Scene
+	inView     func(field any) vir.P
+	material   *Material
+	inMaterial func(field any) vir.P
+
+	entry   vir.I
+	x, y    vir.F // where it is shaded, in pixels from the region's corner
+	window  vir.S // the record of the first lane
+	lane    vir.I // each lane's record, counted from there
+	u, v    Varying
+	sampled map[mapKind][4]vir.F
+}
+
+// A Varying is a value with its change from one pixel to the next, across and
+// down.
+type Varying struct{ V, DX, DY vir.F }
+
+func (k Key) lightPoint() bool { return k.Material.lightPoint && k.Arrays.corners == 1 }
+
+func (s *Surface) isBackground() bool { return s.key.Arrays.corners == 0 }
+
+func (s *Surface) begin(entry vir.I, firstEntry vir.S) {
+	s.entry, s.sampled = entry, map[mapKind][4]vir.F{}
+	dx, dy := s.F(0.5), s.F(0.5)
+	if n := int(s.key.Scene.perSample); n > 0 && s.key.Output == ToColors {
+		sample := entry.Shr(raster.SampleShift).And(s.I(raster.MaxSamples - 1))
+		for i, p := range raster.Pattern(n) {
+			is := sample.Eq(s.I(int32(i)))
+			dx, dy = is.Select(s.F(float32(p.X)/16), dx), is.Select(s.F(float32(p.Y)/16), dy)
+		}
+	}
+	s.x = entry.And(s.I(raster.Size - 1)).Float().Add(dx)
+	s.y = entry.Shr(raster.SizeBits).And(s.I(raster.Size - 1)).Float().Add(dy)
+	if s.isBackground() {
+		return
+	}
+
+	slot := firstEntry.Shr(raster.SlotShift)
+	s.window, s.lane = slot.Sub(s.at(&s.mem.firstSlot).LoadS()), entry.Shr(raster.SlotShift).Sub(slot.Splat())
+	p := s.flat("barycentric", 9, (*setup).barycentric)
+	at := func(p []vir.F) vir.F { return p[0].MulAdd(s.x, p[1].MulAdd(s.y, p[2])) }
+	perD := at(p[6:]).Rcp()
+
+	// A pixel's centre may lie off a sliver that covers a sample of it, but there
+	// is no sense in following its plane very far.
+	lo, hi := s.F(-8), s.F(8)
+	switch s.key.Arrays.corners {
+	case 1:
+		lo, hi = s.F(-raster.MaxWidth), s.F(raster.MaxWidth)
+	case 2:
+		lo, hi = s.F(0), s.F(1)
+	}
+	ratio := func(n []vir.F) Varying {
+		v := at(n).Mul(perD).Max(lo).Min(hi)
+		return Varying{v, v.NegMulAdd(p[6], n[0]).Mul(perD), v.NegMulAdd(p[7], n[1]).Mul(perD)}
+	}
+	s.u, s.v = ratio(p), ratio(p[3:])
+}
+
+// flat returns n values that are the same all over each triangle.
+func (s *Surface) flat(name string, n int, supply func(*setup) []vir.F) []vir.F {
+	first, values := s.planes.add(name, n, supply), make([]vir.F, n)
+	for i := range values {
+		values[i] = vmath.Word(s.at(&s.mem.planes[first+i]), s.window).Const().PermuteF(s.lane)
+	}
+	return values
+}
+
+// varying returns n values that are interpolated, with perspective, from the
+// planes that supply returns; see differences.
+func (s *Surface) varying(name string, n int, supply func(*setup) []vir.F) []Varying {
+	p, values := s.flat(name, 3*n, supply), make([]Varying, n)
+	for i := range values {
+		first, d1, d2 := p[3*i], p[3*i+1], p[3*i+2]
+		if s.key.Arrays.corners == 1 {
+			values[i] = Varying{first, s.F(0), s.F(0)}
+			continue
+		}
+		values[i] = Varying{
+			d1.MulAdd(s.u.V, d2.MulAdd(s.v.V, first)),
+			d1.MulAdd(s.u.DX, d2.Mul(s.v.DX)),
+			d1.MulAdd(s.u.DY, d2.Mul(s.v.DY)),
+		}
+	}
+	return values
+}
+
+// array returns the interpolated values of one of the GeoSet's arrays.
+func (s *Surface) array(a array) []Varying {
+	return s.varying(fmt.Sprint(a), a.size, func(t *setup) []vir.F { return differences(t.corners(a)) })
+}
+
+func values3(v []Varying) vmath.Vec3 { return vmath.Vec3{v[0].V, v[1].V, v[2].V} }
+
+// Position returns the point that is seen.
+func (s *Surface) Position() vmath.Vec3 {
+	if s.key.Scene.ortho || s.key.Arrays.corners < 3 {
+		return values3(s.PositionVarying())
+	}
+	return s.ray().Scale(s.varying("w", 1, func(t *setup) []vir.F { return []vir.F{t.sp[2], t.se1[2], t.se2[2]} })[0].V)
+}
+
+// PositionVarying is Position with its derivatives.
+func (s *Surface) PositionVarying() []Varying {
+	return s.varying("position", 3, func(t *setup) (planes []vir.F) {
+		for i := range 3 {
+			planes = append(planes, t.p[i], t.e1[i], t.e2[i])
+		}
+		return planes
+	})
+}
+
+// Pixel returns where in the picture the surface is shaded.
+func (s *Surface) Pixel() (x, y vir.F) {
+	return s.x.Add(s.at(&s.mem.origin.x).Const().SplatF()), s.y.Add(s.at(&s.mem.origin.y).Const().SplatF())
+}
+
+// ray returns the direction in which the pixel looks, scaled to advance one unit
+// along the line of sight.
+func (s *Surface) ray() vmath.Vec3 {
+	if s.key.Scene.ortho {
+		return s.viewVec(&s.view.Projection.Forward)
+	}
+	x, y := s.Pixel()
+	r := &s.view.ray
+	return s.viewVec(&r[0]).ScaleAdd(x, s.viewVec(&r[1]).ScaleAdd(y, s.viewVec(&r[2])))
+}
+
+// ToEye returns the unit vector from the surface toward the eye.
+func (s *Surface) ToEye() vmath.Vec3 {
+	r := s.ray()
+	return r.Scale(r.Dot(r).Rsqrt().Neg())
+}
+
+// UV returns a set of texture coordinates, or zeros if the GeoSet lacks it.
+func (s *Surface) UV(set uint8) texture.Coords {
+	if !s.key.Arrays.uv[set] {
+		zero := [2]vir.F{s.F(0), s.F(0)}
+		return texture.Coords{UV: zero, DX: zero, DY: zero}
+	}
+	c := s.array(uvArrays[set])
+	return texture.Coords{UV: [2]vir.F{c[0].V, c[1].V}, DX: [2]vir.F{c[0].DX, c[1].DX}, DY: [2]vir.F{c[0].DY, c[1].DY}}
+}
+
+// VertexColor returns the GeoSet's colour, or white if it has none.
+func (s *Surface) VertexColor() (vmath.Vec3, vir.F) {
+	if !s.key.Arrays.colors && !s.key.lightPoint() {
+		return vmath.All(s.F(1)), s.F(1)
+	}
+	c := s.array(colorArray)
+	return values3(c).Map(func(v vir.F) vir.F { return v.Max(s.F(0)) }), c[3].V
+}
+
+// Attrib returns size values of the GeoSet's attribute of that name.
+func (s *Surface) Attrib(name string, size int) []Varying {
+	return s.array(array{attribKind, size, name})
+}
+
+func (s *Surface) viewVec(field any) vmath.Vec3     { return vmath.Splat(s.inView(field)) }
+func (s *Surface) materialVec(field any) vmath.Vec3 { return vmath.Splat(s.inMaterial(field)) }
+func (s *Surface) materialF(field any) vir.F        { return s.inMaterial(field).SplatF() }
+
+// sample returns one of the material's maps, or ones if it is off. The first
+// call for each map must not be inside a loop or branch.
+func (s *Surface) sample(kind mapKind) [4]vir.F {
+	if !s.key.Material.maps[kind].on {
+		return [4]vir.F{s.F(1), s.F(1), s.F(1), s.F(1)}
+	}
+	t, ok := s.sampled[kind]
+	if !ok {
+		t = s.sampleAt(kind, s.mapCoords(kind))
+		s.sampled[kind] = t
+	}
+	return t
+}
+
+func (s *Surface) sampleRGB(kind mapKind) vmath.Vec3 {
+	t := s.sample(kind)
+	return vmath.Vec3(t[:3])
+}
+
+func (s *Surface) sampleAt(kind mapKind, c texture.Coords) [4]vir.F {
+	return texture.Sample(s.pyramid(kind), s.key.Material.maps[kind].mode, c)
+}
+
+func (s *Surface) pyramid(kind mapKind) vir.P {
+	return s.inMaterial(&s.material.maps[kind].pyramid).LoadP()
+}
+
+func (s *Surface) mapCoords(kind mapKind) texture.Coords {
+	k := s.key.Material.maps[kind]
+	c := s.UV(k.uv)
+	if !k.transformed {
+		return c
+	}
+	m := &s.material.maps[kind].transform
+	turn := func(v [2]vir.F) (out [2]vir.F) {
+		for i := range out {
+			out[i] = s.materialF(&m[i]).MulAdd(v[0], s.materialF(&m[3+i]).Mul(v[1]))
+		}
+		return out
+	}
+	uv := turn(c.UV)
+	return texture.Coords{UV: [2]vir.F{uv[0].Add(s.materialF(&m[6])), uv[1].Add(s.materialF(&m[7]))}, DX: turn(c.DX), DY: turn(c.DY)}
+}

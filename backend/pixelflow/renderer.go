@@ -1,0 +1,130 @@
+package pixelflow
+
+import (
+	"errors"
+	"fmt"
+	"image"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Renderer draws views on the CPU. One goroutine at a time may use it. Its own
+// goroutines live only while it draws, so it needs no closing.
+type Renderer struct {
+	config   Config
+	compiler *shade.Compiler
+	crew     crew
+	store    store
+
+	// The view in hand.
+	view     *pr.View
+	frame    *pr.Frame
+	viewport image.Rectangle
+	scene    shade.Scene
+	list     drawList
+	pass     pass
+	chain    chain
+	stats    pr.DrawStats
+}
+
+var _ pr.Renderer = (*Renderer)(nil)
+
+// New returns a renderer, or an error if c asks for what it cannot do.
+func New(c Config) (*Renderer, error) {
+	c, tier, err := c.complete()
+	if err != nil {
+		return nil, err
+	}
+	r := &Renderer{config: c, compiler: shade.NewCompiler(tier, c.Samples, c.ShadeSamples)}
+	kernels := raster.NewKernels(tier, c.Samples)
+	for i := range c.Threads {
+		r.crew.add(newWorker(r, i, kernels))
+	}
+	r.store.init(r)
+	r.chain.init(c)
+	return r, nil
+}
+
+// SIMD returns the vector tier in use, as [Config.SIMD] names it.
+func (r *Renderer) SIMD() string { return r.config.SIMD }
+
+// Begin starts to draw v into f, which may be nil if v has a target.
+func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
+	r.view = nil
+	if v.Target != nil {
+		if v.Target.Pix(v.Stamp) != nil {
+			return errors.New("the view's target is not a target texture")
+		}
+		f = r.store.target(v.Target).frame
+	}
+	if err := errors.Join(f.Validate(), v.Camera.Validate()); err != nil {
+		return err
+	}
+	viewport := v.Viewport
+	if viewport.Empty() {
+		viewport = f.Rect
+	}
+	if !viewport.In(f.Rect) {
+		return fmt.Errorf("viewport %v is not inside the frame, %v", viewport, f.Rect)
+	}
+	if len(v.ClipPlanes) > pr.MaxClipPlanes {
+		return fmt.Errorf("the view has %d clip planes; the limit is %d", len(v.ClipPlanes), pr.MaxClipPlanes)
+	}
+
+	r.view, r.frame, r.viewport, r.stats = v, f, viewport, pr.DrawStats{}
+	r.scene.Projection.Set(v.Camera, v.Camera.Eye, viewport.Size(), v.ClipPlanes)
+	perSample := 0
+	if r.config.ShadeSamples {
+		perSample = r.config.Samples
+	}
+	r.scene.Set(v, perSample)
+	r.store.begin(v.Stamp)
+	r.list.reset(&r.scene)
+	return nil
+}
+
+// Submit adds items to the view that was begun.
+func (r *Renderer) Submit(items []pr.Item) {
+	if r.view == nil {
+		return
+	}
+	for i := range items {
+		r.list.add(&items[i], &r.store, &r.stats)
+	}
+}
+
+// End draws the view, and returns when it is complete.
+func (r *Renderer) End() (pr.DrawStats, error) {
+	if r.view == nil {
+		return pr.DrawStats{}, errors.New("no view was begun")
+	}
+	err := r.draw()
+	if r.view.Target != nil {
+		r.store.target(r.view.Target).pictures++
+	}
+	// Keep nothing of the scene alive.
+	r.list.release()
+	r.pass.release()
+	r.view, r.frame = nil, nil
+	return r.stats, err
+}
+
+func (r *Renderer) draw() error {
+	if err := r.store.prepare(&r.crew); err != nil {
+		return err
+	}
+	if err := r.list.number(); err != nil {
+		return err
+	}
+	if err := r.pass.bin(&r.crew, &r.list, &r.scene.Projection, &r.view.Camera.Eye, r.config.Renderers); err != nil {
+		return err
+	}
+	err := r.chain.run(&r.crew, r.pass.regions())
+	for _, w := range r.crew.workers {
+		r.stats.Shaded += w.shader.Count
+		w.shader.Count = 0
+	}
+	return err
+}
