@@ -1,6 +1,10 @@
 package vir
 
-import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+import (
+	"math"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+)
 
 // I is a vector of int32. Its arithmetic wraps round.
 type I struct{ value }
@@ -72,19 +76,36 @@ func (x I) ShrV(y I) I { return I{x.op(ir.ShrV, y.value)} }
 func (x I) Lt(y I) M { return M{x.op(ir.LtI, y.value)} }
 
 // Le returns x <= y.
-func (x I) Le(y I) M { return M{x.op(ir.LeI, y.value)} }
+func (x I) Le(y I) M {
+	if x.b.tier != AVX2 {
+		return M{x.op(ir.LeI, y.value)}
+	}
+	// AVX2 has only < and ==.
+	if k, ok := y.Const(); ok && k < math.MaxInt32 {
+		return x.Lt(x.b.I(k + 1))
+	}
+	if k, ok := x.Const(); ok && k > math.MinInt32 {
+		return x.b.I(k - 1).Lt(y)
+	}
+	return x.Gt(y).Not()
+}
 
 // Gt returns x > y.
 func (x I) Gt(y I) M { return M{y.op(ir.LtI, x.value)} }
 
 // Ge returns x >= y.
-func (x I) Ge(y I) M { return M{y.op(ir.LeI, x.value)} }
+func (x I) Ge(y I) M { return y.Le(x) }
 
 // Eq returns x == y.
 func (x I) Eq(y I) M { return M{x.op(ir.EqI, y.value)} }
 
 // Ne returns x != y.
-func (x I) Ne(y I) M { return M{x.op(ir.NeI, y.value)} }
+func (x I) Ne(y I) M {
+	if x.b.tier == AVX2 || x.b.tier == NEON {
+		return x.Eq(y).Not()
+	}
+	return M{x.op(ir.NeI, y.value)}
+}
 
 // Float returns the nearest float to x.
 func (x I) Float() F { return F{x.op(ir.Float)} }

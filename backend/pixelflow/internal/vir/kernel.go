@@ -1,38 +1,64 @@
 package vir
 
 import (
+	"fmt"
 	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/interp"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/lower"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/native"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/x86"
 )
 
 // A Kernel is a compiled program. Many goroutines may run it at once.
 type Kernel struct {
 	program *ir.Program
+	code    *native.Code // or else
 	steps   *interp.Code
 }
 
 // Scratch is the working memory of a running kernel. The zero value is ready
 // for any kernel; each goroutine needs its own.
 type Scratch struct {
+	frame   native.Frame
 	machine interp.Machine
 }
 
 // Compile returns the kernel built so far, or the first mistake made in
-// building it.
+// building it. If the system refuses executable memory, the kernel is interpreted.
 func (b *Builder) Compile() (*Kernel, error) {
 	if b.err != nil {
 		return nil, b.err
 	}
 	k := &Kernel{program: b.p.Clean()}
+	if b.tier != None && !b.options.Interpret {
+		if !b.tier.Supported() {
+			return nil, fmt.Errorf("vir: this processor cannot run %v code", b.tier)
+		}
+		var err error
+		if k.code, err = native.Load(assemble(k.program, b.tier)); err == nil {
+			return k, nil
+		}
+	}
 	k.steps = interp.Compile(k.program)
 	return k, nil
 }
 
+func assemble(p *ir.Program, _ Tier) native.Image {
+	return x86.Compile(lower.Lower(p))
+}
+
+// Native reports whether the kernel runs as machine code.
+func (k *Kernel) Native() bool { return k.code != nil }
+
 // Run runs the kernel with arg as the value of [Builder.Arg].
 func (k *Kernel) Run(arg unsafe.Pointer, s *Scratch) {
-	s.machine.Run(k.steps, arg)
+	if k.code != nil {
+		k.code.Call(arg, &s.frame)
+	} else {
+		s.machine.Run(k.steps, arg)
+	}
 }
 
 // String lists the optimised program.

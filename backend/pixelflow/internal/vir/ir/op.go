@@ -328,3 +328,17 @@ func (c Cond) Holds(a, b int64) bool {
 	}
 	return true
 }
+
+// RowLane returns the lane whose words make up piece i of a Row, given which
+// part the row is and the words in a piece.
+func RowLane(words, part, i int) int {
+	switch words {
+	case 1:
+		return i
+	case 2:
+		return i/2*4 + 2*part + i%2
+	case 4:
+		return 4*i + part
+	}
+	return part/4*8 + 4*i + part%4
+}

@@ -1,0 +1,5 @@
+//go:build !perfmap
+
+package native
+
+func announce(uintptr, []byte) {}
