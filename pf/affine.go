@@ -82,6 +82,19 @@ func (a *affine) vector(v mgl64.Vec3) mgl64.Vec3 {
 
 func (a *affine) point(p mgl64.Vec3) mgl64.Vec3 { return a.vector(p).Add(mgl64.Vec3(a[9:])) }
 
+// normal returns the unit normal of a surface that had the normal n before a.
+func (a *affine) normal(n mgl64.Vec3) mgl64.Vec3 {
+	x, y, z := mgl64.Vec3(a[0:]), mgl64.Vec3(a[3:]), mgl64.Vec3(a[6:])
+	yz := y.Cross(z)
+	n = yz.Mul(n[0]).Add(z.Cross(x).Mul(n[1])).Add(x.Cross(y).Mul(n[2]))
+	return unitOr(n.Mul(math.Copysign(1, x.Dot(yz))), mgl64.Vec3{})
+}
+
+// scale returns the length of a's longest axis.
+func (a *affine) scale() float64 {
+	return math.Sqrt(max(mgl64.Vec3(a[0:]).LenSqr(), mgl64.Vec3(a[3:]).LenSqr(), mgl64.Vec3(a[6:]).LenSqr()))
+}
+
 // orIdentity returns *m, or the identity for nil.
 func orIdentity(m *mgl64.Mat4) mgl64.Mat4 {
 	if m == nil {

@@ -23,7 +23,7 @@ const (
 
 // A Billboard is a leaf that turns each of its GeoSets toward the eye, about a
 // position of its own. A GeoSet is modelled around the origin, facing -Y with +Z
-// up. Intersections find it unturned, unless [Query.Camera] is set.
+// up. Intersections find it facing -Y, unless [Query.Camera] is set.
 type Billboard struct {
 	geode
 	facing facing
@@ -69,15 +69,6 @@ func (b *Billboard) SetAxis(axis mgl64.Vec3) {
 
 func (b *Billboard) asBillboard() *Billboard { return b }
 
-func (b *Billboard) duplicate() Node {
-	c := NewBillboard(b.facing.mode)
-	c.facing.axis = b.facing.axis
-	for i, set := range b.sets {
-		c.AddGeoSet(set, b.facing.positions[i])
-	}
-	return c
-}
-
 func (b *Billboard) fill(r *record, _ int) {
 	if b.shown == nil {
 		b.shown = new(b.facing)
@@ -120,6 +111,16 @@ func viewerIn(cam *pr.Camera, m *mgl64.Mat4) viewer {
 		}
 	}
 	return viewer{inv.point(cam.Eye), inv.vector(cam.Axes.Col(1).Mul(-1)), inv.vector(cam.Axes.Col(2)), cam.Frustum.Ortho}
+}
+
+// place returns the transform of GeoSet i in a billboard that m places in the
+// world, turned toward cam, or toward -Y if that is nil.
+func (f *facing) place(i int, cam *pr.Camera, m *mgl64.Mat4) affine {
+	if cam == nil {
+		return f.turn(i, &viewer{back: mgl64.Vec3{0, -1, 0}, up: mgl64.Vec3{0, 0, 1}, ortho: true})
+	}
+	v := viewerIn(cam, m)
+	return f.turn(i, &v)
 }
 
 // turn returns the transform that shows GeoSet i to v.

@@ -35,6 +35,8 @@ type Channel struct {
 	// for one eye of a stereo pair or one screen of a wall.
 	Offset, OffsetHPR mgl64.Vec3
 
+	// EarthSky, if set, replaces Sky and adds daylight.
+	EarthSky *EarthSky
 	// EyeLights move with the camera, before its offsets: +Y is forward.
 	EyeLights []pr.Light
 	// Global supplies what GeoStates leave unset, and Override replaces what
@@ -79,7 +81,7 @@ const (
 	OwnScene      Attrs = 1 << iota // Scene
 	OwnView                         // the Camera's Eye and Axes, CullCamera
 	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight
-	OwnEarthSky                     // Background, Sky, Fog
+	OwnEarthSky                     // Background, Sky, Fog, EarthSky
 	OwnLights                       // Lights, EyeLights, Ambient
 	OwnState                        // Global, Override, ClipPlanes
 	OwnColor                        // Exposure, ToneMap, LUT
@@ -109,7 +111,7 @@ func (c *Channel) Resolved() Channel {
 		r.Camera.Frustum, r.FOV, r.OrthoHeight = c.Camera.Frustum, c.FOV, c.OrthoHeight
 	}
 	if c.Own&OwnEarthSky != 0 {
-		r.Background, r.Sky, r.Fog = c.Background, c.Sky, c.Fog
+		r.Background, r.Sky, r.Fog, r.EarthSky = c.Background, c.Sky, c.Fog, c.EarthSky
 	}
 	if c.Own&OwnLights != 0 {
 		r.Lights, r.EyeLights, r.Ambient = c.Lights, c.EyeLights, c.Ambient

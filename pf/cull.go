@@ -48,7 +48,8 @@ type culler struct {
 	world      space
 	worldSides planeSet
 	casters    []casterVolume
-	found      []keyed // a stack of lists, one for each wide group entered
+	found      []keyed     // a stack of lists, one for each wide group entered
+	marks      []gridMarks // likewise for each Partition
 	addFunc    func(*pr.GeoSet, *mgl64.Mat4)
 }
 
@@ -91,7 +92,7 @@ func (c *culler) start(p *Pass, overlap bool) {
 	*c = culler{
 		Traversal: p.traversal(), pass: p, list: &p.list, overlap: overlap,
 		cullMask: maskOrAll(ch.CullMask), drawMask: maskOrAll(ch.DrawMask),
-		casters: c.casters[:0], found: c.found[:0], addFunc: c.addFunc,
+		casters: c.casters[:0], found: c.found[:0], marks: c.marks[:0], addFunc: c.addFunc,
 	}
 	c.State, c.add = &c.list.State, c.addFunc
 	c.list.Reset()
@@ -248,6 +249,8 @@ func (c *culler) visitContents(r *record, s *space, sides planeSet) {
 		c.visitSets(r, s, sides)
 	case lodKind:
 		c.visitLevels(r, s, sides)
+	case partitionKind:
+		c.visitGrid(r.detail.grid, s, sides)
 	case layerKind:
 		for i := 0; i < len(r.kids) && !c.ended; i++ {
 			c.visit(r.kids[i], s, sides)
@@ -352,10 +355,11 @@ func (c *culler) visitLevels(r *record, s *space, sides planeSet) {
 
 // gatherLights completes the view, and finds where shadows can come from.
 func (c *culler) gatherLights(root *record) {
-	if root.traits&hasLights != 0 {
-		c.visitLights(root, nil, 0)
-		c.pass.own.lights = c.View.Lights // keep the room that they took
-	}
+	// A callback may have put in lights of its own, which must not be appended to.
+	own := &c.pass.own
+	c.View.Lights = append(own.lights[:0], c.View.Lights...)
+	c.visitLights(root, nil, 0)
+	own.lights = c.View.Lights
 	for i := range c.View.Lights {
 		if l := &c.View.Lights[i]; l.Shadows {
 			v := newCasterVolume(&c.world, c.worldSides, l)

@@ -25,8 +25,6 @@ func (g *Geode) AddGeoSet(set *pr.GeoSet) { g.add(set) }
 // SetGeoSets replaces all the GeoSets, leaving out any that are nil.
 func (g *Geode) SetGeoSets(sets ...*pr.GeoSet) { g.replace(sets) }
 
-func (g *Geode) duplicate() Node { return NewGeode(g.sets...) }
-
 // geode is what every leaf with GeoSets has.
 type geode struct {
 	node

@@ -44,7 +44,6 @@ func NewGroup(children ...Node) *Group {
 }
 
 func (g *Group) fill(r *record, depth int) { g.fillAll(r, depth) }
-func (g *Group) duplicate() Node           { return NewGroup() }
 
 // group is what every kind of Parent has.
 type group struct {

@@ -12,8 +12,6 @@ func NewLayer(children ...Node) *Layer {
 	return l
 }
 
-func (l *Layer) duplicate() Node { return NewLayer() }
-
 func (l *Layer) fill(r *record, depth int) {
 	r.kind = layerKind
 	r.addKids(l.children, depth)

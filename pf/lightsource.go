@@ -37,8 +37,6 @@ func (s *LightSource) SetLight(l pr.Light) {
 	s.touch()
 }
 
-func (s *LightSource) duplicate() Node { return NewLightSource(*s.light) }
-
 func (s *LightSource) fill(r *record, _ int) {
 	r.kind, r.traits = lightKind, hasLights
 	d := r.details()

@@ -93,12 +93,6 @@ func (l *LOD) editLevels() *levels {
 
 func (l *LOD) chosen(child int) bool { return child == 0 }
 
-func (l *LOD) duplicate() Node {
-	c := NewLOD()
-	c.levels = l.levels
-	return c
-}
-
 func (l *LOD) fill(r *record, depth int) {
 	r.kind, r.details().lod = lodKind, l.levels
 	r.addKids(l.children, depth)
@@ -188,7 +182,7 @@ func (g *ranger) rangeTo(p mgl64.Vec3, m *mgl64.Mat4) float64 {
 	if m != nil {
 		a := affineOf(m)
 		p = a.point(p)
-		r /= math.Sqrt(max(mgl64.Vec3(a[0:]).LenSqr(), mgl64.Vec3(a[3:]).LenSqr(), mgl64.Vec3(a[6:]).LenSqr()))
+		r /= a.scale()
 	}
 	if g.ortho {
 		return r

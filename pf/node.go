@@ -39,8 +39,6 @@ type Node interface {
 	base() *node
 	// fill describes the node in a blank record.
 	fill(r *record, depth int)
-	// duplicate returns a node of the same kind and settings, with no children.
-	duplicate() Node
 }
 
 // node is what every kind of Node has.

@@ -49,6 +49,9 @@ func (p *Pass) Capture(c *Channel) error {
 	*v = c.View
 	v.Camera, v.Viewport = c.camera(), c.viewport()
 	p.own.detach(v, c)
+	if c.EarthSky != nil {
+		c.EarthSky.apply(v, &p.own.sky)
+	}
 
 	p.snapshot = p.snapshotWithFluxes()
 	v.Stamp, v.Time = p.snapshot.stamp, p.snapshot.seconds

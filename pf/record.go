@@ -66,6 +66,8 @@ const (
 	hasFluxes
 	hasLiveCoords
 	unnumbered // a node with no automatic ID, so the record is not yet published
+
+	anyTraits traits = 0 // in a search, matches every record
 )
 
 // detail is the part of a record that only some kinds need.
@@ -76,6 +78,7 @@ type detail struct {
 	light     *pr.Light
 	lod       *levels
 	billboard *facing
+	grid      *grid
 }
 
 func (r *record) details() *detail {
@@ -159,7 +162,7 @@ func (r *record) recycle(depth int) {
 	r.kids, r.only = r.kids[:0], nil
 	if d := r.detail; d != nil {
 		clear(d.fluxes)
-		*d = detail{fluxes: d.fluxes[:0], keys: d.keys[:0]}
+		*d = detail{fluxes: d.fluxes[:0], keys: d.keys[:0], grid: d.grid.reset()}
 	}
 	r.next, r.node.spare = r.node.spare, r
 }
@@ -217,13 +220,12 @@ func (r *record) applyControl(c *control) {
 		r.traits |= hasApp
 	}
 	if s := c.bound; !s.Empty() && finite(s.Center[0]+s.Center[1]+s.Center[2]+s.Radius) {
-		reach := mgl64.Vec3{s.Radius, s.Radius, s.Radius}
-		grow(&r.box, &pr.Box{Min: s.Center.Sub(reach), Max: s.Center.Add(reach)})
+		r.box = r.box.Union(boxAround(s))
 		r.sphere = r.sphere.Union(s)
 	}
 }
 
-// fitSphere centres the sphere on the box, and shrinks it to the kids' spheres.
+// fitSphere centres the sphere on the box, and makes it hold the kids' spheres.
 func (r *record) fitSphere() {
 	if len(r.kids) == 1 {
 		r.sphere = r.kids[0].sphere
@@ -239,7 +241,7 @@ func (r *record) fitSphere() {
 			}
 		}
 	}
-	if radius >= 0 && radius < r.sphere.Radius {
+	if radius >= 0 {
 		r.sphere.Radius = radius
 	}
 }
@@ -271,6 +273,11 @@ func grow(b, c *pr.Box) {
 	for i := range 3 {
 		b.Min[i], b.Max[i] = min(b.Min[i], c.Min[i]), max(b.Max[i], c.Max[i])
 	}
+}
+
+func boxAround(s pr.Sphere) pr.Box {
+	reach := mgl64.Vec3{s.Radius, s.Radius, s.Radius}
+	return pr.Box{Min: s.Center.Sub(reach), Max: s.Center.Add(reach)}
 }
 
 func finite(x float64) bool { return x*0 == 0 }

@@ -10,8 +10,9 @@ import (
 // Any number of channels and pipes may share one, if they share its APP.
 type Scene struct {
 	group
-	app    appTraversal
-	lastID uint32
+	app     appTraversal
+	lastID  uint32
+	tracers sync.Pool
 
 	timeline pr.Timeline
 	tracked  *record                       // the version whose Fluxes timeline tracks
@@ -31,7 +32,6 @@ func NewScene(children ...Node) *Scene {
 }
 
 func (s *Scene) fill(r *record, depth int) { s.fillAll(r, depth) }
-func (s *Scene) duplicate() Node           { return NewScene() }
 
 // A Snapshot is a scene as it was at one moment. It never changes, and any
 // number of goroutines may use it at once.

@@ -36,8 +36,6 @@ func NewSCS(m mgl64.Mat4, children ...Node) *SCS {
 	return s
 }
 
-func (s *SCS) duplicate() Node { return NewSCS(s.Matrix()) }
-
 // A DCS, or dynamic coordinate system, scales its children, then rotates them,
 // then translates them. While its matrix is not finite, they are hidden.
 type DCS struct {
@@ -52,12 +50,6 @@ func NewDCS(children ...Node) *DCS {
 	d.matrix = identity
 	d.init(d, children)
 	return d
-}
-
-func (d *DCS) duplicate() Node {
-	c := NewDCS()
-	c.matrix, c.rotation, c.scale = d.matrix, d.rotation, d.scale
-	return c
 }
 
 // SetTrans replaces the translation.

@@ -93,8 +93,7 @@ func newCasterVolume(view *space, sides planeSet, l *pr.Light) casterVolume {
 	if l.Kind == pr.DirectionalLight {
 		light = l.Direction.Mul(-1).Vec4(0)
 	} else if l.Range > 0 {
-		r := mgl64.Vec3{l.Range, l.Range, l.Range}
-		v.reach = pr.Box{Min: l.Position.Sub(r), Max: l.Position.Add(r)}
+		v.reach = boxAround(pr.Sphere{Center: l.Position, Radius: l.Range})
 	}
 	for i, in := range view.sides {
 		a := mgl64.Vec4(in).Dot(light)

@@ -109,7 +109,7 @@ func Find[T Node](root Node, name string) (found T, ok bool) {
 }
 
 // GeoSets yields every GeoSet that root draws at the finest level of detail,
-// once for each instance, with its transform. Billboards are not turned.
+// once for each instance, with its transform. Billboards face -Y.
 func GeoSets(root Node) iter.Seq2[*pr.GeoSet, mgl64.Mat4] {
 	return func(yield func(*pr.GeoSet, mgl64.Mat4) bool) {
 		for v := range Walk(root) {
@@ -131,7 +131,8 @@ func (v *Visit) yieldSets(yield func(*pr.GeoSet, mgl64.Mat4) bool) bool {
 	for i, set := range g.asGeode().sets {
 		m := v.Matrix
 		if turns {
-			m = m.Mul4(mgl64.Translate3D(b.asBillboard().facing.positions[i].Elem()))
+			turn := b.asBillboard().facing.place(i, nil, nil)
+			turn.under(&m, &v.Matrix)
 		}
 		if !yield(set, m) {
 			return false

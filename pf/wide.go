@@ -48,8 +48,6 @@ func ownerOf(n *node) *node {
 	return n
 }
 
-func (p *page) duplicate() Node { return nil }
-
 func (p *page) fill(r *record, depth int) {
 	r.kind = pageKind
 	d := r.details()
@@ -324,7 +322,7 @@ func (r *record) appendKids(list []keyed, want traits) []keyed {
 func (r *record) gather(list []keyed, want traits) []keyed {
 	for i, k := range r.kids {
 		switch {
-		case k.traits&want == 0:
+		case k.traits&want == 0 && want != anyTraits:
 		case k.kind == pageKind:
 			list = k.gather(list, want)
 		case r.kind == pageKind:

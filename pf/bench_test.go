@@ -1,0 +1,145 @@
+package pf_test
+
+import (
+	"fmt"
+	"image"
+	"math"
+	"testing"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// quadtree returns groups over n by n blocks.
+func quadtree(x, y, n int, block func(x, y int) pf.Node) pf.Node {
+	if n == 1 {
+		return block(x, y)
+	}
+	n /= 2
+	return pf.NewGroup(quadtree(x, y, n, block), quadtree(x, y+n, n, block), quadtree(x+n, y, n, block), quadtree(x+n, y+n, n, block))
+}
+
+// town returns 36,864 placed objects on 64 by 64 blocks: under a quadtree, and
+// shuffled.
+func town() (tree pf.Node, shuffled []pf.Node) {
+	w := newWorld(1)
+	var houses []pf.Node
+	for k := range 24 {
+		houses = append(houses, pf.NewGeode(cuboid(14+6*w.Float32(), 14+6*w.Float32(), 12+w.Float32()*float32(12+3*k), 19, pick(w, w.sets).State())))
+	}
+	lot, bush := pf.NewGeode(cuboid(60, 60, 0.01, 1, paint(0, 1, 0))), pf.NewGeode(cuboid(8, 0.01, 9, 1, paint(0, 0.5, 0)))
+	tree = quadtree(-32, -32, 64, func(i, j int) pf.Node {
+		g := pf.NewGroup()
+		place := func(n pf.Node, x, y, heading float64) {
+			m := mgl64.Translate3D(60*float64(i)+30+x, 60*float64(j)+30+y, 0).Mul4(pf.HPR(heading, 0, 0).Mat4())
+			check(g.AddChild(pf.NewSCS(m, n)))
+			shuffled = append(shuffled, pf.NewSCS(m, n))
+		}
+		place(lot, 0, 0, 0)
+		for _, c := range [][2]float64{{-1, -1}, {1, -1}, {1, 1}, {-1, 1}} {
+			place(pick(w, houses), 11*c[0], 11*c[1], 90*float64(w.IntN(4)))
+			place(bush, 25*c[0], (2+22*w.Float64())*c[1], 360*w.Float64())
+		}
+		return g
+	})
+	w.Shuffle(len(shuffled), func(i, j int) { shuffled[i], shuffled[j] = shuffled[j], shuffled[i] })
+	return tree, shuffled
+}
+
+func benchTowns(b *testing.B, run func(*testing.B, *pf.Scene)) {
+	b.Run("quadtree", func(b *testing.B) {
+		tree, _ := town()
+		run(b, pf.NewScene(pf.NewDCS(tree)))
+	})
+	b.Run("flat", func(b *testing.B) {
+		_, all := town()
+		run(b, pf.NewScene(pf.NewDCS(all...)))
+	})
+	b.Run("partition", func(b *testing.B) {
+		_, all := town()
+		run(b, pf.NewScene(pf.NewDCS(pf.NewPartition(all...))))
+	})
+}
+
+func BenchmarkCull(b *testing.B) {
+	benchTowns(b, func(b *testing.B, scene *pf.Scene) {
+		c := pf.NewChannel(scene)
+		c.Size, c.FOV, c.Camera.Frustum.Far = image.Pt(1280, 720), 60, 2000
+		var p pf.Pass
+		check(p.Capture(c))
+		frames, items := 0, 0
+		for b.Loop() {
+			t := float64(frames%120) / 120
+			c.SetView(vec{-600 + 900*t, 0.7, 4 + 130*t*t}, 57*t*t-90, -19*t, 0)
+			check(p.Capture(c))
+			frames, items = frames+1, items+p.Cull(false).Items
+		}
+		b.ReportMetric(float64(items)/float64(frames), "items")
+	})
+}
+
+// Half the segments sweep from the street, and half drop from above.
+func BenchmarkNearest(b *testing.B) {
+	w := newWorld(1)
+	var segs []pr.Segment
+	for i := range 50_000 {
+		from := vec{float64(i/10_000)*400 - 800, 0.7, 2}
+		segs = append(segs, pr.Segment{From: from, To: from.Add(pf.HPR(float64(i%625)*360/625, float64(i/625%16)*2.3-23, 0).Col(1).Mul(300))})
+	}
+	for range 50_000 {
+		p := w.point(1900)
+		segs = append(segs, pr.Segment{From: vec{p[0], p[1], 200}, To: vec{p[0], p[1], -5}})
+	}
+	benchTowns(b, func(b *testing.B, scene *pf.Scene) {
+		s := scene.Snapshot()
+		s.Intersect(segs, pf.Query{}, nil)
+		var h pf.Hit
+		for i := 0; b.Loop(); i++ {
+			s.Nearest(segs[i%len(segs)], pf.Query{}, &h)
+		}
+	})
+}
+
+// BenchmarkMove100 is APP's cost for a frame in which 100 nodes move, with two
+// older frames still in the pipeline.
+func BenchmarkMove100(b *testing.B) {
+	for _, shape := range []string{"tree", "flat"} {
+		for _, nodes := range []int{10_000, 1_000_000} {
+			b.Run(fmt.Sprint(shape, "/", nodes), func(b *testing.B) {
+				w, shared := newWorld(1), leaf()
+				side := int(math.Sqrt(float64(nodes)))
+				var all []pf.Node
+				for i := range nodes {
+					d := pf.NewDCS(shared)
+					d.SetTrans(float64(3*(i%side)), float64(3*(i/side)), 0)
+					all = append(all, d)
+				}
+				level := all
+				for shape == "tree" && len(level) > 4 {
+					var up []pf.Node
+					for i := 0; i < len(level); i += 4 {
+						up = append(up, pf.NewGroup(level[i:min(i+4, len(level))]...))
+					}
+					level = up
+				}
+				scene := pf.NewScene(level...)
+				var movers [100]*pf.DCS
+				for i := range movers {
+					movers[i] = pick(w, all).(*pf.DCS)
+				}
+				held := [3]*pf.Snapshot{scene.Snapshot(), scene.Snapshot(), scene.Snapshot()}
+				b.ReportAllocs()
+				for frame := 0; b.Loop(); frame++ {
+					for _, d := range movers {
+						d.SetRot(float64(frame), 0, 0)
+					}
+					held[frame%3].Release()
+					scene.App(uint64(frame), 0)
+					held[frame%3] = scene.Snapshot()
+				}
+			})
+		}
+	}
+}

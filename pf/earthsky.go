@@ -1,0 +1,93 @@
+package pf
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// An EarthSky is the outdoors at some time of day. It gives a [Channel] its sky
+// and a sun, and adds the sky's light to the ambient. It also colours whichever
+// of the channel's fog, ground fog and cloud layer have no colour of their own.
+// The zero EarthSky is a clear noon, with north along +Y.
+type EarthSky struct {
+	// Hour is the time of day: the sun rises in the east at 6 and sets at 18.
+	// Zero means noon, so midnight is 24.
+	Hour float64
+	// NoonHeight is the sun's angle above the southern horizon at noon: 60°.
+	NoonHeight float64
+	// Day holds the colours in full daylight: a blue sky over green land.
+	Day pr.Sky
+	// Shadows makes the sun cast shadows.
+	Shadows bool
+}
+
+var clearDay = pr.Sky{
+	Top: mgl32.Vec3{0.07, 0.2, 0.62}, Bottom: mgl32.Vec3{0.28, 0.48, 0.85}, Horizon: mgl32.Vec3{0.66, 0.76, 0.88}, HorizonAngle: 12,
+	GroundFar: mgl32.Vec3{0.26, 0.32, 0.25}, GroundNear: mgl32.Vec3{0.09, 0.14, 0.05},
+}
+
+// What daylight is multiplied by at night, and when the sun is low.
+var (
+	nightTint = mgl32.Vec3{0.008, 0.01, 0.022}
+	duskTint  = mgl32.Vec3{1, 0.42, 0.16}
+	white     = mgl32.Vec3{1, 1, 1}
+)
+
+// toSun returns the unit vector toward the sun.
+func (e *EarthSky) toSun() mgl64.Vec3 {
+	sinHour, cosHour := math.Sincos((cmp.Or(e.Hour, 12) - 12) * math.Pi / 12)
+	sinNoon, cosNoon := math.Sincos(mgl64.DegToRad(cmp.Or(e.NoonHeight, 60)))
+	return mgl64.Vec3{-sinHour, -cosHour * cosNoon, cosHour * sinNoon}
+}
+
+// Sun returns the sun as a light, which reddens and fades as it sets.
+func (e *EarthSky) Sun() pr.Light {
+	to := e.toSun()
+	return pr.Light{
+		Color: mix(duskTint, white, ramp(to[2], 0, 0.4)), Intensity: 0.85 * math.Pi * ramp(to[2], -0.02, 0.15),
+		Direction: to.Mul(-1), Shadows: e.Shadows,
+	}
+}
+
+// daylight returns what the colours of the day are multiplied by.
+func (e *EarthSky) daylight() mgl32.Vec3 {
+	level := ramp(e.toSun()[2], -0.25, 0.25)
+	return mix(nightTint, white, level*level)
+}
+
+// Sky returns the colours of the sky and the ground at e's hour.
+func (e *EarthSky) Sky() pr.Sky {
+	s, light, height := cmp.Or(e.Day, clearDay), e.daylight(), e.toSun()[2]
+	glow := ramp(height, -0.25, 0) * (1 - ramp(height, 0, 0.3))
+	s.Top, s.GroundFar, s.GroundNear = tint(s.Top, light), tint(s.GroundFar, light), tint(s.GroundNear, light)
+	s.Bottom = mix(tint(s.Bottom, light), duskTint.Mul(0.5), 0.25*glow)
+	s.Horizon = mix(tint(s.Horizon, light), duskTint, 0.8*glow)
+	return s
+}
+
+// apply adds e to v, with room to keep the sky in.
+func (e *EarthSky) apply(v *pr.View, room *pr.Sky) {
+	*room = e.Sky()
+	light := e.daylight()
+	v.Sky, v.Ambient = room, v.Ambient.Add(tint(mgl32.Vec3{0.2, 0.23, 0.3}, light))
+	if sun := e.Sun(); sun.Intensity > 0 {
+		v.Lights = append(v.Lights, sun)
+	}
+	f := &v.Fog
+	f.Color, f.Ground.Color, f.Cloud.Color = cmp.Or(f.Color, room.Horizon), cmp.Or(f.Ground.Color, room.Horizon), cmp.Or(f.Cloud.Color, light.Mul(0.8))
+}
+
+// ramp rises smoothly from 0 to 1 as x goes from lo to hi.
+func ramp(x, lo, hi float64) float32 {
+	t := mgl64.Clamp((x-lo)/(hi-lo), 0, 1)
+	return float32(t * t * (3 - 2*t))
+}
+
+func mix(a, b mgl32.Vec3, t float32) mgl32.Vec3 { return a.Mul(1 - t).Add(b.Mul(t)) }
+
+func tint(a, b mgl32.Vec3) mgl32.Vec3 { return mgl32.Vec3{a[0] * b[0], a[1] * b[1], a[2] * b[2]} }

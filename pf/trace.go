@@ -1,0 +1,336 @@
+package pf
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/internal/bvh"
+	"github.com/reprise3d/reprise/pr"
+)
+
+type goal uint8
+
+const (
+	findNearest goal = iota
+	findAll
+	findAny
+)
+
+// ended is the limit of a search that is over.
+const ended = -1
+
+// A tracer is the ISECT traversal. It carries a segment down into each
+// coordinate system, and visits nearer children first.
+type tracer struct {
+	Traversal
+	snapshot *Snapshot
+	query    Query
+	goal     goal
+	tie      float64 // hits closer than this share of their distance coincide
+	route    []int   // the only kid that query.Bound meets, level by level
+
+	segment pr.Segment
+	number  int
+	limit   float64 // the share of the segment that is still of interest
+	path    []step
+	crossed []bvh.Crossing // a stack of lists, one for each level
+	set     int            // the GeoSet being tested
+	setHits int            // the hits before that GeoSet's
+
+	found  bool
+	best   candidate
+	hits   []Hit
+	judged Hit
+}
+
+// A probe is the segment in some coordinate system.
+type probe struct {
+	pr.Segment
+	ray bvh.Ray
+}
+
+func (p *probe) aim() {
+	p.ray.From, p.ray.Dir = p.From, p.To.Sub(p.From)
+	p.ray.Aim()
+}
+
+// enter sets p's segment to outer's, in the coordinates that a transforms from.
+// It reports false if a flattens them.
+func (p *probe) enter(outer *probe, a *affine) bool {
+	var inv affine
+	if !a.invert(&inv) {
+		return false
+	}
+	p.From, p.To = inv.point(outer.From), inv.point(outer.To)
+	return true
+}
+
+func (s *Snapshot) tracer(q *Query, g goal) *tracer {
+	t, _ := s.scene.tracers.Get().(*tracer)
+	if t == nil {
+		t = new(tracer)
+	}
+	t.snapshot, t.query, t.goal, t.tie = s, *q, g, 1e-10
+	t.query.Mask, t.Frame, t.Seconds = maskOrAll(q.Mask), s.frame, s.seconds
+	if s.root.layers > 0 {
+		t.tie = 1e-6 // decals are only as coplanar as float32 allows
+	}
+	if t.route = t.route[:0]; q.Bound.Radius > 0 && q.Precision != HitSpheres {
+		t.findRoute(s.root, boxAround(q.Bound))
+	}
+	return t
+}
+
+func (t *tracer) done() {
+	t.hits, t.query = nil, Query{}
+	t.snapshot.scene.tracers.Put(t)
+}
+
+// findRoute goes down from r for as long as box meets a single kid.
+func (t *tracer) findRoute(r *record, box pr.Box) {
+	for r.kind == groupKind || r.kind == transformKind || r.kind == pageKind {
+		if r.kind == transformKind {
+			var inv affine
+			if !r.matrix.invert(&inv) {
+				return
+			}
+			box = inv.box(&box)
+		}
+		only := -1
+		for i, k := range r.kids {
+			if !overlap(&box, &k.box) {
+				continue
+			}
+			if only >= 0 {
+				return
+			}
+			only = i
+		}
+		if only < 0 {
+			return
+		}
+		t.route, r = append(t.route, only), r.kids[only]
+	}
+}
+
+// trace searches the scene with one segment, and reports whether it met anything.
+func (t *tracer) trace(seg *pr.Segment, number int) bool {
+	t.segment, t.number, t.limit, t.found = *seg, number, 1, false
+	t.path, t.crossed = t.path[:0], t.crossed[:0]
+	if l := t.length(); l > 0 && finite(l) {
+		p := probe{Segment: *seg}
+		p.aim()
+		t.visitIfMet(step{rec: t.snapshot.root}, &p)
+	}
+	return t.found
+}
+
+// visitIfMet visits a record whose bound has not been tested yet.
+func (t *tracer) visitIfMet(s step, p *probe) {
+	if t.meets(s.rec, p) {
+		t.visit(s, p)
+	}
+}
+
+func (t *tracer) meets(r *record, p *probe) bool {
+	if t.query.Precision == HitSpheres {
+		_, ok := enterSphere(&p.Segment, r.sphere, t.limit)
+		return ok
+	}
+	return p.ray.MeetsBox((*[3]float64)(&r.box.Min), (*[3]float64)(&r.box.Max), t.limit)
+}
+
+func (t *tracer) visit(s step, p *probe) {
+	t.path = append(t.path, s)
+	switch r := s.rec; {
+	case stackFull(len(t.path)):
+		t.visitDeep(r, *p)
+	case r.control != nil:
+		t.visitControlled(r, p)
+	default:
+		t.visitContents(r, p)
+	}
+	t.path = t.path[:len(t.path)-1]
+}
+
+func (t *tracer) visitDeep(r *record, p probe) { onNewStack(func() { t.visitControlled(r, &p) }) }
+
+// visitControlled deals with any mask and callbacks that r has.
+func (t *tracer) visitControlled(r *record, p *probe) {
+	if r.hidden(Isect, t.query.Mask) {
+		return
+	}
+	if r.control == nil || !r.control.callbacks[Isect].set() {
+		t.visitContents(r, p)
+		return
+	}
+	var m mgl64.Mat4
+	matrixOf(&m, t.path[:len(t.path)-1])
+	calls := r.control.callbacks[Isect]
+	result := t.call(calls.Pre, r.self, &m)
+	if result == Continue {
+		if t.visitContents(r, p); t.limit >= 0 {
+			result = t.call(calls.Post, r.self, &m)
+		}
+	}
+	if result == Terminate {
+		t.limit = ended
+	}
+}
+
+func (t *tracer) visitContents(r *record, p *probe) {
+	switch r.kind {
+	case transformKind:
+		var inner probe
+		if !inner.enter(p, &r.matrix) {
+			return
+		}
+		if r.only != nil && t.query.Precision == HitPrimitives {
+			t.path = append(t.path, step{rec: r.kids[0]})
+			t.testSet(r.only, 0, &inner.Segment)
+			t.path = t.path[:len(t.path)-1]
+			return
+		}
+		inner.aim()
+		t.visitKids(r, &inner)
+	case geodeKind, billboardKind:
+		t.visitLeaf(r, p)
+	case lodKind:
+		if k := r.level(0); k != nil {
+			t.visitIfMet(step{rec: k}, p)
+		}
+	case partitionKind:
+		t.visitGrid(r, p)
+	default:
+		t.visitKids(r, p)
+	}
+}
+
+// kid returns the step from r down to its kid i.
+func (r *record) kid(i int) step {
+	if r.kind == pageKind && len(r.detail.keys) > 0 {
+		return step{r.kids[i], r.detail.keys[i]}
+	}
+	return step{r.kids[i], uint64(i)}
+}
+
+func (t *tracer) visitKids(r *record, p *probe) {
+	switch level := len(t.path) - 1; {
+	case level < len(t.route):
+		t.visit(r.kid(t.route[level]), p)
+	case len(r.kids) == 1 && r.kids[0].control == nil && t.query.Precision != HitSpheres:
+		t.visit(r.kid(0), p)
+	case len(r.kids) == 1 || t.query.Precision == HitSpheres:
+		for i := range r.kids {
+			t.visitIfMet(r.kid(i), p)
+		}
+	default:
+		for from := t.meet(r, p); len(t.crossed) > from; {
+			if i, ok := t.pop(); ok {
+				t.visit(r.kid(i), p)
+			}
+		}
+	}
+}
+
+// meet pushes those of r's boxes that p meets, and returns where they start.
+func (t *tracer) meet(r *record, p *probe) int {
+	from := len(t.crossed)
+	for i := range r.boxes {
+		t.crossed = p.ray.Meets(&r.boxes[i], t.limit, int32(4*i), t.crossed, from)
+	}
+	return from
+}
+
+// pop takes the nearest box from the stack, and reports whether it still matters.
+func (t *tracer) pop() (int, bool) {
+	top := t.crossed[len(t.crossed)-1]
+	t.crossed = t.crossed[:len(t.crossed)-1]
+	return int(top.Box), float64(top.T) <= t.limit
+}
+
+func (t *tracer) visitLeaf(r *record, p *probe) {
+	switch sets := r.detail.sets; {
+	case len(sets) == 0:
+	case t.query.Precision == HitSpheres:
+		if h, ok := enterSphere(&p.Segment, r.sphere, t.limit); ok {
+			t.set, t.setHits = -1, len(t.hits)
+			t.offer(h)
+		}
+	case len(sets) == 1:
+		t.visitSet(r, 0, p)
+	default:
+		for from := t.meet(r, p); len(t.crossed) > from; {
+			if i, ok := t.pop(); ok {
+				t.visitSet(r, i, p)
+			}
+		}
+	}
+}
+
+func (t *tracer) visitSet(r *record, i int, p *probe) {
+	var inner probe
+	if f := r.detail.billboard; f != nil {
+		var m mgl64.Mat4
+		matrixOf(&m, t.path)
+		turn := f.place(i, t.query.Camera, &m)
+		inner.enter(p, &turn)
+		p = &inner
+	}
+	set := r.detail.sets[i]
+	if t.query.Precision == HitPrimitives {
+		t.testSet(set, i, &p.Segment)
+		return
+	}
+	box := r.box // which saves measuring live coordinates again
+	if r.only == nil {
+		box = set.Bound(t.snapshot.stamp)
+	}
+	if h, ok := enterBox(&p.Segment, &box, t.limit); ok {
+		t.set, t.setHits = i, len(t.hits)
+		t.offer(h)
+	}
+}
+
+func (t *tracer) testSet(set *pr.GeoSet, i int, seg *pr.Segment) {
+	t.set, t.setHits = i, len(t.hits)
+	set.Intersect(*seg, t.snapshot.stamp, t.limit, t.offer)
+}
+
+// enterBox returns where seg is first inside b, if that is within limit.
+func enterBox(seg *pr.Segment, b *pr.Box, limit float64) (pr.Hit, bool) {
+	h := pr.Hit{Prim: -1}
+	for k := range 3 {
+		d := seg.To[k] - seg.From[k]
+		if d == 0 {
+			if seg.From[k] < b.Min[k] || seg.From[k] > b.Max[k] {
+				return h, false
+			}
+			continue
+		}
+		near, far := (b.Min[k]-seg.From[k])/d, (b.Max[k]-seg.From[k])/d
+		if d < 0 {
+			near, far = far, near
+		}
+		if near > h.Along {
+			h.Along, h.Normal = near, mgl64.Vec3{}
+			h.Normal[k] = -math.Copysign(1, d)
+		}
+		limit = min(limit, far)
+	}
+	return h, h.Along <= limit
+}
+
+// enterSphere returns where seg is first inside s, if that is within limit.
+func enterSphere(seg *pr.Segment, s pr.Sphere, limit float64) (pr.Hit, bool) {
+	d, from := seg.To.Sub(seg.From), seg.From.Sub(s.Center)
+	closest := -from.Dot(d) / d.LenSqr()
+	half := math.Sqrt((s.Radius*s.Radius - from.Add(d.Mul(closest)).LenSqr()) / d.LenSqr())
+	h := pr.Hit{Prim: -1}
+	if closest > half {
+		h.Along = closest - half
+		h.Normal = from.Add(d.Mul(h.Along))
+	}
+	return h, !s.Empty() && closest+half >= 0 && h.Along <= limit
+}
