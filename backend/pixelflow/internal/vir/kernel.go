@@ -8,6 +8,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/lower"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/native"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/neon"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/x86"
 )
 
@@ -45,7 +46,10 @@ func (b *Builder) Compile() (*Kernel, error) {
 	return k, nil
 }
 
-func assemble(p *ir.Program, _ Tier) native.Image {
+func assemble(p *ir.Program, tier Tier) native.Image {
+	if tier == NEON {
+		return neon.Compile(lower.Lower(p))
+	}
 	return x86.Compile(lower.Lower(p))
 }
 

@@ -31,7 +31,7 @@ func (l *lowerer) base(in ir.Inst) ir.Value {
 
 // spillable returns v in a form whose lanes can be read from a spill slot.
 func (l *lowerer) spillable(v ir.Value) ir.Value {
-	if l.to.Insts[v].Floats() {
+	if l.to.Insts[v].Floats() && l.to.Lanes != neon {
 		return l.share(ir.Or, 0, v, v)
 	}
 	return v

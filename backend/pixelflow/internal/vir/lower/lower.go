@@ -63,8 +63,10 @@ func (l *lowerer) inst(v ir.Value) ir.Inst {
 }
 
 func (l *lowerer) op(op ir.Op, args ...ir.Value) ir.Value {
-	return l.to.Append(ir.NewInst(op, 0, args...))
+	return l.simple(ir.NewInst(op, 0, args...))
 }
+
+func (l *lowerer) constant(k int32) ir.Value { return l.share(ir.ConstV, int64(k)) }
 
 func (l *lowerer) share(op ir.Op, imm int64, args ...ir.Value) ir.Value {
 	in := ir.NewInst(op, imm, args...)
@@ -90,8 +92,8 @@ func (l *lowerer) isZero(v ir.Value) bool {
 	return in.IsConst() && in.Imm == 0
 }
 
-// simple lowers an instruction that stays one instruction. Without mask
-// registers, a mask is a vector whose lanes are 0 or -1.
+// simple lowers an instruction that needs no shuffles. Without mask registers, a
+// mask is a vector whose lanes are 0 or -1.
 func (l *lowerer) simple(in ir.Inst) ir.Value {
 	if l.to.Lanes == avx512 {
 		return l.to.Append(in)
@@ -111,12 +113,22 @@ func (l *lowerer) simple(in ir.Inst) ir.Value {
 	case ir.AndNotM:
 		in.Op = ir.AndNot
 	case ir.NotM:
-		return l.op(ir.Xor, a, l.share(ir.ConstV, -1))
+		if l.to.Lanes == avx2 {
+			return l.op(ir.Xor, a, l.constant(-1))
+		}
+	case ir.StoreMasked:
+		old := l.to.Append(ir.NewInst(ir.Load, in.Imm, a, b))
+		in = ir.NewInst(ir.Store, in.Imm, a, b, l.op(ir.Select, in.Args[3], c, old))
 	case ir.Select:
 		if l.isZero(c) {
 			return l.op(ir.And, a, b)
 		} else if l.isZero(b) {
 			return l.op(ir.AndNot, c, a)
+		}
+	}
+	if l.to.Lanes == neon {
+		if v := l.neonArithmetic(in); v != ir.None {
+			return v
 		}
 	}
 	return l.to.Append(in)
@@ -135,6 +147,7 @@ func (l *lowerer) compress(in ir.Inst) {
 
 func (l *lowerer) lookup(in ir.Inst) ir.Value {
 	if l.to.Lanes == neon {
+		in.Args[2] = l.byteIndex(in.Args[2], 16)
 		return l.to.Append(in)
 	}
 	in.Op = ir.Permute

@@ -37,13 +37,7 @@ func (e *emitter) store(in *ir.Inst, args *arguments) {
 	case ir.Store:
 		e.vector(vmovupsStore, e.length, x, 0, at)
 	case ir.StoreMasked:
-		if mask := args[3].Reg; e.length == zmm {
-			e.evex(vmovupsStore, zmm, writeMask(mask), x, 0, at)
-		} else {
-			e.fetch(vtemp, at)
-			e.vex(vblendvps, ymm, vtemp, vtemp, register(x), mask<<4)
-			e.vex(vmovupsStore, ymm, vtemp, 0, at)
-		}
+		e.evex(vmovupsStore, zmm, writeMask(args[3].Reg), x, 0, at)
 	case ir.StorePiece:
 		e.storePiece(in, at, args[2], args[3])
 	}
