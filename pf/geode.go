@@ -39,6 +39,21 @@ func (g *geode) asGeode() *geode { return g }
 // GeoSets returns a copy of the list of GeoSets.
 func (g *geode) GeoSets() []*pr.GeoSet { return slices.Clone(g.sets) }
 
+// ReplaceGeoSet puts set in every place that old has, and reports whether there
+// were any. It does nothing if set is nil.
+func (g *geode) ReplaceGeoSet(old, set *pr.GeoSet) bool {
+	if set == nil || !slices.Contains(g.sets, old) {
+		return false
+	}
+	g.replace(g.sets)
+	for i := range g.sets {
+		if g.sets[i] == old {
+			g.sets[i] = set
+		}
+	}
+	return true
+}
+
 func (g *geode) add(set *pr.GeoSet) {
 	if set != nil {
 		g.sets = append(g.sets, set)

@@ -210,11 +210,18 @@ func (t *tracer) beats(c *candidate) bool {
 		return true
 	}
 	for a, b := c.path, t.best.path; len(a) > 0 && len(b) > 0; a, b = a[1:], b[1:] {
-		if a[0].order != b[0].order {
+		if a, b = pastPages(a), pastPages(b); a[0].order != b[0].order {
 			return a[0].order > b[0].order
 		}
 	}
 	return cmp.Or(cmp.Compare(c.set, t.best.set), cmp.Compare(c.Prim, t.best.Prim)) > 0
+}
+
+func pastPages(path []step) []step {
+	for path[0].rec.kind == pageKind {
+		path = path[1:]
+	}
+	return path
 }
 
 // repeats reports whether h is on an edge that has been hit from its other side.

@@ -111,12 +111,12 @@ func TestIsectCallbacks(t *testing.T) {
 func TestCoincidentHitIsTheLater(t *testing.T) {
 	for _, n := range []int{3, 100} {
 		var walls []pf.Node
-		for range n {
-			walls = append(walls, leaf())
+		for i := range n {
+			walls = append(walls, at(0.5/float64(i+1), 0, 0, leaf()))
 		}
 		for _, p := range []pf.Node{pf.NewGroup(walls...), pf.NewLayer(walls...), pf.NewPartition(walls...)} {
 			var h pf.Hit
-			if !snapshot(t, at(0, 5, 0, p)).Nearest(ahead, pf.Query{}, &h) || h.Path[len(h.Path)-1] != walls[n-1] {
+			if !snapshot(t, at(0, 5, 0, p)).Nearest(ahead, pf.Query{}, &h) || h.Path[len(h.Path)-2] != walls[n-1] {
 				t.Errorf("%T of %d: the last wall is not hit", p, n)
 			}
 		}
