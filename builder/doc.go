@@ -1,0 +1,11 @@
+// Package builder makes geometry that is ready to draw, and improves geometry
+// that exists.
+//
+// A [Builder] takes loose polygons, lines and points, and returns welded
+// GeoSets, one for each state, with normals where there were none. [Box],
+// [Sphere], [Lathe], [Extrude] and their kin describe basic shapes.
+//
+// GeoSets never change, so a function that improves one, such as [Smooth] or
+// [AddTangents], returns another. [Share], [BreakUp] and [Spatialize] organise
+// whole graphs for sorting and culling.
+package builder
