@@ -228,7 +228,7 @@ func TestLayersNeverFlicker(t *testing.T) {
 		return pr.Geometry{Prim: pr.Quads, Coords: []mgl32.Vec3{{-half, -half, 0}, {half, -half, 0}, {half, half, 0}, {-half, half, 0}}}
 	}
 	r := mustNew(t, Config{Samples: 4})
-	for seed := range uint64(100) {
+	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 3))
 		tilt, distance := mgl64.HomogRotate3D(rng.Float64(), mgl64.Vec3{0.6, 0.8, 0}), math.Pow(10, 4*rng.Float64())
 		eye := mgl64.TransformNormal(mgl64.SphericalToCartesian(distance, 1.56*math.Sqrt(rng.Float64()), 7*rng.Float64()), tilt)

@@ -134,12 +134,18 @@ func (g *gen) dequeue(q *queue, i vir.S) (t triangle) {
 }
 
 // area returns twice t's area in square subpixels, positive if it is clockwise.
-// The sign is exact: where floats might get it wrong the area is small, so
-// integers that wrap get it right.
 func (g *gen) area(t triangle) vir.F {
-	ax, ay, bx, by := t.x[1].Sub(t.x[0]), t.y[1].Sub(t.y[0]), t.x[2].Sub(t.x[0]), t.y[2].Sub(t.y[0])
-	rough := ax.Float().MulSub(by.Float(), ay.Float().Mul(bx.Float()))
-	return rough.Abs().Lt(g.F(1<<30)).Select(ax.Mul(by).Sub(ay.Mul(bx)).Float(), rough)
+	area, _ := g.dot(t.x[1].Sub(t.x[0]), t.y[2].Sub(t.y[0]), t.y[0].Sub(t.y[1]), t.x[2].Sub(t.x[0]))
+	return area
+}
+
+// dot returns a*x + b*y, which may need 48 bits, correctly rounded, and its low
+// 32 bits. Integers that wrap give those exactly, and floats the rest.
+func (g *gen) dot(a, x, b, y vir.I) (sum vir.F, low vir.I) {
+	low = a.Mul(x).Add(b.Mul(y))
+	rough := a.Float().MulAdd(x.Float(), b.Float().Mul(y.Float()))
+	high := rough.Sub(low.Float()).Mul(g.F(1.0 / (1 << 32))).Round()
+	return high.MulAdd(g.F(1<<32), low.Float()), low
 }
 
 // pixelBox returns the region's pixels that have a sample within t's box.

@@ -18,25 +18,24 @@ type setup struct {
 func (g *gen) setUp(t triangle) (u setup) {
 	u.id = t.id
 	u.x0, u.y0, u.x1, u.y1 = g.pixelBox(t)
-	for k := range 3 {
-		g.setUpEdge(&u, t, k)
+	var atCorner [3]vir.F
+	for k := range atCorner {
+		atCorner[k] = g.setUpEdge(&u, t, k)
 	}
 
 	// Edge k's function is proportional to the weight of the vertex opposite.
+	// Starting from its exact value keeps long, thin triangles accurate.
 	perArea := g.F(1 << subpixelBits).Div(g.area(t))
 	dz1, dz2 := t.z[1].Sub(t.z[0]).Mul(perArea), t.z[2].Sub(t.z[0]).Mul(perArea)
 	u.dzdx = dz1.MulAdd(u.a[2].Float(), dz2.Mul(u.a[0].Float()))
 	u.dzdy = dz1.MulAdd(u.b[2].Float(), dz2.Mul(u.b[0].Float()))
-	toCorner := func(corner, v vir.I) vir.F {
-		return corner.Shl(subpixelBits).Sub(v).Float().Mul(g.F(1.0 / (1 << subpixelBits)))
-	}
-	z := u.dzdx.MulAdd(toCorner(u.x0, t.x[0]), u.dzdy.MulAdd(toCorner(u.y0, t.y[0]), t.z[0]))
+	z := dz1.MulAdd(atCorner[2], dz2.MulAdd(atCorner[0], t.z[0]))
 	u.zmax = t.z[0].Max(t.z[1]).Max(t.z[2])
 
 	// A layer is lifted by more than snapping can tilt a plane, plus more than
 	// rounding can shift it.
 	slope := u.dzdx.Abs().Add(u.dzdy.Abs())
-	lift := slope.MulAdd(g.F(1.0/16), z.Abs().Min(u.zmax).MulAdd(g.F(1.0/(1<<13)), u.zmax.Mul(g.F(1.0/(1<<20))))).Mul(g.fixedF(&g.s.layer))
+	lift := slope.MulAdd(g.F(1.0/16), z.Abs().Min(u.zmax).MulAdd(g.F(1.0/(1<<14)), u.zmax.Mul(g.F(1.0/(1<<20))))).Mul(g.fixedF(&g.s.layer))
 	z, u.zmax = z.Add(lift), u.zmax.Add(lift)
 	for s, p := range g.pattern {
 		u.z[s] = u.dzdx.MulAdd(g.F(float32(p.X)/16), u.dzdy.MulAdd(g.F(float32(p.Y)/16), z))
@@ -44,13 +43,14 @@ func (g *gen) setUp(t triangle) (u setup) {
 	return u
 }
 
-// setUpEdge finds the function of the edge from vertex k to the next.
+// setUpEdge finds the function of the edge from vertex k to the next, and
+// returns its value at the corner of pixel (x0, y0).
 //
 // In square subpixels it needs 48 bits. But a step of one pixel changes it by a
 // multiple of 256, so it can be divided by 256, rounding down, without changing
 // its sign at any sample. If it is still too large for 32 bits then the edge is
 // far from the region, and any large value of the same sign will do.
-func (g *gen) setUpEdge(u *setup, t triangle, k int) {
+func (g *gen) setUpEdge(u *setup, t triangle, k int) vir.F {
 	a, b := t.y[k].Sub(t.y[(k+1)%3]), t.x[(k+1)%3].Sub(t.x[k])
 	u.a[k], u.b[k] = a, b
 
@@ -62,16 +62,18 @@ func (g *gen) setUpEdge(u *setup, t triangle, k int) {
 	}
 	wholeX, restX := split(u.x0, t.x[k])
 	wholeY, restY := split(u.y0, t.y[k])
-	rough := a.Float().MulAdd(wholeX.Float(), b.Float().Mul(wholeY.Float()))
+	value, low := g.dot(a, wholeX, b, wholeY)
 	const limit = 1<<30 - 1<<24
-	whole := rough.Abs().Lt(g.F(limit)).SelectI(a.Mul(wholeX).Add(b.Mul(wholeY)), rough.Clamp(g.F(-limit), g.F(limit)).Trunc())
+	whole := value.Abs().Lt(g.F(limit)).SelectI(low, value.Clamp(g.F(-limit), g.F(limit)).Trunc())
 
 	// A sample exactly on the edge is covered only if that is a left or top edge.
 	topLeft := a.Shl(1).Sub(b.Neg().Sar(31)).Gt(g.I(0))
-	rest := a.Mul(restX).Add(b.Mul(restY)).Add(topLeft.SelectI(g.I(0), g.I(-1))).Sar(subpixelBits - 4)
+	rest := a.Mul(restX).Add(b.Mul(restY))
+	biased := rest.Add(topLeft.SelectI(g.I(0), g.I(-1))).Sar(subpixelBits - 4)
 	for s, p := range g.pattern {
-		u.c[s][k] = whole.Add(rest.Add(g.times(a, p.X)).Add(g.times(b, p.Y)).Sar(4))
+		u.c[s][k] = whole.Add(biased.Add(g.times(a, p.X)).Add(g.times(b, p.Y)).Sar(4))
 	}
+	return rest.Float().MulAdd(g.F(1.0/(1<<subpixelBits)), value)
 }
 
 func (g *gen) times(v vir.I, n int) vir.I {
