@@ -53,7 +53,7 @@ func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
 	c := &Compiler{tier: tier, programs: map[Key]*Program{}}
 	later := func(write func(kernel, int, bool)) func() *vir.Kernel {
 		return sync.OnceValue(func() *vir.Kernel {
-			k := newKernel(tier)
+			k := newKernel(tier, vir.Options{})
 			write(k, samples, perSample)
 			return vmath.MustCompile(k.Builder)
 		})
@@ -82,8 +82,8 @@ type kernel struct {
 	at  func(field any) vir.P
 }
 
-func newKernel(tier vir.Tier) kernel {
-	k := kernel{Builder: vir.NewBuilder(tier, vir.Options{})}
+func newKernel(tier vir.Tier, options vir.Options) kernel {
+	k := kernel{Builder: vir.NewBuilder(tier, options)}
 	k.mem, k.at = vmath.Struct[memory](k.Arg())
 	return k
 }
@@ -96,15 +96,15 @@ func (k kernel) scene() (*Scene, func(any) vir.P) {
 // compile writes the shading kernel first, since that decides which planes the
 // set-up kernel has to supply, and that which vertex arrays a record holds.
 func (p *Program) compile(tier vir.Tier) {
-	k := newKernel(tier)
+	k := newKernel(tier, vir.Options{Wide: true})
 	s := &Surface{kernel: k, key: p.key, planes: &planeSet{}}
 	s.view, s.inView = k.scene()
 	s.material, s.inMaterial = vmath.Struct[Material](k.at(&k.mem.material).Const().LoadP().Const())
 	entries, n := k.at(&k.mem.entries).LoadP(), k.at(&k.mem.nentries).LoadS()
 	k.For(k.S(0), n, k.Lanes(), func(i vir.S) {
-		// Lanes past the end repeat the first, which is harmless.
-		next := vmath.Word(entries, i)
-		s.begin(k.Iota().Lt(n.Sub(i).Splat()).SelectI(next.LoadI(), next.SplatI()), next.LoadS())
+		// Lanes past the end repeat the last, which is harmless.
+		last := vmath.Word(entries, n).Off(-4).SplatI()
+		s.begin(k.Iota().Lt(n.Sub(i).Splat()).SelectI(vmath.Word(entries, i).LoadI(), last))
 		s.write(i)
 	})
 	p.shade = vmath.MustCompile(k.Builder)

@@ -33,8 +33,8 @@ func (p *planeSet) compile(tier vir.Tier, key Key) (*vir.Kernel, recordLayout) {
 		layout.offset(colorArray)
 	}
 	// The stride is known only when every supplier has run, so write it twice.
-	p.write(newKernel(tier), key, &layout)
-	k := newKernel(tier)
+	p.write(newKernel(tier, vir.Options{}), key, &layout)
+	k := newKernel(tier, vir.Options{})
 	p.write(k, key, &layout)
 	return vmath.MustCompile(k.Builder), layout
 }

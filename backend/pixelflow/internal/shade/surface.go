@@ -24,8 +24,7 @@ type Surface struct {
 
 	entry   vir.I
 	x, y    vir.F // where it is shaded, in pixels from the region's corner
-	window  vir.S // the record of the first lane
-	lane    vir.I // each lane's record, counted from there
+	record  vir.I // of each lane
 	u, v    Varying
 	sampled map[mapKind][4]vir.F
 }
@@ -38,7 +37,7 @@ func (k Key) lightPoint() bool { return k.Material.lightPoint && k.Arrays.corner
 
 func (s *Surface) isBackground() bool { return s.key.Arrays.corners == 0 }
 
-func (s *Surface) begin(entry vir.I, firstEntry vir.S) {
+func (s *Surface) begin(entry vir.I) {
 	s.entry, s.sampled = entry, map[mapKind][4]vir.F{}
 	dx, dy := s.F(0.5), s.F(0.5)
 	if n := int(s.key.Scene.perSample); n > 0 && s.key.Output == ToColors {
@@ -54,8 +53,7 @@ func (s *Surface) begin(entry vir.I, firstEntry vir.S) {
 		return
 	}
 
-	slot := firstEntry.Shr(raster.SlotShift)
-	s.window, s.lane = slot.Sub(s.at(&s.mem.firstSlot).LoadS()), entry.Shr(raster.SlotShift).Sub(slot.Splat())
+	s.record = entry.Shr(raster.SlotShift).Sub(s.at(&s.mem.firstSlot).Const().SplatI())
 	p := s.flat("barycentric", 9, (*setup).barycentric)
 	at := func(p []vir.F) vir.F { return p[0].MulAdd(s.x, p[1].MulAdd(s.y, p[2])) }
 	perD := at(p[6:]).Rcp()
@@ -80,7 +78,7 @@ func (s *Surface) begin(entry vir.I, firstEntry vir.S) {
 func (s *Surface) flat(name string, n int, supply func(*setup) []vir.F) []vir.F {
 	first, values := s.planes.add(name, n, supply), make([]vir.F, n)
 	for i := range values {
-		values[i] = vmath.Word(s.at(&s.mem.planes[first+i]), s.window).Const().PermuteF(s.lane)
+		values[i] = s.at(&s.mem.planes[first+i]).Const().WindowF(s.record)
 	}
 	return values
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/lower"
 )
 
 // Options say how a kernel is compiled.
@@ -13,6 +14,10 @@ type Options struct {
 	Exact bool
 	// Interpret runs the kernel in the interpreter, with the tier's lanes.
 	Interpret bool
+	// Wide gives a native tier four times its lanes, and does each operation on
+	// four registers in turn. That suits a loop whose body is one chain of
+	// operations, too long for the processor to overlap with the next time round.
+	Wide bool
 }
 
 // A Builder records a program. It is for one goroutine.
@@ -33,6 +38,9 @@ type Builder struct {
 // NewBuilder returns a builder of an empty program.
 func NewBuilder(tier Tier, options Options) *Builder {
 	p := ir.NewProgram(tier.Lanes())
+	if options.Wide && tier != None {
+		p.Lanes *= lower.MaxParts
+	}
 	return &Builder{
 		tier: tier, options: options, p: p,
 		known:  map[ir.Inst]ir.Value{},

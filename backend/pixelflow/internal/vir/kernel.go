@@ -48,9 +48,9 @@ func (b *Builder) Compile() (*Kernel, error) {
 
 func assemble(p *ir.Program, tier Tier) native.Image {
 	if tier == NEON {
-		return neon.Compile(lower.Lower(p))
+		return neon.Compile(lower.Lower(p, tier.Lanes()))
 	}
-	return x86.Compile(lower.Lower(p))
+	return x86.Compile(lower.Lower(p, tier.Lanes()))
 }
 
 // Native reports whether the kernel runs as machine code.

@@ -125,6 +125,11 @@ func (p P) PermuteF(index I) F { return F(p.PermuteI(index)) }
 // PermuteI reads a vector and returns its elements index, taken modulo Lanes.
 func (p P) PermuteI(index I) I { return I{p.load(ir.Permute, 0, index.value)} }
 
+// WindowF returns the elements index of the array at p. The indices are not
+// negative, and each is the same as that of the lane before or one more. It
+// costs no more than PermuteF, and may read a vector beyond the last index.
+func (p P) WindowF(index I) F { return F{p.load(ir.Window, 0, index.value)} }
+
 // LookupF reads a table of 16 and returns its elements index, taken modulo 16.
 func (p P) LookupF(index I) F { return F(p.LookupI(index)) }
 

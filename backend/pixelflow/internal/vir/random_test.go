@@ -162,7 +162,8 @@ func (a *author) float() F {
 	case 9:
 		return a.field().SplatF()
 	case 10:
-		return pick(a.Rand, []func(P) F{P.LoadF, P.SplatF})(a.input())
+		window := func(p P) F { return p.WindowF(a.b.Iota().Add(a.S().Splat().And(a.b.I(63))).Shr(a.IntN(3))) }
+		return pick(a.Rand, []func(P) F{P.LoadF, P.SplatF, window})(a.input())
 	}
 	return pick(a.Rand, a.varF).Get()
 }
@@ -390,8 +391,9 @@ func TestRandomProgramsAgree(t *testing.T) {
 		t.Run(tier.String(), func(t *testing.T) {
 			var s Scratch
 			for seed := range *seeds {
-				_, want := runRandom(t, tier, Options{Exact: true, Interpret: true}, seed, &s)
-				k, got := runRandom(t, tier, Options{Exact: true}, seed, &s)
+				wide := seed%3 == 0
+				_, want := runRandom(t, tier, Options{Exact: true, Wide: wide, Interpret: true}, seed, &s)
+				k, got := runRandom(t, tier, Options{Exact: true, Wide: wide}, seed, &s)
 				if slices.Equal(got, want) {
 					continue
 				}

@@ -31,6 +31,9 @@ func everyWay(t *testing.T, f func(t *testing.T, newBuilder func() *Builder)) {
 		})
 		if tier != None && tier.Supported() {
 			t.Run(tier.String(), func(t *testing.T) { f(t, func() *Builder { return NewBuilder(tier, Options{}) }) })
+			t.Run(tier.String()+"-wide", func(t *testing.T) {
+				f(t, func() *Builder { return NewBuilder(tier, Options{Wide: true}) })
+			})
 		}
 	}
 }
@@ -130,6 +133,9 @@ func TestMemory(t *testing.T) {
 		{"permute", func(in, out P, lane I) {
 			out.StoreI(in.PermuteI(lane.Add(lane.b.I(1))))
 		}, func(i, lanes int) int { return within(i, lanes, (i+1)%lanes) }},
+		{"window", func(in, out P, lane I) {
+			out.StoreF(in.WindowF(lane.Shr(1).Add(lane.b.I(70))))
+		}, func(i, lanes int) int { return within(i, lanes, 70+i/2) }},
 		{"lookup", func(in, out P, lane I) {
 			out.StoreI(in.LookupI(lane.Mul(lane.b.I(5))))
 		}, func(i, lanes int) int { return within(i, lanes, 5*i%16) }},

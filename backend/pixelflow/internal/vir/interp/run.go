@@ -97,6 +97,8 @@ func (m *Machine) Run(c *Code, arg unsafe.Pointer) {
 			permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), uint32(c.lanes-1))
 		case ir.Lookup:
 			permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), 15)
+		case ir.Window:
+			window(m.vector(s.d)[:c.lanes], m.pointers[s.a], m.displacement(s), m.vector(s.c))
 		case ir.Gather:
 			gather(m.vector(s.d)[:c.lanes], m.pointers[s.a], m.displacement(s), m.vector(s.c))
 		case ir.LoadColumn:
@@ -140,6 +142,12 @@ func compress(p unsafe.Pointer, v *vector, mask uint64) {
 func permute(d []uint32, p unsafe.Pointer, index *vector, last uint32) {
 	for i, j := range index[:len(d)] {
 		d[i] = *word(p, 4*int(j&last))
+	}
+}
+
+func window(d []uint32, p unsafe.Pointer, disp int, index *vector) {
+	for i, j := range index[:len(d)] {
+		d[i] = *word(p, disp+4*int(j))
 	}
 }
 

@@ -23,7 +23,7 @@ const (
 	ConstV // Imm in every lane
 	ConstM // Imm is 0 or -1
 	ConstS
-	Iota
+	Iota // Imm plus the number of the lane
 
 	AddF
 	SubF
@@ -106,6 +106,7 @@ const (
 	LoadSplat
 	Permute    // by c
 	Lookup     // by c
+	Window     // by c, whose lanes are all near the first of their machine vector
 	Gather     // one word at offsets c; Aux words may be read from there on
 	LoadColumn // word Aux of consecutive four-word records
 	StoreS
@@ -128,8 +129,11 @@ const (
 	// Package lower writes the rest. A quad is four adjacent lanes.
 
 	AddP
-	Row        // part Imm>>32 of the pieces of Aux words at a + int32(Imm) + offsets c
-	StorePiece // Aux words of the fourth argument at a + int32(Imm) + lane Imm>>32 of c
+	Low32      // of the scalar a, zero-extended
+	Lanes      // lane Imm of a as a scalar; on x86, with the next lane above it
+	PutQuad    // a with quad Imm replaced by the first of b
+	LoadPiece  // c, which may be absent, with Aux words loaded into it from lane Imm>>32 on
+	StorePiece // Aux words of c, from lane Imm>>32 on
 	ZipLo32    // within each quad: a0 b0 a1 b1
 	ZipHi32    // a2 b2 a3 b3
 	ZipLo64    // a0 a1 b0 b1
@@ -241,6 +245,7 @@ var ops = [NumOps]struct {
 	LoadSplat:     {"loadsplat", Vector, reads},
 	Permute:       {"permute", Vector, reads},
 	Lookup:        {"lookup", Vector, reads},
+	Window:        {"window", Vector, reads},
 	Gather:        {"gather", Vector, reads},
 	LoadColumn:    {"loadcolumn", Vector, reads},
 	StoreS:        {"stores", Void, writes},
@@ -256,7 +261,10 @@ var ops = [NumOps]struct {
 	Break:         {"break", Void, control},
 	EndLoop:       {"endloop", Void, control},
 	AddP:          {"addp", Pointer, 0},
-	Row:           {"row", Vector, reads},
+	Low32:         {"low32", Scalar, 0},
+	Lanes:         {"lanes", Scalar, 0},
+	PutQuad:       {"putquad", Vector, 0},
+	LoadPiece:     {"loadpiece", Vector, reads},
 	StorePiece:    {"storepiece", Void, writes},
 	ZipLo32:       {"ziplo32", Vector, 0},
 	ZipHi32:       {"ziphi32", Vector, 0},
@@ -327,18 +335,4 @@ func (c Cond) Holds(a, b int64) bool {
 		return a > b
 	}
 	return true
-}
-
-// RowLane returns the lane whose words make up piece i of a Row, given which
-// part the row is and the words in a piece.
-func RowLane(words, part, i int) int {
-	switch words {
-	case 1:
-		return i
-	case 2:
-		return i/2*4 + 2*part + i%2
-	case 4:
-		return 4*i + part
-	}
-	return part/4*8 + 4*i + part%4
 }

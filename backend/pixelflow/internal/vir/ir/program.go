@@ -54,6 +54,12 @@ func (in *Inst) Floats() bool {
 	return false
 }
 
+// Disp returns the displacement of a memory operation.
+func (in *Inst) Disp() int32 { return int32(in.Imm) }
+
+// Lane returns the first lane of a LoadPiece or StorePiece.
+func (in *Inst) Lane() int { return int(in.Imm >> 32) }
+
 // A Move gives a Phi its value.
 type Move struct{ Phi, Src Value }
 

@@ -29,32 +29,76 @@ func (l *lowerer) base(in ir.Inst) ir.Value {
 	return l.share(ir.AddP, 0, in.Args[0], in.Args[1])
 }
 
-// spillable returns v in a form whose lanes can be read from a spill slot.
-func (l *lowerer) spillable(v ir.Value) ir.Value {
-	if l.to.Insts[v].Floats() && l.to.Lanes != neon {
-		return l.share(ir.Or, 0, v, v)
+// lanes returns a function that is to be called for each lane of v in turn, and
+// yields it as a scalar. Only the low half counts, unless extend is set.
+//
+// On x86 the lanes are read from a spill slot, two at a time. That keeps the
+// vector units free, and a store can feed only about one load a cycle.
+func (l *lowerer) lanes(v ir.Value, extend bool) func(lane int) ir.Value {
+	if l.to.Lanes != neon && l.to.Insts[v].Floats() {
+		v = l.share(ir.Or, 0, v, v) // a copy that can have a slot
 	}
-	return v
+	var pair ir.Value
+	return func(lane int) ir.Value {
+		if l.to.Lanes != neon && lane%2 == 1 {
+			return l.to.Append(ir.NewInst(ir.ShrS, 32, pair))
+		}
+		if pair = l.to.Append(ir.NewInst(ir.Lanes, int64(lane), v)); extend && l.to.Lanes != neon {
+			return l.op(ir.Low32, pair)
+		}
+		return pair
+	}
+}
+
+// piece appends a LoadPiece or StorePiece.
+func (l *lowerer) piece(op ir.Op, base, offset ir.Value, disp int64, x ir.Value, lane, words int) ir.Value {
+	in := ir.NewInst(op, int64(lane)<<32|int64(uint32(disp)), base, offset, x)
+	in.Aux = uint8(words)
+	return l.to.Append(in)
 }
 
 // gather lowers the run of gathers at v and returns its end.
 func (l *lowerer) gather(v ir.Value) ir.Value {
 	end := l.run(v)
-	base, offsets := l.base(l.inst(v)), l.spillable(l.inst(v).Args[2])
+	base, offsets := l.base(l.inst(v)), l.inst(v).Args[2]
 	for v < end {
 		first, width := l.from.Insts[v].Imm, l.width(l.from.Insts[v:end])
-		var rows [8]ir.Value
-		for part := range width {
-			row := ir.NewInst(ir.Row, int64(part)<<32|int64(uint32(first)), base, ir.None, offsets)
-			row.Aux = uint8(width)
-			rows[part] = l.to.Append(row)
-		}
-		words := l.columns(rows[:width])
+		words := l.columns(l.rows(base, offsets, first, width))
 		for ; v < end && l.from.Insts[v].Imm < first+4*int64(width); v++ {
 			l.renamed[v] = words[(l.from.Insts[v].Imm-first)/4]
 		}
 	}
 	return end
+}
+
+// rows loads width words for each lane into as many vectors. Up to a width of 4,
+// quad q of the rows, read one row after another, holds the lanes of quad q.
+func (l *lowerer) rows(base, offsets ir.Value, disp int64, width int) []ir.Value {
+	rows, offset := make([]ir.Value, width), l.lanes(offsets, true)
+	var quad ir.Value // being put together from smaller pieces
+	for lane := range l.to.Lanes {
+		load := func(into ir.Value, at int) ir.Value {
+			if at == 0 {
+				into = ir.None
+			}
+			return l.piece(ir.LoadPiece, base, offset(lane), disp, into, at, width)
+		}
+		switch q, at := lane/4, lane*width%4; width {
+		case 8:
+			row := &rows[q/2*4+lane%4]
+			*row = load(*row, q%2*8)
+		case 4:
+			rows[lane%4] = load(rows[lane%4], 4*q)
+		default:
+			row := &rows[lane%4*width/4]
+			if quad = load(quad, at); q == 0 {
+				*row = quad
+			} else if at+width == 4 {
+				*row = l.to.Append(ir.NewInst(ir.PutQuad, int64(q), *row, quad))
+			}
+		}
+	}
+	return rows
 }
 
 // width returns how many words to fetch at once for the first of the gathers:
@@ -72,7 +116,7 @@ func (l *lowerer) width(gathers []ir.Inst) int {
 	return width
 }
 
-// columns turns rows, as ir.RowLane lays them out, into a vector for each word.
+// columns turns rows into a vector for each word.
 func (l *lowerer) columns(rows []ir.Value) []ir.Value {
 	switch len(rows) {
 	case 1:
@@ -109,15 +153,20 @@ func (l *lowerer) deal(r []ir.Value, rounds int) []ir.Value {
 }
 
 func (l *lowerer) scatter(in ir.Inst) {
-	base, offsets := l.base(in), l.spillable(in.Args[2])
-	rows := []ir.Value{l.spillable(in.Args[3])}
+	base, offset := l.base(in), l.lanes(in.Args[2], true)
+	if in.Aux == 1 && l.to.Lanes != neon {
+		word := l.lanes(in.Args[3], false)
+		for lane := range l.to.Lanes {
+			l.to.Append(ir.NewInst(ir.StoreS, in.Imm, base, offset(lane), word(lane)))
+		}
+		return
+	}
+	rows := in.Args[3:4]
 	if in.Aux == 4 {
 		rows = l.transpose(in.Args[3:])
 	}
 	for lane := range l.to.Lanes {
-		piece := ir.NewInst(ir.StorePiece, int64(lane)<<32|int64(uint32(in.Imm)), base, ir.None, offsets, rows[lane%len(rows)])
-		piece.Aux = in.Aux
-		l.to.Append(piece)
+		l.piece(ir.StorePiece, base, offset(lane), in.Imm, rows[lane%len(rows)], lane-lane%len(rows), len(rows))
 	}
 }
 

@@ -3,7 +3,11 @@
 // register allocation and dead code removal for free.
 package lower
 
-import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+import (
+	"slices"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
+)
 
 // The instruction sets are told apart by their lanes.
 const (
@@ -18,10 +22,18 @@ type lowerer struct {
 	shared   map[ir.Inst]ir.Value // within the current body
 }
 
-// Lower returns the clean program p in the form that its emitter takes.
-func Lower(p *ir.Program) *ir.Program {
-	l := lowerer{from: p, to: ir.NewProgram(p.Lanes), renamed: make([]ir.Value, len(p.Insts)), shared: map[ir.Inst]ir.Value{}}
-	l.to.Insts = append(make([]ir.Inst, 0, len(p.Insts)*5/4+16), l.to.Insts...)
+func newLowerer(p *ir.Program, lanes int) lowerer {
+	to := ir.NewProgram(lanes)
+	to.Insts = slices.Grow(to.Insts, len(p.Insts)*p.Lanes/lanes)
+	return lowerer{from: p, to: to, shared: map[ir.Inst]ir.Value{}}
+}
+
+// Lower returns the clean program p in the form that the emitter for vectors of
+// the given lanes takes.
+func Lower(p *ir.Program, lanes int) *ir.Program {
+	p = split(p, lanes)
+	l := newLowerer(p, lanes)
+	l.renamed = make([]ir.Value, len(p.Insts))
 	l.renamed[ir.Argument] = ir.Argument
 	for v := ir.Argument + 1; int(v) < len(p.Insts); v++ {
 		switch in := l.inst(v); in.Op {

@@ -45,6 +45,8 @@ func (e *emitter) scalar(in *ir.Inst, d, a uint8, b value) {
 		e.op(and, vtemp, vtemp, a)
 		e.op(addv, vtemp, vtemp, 0)
 		e.op(umov, d, vtemp, 0)
+	case ir.Lanes:
+		e.op(umov|n<<19, d, a, 0)
 	case ir.First:
 		e.op(smov, d, a, 0)
 	case ir.TrailingZeros:

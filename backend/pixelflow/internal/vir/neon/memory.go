@@ -12,7 +12,7 @@ type address struct {
 }
 
 func addressOf(in *ir.Inst, args *arguments) address {
-	at := address{base: args[0].Reg, index: zero, disp: int32(in.Imm)}
+	at := address{base: args[0].Reg, index: zero, disp: in.Disp()}
 	if args[1].Kind != regalloc.Absent {
 		at.index = args[1].Reg
 	}
@@ -88,8 +88,8 @@ func (e *emitter) load(in *ir.Inst, d uint8, args *arguments) {
 	case ir.Lookup:
 		e.op(ld1Table, table, e.resolve(at), 0)
 		e.op(tbl4, d, table, args[2].Reg)
-	case ir.Row:
-		e.row(in, d, at, args[2].Reg)
+	case ir.LoadPiece:
+		e.loadPiece(in, d, args[2].Reg, at)
 	}
 }
 
@@ -100,11 +100,10 @@ func (e *emitter) store(in *ir.Inst, args *arguments) {
 	case ir.Store:
 		e.access(storeQ, x, at)
 	case ir.StorePiece:
-		lane := int(in.Imm >> 32)
-		if at = e.laneAddress(at, x, lane); in.Aux == 4 {
-			e.access(storeQ, args[3].Reg, at)
+		if in.Aux == 4 {
+			e.access(storeQ, x, at)
 		} else {
-			e.op(st1Lane|laneBits(lane), args[3].Reg, e.resolve(at), 0)
+			e.op(st1Lane|laneBits(in.Lane()), x, e.resolve(at), 0)
 		}
 	}
 }
@@ -112,30 +111,15 @@ func (e *emitter) store(in *ir.Inst, args *arguments) {
 // laneBits names a word in ld1Lane and st1Lane.
 func laneBits(lane int) uint32 { return uint32(lane/2<<30 | lane%2<<12) }
 
-// laneAddress returns at plus one lane of the offsets.
-func (e *emitter) laneAddress(at address, offsets uint8, lane int) address {
-	e.op(umov|uint32(lane)<<19, dispTemp, offsets, 0)
-	at.index = dispTemp
-	return at
-}
-
-func (e *emitter) row(in *ir.Inst, d uint8, at address, offsets uint8) {
-	words, part := int(in.Aux), int(in.Imm>>32)
-	piece := func(i int) address { return e.laneAddress(at, offsets, ir.RowLane(words, part, i)) }
-	if words < 4 && d == offsets {
-		e.move(vtemp, offsets)
-		offsets = vtemp
+func (e *emitter) loadPiece(in *ir.Inst, d, into uint8, at address) {
+	if in.Lane() == 0 {
+		e.access([...]transfer{1: loadS, 2: loadD, 4: loadQ}[in.Aux], d, at)
+		return
 	}
-	switch words {
-	case 4:
-		e.access(loadQ, d, piece(0))
-	case 2:
-		e.access(loadD, d, piece(0))
-		e.op(ld1High, d, e.resolve(piece(1)), 0)
-	case 1:
-		e.access(loadS, d, piece(0))
-		for i := 1; i < 4; i++ {
-			e.op(ld1Lane|laneBits(i), d, e.resolve(piece(i)), 0)
-		}
+	e.move(d, into)
+	if in.Aux == 2 {
+		e.op(ld1High, d, e.resolve(at), 0)
+	} else {
+		e.op(ld1Lane|laneBits(in.Lane()), d, e.resolve(at), 0)
 	}
 }

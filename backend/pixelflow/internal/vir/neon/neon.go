@@ -85,7 +85,7 @@ func place(in *ir.Inst, i int, arg *ir.Inst) regalloc.Place {
 
 func overwrites(in *ir.Inst) uint8 {
 	switch in.Op {
-	case ir.MulAdd, ir.NegMulAdd:
+	case ir.MulAdd, ir.NegMulAdd, ir.LoadPiece:
 		return 0b100
 	case ir.Select:
 		return 0b111
@@ -137,7 +137,7 @@ func (e *emitter) materialise(d uint8, in *ir.Inst) {
 	case in.Op == ir.ConstS:
 		e.immediate(d, in.Imm)
 	case in.Op == ir.Iota:
-		e.literal(d, e.pool.Words(4, 0, 1))
+		e.literal(d, e.pool.Words(4, uint32(in.Imm), 1))
 	case in.Op != ir.ConstV:
 		e.load(in, d, &arguments{{Kind: regalloc.Register, Reg: argument}})
 	case in.Imm == 0:

@@ -6,7 +6,7 @@ import (
 )
 
 func address(in *ir.Inst, base, index value) operand {
-	at := memory(base.Reg, int32(in.Imm))
+	at := memory(base.Reg, in.Disp())
 	if index.Kind != regalloc.Absent {
 		at.index = index.Reg
 	}
@@ -25,8 +25,8 @@ func (e *emitter) load(in *ir.Inst, d uint8, args *arguments) {
 		e.fetch(d, at.broadcast())
 	case ir.Permute:
 		e.vector(vpermps, e.length, d, args[2].Reg, at)
-	case ir.Row:
-		e.row(in, d, at, args[2])
+	case ir.LoadPiece:
+		e.loadPiece(in, d, args[2].Reg, at.sized(4*int(in.Aux)))
 	}
 }
 
@@ -39,60 +39,32 @@ func (e *emitter) store(in *ir.Inst, args *arguments) {
 	case ir.StoreMasked:
 		e.evex(vmovupsStore, zmm, writeMask(args[3].Reg), x, 0, at)
 	case ir.StorePiece:
-		e.storePiece(in, at, args[2], args[3])
-	}
-}
-
-// laneAddress returns at plus one lane of the spilled offsets.
-func (e *emitter) laneAddress(at operand, offsets value, lane, words int) operand {
-	e.legacy(mov32, rax, memory(rsi, offsets.Offset+4*int32(lane)))
-	return at.plus(rax).sized(4 * words)
-}
-
-func (e *emitter) row(in *ir.Inst, d uint8, at operand, offsets value) {
-	words, part := int(in.Aux), int(in.Imm>>32)
-	piece := func(i int) operand { return e.laneAddress(at, offsets, ir.RowLane(words, part, i), words) }
-	switch words {
-	case 8:
-		e.vector(vmovups, ymm, d, 0, piece(0))
-		e.vector(vinsertf32x8, zmm, d, d, piece(1), 1)
-		return
-	case 4:
-		e.vector(vmovups, xmm, d, 0, piece(0))
-		for q := 1; q < e.length/xmm; q++ {
-			e.vector(vinsertf128, e.reach(q), d, d, piece(q), byte(q))
-		}
-		return
-	}
-	for q, to := 0, d; q < e.length/xmm; q, to = q+1, vtemp {
-		if words == 2 {
-			e.vector(vmovq, xmm, to, 0, piece(2*q))
-			e.vector(vmovhps, xmm, to, to, piece(2*q+1))
+		if q := in.Lane() / 4; q == 0 {
+			e.vector(vmovupsStore, xmm, x, 0, at)
 		} else {
-			e.vector(vmovd, xmm, to, 0, piece(4*q))
-			for i := 1; i < 4; i++ {
-				e.vector(vpinsrd, xmm, to, to, piece(4*q+i), byte(i))
-			}
+			e.vector(vextractf128, reach(q), x, 0, at.sized(xmm), byte(q))
 		}
-		if q > 0 {
-			e.vector(vinsertf128, e.reach(q), d, d, register(vtemp), byte(q))
-		}
+	}
+}
+
+func (e *emitter) loadPiece(in *ir.Inst, d, into uint8, at operand) {
+	switch lane := in.Lane(); {
+	case lane == 0 && in.Aux == 1:
+		e.vector(vmovd, xmm, d, 0, at)
+	case lane == 0 && in.Aux == 2:
+		e.vector(vmovq, xmm, d, 0, at)
+	case lane == 0:
+		e.vector(vmovups, int(at.size), d, 0, at)
+	case in.Aux == 1:
+		e.vector(vpinsrd, xmm, d, into, at, byte(lane))
+	case in.Aux == 2:
+		e.vector(vmovhps, xmm, d, into, at)
+	case in.Aux == 4:
+		e.vector(vinsertf128, reach(lane/4), d, into, at, byte(lane/4))
+	default:
+		e.vector(vinsertf32x8, zmm, d, into, at, 1)
 	}
 }
 
 // reach returns the length of the shortest vector that has quad q, above the first.
-func (e *emitter) reach(q int) int { return min(ymm*q, zmm) }
-
-func (e *emitter) storePiece(in *ir.Inst, at operand, offsets, x value) {
-	lane := int(in.Imm >> 32)
-	at = e.laneAddress(at, offsets, lane, int(in.Aux))
-	switch q := lane / 4; {
-	case in.Aux == 1:
-		e.vex(vmovd, xmm, vtemp, 0, memory(rsi, x.Offset+4*int32(lane)))
-		e.vex(vmovdStore, xmm, vtemp, 0, at)
-	case q == 0:
-		e.vector(vmovupsStore, xmm, x.Reg, 0, at)
-	default:
-		e.vector(vextractf128, e.reach(q), x.Reg, 0, at, byte(q))
-	}
-}
+func reach(q int) int { return min(ymm*q, zmm) }

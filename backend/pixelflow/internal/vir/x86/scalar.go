@@ -79,6 +79,10 @@ func (e *emitter) scalar(in *ir.Inst, d, a, b value) {
 	case ir.First:
 		e.vector(vmovdStore, xmm, a.Reg, 0, register(d.Reg))
 		e.legacy(movsxd, d.Reg, register(d.Reg))
+	case ir.Low32:
+		e.legacy(mov32, d.Reg, register(a.Reg))
+	case ir.Lanes:
+		e.legacy(mov, d.Reg, memory(rsi, a.Offset+4*int32(in.Imm)))
 	case ir.TrailingZeros:
 		e.legacy(tzcnt, d.Reg, register(a.Reg))
 	case ir.OnesCount:

@@ -20,7 +20,7 @@ func (e *emitter) source(v value, mayBroadcast bool) operand {
 	case in.Op == ir.LoadSplat:
 		return memory(rdi, int32(in.Imm)).broadcast()
 	case in.Op == ir.Iota:
-		return constant(e.pool.Words(e.length/4, 0, 1))
+		return constant(e.pool.Words(e.length/4, uint32(in.Imm), 1))
 	case mayBroadcast:
 		return constant(e.pool.Words(1, uint32(in.Imm), 0)).broadcast()
 	}
@@ -112,6 +112,8 @@ func (e *emitter) special(in *ir.Inst, d uint8, args *arguments) {
 			e.vex(vmovd, xmm, d, 0, register(a))
 			e.vex(vbroadcastss, ymm, d, 0, register(d))
 		}
+	case ir.PutQuad:
+		e.vector(vinsertf128, reach(int(in.Imm)), d, a, register(b), byte(in.Imm))
 	case ir.Pack:
 		// Merging into a copy, not zeroing, avoids waiting for the old contents of d.
 		e.fetch(vtemp, register(b))

@@ -69,7 +69,7 @@ func (e *emitter) place(in *ir.Inst, i int, arg *ir.Inst) regalloc.Place {
 		return scalarPlace(in, i, arg)
 	case arg.Type != ir.Vector:
 		return regalloc.InRegister
-	case in.Op == ir.Row, in.Op == ir.StorePiece && (i == 2 || in.Aux == 1):
+	case in.Op == ir.Lanes:
 		return regalloc.AtHome
 	case in.Op == ir.Select && i == 2 && arg.IsConst() && arg.Imm == 0 && e.length == zmm:
 		return regalloc.AtHome
