@@ -27,7 +27,8 @@ type Light struct {
 	// Direction is the way that a directional or spot light shines.
 	Direction mgl64.Vec3
 	// Range is the distance at which a point or spot light has faded out. Zero
-	// means that it never does.
+	// means that it never does. For a directional light it is the distance from the
+	// eye at which shadows end; a short one makes them sharper.
 	Range float64
 	// A spot light is at full strength within InnerCone degrees of its
 	// direction, and dark beyond OuterCone.

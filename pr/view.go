@@ -44,7 +44,8 @@ type View struct {
 
 	Lights []Light
 	// Ambient light is multiplied by a surface's base colour.
-	Ambient mgl32.Vec3
+	Ambient     mgl32.Vec3
+	Environment Environment
 
 	// ClipPlanes cut away what lies behind them. There may be [MaxClipPlanes].
 	ClipPlanes []Plane

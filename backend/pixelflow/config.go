@@ -20,6 +20,10 @@ type Config struct {
 	// Anisotropy is the most probes, up to 16, that a texture is filtered with
 	// where it is seen at a slant. The default is 1.
 	Anisotropy int
+	// ShadowSize is the side of a shadow map in texels, from 64 to 8192. The
+	// default is 1024. A directional light has up to four maps and a spot light
+	// one; a point light has six of half the side.
+	ShadowSize int
 
 	// Threads is the number of goroutines that draw. The default is one for each
 	// processor.
@@ -49,6 +53,9 @@ func (c Config) complete() (Config, vir.Tier, error) {
 	c.Threads = cmp.Or(c.Threads, min(runtime.GOMAXPROCS(0), maxUnits))
 	if raster.Pattern(c.Samples) == nil {
 		return c, 0, fmt.Errorf("cannot draw with %d samples; use 1, 4 or 8", c.Samples)
+	}
+	if c.ShadowSize = cmp.Or(c.ShadowSize, 1024); c.ShadowSize < 64 || c.ShadowSize > 8192 {
+		return c, 0, fmt.Errorf("shadow size is %d; it must be from 64 to 8192", c.ShadowSize)
 	}
 	c.ShadeSamples = c.ShadeSamples && c.Samples > 1
 	for _, f := range []struct {

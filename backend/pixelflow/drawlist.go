@@ -22,6 +22,12 @@ func (e *entity) route() route {
 	return e.look.route
 }
 
+// castsShadow reports whether e is a surface that does. Blended surfaces cast
+// screen-door shadows, which the filter smooths; glass and decals cast none.
+func (e *entity) castsShadow() bool {
+	return e.look.Look.CastShadows == pr.On && e.Layer == 0 && !e.look.Transmits() && e.look.corners(e.shape) == 3
+}
+
 // A drawList is the items of the view in hand. Entity i is the scene's object i,
 // and group 0 and entity 0 are the background.
 type drawList struct {

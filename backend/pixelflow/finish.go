@@ -21,6 +21,7 @@ func (w *worker) finish(region int) {
 	w.deliverSensors(rect)
 
 	w.visits = r.pass.collect(w.visits[:0], r.pass.binOf(region, r.pass.renderers))
+	w.shader.ChooseLights(rect, len(w.visits) > 0)
 	if len(w.visits) == 0 && r.config.Samples == 1 {
 		w.shade(batches, shade.ToPixels)
 	} else {

@@ -15,7 +15,7 @@ func (m *masker) Fragments(f *raster.Fragments) {
 	batches := w.shader.Split(f)
 	for i, b := range batches {
 		alphas := w.shader.Alphas[b.Start:][:len(b.Entries)]
-		if w.r.list.groups[b.Group].look.route == masked {
+		if w.r.list.groups[b.Group].look.route != solid {
 			w.shade(batches[i:i+1], shade.ToAlphas)
 			continue
 		}
@@ -26,11 +26,11 @@ func (m *masker) Fragments(f *raster.Fragments) {
 	w.fade(f)
 	entries := f.Entries[:f.N]
 	alphas := w.shader.Alphas[:len(entries)]
-	for s := range w.tile.Buffer {
-		plane, depths := &w.tile.Buffer[s], f.Z[s][:len(entries)]
+	for s := range w.buffer {
+		plane, depths := &w.buffer[s], f.Z[s][:len(entries)]
 		for i, e := range entries {
 			alpha, p := alphas[i], e.Pixel()
-			if alpha >= 1 || alpha > 0 && alpha*256 > float32(rank(p, s, len(w.tile.Buffer)))+0.5 {
+			if alpha >= 1 || alpha > 0 && alpha*256 > float32(rank(p, s, len(w.buffer)))+0.5 {
 				plane.Offer(p, depths[i], f.IDs[e.Slot()])
 			}
 		}
@@ -53,7 +53,7 @@ func (w *worker) fade(f *raster.Fragments) {
 	if !w.r.list.fades {
 		return
 	}
-	samples := len(w.tile.Buffer)
+	samples := len(w.buffer)
 	for i, e := range f.Entries[:f.N] {
 		fade := w.entityOf(f.IDs[e.Slot()]).Fade
 		for s := 0; s < samples && fade != (pr.Fade{}); s++ {

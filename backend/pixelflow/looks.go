@@ -90,7 +90,7 @@ func (l *look) group(arrays shade.ArraysKey) *group {
 func (l *look) faces(mirrored bool) raster.Faces {
 	switch {
 	case l.Look.Cull == pr.CullNone:
-		return raster.Anticlockwise | raster.Clockwise
+		return raster.BothFaces
 	case (l.Look.Cull == pr.CullBack) == mirrored:
 		return raster.Clockwise
 	}

@@ -8,16 +8,22 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 )
 
 // A pass is a draw list as one projection sees it, with its clusters sorted into
 // bins. Each region has a bin for each renderer, and one for what is blended.
 type pass struct {
-	list      *drawList
-	proj      *raster.Projection
-	eye       *mgl64.Vec3
 	renderers int
-	grid      image.Point // of regions
+	// casters makes it a pass for a shadow map, which draws both faces of whatever
+	// casts shadows and blends nothing.
+	casters bool
+
+	list  *drawList
+	scene *shade.Scene
+	proj  *raster.Projection // the scene's
+	eye   *mgl64.Vec3
+	grid  image.Point // of regions
 
 	draws []raster.Draw // for each entity
 	tasks []cursor      // where each task of binning starts, then the end
@@ -62,9 +68,9 @@ func (p *pass) binOf(region, renderer int) int { return region*(p.renderers+1) +
 func (p *pass) release() { clear(p.draws) }
 
 // bin places the list's entities relative to eye, and fills the bins.
-func (p *pass) bin(c *crew, list *drawList, proj *raster.Projection, eye *mgl64.Vec3, renderers int) error {
-	p.list, p.proj, p.eye, p.renderers = list, proj, eye, renderers
-	p.grid = proj.Size.Add(image.Pt(raster.Size-1, raster.Size-1)).Div(raster.Size)
+func (p *pass) bin(c *crew, list *drawList, scene *shade.Scene, eye *mgl64.Vec3) error {
+	p.list, p.scene, p.proj, p.eye = list, scene, &scene.Projection, eye
+	p.grid = p.proj.Size.Add(image.Pt(raster.Size-1, raster.Size-1)).Div(raster.Size)
 	p.draws = slices.Grow(p.draws[:0], len(list.entities))[:len(list.entities)]
 	if p.bins == nil {
 		p.bins = make([]binSet, len(c.workers))
@@ -119,11 +125,15 @@ func (p *pass) do(w *worker, task int) {
 // binEntity bins an entity's clusters, from the cursor up to stop.
 func (p *pass) binEntity(bins *binSet, at cursor, stop int32) {
 	e, object := &p.list.entities[at.entity], &p.list.scene.Objects.List[at.entity]
-	if e.ShadowOnly {
+	if p.casters && !e.castsShadow() || !p.casters && e.ShadowOnly {
 		return
 	}
 	world := raster.Relative(e.Matrix, p.eye)
 	d := raster.Draw{Mesh: e.shape.mesh, FirstID: object.FirstID, Faces: e.look.faces(world.Mirrors()), Layer: e.Layer}
+	v := visit{cursor: at, route: e.route()}
+	if p.casters {
+		d.Faces, d.Layer, v.route = raster.BothFaces, 0, min(v.route, masked)
+	}
 	d.Matrix.Product(&p.proj.Matrix, &world)
 	if at.cluster == 0 {
 		object.Matrix, p.draws[at.entity] = world, d
@@ -131,7 +141,7 @@ func (p *pass) binEntity(bins *binSet, at cursor, stop int32) {
 
 	var eye mgl32.Vec3
 	var eyeW, pad float32
-	cones := len(d.Mesh.Clusters) > 1 && e.look.faces(false) == raster.Anticlockwise
+	cones := len(d.Mesh.Clusters) > 1 && !p.casters && e.look.faces(false) == raster.Anticlockwise
 	if cones {
 		eye, eyeW = p.proj.EyeFor(&world)
 	}
@@ -142,14 +152,13 @@ func (p *pass) binEntity(bins *binSet, at cursor, stop int32) {
 		pad = e.look.pointSize(math.MaxFloat32) / 2
 	}
 
-	v := visit{cursor: at, route: e.route()}
 	for ; v.cluster < stop; v.cluster++ {
 		c := &d.Mesh.Clusters[v.cluster]
 		var x raster.Extent
 		if cones && c.FacesAway(&eye, eyeW) || !p.proj.Locate(&x, &d.Matrix, &c.Center, &c.Extent, pad) {
 			continue
 		}
-		if v.z, v.clip = x.Z, x.Clip; e.Layer > 0 {
+		if v.z, v.clip = x.Z, x.Clip; d.Layer > 0 {
 			v.z = math.MaxFloat32 // it is lifted by an amount that depends on its slope
 		}
 		renderer := 0

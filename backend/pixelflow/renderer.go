@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"sync"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
@@ -15,8 +16,10 @@ import (
 type Renderer struct {
 	config   Config
 	compiler *shade.Compiler
-	crew     crew
-	store    store
+	// depthKernels draw shadow maps, which have one sample.
+	depthKernels func() *raster.Kernels
+	crew         crew
+	store        store
 
 	// The view in hand.
 	view     *pr.View
@@ -25,6 +28,7 @@ type Renderer struct {
 	scene    shade.Scene
 	list     drawList
 	pass     pass
+	shadows  shadows
 	chain    chain
 	stats    pr.DrawStats
 }
@@ -39,6 +43,8 @@ func New(c Config) (*Renderer, error) {
 	}
 	r := &Renderer{config: c, compiler: shade.NewCompiler(tier, c.Samples, c.ShadeSamples)}
 	kernels := raster.NewKernels(tier, c.Samples)
+	r.depthKernels = sync.OnceValue(func() *raster.Kernels { return raster.NewKernels(tier, 1) })
+	r.pass.renderers, r.scene.Objects = c.Renderers, new(shade.Objects)
 	for i := range c.Threads {
 		r.crew.add(newWorker(r, i, kernels))
 	}
@@ -79,8 +85,13 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 	if r.config.ShadeSamples {
 		perSample = r.config.Samples
 	}
-	r.scene.Set(v, perSample)
+	if err := r.shadows.plan(r); err != nil {
+		r.view = nil
+		return err
+	}
+	r.scene.Set(v, perSample, r.shadows.sets)
 	r.store.begin(v.Stamp)
+	r.store.panorama(v.Environment.Panorama)
 	r.list.reset(&r.scene)
 	return nil
 }
@@ -118,7 +129,10 @@ func (r *Renderer) draw() error {
 	if err := r.list.number(); err != nil {
 		return err
 	}
-	if err := r.pass.bin(&r.crew, &r.list, &r.scene.Projection, &r.view.Camera.Eye, r.config.Renderers); err != nil {
+	if err := r.shadows.draw(r); err != nil {
+		return err
+	}
+	if err := r.pass.bin(&r.crew, &r.list, &r.scene, &r.view.Camera.Eye); err != nil {
 		return err
 	}
 	err := r.chain.run(&r.crew, r.pass.regions())

@@ -184,7 +184,7 @@ func clutter(t testing.TB, seed uint64) *stage {
 	s.outputs = pr.OutputDepth | pr.OutputIDs | pr.OutputNormals
 	s.View.Ambient = mgl32.Vec3{0.2, 0.2, 0.2}
 	s.View.Lights = []pr.Light{
-		{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2, Direction: mgl64.Vec3{1, 1, -2}},
+		{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2, Direction: mgl64.Vec3{1, 1, -2}, Shadows: seed == 1 || seed == 5, Range: 20},
 		{Kind: pr.PointLight, Color: mgl32.Vec3{1, 0.5, 0}, Intensity: 9, Position: mgl64.Vec3{-2, -3, 1}, Range: 5},
 	}
 	checks := makeTexture(t, 24, 20, pr.Sampler{}, func(x, y int) color.NRGBA {

@@ -3,6 +3,7 @@ package pixelflow
 import (
 	"sync"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/envmap"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -82,4 +83,27 @@ func (s *store) target(t *pr.Texture) *target {
 		own.frame = pr.NewFrame(t.Size().X, t.Size().Y, 0)
 	}
 	return own
+}
+
+// A panorama is the chores that filter a pr.Panorama, one for each level.
+type panorama [envmap.Levels]panoramaLevel
+
+type panoramaLevel struct {
+	source *pr.Panorama
+	level  int
+}
+
+func (l *panoramaLevel) prepare() { pr.Cached[envmap.Map](l.source.Cache()).Build(l.source, l.level) }
+
+// panorama sees that p, which may be nil, is filtered.
+func (s *store) panorama(p *pr.Panorama) {
+	if p == nil {
+		return
+	}
+	if levels := own[panorama](p.Cache(), s.owner); levels[0].source == nil {
+		for i := range levels {
+			levels[i] = panoramaLevel{p, i}
+			s.chores = append(s.chores, &levels[i])
+		}
+	}
 }

@@ -14,12 +14,15 @@ import (
 type worker struct {
 	r      *Renderer
 	number int
-	raster *raster.Rasterizer
 	shader *shade.Shader
 	layers blend.Layers
 
-	tile           *tile
-	visits, sorted []visit
+	// raster is whichever of the next two has the region in hand, and buffer is the
+	// part of tile that it draws into.
+	raster, views, depths *raster.Rasterizer
+	buffer                raster.Buffer
+	tile                  *tile
+	visits, sorted        []visit
 
 	// blank is the colour of an empty region in view blankView.
 	blank     uint32
@@ -27,13 +30,21 @@ type worker struct {
 }
 
 func newWorker(r *Renderer, number int, k *raster.Kernels) *worker {
-	return &worker{r: r, number: number, raster: raster.NewRasterizer(k), shader: shade.NewShader(r.compiler), tile: newTile(r.config)}
+	views := raster.NewRasterizer(k)
+	return &worker{r: r, number: number, raster: views, views: views, shader: shade.NewShader(r.compiler), tile: newTile(r.config)}
 }
 
 // beginRegion makes region i of a pass the one in hand, in the worker's tile.
 func (w *worker) beginRegion(p *pass, i int) {
-	w.raster.Begin(w.tile.Buffer, p.proj, p.region(i))
-	w.shader.Begin(&w.r.scene, p.region(i), w.tile.Buffer)
+	w.raster, w.buffer = w.views, w.tile.Buffer
+	if p.casters && len(w.buffer) > 1 {
+		if w.depths == nil {
+			w.depths = raster.NewRasterizer(w.r.depthKernels())
+		}
+		w.raster, w.buffer = w.depths, w.buffer[:1]
+	}
+	w.raster.Begin(w.buffer, p.proj, p.region(i))
+	w.shader.Begin(p.scene, p.region(i), w.buffer)
 }
 
 // rasterise draws a renderer's share of a region into the worker's tile.

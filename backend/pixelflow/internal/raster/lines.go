@@ -12,8 +12,6 @@ import (
 // corners within what edge functions can hold.
 const MaxWidth = 512
 
-const bothFaces = Clockwise | Anticlockwise
-
 // Lines draws a cluster's lines, or the edges of its triangles, width pixels wide.
 func (r *Rasterizer) Lines(d *Draw, c *mesh.Cluster, width float32) {
 	r.eachElement(d, c, func(v []mgl32.Vec4, id uint32) {
@@ -110,6 +108,6 @@ func (r *Rasterizer) point(at mgl32.Vec4, size float64, id uint32) {
 }
 
 func (r *Rasterizer) quad(a, b, c, d vertex, id uint32) {
-	r.push(a, b, c, id, bothFaces)
-	r.push(a, c, d, id, bothFaces)
+	r.push(a, b, c, id, BothFaces)
+	r.push(a, c, d, id, BothFaces)
 }

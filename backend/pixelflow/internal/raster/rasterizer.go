@@ -16,6 +16,7 @@ type Faces uint8
 const (
 	Anticlockwise Faces = 1 << iota
 	Clockwise
+	BothFaces = Anticlockwise | Clockwise
 )
 
 // A Draw is one placed mesh.

@@ -143,9 +143,11 @@ func (s *Surface) background() (color vmath.Vec3, alpha vir.F) {
 	up := s.ToEye()[2].Neg()
 	if s.key.Scene.sky {
 		color, alpha = s.skyColor(up), s.F(1)
+	} else if s.key.Scene.environment.visible {
+		color, alpha = s.Reflection(s.ray(), s.F(0)), s.F(1)
 	}
 	color = s.fogLayers(color, alpha, s.F(skyDistance), up.Mul(s.F(skyDistance)))
-	if s.key.Scene.sky {
+	if s.key.Scene.sky || s.key.Scene.environment.visible {
 		color = s.expose(color)
 	}
 	return color.Map(vmath.Saturate), alpha

@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/pr"
@@ -14,26 +15,31 @@ import (
 // A lamp is a pr.Light in the form that kernels read.
 type lamp struct {
 	// at is the direction toward a directional light, or the place of another.
-	at       mgl32.Vec3
-	color    mgl32.Vec3
-	perRange float32 // squared; 0 if it has no range
+	at              mgl32.Vec3
+	color           mgl32.Vec3
+	reach, perRange float32 // its range, and 1 over the square of it; or 0
 	// A spot light's strength rises from 0 to 1 with cone·l + coneOffset, where l
 	// is the direction toward it.
 	cone       mgl32.Vec3
 	coneOffset float32
+	shadows    *shadow.Set
+	shadowed   int32 // 1 if it has them
 }
 
 // lights are those of a view.
 type lights struct{ directional, local []lamp }
 
 // A lightsKey says which kinds of light there are. Their number does not matter.
-type lightsKey struct{ directional, local, ranged, spot bool }
+type lightsKey struct{ directional, local, ranged, spot, directionalShadows, localShadows bool }
 
-func (l *lights) set(from []pr.Light, eye mgl64.Vec3) (key lightsKey) {
+func (l *lights) set(from []pr.Light, shadows []*shadow.Set, eye mgl64.Vec3) (key lightsKey) {
 	l.directional, l.local = l.directional[:0], l.local[:0]
 	for i := range from {
 		light := &from[i]
-		p := lamp{color: light.Color.Mul(light.Intensity), coneOffset: 1}
+		p := lamp{color: light.Color.Mul(light.Intensity), coneOffset: 1, shadows: shadows[i]}
+		if p.shadows != nil {
+			p.shadowed = 1
+		}
 		back := mgl64.Vec3{0, 0, 1}
 		if light.Direction.Len() > 0 {
 			back = light.Direction.Normalize().Mul(-1)
@@ -41,11 +47,12 @@ func (l *lights) set(from []pr.Light, eye mgl64.Vec3) (key lightsKey) {
 		if light.Kind == pr.DirectionalLight {
 			p.at = narrow(back)
 			l.directional, key.directional = append(l.directional, p), true
+			key.directionalShadows = key.directionalShadows || p.shadows != nil
 			continue
 		}
 		p.at = narrow(light.Position.Sub(eye))
 		if light.Range > 0 {
-			p.perRange, key.ranged = float32(1/(light.Range*light.Range)), true
+			p.reach, p.perRange, key.ranged = float32(light.Range), float32(1/(light.Range*light.Range)), true
 		}
 		if light.Kind == pr.SpotLight {
 			inner, outer := math.Cos(mgl64.DegToRad(light.InnerCone)), math.Cos(mgl64.DegToRad(light.OuterCone))
@@ -53,6 +60,7 @@ func (l *lights) set(from []pr.Light, eye mgl64.Vec3) (key lightsKey) {
 			p.cone, p.coneOffset, key.spot = narrow(back.Mul(scale)), float32(-outer*scale), true
 		}
 		l.local, key.local = append(l.local, p), true
+		key.localShadows = key.localShadows || p.shadows != nil
 	}
 	return key
 }
@@ -69,46 +77,82 @@ func listOf(lamps []lamp) lampList {
 	return lampList{unsafe.SliceData(lamps), int32(len(lamps) * int(unsafe.Sizeof(lamp{})))}
 }
 
-func (r *regionLights) choose(all *lights) {
-	r.directional, r.local = listOf(all.directional), listOf(all.local)
-}
-
 // A Light is one light as it arrives at a surface.
 type Light struct {
 	ToLight vmath.Vec3 // a unit vector
-	Color   vmath.Vec3 // on a surface that faces it
+	Color   vmath.Vec3 // on a surface that faces it, in whatever shadow there is
+	// Lit is the share of it that no shadow stops.
+	Lit vir.F
 }
 
-// EachLight writes loops over the lights, calling body once for each loop.
+// A lampRef is access to one lamp of a list, as [vmath.Struct] gives it.
+type lampRef struct {
+	*lamp
+	field func(any) vir.P
+}
+
+func (s *Surface) eachLamp(list *lampList, body func(lampRef)) {
+	first := s.at(&list.first).LoadP()
+	s.For(s.S(0), s.at(&list.bytes).LoadS(), int(unsafe.Sizeof(lamp{})), func(offset vir.S) {
+		l, field := vmath.Struct[lamp](first.Add(offset).Const())
+		body(lampRef{l, field})
+	})
+}
+
+// EachLight writes loops over the lights, calling body once for each loop. A
+// light that reaches no lane may be skipped.
 func (s *Surface) EachLight(body func(Light)) {
-	key := s.key.Scene.lights
-	each := func(list *lampList, body func(*lamp, func(any) vir.P)) {
-		first := s.at(&list.first).LoadP()
-		s.For(s.S(0), s.at(&list.bytes).LoadS(), int(unsafe.Sizeof(lamp{})), func(offset vir.S) {
-			body(vmath.Struct[lamp](first.Add(offset).Const()))
-		})
+	key, shadowed := s.key.Scene.lights, s.key.Material.shadowed
+	var receiver shadow.Receiver
+	if shadowed && (key.directionalShadows || key.localShadows) {
+		p := s.Position()
+		receiver = shadow.Receiver{Position: p, Normal: s.SmoothNormal(), Face: s.FaceNormal(), Distance: p.Dot(s.viewVec(&s.view.Projection.Forward))}
 	}
+	arrive := func(l lampRef, toLight vmath.Vec3, strength vir.F, shadows bool, lookUp func(vir.P) vir.F) {
+		lit := s.VarF(s.F(1))
+		share := s.F(1)
+		if shadowed && shadows {
+			s.If(l.field(&l.shadowed).LoadS(), func() { lit.Set(lookUp(l.field(&l.shadows).LoadP())) })
+			share = lit.Get()
+		}
+		body(Light{toLight, vmath.Splat(l.field(&l.color)).Scale(strength.Mul(share)), share})
+	}
+
 	if key.directional {
-		each(&s.mem.lights.directional, func(l *lamp, at func(any) vir.P) {
-			body(Light{vmath.Splat(at(&l.at)), vmath.Splat(at(&l.color))})
+		s.eachLamp(&s.mem.lights.directional, func(l lampRef) {
+			toLight := vmath.Splat(l.field(&l.at))
+			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P) vir.F { return shadow.Directional(p, receiver, toLight.Map(vir.F.Neg)) })
 		})
 	}
 	if !key.local {
 		return
 	}
 	position := s.Position()
-	each(&s.mem.lights.local, func(l *lamp, at func(any) vir.P) {
-		offset := vmath.Splat(at(&l.at)).Sub(position)
-		perDistance := offset.InvLen()
-		toLight, strength := offset.Scale(perDistance), perDistance.Mul(perDistance)
-		if key.ranged {
-			x := offset.Dot(offset).Mul(at(&l.perRange).SplatF())
-			strength = strength.Mul(x.NegMulAdd(x, s.F(1)).Max(s.F(0)))
+	s.eachLamp(&s.mem.lights.local, func(l lampRef) {
+		offset := vmath.Splat(l.field(&l.at)).Sub(position)
+		toLight, strength := s.falloff(l, offset)
+		reaches := s.S(1)
+		if key.ranged || key.spot {
+			reaches = strength.Gt(s.F(0)).Any()
 		}
-		if key.spot {
-			x := vmath.Saturate(vmath.Splat(at(&l.cone)).Dot(toLight).Add(at(&l.coneOffset).SplatF()))
-			strength = strength.Mul(x).Mul(x)
-		}
-		body(Light{toLight, vmath.Splat(at(&l.color)).Scale(strength)})
+		s.If(reaches, func() {
+			arrive(l, toLight, strength, key.localShadows, func(p vir.P) vir.F { return shadow.Local(p, receiver, offset.Map(vir.F.Neg)) })
+		})
 	})
+}
+
+// falloff returns the direction and relative strength of a point or spot light
+// that lies at offset from the surface.
+func (s *Surface) falloff(l lampRef, offset vmath.Vec3) (toLight vmath.Vec3, strength vir.F) {
+	perDistance := offset.InvLen()
+	toLight, strength = offset.Scale(perDistance), perDistance.Mul(perDistance)
+	if s.key.Scene.lights.ranged {
+		x := offset.Dot(offset).Mul(l.field(&l.perRange).SplatF())
+		strength = strength.Mul(x.NegMulAdd(x, s.F(1)).Max(s.F(0)))
+	}
+	if s.key.Scene.lights.spot {
+		x := vmath.Saturate(vmath.Splat(l.field(&l.cone)).Dot(toLight).Add(l.field(&l.coneOffset).SplatF()))
+		strength = strength.Mul(x).Mul(x)
+	}
+	return toLight, strength
 }

@@ -46,11 +46,11 @@ type boundMap struct {
 
 // A MaterialKey is what in a GeoState decides the code that shades it.
 type MaterialKey struct {
-	model                                    pr.Model
-	shading                                  pr.Shading
-	backs, fog, lightPoint, opacity, cutOut  bool
-	emissive, matte, clearcoat, transmission bool
-	maps                                     [mapKinds]mapKey
+	model                                             pr.Model
+	shading                                           pr.Shading
+	backs, fog, lightPoint, opacity, cutOut, shadowed bool
+	emissive, matte, clearcoat, transmission          bool
+	maps                                              [mapKinds]mapKey
 }
 
 type mapKey struct {
@@ -69,7 +69,8 @@ func (m *Material) Set(a pr.Appearance, anisotropy int, source PyramidSource) {
 	*m = Material{Look: a, fogScale: 1}
 	m.Key = MaterialKey{
 		model: a.Material.Model, shading: a.Shading, backs: a.Cull != pr.CullBack, fog: a.Fog == pr.On,
-		opacity: a.Alpha != pr.AlphaOpaque, cutOut: a.Alpha == pr.AlphaMask, lightPoint: a.LightPoint != nil,
+		opacity: a.Alpha != pr.AlphaOpaque, cutOut: a.Alpha == pr.AlphaMask, shadowed: a.ReceiveShadows == pr.On,
+		lightPoint: a.LightPoint != nil,
 	}
 	if a.LightPoint != nil {
 		m.fogScale = cmp.Or(a.LightPoint.FogScale, 1)
@@ -110,3 +111,6 @@ func (m *Material) SetValues(v *pr.Material) {
 func (m *Material) Blended() bool {
 	return m.Look.Alpha == pr.AlphaBlend || m.Key.transmission || m.Key.lightPoint
 }
+
+// Transmits reports whether light passes through m's surfaces as through glass.
+func (m *Material) Transmits() bool { return m.Key.transmission }

@@ -41,8 +41,8 @@ type Program struct {
 // A Compiler writes and keeps the programs for one vector tier and number of
 // samples. It is safe for concurrent use.
 type Compiler struct {
-	tier          vir.Tier
-	runs, resolve func() *vir.Kernel
+	tier                      vir.Tier
+	runs, resolve, depthRange func() *vir.Kernel
 
 	mu       sync.Mutex
 	programs map[Key]*Program
@@ -58,7 +58,7 @@ func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
 			return vmath.MustCompile(k.Builder)
 		})
 	}
-	c.runs, c.resolve = later(kernel.findRuns), later(kernel.resolve)
+	c.runs, c.resolve, c.depthRange = later(kernel.findRuns), later(kernel.resolve), later(kernel.depthRange)
 	return c
 }
 

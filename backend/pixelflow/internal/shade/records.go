@@ -71,7 +71,7 @@ func (l *recordLayout) stride() int { return (l.words + 3) &^ 3 }
 // from one GeoSet, in loops short enough that their cache misses overlap.
 func (s *Shader) gather(l *recordLayout, ids []uint32) {
 	s.nrecords = int32(len(ids))
-	objects, stride := &s.scene.Objects, l.stride()
+	objects, stride := s.scene.Objects, l.stride()
 	var elements [chunk]uint32
 	for start, end := 0, 0; start < len(ids); start = end {
 		arrays := objects.List[objects.Find(ids[start])].Arrays

@@ -17,6 +17,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -24,32 +25,35 @@ import (
 type Scene struct {
 	Key        SceneKey
 	Projection raster.Projection
-	Objects    Objects
+	Objects    *Objects
 
 	// The pixel (x, y) looks along ray[0]*x + ray[1]*y + ray[2]. In an
 	// orthographic view, that is where its ray starts.
-	ray        [3]mgl32.Vec3
-	ambient    mgl32.Vec3
-	background mgl32.Vec4 // premultiplied
-	gain       float32    // from the exposure
-	sky        sky
-	fog        fog
-	lights     lights
+	ray         [3]mgl32.Vec3
+	ambient     mgl32.Vec3
+	background  mgl32.Vec4 // premultiplied
+	gain        float32    // from the exposure
+	sky         sky
+	fog         fog
+	lights      lights
+	environment environment
 }
 
 // A SceneKey is what in a view decides the code that shades it.
 type SceneKey struct {
-	ortho, sky bool
-	perSample  uint8 // the number of samples, if each is shaded by itself
-	toneMap    pr.ToneMap
-	exposed    bool
-	fog        fogKey
-	lights     lightsKey
+	ortho, sky  bool
+	perSample   uint8 // the number of samples, if each is shaded by itself
+	toneMap     pr.ToneMap
+	exposed     bool
+	fog         fogKey
+	lights      lightsKey
+	environment environmentKey
 }
 
 // Set prepares s for v, whose projection must already be set. PerSample is the
 // number of samples if each is to be shaded at its own position, and otherwise 0.
-func (s *Scene) Set(v *pr.View, perSample int) {
+// Shadows holds the maps of each light, or nil for one that casts none.
+func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
 	c, size := v.Camera, s.Projection.Size
 	f := c.Frustum
 	right, up := c.Axes.Col(0), c.Axes.Col(2)
@@ -70,11 +74,14 @@ func (s *Scene) Set(v *pr.View, perSample int) {
 	}
 	s.Key = SceneKey{
 		ortho: f.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), toneMap: v.ToneMap, exposed: v.Exposure != 0,
-		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, c.Eye),
+		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, shadows, c.Eye),
+		environment: s.environment.set(&v.Environment),
 	}
 }
 
 // PlainBackground reports whether the background is one colour.
-func (s *Scene) PlainBackground() bool { return !s.Key.sky && s.Key.fog.layers == [2]bool{} }
+func (s *Scene) PlainBackground() bool {
+	return !s.Key.sky && !s.Key.environment.visible && s.Key.fog.layers == [2]bool{}
+}
 
 func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }

@@ -34,6 +34,7 @@ type memory struct {
 	records [chunk * maxPlanes]float32
 	// Run i is the samples from runStarts[i] to the next, which show runIDs[i].
 	runStarts, runIDs [maxEntries]uint32
+	depths            [2][vir.MaxLanes]float32 // see depthRange
 
 	scene    *Scene
 	material *Material
@@ -54,6 +55,7 @@ type Shader struct {
 	compiler *Compiler
 	scratch  vir.Scratch
 	sorter   sorter
+	chosen   []lamp
 	corners  [2][chunk][3]uint32 // for gatherRun
 	// Count is the number of times that it has shaded a surface at a pixel.
 	Count int
@@ -68,7 +70,7 @@ func (s *Shader) run(k *vir.Kernel) { k.Run(unsafe.Pointer(&s.memory), &s.scratc
 func (s *Shader) Begin(scene *Scene, region image.Rectangle, buf raster.Buffer) {
 	s.scene, s.objects, s.buffer = scene, &scene.Objects.List[0], &buf[0]
 	s.origin.x, s.origin.y = float32(region.Min.X), float32(region.Min.Y)
-	s.lights.choose(&scene.lights)
+	s.lights = regionLights{listOf(scene.lights.directional), listOf(scene.lights.local)}
 }
 
 // A Batch is part of a list of entries, all of one group.

@@ -11,10 +11,15 @@ import (
 // shared stands for a sample whose surface an earlier sample of the pixel shows.
 const shared = ^uint32(0)
 
+// planes returns access to the buffer, as [vmath.Struct] does.
+func (k kernel) planes() (*[raster.MaxSamples]raster.Plane, func(any) vir.P) {
+	return vmath.Struct[[raster.MaxSamples]raster.Plane](k.at(&k.mem.buffer).Const().LoadP())
+}
+
 // sampleIDs loads the IDs of sample s, for the vector of pixels that starts
 // offset bytes into each plane.
 func (k kernel) sampleIDs(s int, offset vir.S) vir.I {
-	planes, at := vmath.Struct[[raster.MaxSamples]raster.Plane](k.at(&k.mem.buffer).Const().LoadP())
+	planes, at := k.planes()
 	return at(&planes[s].ID).Add(offset).LoadI()
 }
 
@@ -71,7 +76,7 @@ func (s *Shader) Sort(groups int) []Batch {
 	s.run(s.compiler.runs())
 	starts, runs := s.runStarts[:s.nruns+1], s.runIDs[:s.nruns]
 	t := &s.sorter
-	t.place(t.count(starts, runs), &s.scene.Objects, groups)
+	t.place(t.count(starts, runs), s.scene.Objects, groups)
 	for i, surface := range runs {
 		if surface == 0 {
 			continue
@@ -144,7 +149,7 @@ func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 // Split returns a list of fragments as batches, which are valid until the next
 // call of Split or Sort.
 func (s *Shader) Split(f *raster.Fragments) []Batch {
-	objects, batches := &s.scene.Objects, s.sorter.batches[:0]
+	objects, batches := s.scene.Objects, s.sorter.batches[:0]
 	entries, start := f.Entries[:f.N], 0
 	group := func(slot int32) int32 { return objects.List[objects.Find(f.IDs[slot])].Group }
 	for slot := int32(1); slot <= f.Slots; slot++ {

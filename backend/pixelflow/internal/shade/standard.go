@@ -95,7 +95,14 @@ func (s *Surface) lit() (color vmath.Vec3, through vir.F) {
 		coatShare = s.materialF(&v.Clearcoat).Mul(s.sample(clearcoatMap)[0]).Mul(schlick(coat.nv).MulAdd(s.F(0.96), s.F(0.04)))
 	}
 
-	sum := vmath.NewVar3(base.Mul(s.viewVec(&s.view.ambient)).Scale(s.occlusion()))
+	around := base.Mul(s.viewVec(&s.view.ambient))
+	if s.key.Scene.environment.on {
+		around = around.Add(s.EnvironmentLight(r))
+		if coat != nil {
+			around = around.Lerp(s.mirrored(coat), coatShare)
+		}
+	}
+	sum := vmath.NewVar3(around.Scale(s.occlusion()))
 	s.EachLight(func(l Light) {
 		reflected := r.Reflect(l.ToLight)
 		if coat != nil {

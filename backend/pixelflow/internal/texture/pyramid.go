@@ -72,7 +72,8 @@ func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
 	if size.X*size.Y*l.words() > 3<<27 {
 		step = 2
 	}
-	levels := p.allot(size.Div(step), l)
+	levels := bits.Len(uint(max(size.X, size.Y) / step))
+	p.allot(levels, func(i int) image.Point { return image.Pt(max(size.X/step>>i, 1), max(size.Y/step>>i, 1)) }, l)
 	top := p.level(0, l)
 	if p.minAlpha = 0; pix == nil {
 		clear(p.store)
@@ -101,11 +102,11 @@ func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
 	}
 }
 
-// allot fills the tables, sizes the store and returns the number of levels.
-func (p *Pyramid) allot(size image.Point, l Layout) int {
-	levels, words := bits.Len(uint(max(size.X, size.Y))), 0
+// allot fills the tables and sizes the store.
+func (p *Pyramid) allot(levels int, size func(level int) image.Point, l Layout) {
+	words := 0
 	for i := range levels {
-		w, h := max(size.X>>i, 1), max(size.Y>>i, 1)
+		w, h := size(i).X, size(i).Y
 		for _, j := range [2]int{i, i + 1} {
 			p.width[j], p.height[j] = float32(w), float32(h)
 			p.pitch[j], p.start[j] = int32(4*(w+2)*l.words()), int32(4*words)
@@ -114,11 +115,7 @@ func (p *Pyramid) allot(size image.Point, l Layout) int {
 	}
 	p.store = slices.Grow(p.store[:0], words)[:words]
 	p.texels, p.lastLevel = &p.store[0], float32(levels-1)
-	return levels
 }
-
-// Size returns the width and height of p's largest level.
-func (p *Pyramid) Size() image.Point { return image.Pt(int(p.width[0]), int(p.height[0])) }
 
 // A level is one image of a pyramid.
 type level struct {
