@@ -101,7 +101,7 @@ func TestShadowTouchesItsCaster(t *testing.T) {
 	s.View.Lights = []pr.Light{{Color: white, Intensity: 3, Direction: mgl64.Vec3{0, -1, -1}, Shadows: true}}
 	s.add(level(9, 0), matte())
 	s.add(pr.Geometry{Prim: pr.Quads, Coords: []mgl32.Vec3{{-1, 0, 0}, {1, 0, 0}, {1, 0, 1}, {-1, 0, 1}}}, matte())
-	expect(t, s.draw(Config{}), 50, 50, 0, 0, 0) // the first row of floor in front of the wall
+	expect(t, s.draw(Config{}), 50, 51, 0, 0, 0) // a filter's width in front of the wall
 }
 
 func panoramaOf(t *testing.T, light func(d mgl32.Vec3) mgl32.Vec3) *pr.Panorama {
