@@ -21,7 +21,7 @@ func (a *affine) mat4() mgl64.Mat4 {
 	return mgl64.Mat4{a[0], a[1], a[2], 0, a[3], a[4], a[5], 0, a[6], a[7], a[8], 0, a[9], a[10], a[11], 1}
 }
 
-// under sets dst to m times a. A nil m is the identity, and dst must not be m.
+// under sets dst to m times a. A nil m is the identity, and dst may be m.
 func (a *affine) under(dst, m *mgl64.Mat4) {
 	if m == nil {
 		*dst = a.mat4()
@@ -80,14 +80,26 @@ func (a *affine) vector(v mgl64.Vec3) mgl64.Vec3 {
 	return mgl64.Vec3{a[0]*v[0] + a[3]*v[1] + a[6]*v[2], a[1]*v[0] + a[4]*v[1] + a[7]*v[2], a[2]*v[0] + a[5]*v[1] + a[8]*v[2]}
 }
 
-func (a *affine) point(p mgl64.Vec3) mgl64.Vec3 { return a.vector(p).Add(mgl64.Vec3(a[9:])) }
+func (a *affine) point(p mgl64.Vec3) mgl64.Vec3 {
+	a.move(&p, &p)
+	return p
+}
+
+// move sets dst to the point p, transformed.
+func (a *affine) move(dst, p *mgl64.Vec3) {
+	x, y, z := p[0], p[1], p[2]
+	dst[0], dst[1], dst[2] = a[0]*x+a[3]*y+a[6]*z+a[9], a[1]*x+a[4]*y+a[7]*z+a[10], a[2]*x+a[5]*y+a[8]*z+a[11]
+}
 
 // normal returns the unit normal of a surface that had the normal n before a.
 func (a *affine) normal(n mgl64.Vec3) mgl64.Vec3 {
-	x, y, z := mgl64.Vec3(a[0:]), mgl64.Vec3(a[3:]), mgl64.Vec3(a[6:])
-	yz := y.Cross(z)
-	n = yz.Mul(n[0]).Add(z.Cross(x).Mul(n[1])).Add(x.Cross(y).Mul(n[2]))
-	return unitOr(n.Mul(math.Copysign(1, x.Dot(yz))), mgl64.Vec3{})
+	var inv affine
+	a.invert(&inv)
+	x, y, z := inv[0]*n[0]+inv[1]*n[1]+inv[2]*n[2], inv[3]*n[0]+inv[4]*n[1]+inv[5]*n[2], inv[6]*n[0]+inv[7]*n[1]+inv[8]*n[2]
+	if s := 1 / math.Sqrt(x*x+y*y+z*z); finite(s) {
+		return mgl64.Vec3{x * s, y * s, z * s}
+	}
+	return mgl64.Vec3{}
 }
 
 // scale returns the length of a's longest axis.

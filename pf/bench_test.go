@@ -81,7 +81,7 @@ func BenchmarkCull(b *testing.B) {
 }
 
 // Half the segments sweep from the street, and half drop from above.
-func BenchmarkNearest(b *testing.B) {
+func BenchmarkIntersect(b *testing.B) {
 	w := newWorld(1)
 	var segs []pr.Segment
 	for i := range 50_000 {
@@ -95,10 +95,17 @@ func BenchmarkNearest(b *testing.B) {
 	benchTowns(b, func(b *testing.B, scene *pf.Scene) {
 		s := scene.Snapshot()
 		s.Intersect(segs, pf.Query{}, nil)
-		var h pf.Hit
-		for i := 0; b.Loop(); i++ {
-			s.Nearest(segs[i%len(segs)], pf.Query{}, &h)
-		}
+		b.Run("nearest", func(b *testing.B) {
+			var h pf.Hit
+			for i := 0; b.Loop(); i++ {
+				s.Nearest(segs[i%len(segs)], pf.Query{}, &h)
+			}
+		})
+		b.Run("distance", func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				s.Distance(segs[i%len(segs)], pf.Query{})
+			}
+		})
 	})
 }
 

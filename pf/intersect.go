@@ -83,6 +83,16 @@ func (s *Snapshot) Nearest(seg pr.Segment, q Query, hit *Hit) bool {
 	return found
 }
 
+// Distance is like Nearest, but saves the time of describing the place.
+func (s *Snapshot) Distance(seg pr.Segment, q Query) (distance float64, ok bool) {
+	t := s.tracer(&q, findNearest)
+	if ok = t.trace(&seg, 0); ok {
+		distance = t.best.Along * t.length
+	}
+	t.done()
+	return distance, ok
+}
+
 // Intersect appends to hits what each segment meets, in order of segment and then
 // of distance. It reuses the paths in hits' spare capacity.
 func (s *Snapshot) Intersect(segs []pr.Segment, q Query, hits []Hit) []Hit {
@@ -120,14 +130,7 @@ func (s *Snapshot) HeightAboveTerrain(p mgl64.Vec3, q Query) (float64, bool) {
 	if !(drop >= 0) {
 		return 0, false
 	}
-	drop = 2*drop + 1
-	t := s.tracer(&q, findNearest)
-	height, found := 0.0, t.trace(&pr.Segment{From: p, To: p.Sub(mgl64.Vec3{0, 0, drop})}, 0)
-	if found {
-		height = t.best.Along * drop
-	}
-	t.done()
-	return height, found
+	return s.Distance(pr.Segment{From: p, To: p.Sub(mgl64.Vec3{0, 0, 2*drop + 1})}, q)
 }
 
 // Pick returns what c shows at a point of the frame, in pixels from its top left
@@ -153,129 +156,4 @@ func (c *Channel) Pick(x, y float64, q Query) (hit Hit, ok bool) {
 	q.Camera = cmp.Or(q.Camera, &cam)
 	ok = snap.Nearest(pr.Segment{From: cam.Point(x, y, cam.Frustum.Near), To: cam.Point(x, y, cam.Frustum.Far)}, q, &hit)
 	return hit, ok
-}
-
-// A step is one record on the way down to a hit.
-type step struct {
-	rec   *record
-	order uint64 // its place among its siblings
-}
-
-// A candidate is a hit as it is found, in its leaf's coordinates.
-type candidate struct {
-	pr.Hit
-	set  int // of the leaf's GeoSets, or -1
-	path []step
-}
-
-// offer judges a hit on the current GeoSet, and returns the limit from then on.
-func (t *tracer) offer(h pr.Hit) float64 {
-	c := candidate{h, t.set, t.path}
-	switch {
-	case h.Back && t.query.CullBack:
-	case t.goal == findNearest && t.found && !t.beats(&c):
-	case t.goal == findAll && t.repeats(&h):
-	default:
-		result := Continue
-		if t.query.Discriminator != nil {
-			t.describe(&t.judged, &c)
-			result = t.query.Discriminator(&t.judged)
-		}
-		if result != Prune {
-			t.accept(&c)
-		}
-		if result == Terminate {
-			t.limit = ended
-		}
-	}
-	return t.limit
-}
-
-func (t *tracer) accept(c *candidate) {
-	t.found = true
-	switch t.goal {
-	case findNearest:
-		t.best.Hit, t.best.set, t.best.path = c.Hit, c.set, append(t.best.path[:0], c.path...)
-		t.limit = min(t.limit, c.Along*(1+t.tie))
-	case findAll:
-		t.describe(t.newHit(), c)
-	case findAny:
-		t.limit = ended
-	}
-}
-
-// beats reports whether c, which is within the limit, is to replace the best hit.
-func (t *tracer) beats(c *candidate) bool {
-	if c.Along*(1+t.tie) < t.best.Along {
-		return true
-	}
-	for a, b := c.path, t.best.path; len(a) > 0 && len(b) > 0; a, b = a[1:], b[1:] {
-		if a, b = pastPages(a), pastPages(b); a[0].order != b[0].order {
-			return a[0].order > b[0].order
-		}
-	}
-	return cmp.Or(cmp.Compare(c.set, t.best.set), cmp.Compare(c.Prim, t.best.Prim)) > 0
-}
-
-func pastPages(path []step) []step {
-	for path[0].rec.kind == pageKind {
-		path = path[1:]
-	}
-	return path
-}
-
-// repeats reports whether h is on an edge that has been hit from its other side.
-func (t *tracer) repeats(h *pr.Hit) bool {
-	return slices.ContainsFunc(t.hits[t.setHits:], func(o Hit) bool {
-		return o.Back == h.Back && math.Abs(o.Distance-h.Along*t.length()) <= 1e-12*t.length()
-	})
-}
-
-func (t *tracer) length() float64 { return t.segment.To.Sub(t.segment.From).Len() }
-
-func (t *tracer) newHit() *Hit {
-	t.hits = slices.Grow(t.hits, 1)[:len(t.hits)+1]
-	return &t.hits[len(t.hits)-1]
-}
-
-// describe fills h from c.
-func (t *tracer) describe(h *Hit, c *candidate) {
-	span := t.segment.To.Sub(t.segment.From)
-	h.Segment, h.Distance, h.Point = t.number, c.Along*span.Len(), t.segment.From.Add(span.Mul(c.Along))
-	h.Back, h.UV, h.Prim, h.GeoSet, h.Path = c.Back, c.UV, c.Prim, nil, h.Path[:0]
-	var object objectID
-	for _, s := range c.path {
-		if s.rec.kind != pageKind {
-			h.Path, object = append(h.Path, s.rec.self), object.at(s.rec)
-		}
-	}
-	h.ID = object.id
-	matrixOf(&h.Matrix, c.path)
-	if leaf := c.path[len(c.path)-1].rec; leaf.only != nil && c.set >= 0 {
-		h.GeoSet = leaf.only
-	} else if c.set >= 0 {
-		h.GeoSet = leaf.detail.sets[c.set]
-		if f := leaf.detail.billboard; f != nil {
-			outer := h.Matrix
-			turn := f.place(c.set, t.query.Camera, &outer)
-			turn.under(&h.Matrix, &outer)
-		}
-	}
-	a := affineOf(&h.Matrix)
-	h.Normal = a.normal(c.Normal)
-}
-
-// matrixOf sets m to the product of the transforms along path.
-func matrixOf(m *mgl64.Mat4, path []step) {
-	var outer *mgl64.Mat4
-	var room mgl64.Mat4
-	for _, s := range path {
-		if s.rec.kind == transformKind {
-			s.rec.matrix.under(m, outer)
-			room, outer = *m, &room
-		}
-	}
-	if outer == nil {
-		*m = mgl64.Ident4()
-	}
 }

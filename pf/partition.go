@@ -244,7 +244,7 @@ func (t *tracer) visitGrid(r *record, p *probe) {
 	whole, dir := g.boxOf(cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}), p.To.Sub(p.From)
 	whole.Min[2], whole.Max[2] = math.Inf(-1), math.Inf(1)
 	entry, ok := enterBox(&p.Segment, &whole, t.limit)
-	cell, last := g.cellAt(p.From.Add(dir.Mul(entry.Along)), 0), [2]int32{-1, -1}
+	cell, last := g.cellAt(p.From.Add(dir.Mul(entry.along)), 0), [2]int32{-1, -1}
 	for ok {
 		// The segment is in an entry's cells for one unbroken stretch.
 		for _, e := range g.row(cell[0], cell[0], cell[1]) {

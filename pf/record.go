@@ -27,17 +27,17 @@ type record struct {
 	refs    int32
 	only    *pr.GeoSet // set if drawing the node comes down to this, with ID onlyID
 	control *control
+	kids    []*record
+	boxes   []bvh.Box4 // of the kids or the GeoSets, if there are several
+	self    Node
 	matrix  affine // of a transform
 
 	box    pr.Box // in the parent's coordinates
-	kids   []*record
-	boxes  []bvh.Box4 // of the kids or the GeoSets, if there are several
-	detail *detail
 	sphere pr.Sphere
+	detail *detail
 	reach  float32 // the most pixels that points and lines spill beyond box
 	lastID uint32  // the highest automatic ID at or below
 	layers uint8   // the levels of decals at or below
-	self   Node
 	node   *node
 	next   *record // among the node's spares
 }

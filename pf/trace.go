@@ -30,13 +30,13 @@ type tracer struct {
 	tie      float64 // hits closer than this share of their distance coincide
 	route    []int   // the only kid that query.Bound meets, level by level
 
-	segment pr.Segment
-	number  int
-	limit   float64 // the share of the segment that is still of interest
-	path    []step
-	crossed []bvh.Crossing // a stack of lists, one for each level
-	set     int            // the GeoSet being tested
-	setHits int            // the hits before that GeoSet's
+	segment   pr.Segment
+	number    int
+	length    float64
+	limit     float64        // the share of the segment that is still of interest
+	candidate                // where the search has got to
+	crossed   []bvh.Crossing // a stack of lists, one for each level
+	setHits   int            // the hits before those of the GeoSet being tested
 
 	found  bool
 	best   candidate
@@ -51,19 +51,17 @@ type probe struct {
 }
 
 func (p *probe) aim() {
-	p.ray.From, p.ray.Dir = p.From, p.To.Sub(p.From)
-	p.ray.Aim()
+	p.ray.Aim((*[3]float64)(&p.From), (*[3]float64)(&p.To))
 }
 
 // enter sets p's segment to outer's, in the coordinates that a transforms from.
 // It reports false if a flattens them.
 func (p *probe) enter(outer *probe, a *affine) bool {
 	var inv affine
-	if !a.invert(&inv) {
-		return false
-	}
-	p.From, p.To = inv.point(outer.From), inv.point(outer.To)
-	return true
+	ok := a.invert(&inv)
+	inv.move(&p.From, &outer.From)
+	inv.move(&p.To, &outer.To)
+	return ok
 }
 
 func (s *Snapshot) tracer(q *Query, g goal) *tracer {
@@ -118,8 +116,10 @@ func (t *tracer) findRoute(r *record, box pr.Box) {
 func (t *tracer) trace(seg *pr.Segment, number int) bool {
 	t.segment, t.number, t.limit, t.found = *seg, number, 1, false
 	t.path, t.crossed = t.path[:0], t.crossed[:0]
-	if l := t.length(); l > 0 && finite(l) {
-		p := probe{Segment: *seg}
+	x, y, z := seg.To[0]-seg.From[0], seg.To[1]-seg.From[1], seg.To[2]-seg.From[2]
+	if t.length = math.Sqrt(x*x + y*y + z*z); t.length > 0 && finite(t.length) {
+		var p probe
+		p.Segment = *seg
 		p.aim()
 		t.visitIfMet(step{rec: t.snapshot.root}, &p)
 	}
@@ -237,9 +237,7 @@ func (t *tracer) visitKids(r *record, p *probe) {
 // meet pushes those of r's boxes that p meets, and returns where they start.
 func (t *tracer) meet(r *record, p *probe) int {
 	from := len(t.crossed)
-	for i := range r.boxes {
-		t.crossed = p.ray.Meets(&r.boxes[i], t.limit, int32(4*i), t.crossed, from)
-	}
+	t.crossed = p.ray.Meets(r.boxes, t.limit, t.crossed)
 	return from
 }
 
@@ -254,9 +252,8 @@ func (t *tracer) visitLeaf(r *record, p *probe) {
 	switch sets := r.detail.sets; {
 	case len(sets) == 0:
 	case t.query.Precision == HitSpheres:
-		if h, ok := enterSphere(&p.Segment, r.sphere, t.limit); ok {
-			t.set, t.setHits = -1, len(t.hits)
-			t.offer(h)
+		if e, ok := enterSphere(&p.Segment, r.sphere, t.limit); ok {
+			t.offerEntry(e, -1)
 		}
 	case len(sets) == 1:
 		t.visitSet(r, 0, p)
@@ -287,10 +284,14 @@ func (t *tracer) visitSet(r *record, i int, p *probe) {
 	if r.only == nil {
 		box = set.Bound(t.snapshot.stamp)
 	}
-	if h, ok := enterBox(&p.Segment, &box, t.limit); ok {
-		t.set, t.setHits = i, len(t.hits)
-		t.offer(h)
+	if e, ok := enterBox(&p.Segment, &box, t.limit); ok {
+		t.offerEntry(e, i)
 	}
+}
+
+func (t *tracer) offerEntry(e entry, set int) {
+	t.set, t.setHits, t.normal = set, len(t.hits), e.normal
+	t.offer(pr.Hit{Along: e.along})
 }
 
 func (t *tracer) testSet(set *pr.GeoSet, i int, seg *pr.Segment) {
@@ -298,14 +299,20 @@ func (t *tracer) testSet(set *pr.GeoSet, i int, seg *pr.Segment) {
 	set.Intersect(*seg, t.snapshot.stamp, t.limit, t.offer)
 }
 
+// An entry is where a segment is first inside a box or a sphere.
+type entry struct {
+	along  float64
+	normal mgl64.Vec3
+}
+
 // enterBox returns where seg is first inside b, if that is within limit.
-func enterBox(seg *pr.Segment, b *pr.Box, limit float64) (pr.Hit, bool) {
-	h := pr.Hit{Prim: -1}
+func enterBox(seg *pr.Segment, b *pr.Box, limit float64) (entry, bool) {
+	var e entry
 	for k := range 3 {
 		d := seg.To[k] - seg.From[k]
 		if d == 0 {
 			if seg.From[k] < b.Min[k] || seg.From[k] > b.Max[k] {
-				return h, false
+				return e, false
 			}
 			continue
 		}
@@ -313,24 +320,24 @@ func enterBox(seg *pr.Segment, b *pr.Box, limit float64) (pr.Hit, bool) {
 		if d < 0 {
 			near, far = far, near
 		}
-		if near > h.Along {
-			h.Along, h.Normal = near, mgl64.Vec3{}
-			h.Normal[k] = -math.Copysign(1, d)
+		if near > e.along {
+			e.along, e.normal = near, mgl64.Vec3{}
+			e.normal[k] = -math.Copysign(1, d)
 		}
 		limit = min(limit, far)
 	}
-	return h, h.Along <= limit
+	return e, e.along <= limit
 }
 
 // enterSphere returns where seg is first inside s, if that is within limit.
-func enterSphere(seg *pr.Segment, s pr.Sphere, limit float64) (pr.Hit, bool) {
+func enterSphere(seg *pr.Segment, s pr.Sphere, limit float64) (entry, bool) {
 	d, from := seg.To.Sub(seg.From), seg.From.Sub(s.Center)
 	closest := -from.Dot(d) / d.LenSqr()
 	half := math.Sqrt((s.Radius*s.Radius - from.Add(d.Mul(closest)).LenSqr()) / d.LenSqr())
-	h := pr.Hit{Prim: -1}
+	var e entry
 	if closest > half {
-		h.Along = closest - half
-		h.Normal = from.Add(d.Mul(h.Along))
+		e.along = closest - half
+		e.normal = from.Add(d.Mul(e.along))
 	}
-	return h, !s.Empty() && closest+half >= 0 && h.Along <= limit
+	return e, !s.Empty() && closest+half >= 0 && e.along <= limit
 }

@@ -76,8 +76,7 @@ func (v *Visit) enter(depth int) {
 	v.Path, v.pruned = append(v.Path[:depth], v.Node), false
 	v.Drawn = v.Drawn && v.Node.Mask(Cull) != 0 && v.Node.Mask(Draw) != 0
 	if t, ok := v.Node.(transforming); ok {
-		outer := v.Matrix
-		t.asTransform().matrix.under(&v.Matrix, &outer)
+		t.asTransform().matrix.under(&v.Matrix, &v.Matrix)
 	}
 }
 

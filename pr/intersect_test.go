@@ -54,7 +54,7 @@ func TestIntersectIsWatertight(t *testing.T) {
 			d[0], d[1] = 0, 0
 		}
 		h, ok := nearestHit(set, pr.Segment{From: p.Add(d), To: p.Sub(d)}, pr.Stamp{})
-		if !ok || math.Abs(h.Along-0.5) > 1e-9 || h.Back || h.Normal[2] < 0.9 {
+		if !ok || math.Abs(h.Along-0.5) > 1e-9 || h.Back || set.SurfaceAt(h, pr.Stamp{}).Normal[2] < 0.9 {
 			t.Fatalf("trial %d: through %v along %v: %+v, %v", trial, p, d, h, ok)
 		}
 	}
@@ -86,7 +86,7 @@ func TestIntersectFollowsLiveCoordinates(t *testing.T) {
 		stamps = append(stamps, timeline.Publish())
 	}
 	for _, height := range []int{4, 0, 2, 2, 1, 3, 0} {
-		if h, ok := nearestHit(set, down, stamps[height]); !ok || math.Abs(h.Along-(1-float64(height)/10)) > 1e-12 || h.Prim != 5*20+10 {
+		if h, ok := nearestHit(set, down, stamps[height]); !ok || math.Abs(h.Along-(1-float64(height)/10)) > 1e-12 || set.SurfaceAt(h, stamps[height]).Prim != 5*20+10 {
 			t.Errorf("at height %d: %+v, %v", height, h, ok)
 		}
 	}

@@ -1,27 +1,50 @@
 package bvh
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
-// A Ray is the points From + t·Dir, prepared for tests against boxes.
+// A Ray is a line from t = 0 on, prepared for tests against boxes. The tests err
+// only toward meeting, after Ize, "Robust BVH Ray Traversal" (2013).
 type Ray struct {
-	From, Dir [3]float64
-	inv       [3]float64
-	near, far [3]uint8 // the rows of a Box4 that it enters and leaves by
+	from, inv [3]float64
+	near, far [3]uint32 // offsets in a Box4 of the rows that it enters and leaves by
 }
 
-// Aim prepares r, once From and Dir are set.
-func (r *Ray) Aim() {
-	for k := range uint8(3) {
-		d := r.Dir[k]
+const rowBytes = 16
+
+// Aim makes r the ray that is at from when t is 0, and at to when it is 1.
+func (r *Ray) Aim(from, to *[3]float64) {
+	for k := range uint32(3) {
+		d := to[k] - from[k]
 		if math.Abs(d) < 1e-290 {
-			d = 1e-290 // keeps zero times infinity out of Meets
+			d = 1e-290 // keeps zero times infinity out of the tests
 		}
-		r.inv[k], r.near[k], r.far[k] = 1/d, k, k+3
-		if d < 0 {
-			r.near[k], r.far[k] = k+3, k
-		}
+		backward := uint32(math.Float64bits(d) >> 63)
+		r.from[k], r.inv[k], r.near[k], r.far[k] = from[k], 1/d, (k+3*backward)*rowBytes, (k+3-3*backward)*rowBytes
 	}
 }
+
+// early moves an entry forward by more than any rounding, also to float32.
+const early = 1 - 0x1p-22
+
+// meetGeneric returns a bit for each box of b that r meets between 0 and limit,
+// and sets enter to where it does.
+func meetGeneric(r *Ray, b *Box4, limit float64, enter *[4]float32) (met uint32) {
+	nx, ny, nz := &b[r.near[0]/rowBytes], &b[r.near[1]/rowBytes], &b[r.near[2]/rowBytes]
+	fx, fy, fz := &b[r.far[0]/rowBytes], &b[r.far[1]/rowBytes], &b[r.far[2]/rowBytes]
+	for i := range 4 {
+		in := early * max(r.reach(0, nx[i]), r.reach(1, ny[i]), r.reach(2, nz[i]), 0)
+		if enter[i] = float32(in); in <= min(r.reach(0, fx[i]), r.reach(1, fy[i]), r.reach(2, fz[i]), limit) {
+			met |= 1 << i
+		}
+	}
+	return met
+}
+
+// reach returns the t at which r has the coordinate x along an axis.
+func (r *Ray) reach(axis int, x float32) float64 { return (float64(x) - r.from[axis]) * r.inv[axis] }
 
 // A Crossing is where a ray enters one of several boxes.
 type Crossing struct {
@@ -29,46 +52,45 @@ type Crossing struct {
 	Box int32
 }
 
-// Meets adds to list the boxes of b that r meets between 0 and limit, numbered
-// from first. It keeps list[from:] in falling order of T, so the nearest is last.
-//
-// It errs only toward meeting, after Ize, "Robust BVH Ray Traversal" (2013).
-func (r *Ray) Meets(b *Box4, limit float64, first int32, list []Crossing, from int) []Crossing {
-	nx, ny, nz, fx, fy, fz := &b[r.near[0]], &b[r.near[1]], &b[r.near[2]], &b[r.far[0]], &b[r.far[1]], &b[r.far[2]]
-	for i := range 4 {
-		// Floats that are not negative are ordered like their bits, and integers
-		// have a minimum and maximum that do not branch.
-		enter := max(
-			int64(math.Float64bits((float64(nx[i])-r.From[0])*r.inv[0])),
-			int64(math.Float64bits((float64(ny[i])-r.From[1])*r.inv[1])),
-			int64(math.Float64bits((float64(nz[i])-r.From[2])*r.inv[2])), 0)
-		leave := min(
-			int64(math.Float64bits((float64(fx[i])-r.From[0])*r.inv[0])),
-			int64(math.Float64bits((float64(fy[i])-r.From[1])*r.inv[1])),
-			int64(math.Float64bits((float64(fz[i])-r.From[2])*r.inv[2])), int64(math.Float64bits(limit)))
-		if enter-64 > leave || leave < 0 {
-			continue
+// Meets adds to list the boxes that r meets between 0 and limit, in falling
+// order of T, so that the nearest is last.
+func (r *Ray) Meets(boxes []Box4, limit float64, list []Crossing) []Crossing {
+	var enter [4]float32
+	from := len(list)
+	for i := range boxes {
+		for met := meet(r, &boxes[i], limit, &enter); met != 0; met &= met - 1 {
+			k := bits.TrailingZeros32(met) & 3
+			list = insert(list, from, Crossing{enter[k], int32(4*i + k)})
 		}
-		c := Crossing{float32(math.Float64frombits(uint64(enter)) * (1 - 0x1p-22)), first + int32(i)}
-		list = append(list, c)
-		j := len(list) - 1
-		for ; j > from && list[j-1].T < c.T; j-- {
-			list[j] = list[j-1]
-		}
-		list[j] = c
 	}
 	return list
 }
 
-// MeetsBox is like Meets, for the one box from lo to hi.
+// insert adds c to list[from:], which is in falling order of T.
+func insert(list []Crossing, from int, c Crossing) []Crossing {
+	i := len(list)
+	list = append(list, c)
+	for ; i > from && list[i-1].T < c.T; i-- {
+		list[i] = list[i-1]
+	}
+	list[i] = c
+	return list
+}
+
+// MeetsBox reports whether r meets the box from lo to hi between 0 and limit.
 func (r *Ray) MeetsBox(lo, hi *[3]float64, limit float64) bool {
 	enter := 0.0
 	for k := range 3 {
-		near, far := (float64(below(lo[k]))-r.From[k])*r.inv[k], (float64(-below(-hi[k]))-r.From[k])*r.inv[k]
+		near, far := r.reach(k, below(lo[k])), r.reach(k, -below(-hi[k]))
 		if r.inv[k] < 0 {
 			near, far = far, near
 		}
-		enter, limit = max(enter, near), min(limit, far)
+		if near > enter {
+			enter = near
+		}
+		if !(far >= limit) {
+			limit = far
+		}
 	}
-	return enter*(1-0x1p-46) <= limit
+	return enter*early <= limit
 }

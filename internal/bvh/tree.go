@@ -2,6 +2,7 @@ package bvh
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -48,7 +49,7 @@ type treeNode struct {
 }
 
 // A span is a leaf's part of Order or, if count is zero, the number of a node.
-// The zero span is unused.
+// Where the box is empty, the span is zero and unused.
 type span struct{ first, count uint32 }
 
 const (
@@ -210,8 +211,11 @@ func (t *Tree) Refit(boxAt func(place uint32) Box) float64 {
 	for at := len(t.nodes) - 1; at >= 0; at-- {
 		n := &t.nodes[at]
 		for i, kid := range n.kids {
+			if kid == (span{}) {
+				continue
+			}
 			box := EmptyBox()
-			if kid.count == 0 && kid.first > 0 {
+			if kid.count == 0 {
 				box = t.nodes[kid.first].boxes.union()
 			}
 			for j := range kid.count {
@@ -239,17 +243,27 @@ func (b *Box4) union() Box {
 // Trace calls leaf with the part of Order in each leaf that r meets between 0
 // and limit, nearer ones first. leaf returns the limit from then on.
 func (t *Tree) Trace(r *Ray, limit float64, leaf func(first, end uint32) float64) {
-	var room [32]Crossing
-	stack := r.Meets(&t.nodes[0].boxes, limit, 0, room[:0], 0)
-	for len(stack) > 0 {
-		top := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; float64(top.T) > limit {
+	var room [16]Crossing
+	var enter [4]float32
+	for stack, at := room[:0], (span{}); ; {
+		if at.count > 0 {
+			limit = leaf(at.first, at.first+at.count)
+		} else if met := meet(r, &t.nodes[at.first].boxes, limit, &enter); met&(met-1) == 0 && met != 0 {
+			at = t.nodes[at.first].kids[bits.TrailingZeros32(met)&3]
 			continue
+		} else {
+			for from := len(stack); met != 0; met &= met - 1 {
+				k := bits.TrailingZeros32(met) & 3
+				stack = insert(stack, from, Crossing{enter[k], int32(at.first<<2) | int32(k)})
+			}
 		}
-		if kid := t.nodes[top.Box>>2].kids[top.Box&3]; kid.count > 0 {
-			limit = leaf(kid.first, kid.first+kid.count)
-		} else if kid.first > 0 {
-			stack = r.Meets(&t.nodes[kid.first].boxes, limit, int32(kid.first<<2), stack, len(stack))
+		n := len(stack) - 1
+		for n >= 0 && float64(stack[n].T) > limit {
+			n--
 		}
+		if n < 0 {
+			return
+		}
+		at, stack = t.nodes[stack[n].Box>>2].kids[stack[n].Box&3], stack[:n]
 	}
 }
