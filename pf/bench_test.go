@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl64"
@@ -109,33 +110,36 @@ func BenchmarkIntersect(b *testing.B) {
 	})
 }
 
+// crowd returns a scene of DCSs in rows, in one group or under a four-way tree,
+// and 100 of them.
+func crowd(shape string, nodes int) (scene *pf.Scene, movers [100]*pf.DCS) {
+	w, shared, side := newWorld(1), leaf(), int(math.Sqrt(float64(nodes)))
+	level := make([]pf.Node, nodes)
+	for i := range level {
+		d := pf.NewDCS(shared)
+		d.SetTrans(float64(3*(i%side)), float64(3*(i/side)), 0)
+		level[i] = d
+	}
+	for i := range movers {
+		movers[i] = pick(w, level).(*pf.DCS)
+	}
+	for shape == "tree" && len(level) > 4 {
+		var up []pf.Node
+		for four := range slices.Chunk(level, 4) {
+			up = append(up, pf.NewGroup(four...))
+		}
+		level = up
+	}
+	return pf.NewScene(level...), movers
+}
+
 // BenchmarkMove100 is APP's cost for a frame in which 100 nodes move, with two
 // older frames still in the pipeline.
 func BenchmarkMove100(b *testing.B) {
 	for _, shape := range []string{"tree", "flat"} {
 		for _, nodes := range []int{10_000, 1_000_000} {
 			b.Run(fmt.Sprint(shape, "/", nodes), func(b *testing.B) {
-				w, shared := newWorld(1), leaf()
-				side := int(math.Sqrt(float64(nodes)))
-				var all []pf.Node
-				for i := range nodes {
-					d := pf.NewDCS(shared)
-					d.SetTrans(float64(3*(i%side)), float64(3*(i/side)), 0)
-					all = append(all, d)
-				}
-				level := all
-				for shape == "tree" && len(level) > 4 {
-					var up []pf.Node
-					for i := 0; i < len(level); i += 4 {
-						up = append(up, pf.NewGroup(level[i:min(i+4, len(level))]...))
-					}
-					level = up
-				}
-				scene := pf.NewScene(level...)
-				var movers [100]*pf.DCS
-				for i := range movers {
-					movers[i] = pick(w, all).(*pf.DCS)
-				}
+				scene, movers := crowd(shape, nodes)
 				held := [3]*pf.Snapshot{scene.Snapshot(), scene.Snapshot(), scene.Snapshot()}
 				b.ReportAllocs()
 				for frame := 0; b.Loop(); frame++ {

@@ -81,6 +81,48 @@ type detail struct {
 	grid      *grid
 }
 
+// newRecord returns a record with room for that many kids. Where they are few,
+// the room is right before it, which saves a traversal two waits for memory.
+func newRecord(kids int) *record {
+	switch {
+	case kids == 1:
+		b := new(struct {
+			kids [1]*record
+			record
+		})
+		b.record.kids = b.kids[:0]
+		return &b.record
+	case kids > 1 && kids <= 4:
+		b := new(struct {
+			boxes [1]bvh.Box4
+			kids  [4]*record
+			record
+		})
+		b.record.kids, b.record.boxes = b.kids[:0], b.boxes[:0]
+		return &b.record
+	case kids > 4 && kids <= 12:
+		b := new(struct {
+			boxes [3]bvh.Box4
+			kids  [12]*record
+			record
+		})
+		b.record.kids, b.record.boxes = b.kids[:0], b.boxes[:0]
+		return &b.record
+	}
+	return new(record)
+}
+
+// breadth returns the number of kids that n's record is likely to have.
+func (n *node) breadth() int {
+	switch p := n.self.(type) {
+	case *page:
+		return len(p.members)
+	case Parent:
+		return p.NumChildren()
+	}
+	return 0
+}
+
 func (r *record) details() *detail {
 	if r.detail == nil {
 		r.detail = new(detail)
@@ -122,7 +164,7 @@ func (n *node) settle(depth int) *record {
 	}
 	r := n.spare
 	if r == nil {
-		r = new(record)
+		r = newRecord(n.breadth())
 	}
 	n.spare = r.next
 	*r = record{
