@@ -178,7 +178,8 @@ func (c *culler) emit(set *pr.GeoSet, m *mgl64.Mat4, id uint32, shadowOnly bool)
 	if shadowOnly {
 		c.stats.Casters++
 	}
-	c.list.Add(pr.Item{GeoSet: set, Matrix: m, ID: id, Morph: c.morph, Fade: c.fade, Layer: c.layer, ShadowOnly: shadowOnly})
+	it := c.list.NewItem(set)
+	it.Matrix, it.ID, it.Morph, it.Fade, it.Layer, it.ShadowOnly = m, id, c.morph, c.fade, c.layer, shadowOnly
 	if c.overlap && len(c.list.Items())-c.sent >= overlapItems && c.depth > 0 {
 		c.send(batch{})
 	}
@@ -260,7 +261,7 @@ func (c *culler) visitContents(r *record, s *space, sides planeSet) {
 }
 
 func (c *culler) visitKids(r *record, s *space, sides planeSet) {
-	if r.wide {
+	if r.wide() {
 		from := len(c.found)
 		c.searchPage(r.kids[0], s, sides)
 		c.visitFound(from, s)
@@ -293,7 +294,7 @@ func (c *culler) searchPage(page *record, s *space, sides planeSet) {
 
 // visitFound visits c.found[from:] in the order of the graph, and drops them.
 func (c *culler) visitFound(from int, s *space) {
-	sortByKey(c.found[from:])
+	c.found = sortByKey(c.found, from)
 	for i := from; i < len(c.found) && !c.ended; i++ {
 		c.visit(c.found[i].rec, s, c.found[i].planes)
 	}

@@ -44,6 +44,29 @@ func TestBadlyOrderedGroupsAreCulledCheaply(t *testing.T) {
 	}
 }
 
+// Every child of a wide group wanders far from where it was first filed.
+func TestWideGroupFollowsItsChildren(t *testing.T) {
+	const n, steps = 2000, 40
+	w, shared, c := newWorld(1), leaf(), channel()
+	from, to := make([]vec, n), make([]vec, n)
+	for i := range n {
+		from[i], to[i] = w.point(200), w.point(200)
+		check(c.Scene.AddChild(pf.NewDCS(shared)))
+	}
+	for step := range steps + 1 {
+		for i, child := range c.Scene.Children() {
+			child.(*pf.DCS).SetTrans(from[i].Add(to[i].Sub(from[i]).Mul(float64(step) / steps)).Elem())
+		}
+		c.Scene.Snapshot().Release()
+	}
+	if c.Camera.Frustum.Far = 30; shoot(t, c).stats.Tested > n/4 {
+		t.Errorf("%+v", shoot(t, c).stats)
+	}
+	if c.NoCull = true; !sameInstances(shoot(t, c).items, instances(c.Scene)) {
+		t.Error("items differ from the graph")
+	}
+}
+
 func TestBadMatrixHidesOnlyItsSubgraph(t *testing.T) {
 	bad := pf.NewDCS(leaf(), pf.NewLightSource(pr.Light{}))
 	bad.SetTrans(0, math.NaN(), 0)
@@ -359,6 +382,17 @@ func TestObjectIDs(t *testing.T) {
 	}
 	if len(ids) != 6 {
 		t.Errorf("after renumbering the IDs are %v", ids)
+	}
+}
+
+func TestScenesThatShareAModelNumberApart(t *testing.T) {
+	model := at(0, 9, 0, leaf())
+	a, b := channel(model), channel(at(0, 9, 0, leaf()), model)
+	a.Scene.App(0, 0)
+	b.Scene.App(0, 0)
+	shoot(t, a)
+	if items := shoot(t, b).items; items[0].ID == items[1].ID {
+		t.Errorf("both walls have ID %d", items[0].ID)
 	}
 }
 

@@ -43,16 +43,17 @@ func (f *flattener) children(to, from Parent, a affine, own bool, depth int) {
 		return
 	}
 	g := from.asGroup()
-	flat := make([]Node, len(g.children))
+	flat := NewGroup() // a parent meanwhile, so that what is still needed counts as shared
 	for i, c := range g.children {
-		flat[i] = f.flatten(c.self, a, own && len(c.parents) == 1, depth+1)
+		flat.insert(i, f.flatten(c.self, a, own && len(c.parents) == 1, depth+1))
 	}
-	for own && len(g.children) > 0 {
-		g.remove(len(g.children) - 1)
+	if own {
+		g.removeAll()
 	}
-	for i, c := range flat {
-		to.asGroup().insert(i, c)
+	for i, c := range flat.children {
+		to.asGroup().insert(i, c.self)
 	}
+	flat.removeAll()
 }
 
 // flatten returns a node that draws what n draws under a. If own is set, nothing
@@ -92,7 +93,7 @@ func (f *flattener) dissolve(s *SCS, a affine, own bool, depth int) Node {
 	g := NewGroup()
 	g.copySettings(&s.node)
 	f.children(g, s, affineOf(&m), own, depth)
-	if len(g.children) > 1 || len(g.children) == 0 || g.name != "" || g.data != nil || g.control != nil {
+	if len(g.children) != 1 || g.name != "" || g.data != nil || g.control != nil {
 		return g
 	}
 	only := g.Child(0)

@@ -154,6 +154,12 @@ func (g *group) remove(i int) {
 	g.touch()
 }
 
+func (g *group) removeAll() {
+	for i := len(g.children) - 1; i >= 0; i-- {
+		g.remove(i)
+	}
+}
+
 // fillAll gives r all of g's children, through a hierarchy if there are many.
 func (g *group) fillAll(r *record, depth int) {
 	if g.wide == nil && len(g.children) <= wideChildren {
@@ -163,6 +169,5 @@ func (g *group) fillAll(r *record, depth int) {
 	if g.wide == nil {
 		g.wide = &wideIndex{group: g}
 	}
-	r.wide = true
 	r.addKid(g.wide.settle(depth))
 }

@@ -310,6 +310,14 @@ func TestFlattenLeavesOtherUsersAlone(t *testing.T) {
 	}
 }
 
+func TestFlattenSharedUnderAnIdentity(t *testing.T) {
+	shared := leaf()
+	scene := pf.NewScene(at(0, 0, 0, shared), at(4, 0, 0, shared))
+	if pf.Flatten(scene); scene.Child(0).Bound().Center != (vec{}) || scene.Child(1).Bound().Center != (vec{4, 0, 0}) {
+		t.Errorf("walls are at %v and %v", scene.Child(0).Bound(), scene.Child(1).Bound())
+	}
+}
+
 func TestFindEndsOnManyPaths(t *testing.T) {
 	var n pf.Node = named("x", leaf())
 	for range 60 {

@@ -34,29 +34,39 @@ func (s *Scene) Renumber() {
 	}
 }
 
-// number gives IDs to the nodes at or below r that lack them. Their records
+// number gives IDs to the nodes at or below root that lack them. Their records
 // have never been published, so it may change them in place.
-func (s *Scene) number(r *record, depth int) {
-	if r.traits&unnumbered == 0 {
-		return
-	}
-	if stackFull(depth) {
-		onNewStack(func() { s.number(r, 0) })
-		return
-	}
-	if r.kind != pageKind {
-		if r.node.id == 0 {
+func (s *Scene) number(root *record) {
+	s.listUnnumbered(root, 0)
+	for _, r := range s.unnumbered {
+		if r.node.id == 0 && r.kind != pageKind {
 			s.lastID++
 			r.node.id = s.lastID
 		}
 		r.id, r.lastID = r.node.id, max(r.lastID, r.node.id)
+		for _, k := range r.kids {
+			r.lastID = max(r.lastID, k.lastID)
+		}
+		r.findOnly()
 	}
-	for _, k := range r.kids {
-		s.number(k, depth+1)
-		r.lastID = max(r.lastID, k.lastID)
+	clear(s.unnumbered)
+	s.unnumbered = s.unnumbered[:0]
+}
+
+// listUnnumbered lists kids before their parents, and finds the highest ID that
+// another scene may have given to a part of the graph.
+func (s *Scene) listUnnumbered(r *record, depth int) {
+	switch s.lastID = max(s.lastID, r.lastID); {
+	case r.traits&unnumbered == 0:
+	case stackFull(depth):
+		onNewStack(func() { s.listUnnumbered(r, 0) })
+	default:
+		for _, k := range r.kids {
+			s.listUnnumbered(k, depth+1)
+		}
+		r.traits &^= unnumbered
+		s.unnumbered = append(s.unnumbered, r)
 	}
-	r.traits &^= unnumbered
-	r.findOnly()
 }
 
 // An objectID is the object ID that a traversal has inherited.

@@ -17,27 +17,28 @@ import (
 // APP counts the references to each record, from parents, snapshots and the
 // node itself, and gives it back to its node for reuse when there are none.
 type record struct {
-	// What CULL reads of a leaf that is wholly in view comes first.
-	kind    kind
-	traits  traits
-	shared  bool // the node has several parents
-	wide    bool // its one kid is the root of its pages
-	id      uint32
-	onlyID  uint32
-	refs    int32
-	only    *pr.GeoSet // set if drawing the node comes down to this, with ID onlyID
-	control *control
-	kids    []*record
-	boxes   []bvh.Box4 // of the kids or the GeoSets, if there are several
-	self    Node
-	matrix  affine // of a transform
-
-	box    pr.Box // in the parent's coordinates
+	// The fields are ordered so that each reader touches few cache lines. A new
+	// parent reads from here to refs, and the traversals from kind to matrix.
 	sphere pr.Sphere
-	detail *detail
+	box    pr.Box  // in the parent's coordinates
 	reach  float32 // the most pixels that points and lines spill beyond box
 	lastID uint32  // the highest automatic ID at or below
 	layers uint8   // the levels of decals at or below
+	traits traits
+	kind   kind
+	shared bool // the node has several parents
+	refs   int32
+
+	kids    []*record
+	boxes   []bvh.Box4 // of the kids or the GeoSets, if there are several
+	control *control
+	id      uint32
+	onlyID  uint32
+	only    *pr.GeoSet // set if drawing the node comes down to this, with ID onlyID
+	matrix  affine     // of a transform
+
+	self   Node
+	detail *detail
 	node   *node
 	next   *record // among the node's spares
 }
@@ -130,6 +131,11 @@ func (r *record) details() *detail {
 	return r.detail
 }
 
+// wide reports whether r's one kid is the root of its pages.
+func (r *record) wide() bool {
+	return r.kind != pageKind && len(r.kids) == 1 && r.kids[0].kind == pageKind
+}
+
 // current returns n's record as of now, looking for changes to live coordinates.
 func (n *node) current() *record {
 	if r := n.settle(0); r.traits&hasLiveCoords != 0 {
@@ -153,6 +159,8 @@ func (r *record) pollCoords(depth int) {
 	}
 }
 
+var noSphere, noBox = pr.EmptySphere(), pr.EmptyBox()
+
 // settle returns n's record, first making a new one if n has changed.
 func (n *node) settle(depth int) *record {
 	if !n.dirty {
@@ -167,10 +175,9 @@ func (n *node) settle(depth int) *record {
 		r = newRecord(n.breadth())
 	}
 	n.spare = r.next
-	*r = record{
-		shared: len(n.parents) > 1, id: n.id, lastID: n.id, refs: 1, control: n.control, self: n.self, node: n,
-		box: pr.EmptyBox(), sphere: pr.EmptySphere(), kids: r.kids, boxes: r.boxes[:0], detail: r.detail,
-	}
+	r.sphere, r.box, r.boxes, r.refs = noSphere, noBox, r.boxes[:0], 1
+	r.kind, r.traits, r.reach, r.layers = groupKind, 0, 0, 0
+	r.shared, r.id, r.lastID, r.control, r.self, r.node = len(n.parents) > 1, n.id, n.id, n.control, n.self, n
 	n.self.fill(r, depth+1)
 	r.finish()
 	n.retire()
@@ -273,19 +280,18 @@ func (r *record) fitSphere() {
 		r.sphere = r.kids[0].sphere
 		return
 	}
-	r.sphere = r.box.Sphere()
-	c, radius := &r.sphere.Center, -1.0
+	if len(r.kids) == 0 || r.box.Empty() {
+		r.sphere = r.box.Sphere()
+		return
+	}
+	cx, cy, cz, radius := (r.box.Min[0]+r.box.Max[0])/2, (r.box.Min[1]+r.box.Max[1])/2, (r.box.Min[2]+r.box.Max[2])/2, 0.0
 	for _, k := range r.kids {
-		if s := &k.sphere; !s.Empty() {
-			x, y, z := s.Center[0]-c[0], s.Center[1]-c[1], s.Center[2]-c[2]
-			if d := math.Sqrt(x*x+y*y+z*z) + s.Radius; d > radius {
-				radius = d
-			}
+		if s := &k.sphere; s.Radius >= 0 {
+			x, y, z := s.Center[0]-cx, s.Center[1]-cy, s.Center[2]-cz
+			radius = max(radius, math.Sqrt(x*x+y*y+z*z)+s.Radius)
 		}
 	}
-	if radius >= 0 {
-		r.sphere.Radius = radius
-	}
+	r.sphere.Center[0], r.sphere.Center[1], r.sphere.Center[2], r.sphere.Radius = cx, cy, cz, radius
 }
 
 // findOnly sets up the short cut for the commonest leaves: a plain Geode of one

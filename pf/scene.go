@@ -11,8 +11,10 @@ import (
 type Scene struct {
 	group
 	app     appTraversal
-	lastID  uint32
 	tracers sync.Pool
+
+	lastID     uint32
+	unnumbered []*record // working memory
 
 	timeline pr.Timeline
 	tracked  *record                       // the version whose Fluxes timeline tracks
@@ -97,10 +99,7 @@ func (s *Scene) publish() *record {
 	// Tracking may find a leaf that changed while it was switched off.
 	for s.dirty || s.tracked != s.rec {
 		root := s.settle(0)
-		if root.traits&unnumbered != 0 {
-			s.lastID = max(s.lastID, root.lastID)
-			s.number(root, 0)
-		}
+		s.number(root)
 		root.refs++
 		s.track(root, 1, 0)
 		if old := s.tracked; old != nil {

@@ -13,10 +13,11 @@ import (
 // child copies a few short pages, and traversals reject most children without
 // looking at them. Keys that rise with the children's order restore that order.
 const (
-	wideChildren = 24 // a group with more is wide
-	pageFill     = 8  // the members of a newly packed page
-	pageLimit    = 12 // a page with more is split
-	keyStep      = 1 << 20
+	wideChildren   = 24  // a group with more is wide
+	pageFill       = 8   // the members of a newly packed page
+	pageLimit      = 12  // a page with more is split
+	repackChildren = 128 // fewer than this are never packed afresh
+	keyStep        = 1 << 20
 )
 
 type wideIndex struct {
@@ -24,6 +25,15 @@ type wideIndex struct {
 	root    *page    // nil when the children are to be packed afresh
 	keys    []uint64 // parallel to group.children
 	waiting []member // children not yet in a page; the group holds them itself
+	moved   movement
+	free    []*page
+	placed  []placed // working memory
+}
+
+// movement sums up the pages of children that one settling has refitted.
+type movement struct {
+	children    int
+	girth, snug float64
 }
 
 type member struct {
@@ -37,7 +47,8 @@ type page struct {
 	index   *wideIndex
 	members []member
 	inner   bool
-	box     pr.Box // around the members, for choosing where to insert
+	box     pr.Box  // around the members, for choosing where to insert
+	snug    float64 // its girth when it last gained a member; negative until known
 }
 
 // ownerOf returns the group that n is a page of, or else n.
@@ -58,6 +69,11 @@ func (p *page) fill(r *record, depth int) {
 		}
 	}
 	p.box = r.box
+	if p.snug < 0 {
+		p.snug = girth(p.box)
+	} else if m := &p.index.moved; !p.inner {
+		m.children, m.girth, m.snug = m.children+len(p.members), m.girth+girth(p.box), m.snug+p.snug
+	}
 }
 
 func (p *page) parent() *page {
@@ -129,8 +145,15 @@ func (p *page) drop(m member) {
 	p.inner = false
 	if up := p.parent(); up != nil {
 		up.drop(member{node: &p.node})
-		p.retire()
+		p.discard()
 	}
+}
+
+// discard keeps p, with its spare records, for use as a new page.
+func (p *page) discard() {
+	p.retire()
+	clear(p.members)
+	p.members, p.index.free = p.members[:0], append(p.index.free, p)
 }
 
 // dissolve hands every child back to the group.
@@ -144,7 +167,7 @@ func (w *wideIndex) dissolve() {
 				m.node.moveParent(&p.node, &w.group.node)
 			}
 		}
-		p.retire()
+		p.discard()
 	}
 	undo(w.root)
 	w.root, w.waiting = nil, nil
@@ -160,24 +183,40 @@ func (w *wideIndex) settle(depth int) *record {
 	}
 	clear(w.waiting)
 	w.waiting = w.waiting[:0]
+	w.moved = movement{}
+	w.root.settle(depth)
+
+	// Children that wander stretch their pages. Packing afresh is worth its cost
+	// only when a good share of them are being published anyway.
+	if m := w.moved; m.children >= max(len(w.keys)/4, repackChildren) && m.girth > 2*m.snug {
+		w.dissolve()
+		w.packAll(depth)
+	}
 	return w.root.settle(depth)
 }
 
 func (w *wideIndex) newPage(parent *node, inner bool) *page {
-	p := &page{index: w, inner: inner, box: pr.EmptyBox()}
+	var p *page
+	if n := len(w.free); n > 0 {
+		p, w.free = w.free[n-1], w.free[:n-1]
+	} else {
+		p = &page{index: w}
+	}
 	p.init(p)
-	p.parents = []*node{parent}
+	p.inner, p.box, p.parents = inner, pr.EmptyBox(), append(p.parents[:0], parent)
 	return p
 }
 
 func (w *wideIndex) packAll(depth int) {
-	all := make([]placed, len(w.group.children))
+	all := slices.Grow(w.placed[:0], len(w.group.children))[:len(w.group.children)]
 	w.keys = w.keys[:0]
 	for i, n := range w.group.children {
 		w.keys = append(w.keys, 1<<62+uint64(i)*keyStep)
 		all[i] = placedAt(member{n, w.keys[i]}, &n.settle(depth).box)
 	}
 	w.root = w.pack(&w.group.node, all)
+	clear(all)
+	w.placed = all
 }
 
 // pack returns a tree of pages that holds the children in all.
@@ -211,7 +250,7 @@ func (w *wideIndex) pack(parent *node, all []placed) *page {
 
 // take makes m a member of p, in place of from.
 func (p *page) take(m member, from *node) {
-	p.members = append(p.members, m)
+	p.members, p.snug = append(p.members, m), -1
 	m.node.moveParent(from, &p.node)
 	grow(&p.box, m.box())
 	p.touch()
@@ -252,9 +291,9 @@ func (w *wideIndex) split(p *page) *page {
 		up.take(member{node: &p.node}, &w.group.node)
 		w.root = up
 	}
-	all := make([]placed, len(p.members))
-	for i, m := range p.members {
-		all[i] = placedAt(m, m.box())
+	all := w.placed[:0]
+	for _, m := range p.members {
+		all = append(all, placedAt(m, m.box()))
 	}
 	sortAlongSpread(all)
 	halves := [2]*page{p, w.newPage(&up.node, p.inner)}
@@ -264,6 +303,8 @@ func (w *wideIndex) split(p *page) *page {
 		halves[2*i/len(all)].take(c.member, &p.node)
 	}
 	up.take(member{node: &halves[1].node}, &up.node)
+	clear(all)
+	w.placed = all
 	return up
 }
 
@@ -296,40 +337,4 @@ func sortAlongSpread(all []placed) {
 	size := spread.Size()
 	axis := max(0, slices.Index(size[:], slices.Max(size[:])))
 	slices.SortFunc(all, func(a, b placed) int { return cmp.Compare(a.at[axis], b.at[axis]) })
-}
-
-// A keyed is a child of a wide group or a Partition, found out of order.
-type keyed struct {
-	key    uint64
-	rec    *record
-	planes planeSet // those of the view that it may still cross
-}
-
-func sortByKey(found []keyed) {
-	slices.SortFunc(found, func(a, b keyed) int { return cmp.Compare(a.key, b.key) })
-}
-
-// appendKids appends in order the children of r that have one of the traits.
-func (r *record) appendKids(list []keyed, want traits) []keyed {
-	from := len(list)
-	list = r.gather(list, want)
-	if r.wide {
-		sortByKey(list[from:])
-	}
-	return list
-}
-
-func (r *record) gather(list []keyed, want traits) []keyed {
-	for i, k := range r.kids {
-		switch {
-		case k.traits&want == 0 && want != anyTraits:
-		case k.kind == pageKind:
-			list = k.gather(list, want)
-		case r.kind == pageKind:
-			list = append(list, keyed{key: r.detail.keys[i], rec: k})
-		default:
-			list = append(list, keyed{key: uint64(i), rec: k})
-		}
-	}
-	return list
 }

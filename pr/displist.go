@@ -17,6 +17,7 @@ type DispList struct {
 
 	items, spare []Item
 	sorted       int                // the items that earlier calls of Sort dealt with
+	previous     int                // the number of items before the last Reset
 	matrices     []*[256]mgl64.Mat4 // in blocks, so that they never move
 	nmatrices    int
 	sorter       stateSorter
@@ -24,8 +25,13 @@ type DispList struct {
 
 // Reset empties l and its State, and keeps its View.
 func (l *DispList) Reset() {
-	clear(l.items)
-	l.items, l.sorted, l.nmatrices = l.items[:0], 0, 0
+	// Items that are about to be overwritten need not be cleared, but older ones
+	// must not keep their GeoSets alive.
+	n := len(l.items)
+	for _, items := range [][]Item{l.items, l.spare} {
+		clear(items[min(n, cap(items)):min(max(n, l.previous), cap(items))])
+	}
+	l.items, l.previous, l.sorted, l.nmatrices = l.items[:0], n, 0, 0
 	l.State.reset()
 }
 
@@ -38,6 +44,17 @@ func (l *DispList) NewMatrix() *mgl64.Mat4 {
 	}
 	l.nmatrices++
 	return &l.matrices[block][i]
+}
+
+// NewItem is like Add, but saves a copy: it appends an item for set and returns
+// it, to have the rest filled in before l is used again.
+func (l *DispList) NewItem(set *GeoSet) *Item {
+	n := len(l.items)
+	l.items = slices.Grow(l.items, 1)[:n+1]
+	it := &l.items[n]
+	*it = Item{}
+	it.GeoSet, it.State, it.Order = set, l.State.Resolve(set.state), uint32(n)
+	return it
 }
 
 // Add appends it, giving it the next Order. Its State, or its GeoSet's if that
@@ -63,9 +80,13 @@ func (l *DispList) Sort() {
 	if len(fresh) < 2 {
 		return
 	}
-	l.spare = append(l.spare[:0], fresh...)
-	l.sorter.sort(fresh, l.spare)
-	clear(l.spare)
+	l.spare = slices.Grow(l.spare[:0], len(fresh))[:len(fresh)]
+	l.sorter.sort(l.spare, fresh)
+	if len(fresh) == len(l.items) {
+		l.items, l.spare = l.spare, l.items
+	} else {
+		copy(fresh, l.spare)
+	}
 }
 
 // Draw draws l into f.
@@ -81,14 +102,16 @@ func (l *DispList) Draw(r Renderer, f *Frame) (DrawStats, error) {
 type stateSorter struct {
 	byState   map[*GeoState]int32
 	byTexture map[*Texture]int32
+	recent    [stateSlots]int32 // a guess at each state's bucket, which saves most look-ups
 	buckets   []stateBucket
 	ranked    []int32 // bucket numbers in drawing order
 	of        []int32 // each item's bucket
 }
 
 type stateBucket struct {
-	key  int32 // transparency, then the first bucket with the same texture
-	next int32 // a count, then the position of the next item
+	state *GeoState
+	key   int32 // transparency, then the first bucket with the same texture
+	next  int32 // a count, then the position of the next item
 }
 
 func (s *stateSorter) sort(dst, src []Item) {
@@ -97,7 +120,12 @@ func (s *stateSorter) sort(dst, src []Item) {
 	}
 	s.buckets, s.ranked, s.of = s.buckets[:0], s.ranked[:0], s.of[:0]
 	for i := range src {
-		b := s.bucket(src[i].State)
+		state := src[i].State
+		guess := &s.recent[state.slot()]
+		if int(*guess) >= len(s.buckets) || s.buckets[*guess].state != state {
+			*guess = s.bucket(state)
+		}
+		b := *guess
 		s.buckets[b].next++
 		s.of = append(s.of, b)
 	}
@@ -112,6 +140,7 @@ func (s *stateSorter) sort(dst, src []Item) {
 		dst[s.buckets[b].next] = src[i]
 		s.buckets[b].next++
 	}
+	clear(s.buckets)
 	clear(s.byState)
 	clear(s.byTexture)
 }
@@ -131,6 +160,6 @@ func (s *stateSorter) bucket(state *GeoState) int32 {
 		key |= 1 << 30
 	}
 	s.byState[state] = b
-	s.buckets, s.ranked = append(s.buckets, stateBucket{key: key}), append(s.ranked, b)
+	s.buckets, s.ranked = append(s.buckets, stateBucket{state: state, key: key}), append(s.ranked, b)
 	return b
 }

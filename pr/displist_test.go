@@ -71,3 +71,12 @@ func TestStatePushPopAndOverride(t *testing.T) {
 		t.Error("Pop does not restore the state")
 	}
 }
+
+func TestStatesAgreeOnMergedPointers(t *testing.T) {
+	own, wire := pr.NewGeoState(pr.Appearance{Cull: pr.CullFront}), pr.NewGeoState(pr.Appearance{Style: pr.Wireframe})
+	var a, b pr.State
+	a.Override(wire)
+	if b.Override(wire); a.Resolve(own) != b.Resolve(own) {
+		t.Error("two States merge the same pair to different GeoStates")
+	}
+}

@@ -1,5 +1,10 @@
 package pr
 
+import (
+	"sync"
+	"unsafe"
+)
+
 // State is the global state of one drawing traversal: what GeoStates inherit,
 // and what is forced upon them. The zero State sets nothing.
 type State struct {
@@ -9,6 +14,19 @@ type State struct {
 	// Merged states are remembered, so that equal requests give the same
 	// pointer. Those not asked for over two generations are forgotten.
 	merged, older map[[2]*GeoState]*GeoState
+	recent        *[stateSlots]resolution // of this generation, to save most look-ups
+}
+
+type resolution struct {
+	level    stateLevel
+	from, to *GeoState
+}
+
+const stateSlots = 256
+
+// slot hashes s by its address. Nothing but speed depends on the result.
+func (s *GeoState) slot() uint8 {
+	return uint8(uint64(uintptr(unsafe.Pointer(s))) * 0x9e3779b97f4a7c15 >> 56)
 }
 
 type stateLevel struct{ global, override *GeoState }
@@ -26,11 +44,11 @@ func (s *State) Pop() {
 }
 
 // Apply makes what g sets part of the global state.
-func (s *State) Apply(g *GeoState) { s.top.global = s.merge(g, s.top.global) }
+func (s *State) Apply(g *GeoState) { s.top.global = s.merge(g, s.top.global, g) }
 
 // Override forces what g sets on everything drawn until the next Pop. Earlier
 // overrides win over later ones, so that an outer scope has the last word.
-func (s *State) Override(g *GeoState) { s.top.override = s.merge(s.top.override, g) }
+func (s *State) Override(g *GeoState) { s.top.override = s.merge(s.top.override, g, g) }
 
 // Resolve returns the state that a GeoSet with state g is drawn with. Redundant
 // changes are dropped: where s makes no difference the result is g itself, and
@@ -39,11 +57,24 @@ func (s *State) Resolve(g *GeoState) *GeoState {
 	if s.top == (stateLevel{}) {
 		return g
 	}
-	return s.merge(s.top.override, s.merge(g, s.top.global))
+	return s.resolve(g)
 }
 
-// merge returns a with what it leaves unset taken from b.
-func (s *State) merge(a, b *GeoState) *GeoState {
+func (s *State) resolve(g *GeoState) *GeoState {
+	if s.recent == nil {
+		s.recent = new([stateSlots]resolution)
+	}
+	r := &s.recent[g.slot()]
+	if r.from != g || r.level != s.top {
+		own := s.merge(g, s.top.global, g)
+		*r = resolution{s.top, g, s.merge(s.top.override, own, own)}
+	}
+	return r.to
+}
+
+// merge returns a with what it leaves unset taken from b. keeper is
+// whichever of them is to remember the result.
+func (s *State) merge(a, b, keeper *GeoState) *GeoState {
 	if a == nil || a == b {
 		return b
 	}
@@ -56,14 +87,7 @@ func (s *State) merge(a, b *GeoState) *GeoState {
 		return m
 	}
 	if m, ok = s.older[key]; !ok {
-		switch look := a.look.over(b.look); {
-		case look.same(a.look):
-			m = a
-		case look.same(b.look):
-			m = b
-		default:
-			m = &GeoState{look: look}
-		}
+		m = Cached[lastMerges](&keeper.cache).merge(a, b)
 	}
 	if s.merged == nil {
 		s.merged = map[[2]*GeoState]*GeoState{}
@@ -72,11 +96,45 @@ func (s *State) merge(a, b *GeoState) *GeoState {
 	return m
 }
 
+// lastMerges is the last few merges of one GeoState. It gives every State the
+// same pointer for them, also after a GeoSet has been out of view, so that a
+// renderer prepares each only once.
+type lastMerges struct {
+	mu   sync.Mutex
+	list [4]struct{ a, b, merged *GeoState }
+	next int
+}
+
+func (l *lastMerges) merge(a, b *GeoState) *GeoState {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, e := range &l.list {
+		if e.a == a && e.b == b {
+			return e.merged
+		}
+	}
+	e := &l.list[l.next]
+	l.next = (l.next + 1) % len(l.list)
+	switch look := a.look.over(b.look); {
+	case look.same(a.look):
+		e.merged = a
+	case look.same(b.look):
+		e.merged = b
+	default:
+		e.merged = &GeoState{look: look}
+	}
+	e.a, e.b = a, b
+	return e.merged
+}
+
 // reset returns s to the zero state and starts a new generation of merges.
 func (s *State) reset() {
 	s.top, s.stack = stateLevel{}, s.stack[:0]
 	s.merged, s.older = s.older, s.merged
 	clear(s.merged)
+	if s.recent != nil {
+		clear(s.recent[:])
+	}
 }
 
 // same reports whether a and b have equal modes and share their attributes.
