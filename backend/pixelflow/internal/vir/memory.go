@@ -70,6 +70,10 @@ func (p P) load(op ir.Op, aux int, args ...value) value {
 
 func (p P) store(op ir.Op, args ...value) { p.base.b.emit(p.access(op, 0, args...)) }
 
+// Prefetch starts to bring the 64 bytes round p into the cache. p may be any
+// address at all. The interpreter ignores it.
+func (p P) Prefetch() { p.store(ir.Prefetch) }
+
 // LoadP loads a pointer.
 func (p P) LoadP() P { return P{base: p.load(ir.LoadP, 0)} }
 

@@ -244,6 +244,7 @@ func (a *author) store() {
 	case 2:
 		a.output(1).StoreI(a.I())
 	case 3:
+		a.input().Add(a.S().Sar(36)).Prefetch()
 		a.output(1).StoreS(a.S())
 	case 4:
 		a.output(1).StoreMaskedI(a.I(), a.M())

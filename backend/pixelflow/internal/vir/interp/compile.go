@@ -9,30 +9,33 @@ import (
 // Code is a program ready to run. It is never changed, so goroutines may share it.
 type Code struct {
 	steps     []step
-	constants []vector
 	operands  []int32 // of the steps that have more than fit in them
 	lanes     int
 	registers [numFiles]int
 }
 
 // A step is an instruction whose values have been given registers. A vector
-// register is named by its offset in bytes, and a constant by its offset's
-// complement. Scalar register 0 is always zero.
+// register is named by its offset in bytes. Scalar register 0 is always zero.
 type step struct {
-	op         ir.Op
-	aux        uint8
+	loop       loop
+	imm        int64
 	d, a, b, c int32
 	e          int32 // a fourth argument, an index into operands, or where to jump
-	imm        int64
+	size       int16 // the bytes of the result to write
+	op         ir.Op
+	aux        uint8
 }
 
 // Steps that are not instructions.
 const (
-	copyVector = ir.NumOps + iota
+	vectorLoop = ir.NumOps + iota
+	maskLoop
+	spread // from the first lane to the rest
+	copyVector
 	copyScalar
 	jumpIf
 	jump
-	gather4
+	gatherWords
 )
 
 // The register files. A mask is a scalar with a bit for each lane.
@@ -49,6 +52,7 @@ type compiler struct {
 	*Code
 	p       *ir.Program
 	live    *ir.Liveness
+	forms   []form
 	reg     []int32
 	spare   [numFiles]int32
 	waiting map[ir.Value][]int // the jumps to just after each instruction
@@ -57,11 +61,12 @@ type compiler struct {
 // Compile prepares a clean program.
 func Compile(p *ir.Program) *Code {
 	c := compiler{Code: &Code{lanes: p.Lanes}, p: p, live: p.Liveness(), waiting: map[ir.Value][]int{}}
+	c.chooseForms()
 	c.assignRegisters()
 	var heads []int32
 	for v := ir.Argument; int(v) < len(p.Insts); v++ {
 		switch in := &p.Insts[v]; in.Op {
-		case ir.Phi, ir.ConstV, ir.Iota:
+		case ir.Phi, ir.Prefetch:
 		case ir.If:
 			c.wait(c.live.Partner[v], c.branch(in, ir.Cond(in.Aux).Not()))
 		case ir.Else:
@@ -83,7 +88,7 @@ func Compile(p *ir.Program) *Code {
 		case ir.Gather:
 			v += c.gather(v) - 1
 		default:
-			c.add(c.translate(v))
+			c.instruction(v)
 		}
 		for _, from := range c.waiting[v] {
 			c.steps[from].e = int32(len(c.steps))
@@ -95,10 +100,7 @@ func Compile(p *ir.Program) *Code {
 func (c *compiler) assignRegisters() {
 	c.reg = make([]int32, len(c.p.Insts))
 	for file, scale := range [numFiles]int32{int32(vectorSize), 1, 1} {
-		wants := func(v ir.Value) bool {
-			in := &c.p.Insts[v]
-			return fileOf[in.Type] == file && in.Op != ir.ConstV && in.Op != ir.Iota
-		}
+		wants := func(v ir.Value) bool { return fileOf[c.p.Insts[v].Type] == file }
 		slots, n := c.live.Slots(wants)
 		for v, slot := range slots {
 			if wants(ir.Value(v)) {
@@ -106,17 +108,6 @@ func (c *compiler) assignRegisters() {
 			}
 		}
 		c.spare[file], c.registers[file] = int32(n+1)*scale, n+2
-	}
-	for v, in := range c.p.Insts {
-		if in.Op != ir.ConstV && in.Op != ir.Iota {
-			continue
-		}
-		var k vector
-		for i := range k {
-			k[i] = uint32(in.Imm) + uint32(i)*uint32(bit(in.Op == ir.Iota))
-		}
-		c.reg[v] = ^int32(len(c.constants) * vectorSize)
-		c.constants = append(c.constants, k)
 	}
 }
 
@@ -140,21 +131,45 @@ func (c *compiler) translate(v ir.Value) step {
 	return s
 }
 
-// gather translates the Gather at v, along with the next three if they fetch
-// the next words, and returns how many it took.
-func (c *compiler) gather(v ir.Value) ir.Value {
-	s, first := c.translate(v), &c.p.Insts[v]
-	for i := ir.Value(1); i < 4; i++ {
-		// A clean program does not end with a load, so v+i is in range.
-		if in := &c.p.Insts[v+i]; in.Op != ir.Gather || in.Args != first.Args || in.Imm != first.Imm+4*int64(i) {
+func (c *compiler) instruction(v ir.Value) {
+	s, form, in := c.translate(v), c.forms[v], &c.p.Insts[v]
+	whole := int16(max(4*c.lanes, blockSize))
+	s.size = whole
+	if form.uniform && !form.whole {
+		s.size = int16(blockSize)
+	}
+	if loops, shift := loopsOf(in); loops != nil {
+		s.op, s.loop, s.imm = vectorLoop, loops[form.version], int64(shift)
+		if form.swap {
+			s.a, s.b = s.b, s.a
+		}
+		if in.Type == ir.Mask {
+			s.op = maskLoop
+		} else if form.uniform && form.whole {
+			s.size = int16(blockSize)
 			c.add(s)
-			return 1
+			s = step{op: spread, d: s.d, size: whole}
 		}
 	}
-	s.op, s.e = gather4, int32(len(c.operands))
-	c.operands = append(c.operands, c.reg[v:v+4]...)
 	c.add(s)
-	return 4
+}
+
+// gather translates the Gather at v, along with up to three more that fetch the
+// next words, and returns how many it took.
+func (c *compiler) gather(v ir.Value) (n ir.Value) {
+	s, first := c.translate(v), &c.p.Insts[v]
+	for n = 1; n < 4; n++ {
+		// A clean program does not end with a load, so v+n is in range.
+		if in := &c.p.Insts[v+n]; in.Op != ir.Gather || in.Args != first.Args || in.Imm != first.Imm+4*int64(n) {
+			break
+		}
+	}
+	s.op, s.aux, s.e = gatherWords, uint8(n), int32(len(c.operands))
+	for i := range ir.Value(4) {
+		c.operands = append(c.operands, c.reg[v+min(i, n-1)])
+	}
+	c.add(s)
+	return n
 }
 
 func (c *compiler) branch(in *ir.Inst, cond ir.Cond) int {

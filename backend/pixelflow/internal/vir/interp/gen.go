@@ -1,7 +1,7 @@
 //go:build ignore
 
-// Gen writes loops.go: for each operation on lanes, a loop unrolled eight times.
-// The compiler would not inline the operation into a shared loop of that size.
+// Gen writes the loops_*.go files: for each operation on lanes, an unrolled
+// loop. The compiler would not inline the operation into a shared loop of that size.
 package main
 
 import (
@@ -14,107 +14,113 @@ import (
 	"strings"
 )
 
-// A loop's types are those of its result and of its arguments a, b and c.
-type loop struct{ op, result, args, expr string }
+// A loop has the block types of its result and of its arguments a, b and c. Each
+// word of uniform names the arguments that one more version reads only once.
+type loop struct{ op, result, args, expr, uniform string }
 
-var loops = []loop{
-	{"AddF", "floats", "floats", "a + b"},
-	{"SubF", "floats", "floats", "a - b"},
-	{"MulF", "floats", "floats", "a * b"},
-	{"DivF", "floats", "floats", "a / b"},
-	{"MinF", "words", "floats", "ifLess(&a, &b, &a, &b)"},
-	{"MaxF", "words", "floats", "ifLess(&b, &a, &a, &b)"},
-	{"Sqrt", "floats", "floats", "sqrt(a)"},
-	{"Floor", "floats", "floats", "floor(a)"},
-	{"Round", "floats", "floats", "round(a)"},
-	{"RcpEst", "floats", "floats", "1 / a"},
-	{"RsqrtEst", "floats", "floats", "1 / sqrt(a)"},
-	{"MulAdd", "floats", "floats", "a*b + c"},
-	{"MulSub", "floats", "floats", "a*b - c"},
-	{"NegMulAdd", "floats", "floats", "c - a*b"},
-	{"Trunc", "ints", "floats", "trunc(a)"},
-	{"RoundInt", "ints", "floats", "trunc(round(a))"},
-	{"Float", "floats", "ints", "float32(a)"},
-	{"AddI", "ints", "ints", "a + b"},
-	{"SubI", "ints", "ints", "a - b"},
-	{"MulI", "ints", "ints", "a * b"},
-	{"And", "pairs", "pairs", "a & b"},
-	{"Or", "pairs", "pairs", "a | b"},
-	{"Xor", "pairs", "pairs", "a ^ b"},
-	{"AndNot", "pairs", "pairs", "a &^ b"},
-	{"MinI", "ints", "ints", "min(a, b)"},
-	{"MaxI", "ints", "ints", "max(a, b)"},
-	{"MinU", "words", "words", "min(a, b)"},
-	{"AbsI", "ints", "ints", "max(a, -a)"},
-	{"Shl", "words", "words", "a << (imm & 31)"},
-	{"Shr", "words", "words", "a >> (imm & 31)"},
-	{"Sar", "ints", "ints", "a >> (imm & 31)"},
-	{"Shl16", "pairs", "pairs", "a & low16(imm) << (imm & 15)"},
-	{"Shr16", "pairs", "pairs", "a >> (imm & 15) & low16(imm)"},
-	{"ShlV", "words", "words", "a << b"},
-	{"ShrV", "words", "words", "a >> b"},
-	{"Add16", "pairs", "pairs", "add16(a, b)"},
-	{"Sub16", "pairs", "pairs", "sub16(a, b)"},
-	{"MulQ15", "ints", "ints", "mulQ15(a, b)"},
-	{"LtF", "", "floats", "b > a"},
-	{"LeF", "", "floats", "b >= a"},
-	{"EqF", "", "floats", "a == b"},
-	{"NeF", "", "floats", "a != b"},
-	{"LtI", "", "ints", "a < b"},
-	{"LeI", "", "ints", "a <= b"},
-	{"EqI", "", "ints", "a == b"},
-	{"NeI", "", "ints", "a != b"},
+var floatLoops = []loop{
+	{"AddF", "floats", "floats", "a + b", "b"},
+	{"SubF", "floats", "floats", "a - b", "a b"},
+	{"MulF", "floats", "floats", "a * b", "b"},
+	{"DivF", "floats", "floats", "a / b", ""},
+	{"MinF", "words", "floats", "ifLess(&a, &b, &a, &b)", "b"},
+	{"MaxF", "words", "floats", "ifLess(&b, &a, &a, &b)", "b"},
+	{"Sqrt", "floats", "floats", "sqrt(a)", ""},
+	{"Floor", "floats", "floats", "floor(a)", ""},
+	{"Round", "floats", "floats", "round(a)", ""},
+	{"RcpEst", "floats", "floats", "1 / a", ""},
+	{"RsqrtEst", "floats", "floats", "1 / sqrt(a)", ""},
+	{"MulAdd", "floats", "floats", "a*b + c", "b c bc"},
+	{"MulSub", "floats", "floats", "a*b - c", "bc"},
+	{"NegMulAdd", "floats", "floats", "c - a*b", "b"},
+	{"Trunc", "ints", "floats", "trunc(&a)", ""},
+	{"RoundInt", "ints", "floats", "roundInt(&a)", ""},
+	{"Float", "floats", "ints", "float32(a)", ""},
+}
+
+var intLoops = []loop{
+	{"AddI", "ints", "ints", "a + b", "b"},
+	{"SubI", "ints", "ints", "a - b", "b"},
+	{"MulI", "ints", "ints", "a * b", "b"},
+	{"And", "pairs", "pairs", "a & b", "b"},
+	{"Or", "pairs", "pairs", "a | b", ""},
+	{"Xor", "pairs", "pairs", "a ^ b", "b"},
+	{"AndNot", "pairs", "pairs", "a &^ b", ""},
+	{"MinI", "ints", "ints", "min(a, b)", "b"},
+	{"MaxI", "ints", "ints", "max(a, b)", "b"},
+	{"MinU", "words", "words", "min(a, b)", ""},
+	{"AbsI", "ints", "ints", "max(a, -a)", ""},
+	{"Shl", "pairs", "pairs", "a & keep << (shift & 31)", ""},
+	{"Shr", "pairs", "pairs", "a >> (shift & 31) & keep", ""},
+	{"Sar", "ints", "ints", "a >> (shift & 31)", ""},
+	{"ShlV", "words", "words", "a << b", ""},
+	{"ShrV", "words", "words", "a >> b", ""},
+	{"Add16", "pairs", "pairs", "add16(a, b)", ""},
+	{"Sub16", "pairs", "pairs", "sub16(a, b)", ""},
+	{"MulQ15", "ints", "ints", "mulQ15(a, b)", ""},
+}
+
+var comparisons = []loop{
+	{"LtF", "", "floats", "b > a", "a b"},
+	{"LeF", "", "floats", "b >= a", "a b"},
+	{"EqF", "", "floats", "a == b", ""},
+	{"NeF", "", "floats", "a != b", ""},
+	{"LtI", "", "ints", "a < b", "a b"},
+	{"LeI", "", "ints", "a <= b", "a b"},
+	{"EqI", "", "ints", "a == b", "b"},
+	{"NeI", "", "ints", "a != b", "b"},
 }
 
 var operand = regexp.MustCompile(`\b[abc]\b`)
 
-func (l loop) lane(i int) string { return operand.ReplaceAllString(l.expr, fmt.Sprintf("$0[%d]", i)) }
+// lane returns the expression for element i of a block.
+func (l loop) lane(i int) string {
+	return operand.ReplaceAllStringFunc(l.expr, func(name string) string {
+		if strings.Contains(l.uniform, name) {
+			return name + "0"
+		}
+		return fmt.Sprintf("%s[%d]", name, i)
+	})
+}
 
-// operands returns the statement that points each argument at block i.
-func (l loop) operands() string {
-	var names, blocks []string
+// operands returns the statements that go before the loop, and those that point
+// the other arguments at block i.
+func (l loop) operands() (before, inside string) {
+	if strings.Contains(l.expr, "keep") {
+		before = "keep := survivors(shift)\n"
+	}
 	for _, name := range []string{"a", "b", "c"} {
-		if regexp.MustCompile(`\b` + name + `\b`).MatchString(l.expr) {
-			names = append(names, name)
-			blocks = append(blocks, fmt.Sprintf("(*%s)(unsafe.Add(%s, i))", l.args, name))
+		if strings.Contains(l.uniform, name) {
+			before += fmt.Sprintf("%s0 := (*%s)(%[1]s)[0]\n", name, l.args)
+		} else if regexp.MustCompile(`\b` + name + `\b`).MatchString(l.expr) {
+			inside += fmt.Sprintf("%s := (*%s)(unsafe.Add(%[1]s, i))\n", name, l.args)
 		}
 	}
-	return strings.Join(names, ", ") + " := " + strings.Join(blocks, ", ")
+	return before, inside
 }
 
 func (l loop) writeMap(w *bytes.Buffer) {
-	fmt.Fprintf(w, "ir.%s: func(d, a, b, c unsafe.Pointer, size int, imm uint32) {\n", l.op)
-	fmt.Fprintf(w, "for i := 0; i < size; i += blockSize {\nd := (*%s)(unsafe.Add(d, i))\n%s\n", l.result, l.operands())
-	n := 8
-	if l.result == "pairs" {
-		n = 4
-	}
-	for i := 0; i < n; i += 2 {
+	before, inside := l.operands()
+	fmt.Fprintf(w, "func(d, a, b, c unsafe.Pointer, size int, shift uint32) {\n%s", before)
+	fmt.Fprintf(w, "for i := 0; i < size; i += blockSize {\nd := (*%s)(unsafe.Add(d, i))\n%s", l.result, inside)
+	for i := 0; i < 8 && (i < 4 || l.result != "pairs"); i += 2 {
 		fmt.Fprintf(w, "d[%d], d[%d] = %s, %s\n", i, i+1, l.lane(i), l.lane(i+1))
 	}
 	w.WriteString("}\n},\n")
 }
 
+// writeComparison takes half a block at a time, for which there are registers enough.
 func (l loop) writeComparison(w *bytes.Buffer) {
-	fmt.Fprintf(w, "ir.%s: func(a, b unsafe.Pointer, size int) (m uint64) {\n", l.op)
-	fmt.Fprintf(w, "for i := size - blockSize; i >= 0; i -= blockSize {\n%s\n", l.operands())
-	for i := 7; i > 0; i -= 4 {
-		fmt.Fprintf(w, "m = m<<4 + ((bit(%s)*2+bit(%s))*4 + (bit(%s)*2 + bit(%s)))\n",
-			l.lane(i), l.lane(i-1), l.lane(i-2), l.lane(i-3))
-	}
-	w.WriteString("}\nreturn m\n},\n")
+	before, inside := l.operands()
+	fmt.Fprintf(w, "func(d, a, b, _ unsafe.Pointer, size int, _ uint32) {\n%svar m uint64\n", before)
+	fmt.Fprintf(w, "for i := size - blockSize/2; i >= 0; i -= blockSize / 2 {\n%s", halves.Replace(inside))
+	fmt.Fprintf(w, "m = m<<4 + ((bit(%s)*2+bit(%s))*4 + (bit(%s)*2 + bit(%s)))\n", l.lane(3), l.lane(2), l.lane(1), l.lane(0))
+	w.WriteString("}\n*(*uint64)(d) = m\n},\n")
 }
 
-func main() {
-	var maps, comparisons bytes.Buffer
-	for _, l := range loops {
-		if l.result == "" {
-			l.writeComparison(&comparisons)
-		} else {
-			l.writeMap(&maps)
-		}
-	}
-	src, err := format.Source(fmt.Appendf(nil, `// Code generated by gen.go. DO NOT EDIT.
+func write(name string, loops []loop) {
+	var w bytes.Buffer
+	fmt.Fprintf(&w, `// Code generated by gen.go. DO NOT EDIT.
 
 package interp
 
@@ -124,16 +130,36 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 )
 
-var maps = [256]func(d, a, b, c unsafe.Pointer, size int, imm uint32){
-%s}
-
-var comparisons = [256]func(a, b unsafe.Pointer, size int) uint64{
-%s}
-`, &maps, &comparisons))
+var %sLoops = [ir.NumOps]versions{
+`, name)
+	for _, l := range loops {
+		fmt.Fprintf(&w, "ir.%s: {\n", l.op)
+		for _, l.uniform = range append([]string{""}, strings.Fields(l.uniform)...) {
+			fmt.Fprintf(&w, "%s: ", versionNames[l.uniform])
+			if l.result == "" {
+				l.writeComparison(&w)
+			} else {
+				l.writeMap(&w)
+			}
+		}
+		w.WriteString("},\n")
+	}
+	src, err := format.Source(append(w.Bytes(), "}\n"...))
 	if err == nil {
-		err = os.WriteFile("loops.go", src, 0o644)
+		err = os.WriteFile("loops_"+name+".go", src, 0o644)
 	}
 	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+var (
+	versionNames = map[string]string{"": "0", "a": "uniformA", "b": "uniformB", "c": "uniformC", "bc": "uniformB | uniformC"}
+	halves       = strings.NewReplacer("floats", "[4]float32", "ints", "[4]int32")
+)
+
+func main() {
+	write("float", floatLoops)
+	write("int", intLoops)
+	write("compare", comparisons)
 }

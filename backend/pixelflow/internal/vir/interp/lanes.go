@@ -26,25 +26,60 @@ const (
 	blockSize  = int(unsafe.Sizeof(words{}))
 )
 
+// A loop does one operation over size bytes of its arguments. A comparison
+// writes its lanes to d as the bits of a uint64.
+type loop func(d, a, b, c unsafe.Pointer, size int, shift uint32)
+
+// The versions of a loop are indexed by the arguments that they take to be the
+// same in every lane. Most are nil.
+type versions [8]loop
+
+const (
+	uniformA = 1 << iota
+	uniformB
+	uniformC
+)
+
+// halfShift marks the count of a shift of 16-bit halves.
+const halfShift = 32
+
+// loopsOf returns the loops that do in, if any, and their shift.
+func loopsOf(in *ir.Inst) (v *versions, shift uint32) {
+	switch op := in.Op; {
+	case op == ir.Shl16:
+		return &intLoops[ir.Shl], uint32(in.Imm) | halfShift
+	case op == ir.Shr16:
+		return &intLoops[ir.Shr], uint32(in.Imm) | halfShift
+	case floatLoops[op][0] != nil:
+		return &floatLoops[op], 0
+	case intLoops[op][0] != nil:
+		return &intLoops[op], uint32(in.Imm)
+	case compareLoops[op][0] != nil:
+		return &compareLoops[op], 0
+	}
+	return nil, 0
+}
+
 // Fold returns the result of in, given that every lane of its arguments holds
 // a, b and c. It reports false if in is not arithmetic.
 func Fold(in *ir.Inst, a, b, c int64) (int64, bool) {
 	if in.Op >= ir.AddS && in.Op <= ir.Compare || in.Op >= ir.AndM && in.Op <= ir.NotM {
 		return scalar(in.Op, a, b, in.Imm, ir.Cond(in.Aux)), true
 	}
-	if maps[in.Op] == nil && comparisons[in.Op] == nil {
+	loops, shift := loopsOf(in)
+	if loops == nil {
 		return 0, false
 	}
 	blocks := new([4]pairs)
 	at := func(i int) unsafe.Pointer { return unsafe.Pointer(&blocks[i]) }
 	for i, x := range [...]int64{a, b, c} {
-		*(*int32)(at(i)) = int32(x)
+		*(*int32)(at(1 + i)) = int32(x)
 	}
-	if compare := comparisons[in.Op]; compare != nil {
-		return -int64(compare(at(0), at(1), blockSize) & 1), true
+	loops[0](at(0), at(1), at(2), at(3), blockSize, shift)
+	if in.Type == ir.Mask {
+		return -int64(blocks[0][0] & 1), true
 	}
-	maps[in.Op](at(3), at(0), at(1), at(2), blockSize, uint32(in.Imm))
-	return int64(*(*int32)(at(3))), true
+	return int64(*(*int32)(at(0))), true
 }
 
 // scalar does an operation on scalars, or on masks held as bits.
@@ -105,20 +140,34 @@ func sqrt(x float32) float32  { return float32(math.Sqrt(float64(x))) }
 func floor(x float32) float32 { return float32(math.Floor(float64(x))) }
 func round(x float32) float32 { return float32(math.RoundToEven(float64(x))) }
 
-func trunc(x float32) int32 {
-	if math.Float32bits(x)<<1 >= 0x4f000000<<1 { // NaN, or 2³¹ and beyond
+// fitsInt reports whether x is a number between -2³¹ and 2³¹.
+func fitsInt(x *float32) bool { return *(*uint32)(unsafe.Pointer(x))<<1 < 0x4f000000<<1 }
+
+func trunc(x *float32) int32 {
+	if !fitsInt(x) {
 		return math.MinInt32
 	}
-	return int32(x)
+	return int32(*x)
 }
 
-const (
-	ones16  = 0x0001_0001_0001_0001
-	signs16 = ones16 << 15
-)
+// roundInt adds so much that the addition does the rounding, and leaves the
+// result in the low bits.
+func roundInt(x *float32) int32 {
+	if !fitsInt(x) {
+		return math.MinInt32
+	}
+	return int32(math.Float64bits(float64(*x) + 0x1.8p52))
+}
 
-// low16 returns, for each of four halves, the bits that survive a left shift by n.
-func low16(n uint32) uint64 { return uint64(0xffff) >> (n & 15) * ones16 }
+// survivors returns the bits of a pair of lanes that a left shift keeps.
+func survivors(shift uint32) uint64 {
+	if shift >= halfShift {
+		return 0xffff >> (shift - halfShift) * 0x0001_0001_0001_0001
+	}
+	return 0xffff_ffff >> shift * 0x1_0000_0001
+}
+
+const signs16 = 0x8000_8000_8000_8000
 
 func add16(a, b uint64) uint64 { return (a&^signs16 + b&^signs16) ^ (a^b)&signs16 }
 func sub16(a, b uint64) uint64 { return ((a | signs16) - b&^signs16) ^ (a^^b)&signs16 }

@@ -12,7 +12,7 @@ type Machine struct {
 	vectors  []uint64
 	scalars  []int64
 	pointers []unsafe.Pointer
-	bases    [2]unsafe.Pointer // of the vector registers, and of the constants
+	base     unsafe.Pointer // vectors, aligned
 }
 
 func (m *Machine) prepare(c *Code) {
@@ -20,7 +20,7 @@ func (m *Machine) prepare(c *Code) {
 	if n := (c.registers[vectorFile]*vectorSize + cacheLine) / 8; len(m.vectors) < n {
 		m.vectors = make([]uint64, n)
 		start := unsafe.Pointer(&m.vectors[0])
-		m.bases[0] = unsafe.Add(start, -uintptr(start)%cacheLine)
+		m.base = unsafe.Add(start, -uintptr(start)%cacheLine)
 	}
 	// Spare room keeps the registers of two machines off one cache line.
 	if n := c.registers[scalarFile]; len(m.scalars) < n {
@@ -29,10 +29,9 @@ func (m *Machine) prepare(c *Code) {
 	if n := c.registers[pointerFile]; len(m.pointers) < n {
 		m.pointers = make([]unsafe.Pointer, n, n+cacheLine/8)
 	}
-	m.bases[1] = unsafe.Pointer(unsafe.SliceData(c.constants))
 }
 
-func (m *Machine) at(r int32) unsafe.Pointer { return unsafe.Add(m.bases[uint32(r)>>31], r^r>>31) }
+func (m *Machine) at(r int32) unsafe.Pointer { return unsafe.Add(m.base, r) }
 func (m *Machine) vector(r int32) *vector    { return (*vector)(m.at(r)) }
 func (m *Machine) displacement(s *step) int  { return int(m.scalars[s.b] + s.imm) }
 func (m *Machine) address(s *step) unsafe.Pointer {
@@ -42,86 +41,97 @@ func (m *Machine) address(s *step) unsafe.Pointer {
 // Run runs c with the given argument.
 func (m *Machine) Run(c *Code, arg unsafe.Pointer) {
 	m.prepare(c)
-	size, all := max(4*c.lanes, blockSize), ^uint64(0)>>(64-c.lanes)
-	r := m.scalars
 	for pc := 0; pc < len(c.steps); {
-		s := &c.steps[pc]
-		pc++
-		switch s.op {
-		case ir.Arg:
-			m.pointers[s.d] = arg
-		case ir.ConstS, ir.ConstM:
-			r[s.d] = s.imm
-		case copyScalar:
-			r[s.d] = r[s.a]
-		case copyVector:
-			copy(m.vector(s.d)[:c.lanes], m.vector(s.a)[:])
+		switch s := &c.steps[pc]; s.op {
+		case vectorLoop:
+			s.loop(m.at(s.d), m.at(s.a), m.at(s.b), m.at(s.c), int(s.size), uint32(s.imm))
 		case jump:
 			pc = int(s.e)
+			continue
 		case jumpIf:
-			if ir.Cond(s.aux).Holds(r[s.a], r[s.b]) {
+			if ir.Cond(s.aux).Holds(m.scalars[s.a], m.scalars[s.b]) {
 				pc = int(s.e)
+				continue
 			}
-		case ir.AddS:
-			r[s.d] = r[s.a] + r[s.b]
-		case ir.SubS, ir.MulS, ir.AndS, ir.OrS, ir.XorS, ir.MinS, ir.MaxS, ir.ShlS, ir.ShrS, ir.SarS,
-			ir.TrailingZeros, ir.OnesCount, ir.Compare, ir.AndM, ir.OrM, ir.XorM, ir.AndNotM, ir.NotM:
-			r[s.d] = scalar(s.op, r[s.a], r[s.b], s.imm, ir.Cond(s.aux))
-		case ir.Bits:
-			r[s.d] = r[s.a] & int64(all)
-		case ir.First:
-			r[s.d] = int64(*(*int32)(m.at(s.a)))
-		case ir.Splat:
-			fill(m.at(s.d), uint32(r[s.a]), size)
-		case ir.LtF, ir.LeF, ir.EqF, ir.NeF, ir.LtI, ir.LeI, ir.EqI, ir.NeI:
-			r[s.d] = int64(comparisons[s.op](m.at(s.a), m.at(s.b), size))
-		case ir.Select:
-			blend(m.at(s.d), m.at(s.b), m.at(s.c), uint64(r[s.a]), size)
-		case ir.LoadP:
-			m.pointers[s.d] = *(*unsafe.Pointer)(m.address(s))
-		case ir.LoadS:
-			r[s.d] = int64(*(*int32)(m.address(s)))
-		case ir.StoreS:
-			*(*int32)(m.address(s)) = int32(r[s.c])
-		case ir.LoadSplat:
-			fill(m.at(s.d), *(*uint32)(m.address(s)), size)
-		case ir.Load:
-			copy(m.vector(s.d)[:], unsafe.Slice((*uint32)(m.address(s)), c.lanes))
-		case ir.Store:
-			copy(unsafe.Slice((*uint32)(m.address(s)), c.lanes), m.vector(s.c)[:])
-		case ir.StoreMasked:
-			storeMasked(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
-		case ir.Compress:
-			compress(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
-		case ir.Permute:
-			permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), uint32(c.lanes-1))
-		case ir.Lookup:
-			permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), 15)
-		case ir.Window:
-			window(m.vector(s.d)[:c.lanes], m.pointers[s.a], m.displacement(s), m.vector(s.c))
-		case ir.Gather:
-			gather(m.vector(s.d)[:c.lanes], m.pointers[s.a], m.displacement(s), m.vector(s.c))
-		case ir.LoadColumn:
-			gather(m.vector(s.d)[:c.lanes], m.address(s), 4*int(s.aux), &recordOffsets)
-		case gather4:
-			m.gather4(c, s)
-		case ir.Scatter:
-			m.scatter(c, s, m.vector(s.c))
-		case ir.StoreRecords:
-			m.scatter(c, s, &recordOffsets)
+		case ir.Arg:
+			m.pointers[s.d] = arg
 		default:
-			maps[s.op](m.at(s.d), m.at(s.a), m.at(s.b), m.at(s.c), size, uint32(s.imm))
+			m.step(c, s)
 		}
+		pc++
 	}
 	clear(m.pointers[:c.registers[pointerFile]])
 }
 
-// recordOffsets are those of consecutive four-word records.
-var recordOffsets = func() (v vector) {
-	for i := range v {
-		v[i] = 16 * uint32(i)
+func (m *Machine) step(c *Code, s *step) {
+	r, size, all := m.scalars, int(s.size), ^uint64(0)>>((64-c.lanes)&63)
+	switch s.op {
+	case ir.ConstV:
+		fill(m.at(s.d), uint32(s.imm), size)
+	case spread:
+		fill(m.at(s.d), m.vector(s.d)[0], size)
+	case ir.Iota:
+		*m.vector(s.d) = laneNumbers
+	case ir.ConstS, ir.ConstM:
+		r[s.d] = s.imm
+	case copyScalar:
+		r[s.d] = r[s.a]
+	case copyVector:
+		copy(m.vector(s.d)[:c.lanes], m.vector(s.a)[:])
+	case ir.AddS:
+		r[s.d] = r[s.a] + r[s.b]
+	case ir.SubS, ir.MulS, ir.AndS, ir.OrS, ir.XorS, ir.MinS, ir.MaxS, ir.ShlS, ir.ShrS, ir.SarS,
+		ir.TrailingZeros, ir.OnesCount, ir.Compare, ir.AndM, ir.OrM, ir.XorM, ir.AndNotM, ir.NotM:
+		r[s.d] = scalar(s.op, r[s.a], r[s.b], s.imm, ir.Cond(s.aux))
+	case ir.Bits:
+		r[s.d] = r[s.a] & int64(all)
+	case ir.First:
+		r[s.d] = int64(*(*int32)(m.at(s.a)))
+	case ir.Splat:
+		fill(m.at(s.d), uint32(r[s.a]), size)
+	case maskLoop:
+		s.loop(unsafe.Pointer(&r[s.d]), m.at(s.a), m.at(s.b), nil, size, 0)
+	case ir.Select:
+		blend(m.at(s.d), m.at(s.b), m.at(s.c), uint64(r[s.a]), size)
+	case ir.LoadP:
+		m.pointers[s.d] = *(*unsafe.Pointer)(m.address(s))
+	case ir.LoadS:
+		r[s.d] = int64(*(*int32)(m.address(s)))
+	case ir.StoreS:
+		*(*int32)(m.address(s)) = int32(r[s.c])
+	case ir.LoadSplat:
+		fill(m.at(s.d), *(*uint32)(m.address(s)), size)
+	case ir.Load:
+		copy(m.vector(s.d)[:], unsafe.Slice((*uint32)(m.address(s)), c.lanes))
+	case ir.Store:
+		copy(unsafe.Slice((*uint32)(m.address(s)), c.lanes), m.vector(s.c)[:])
+	case ir.StoreMasked:
+		storeMasked(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
+	case ir.Compress:
+		compress(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
+	case ir.Permute:
+		permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), uint32(c.lanes-1))
+	case ir.Lookup:
+		permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), 15)
+	case ir.Window:
+		window(m.vector(s.d)[:c.lanes], m.pointers[s.a], m.displacement(s), m.vector(s.c))
+	case ir.LoadColumn:
+		gather(m.vector(s.d)[:c.lanes], m.address(s), 4*int(s.aux), &recordOffsets)
+	case gatherWords:
+		m.gather(c, s)
+	case ir.Scatter:
+		m.scatter(c, s, m.vector(s.c))
+	case ir.StoreRecords:
+		m.scatter(c, s, &recordOffsets)
 	}
-	return v
+}
+
+// laneNumbers is Iota, and recordOffsets leads to consecutive four-word records.
+var laneNumbers, recordOffsets = func() (lanes, records vector) {
+	for i := range uint32(len(lanes)) {
+		lanes[i], records[i] = i, 16*i
+	}
+	return lanes, records
 }()
 
 func word(p unsafe.Pointer, offset int) *uint32 { return (*uint32)(unsafe.Add(p, offset)) }
@@ -162,12 +172,27 @@ func (m *Machine) four(c *Code, s *step) (x, y, z, w *vector) {
 	return m.vector(r[0]), m.vector(r[1]), m.vector(r[2]), m.vector(r[3])
 }
 
-func (m *Machine) gather4(c *Code, s *step) {
+func (m *Machine) gather(c *Code, s *step) {
 	x, y, z, w := m.four(c, s)
-	p, disp := m.pointers[s.a], m.displacement(s)
-	for i, offset := range m.vector(s.c)[:c.lanes] {
-		record := (*[4]uint32)(unsafe.Add(p, disp+int(offset)))
-		x[i], y[i], z[i], w[i] = record[0], record[1], record[2], record[3]
+	p, disp, offsets := m.pointers[s.a], m.displacement(s), m.vector(s.c)
+	switch s.aux {
+	case 1:
+		gather(x[:c.lanes], p, disp, offsets)
+	case 2:
+		for i, offset := range offsets[:c.lanes] {
+			record := (*[2]uint32)(unsafe.Add(p, disp+int(offset)))
+			x[i], y[i] = record[0], record[1]
+		}
+	case 3:
+		for i, offset := range offsets[:c.lanes] {
+			record := (*[3]uint32)(unsafe.Add(p, disp+int(offset)))
+			x[i], y[i], z[i] = record[0], record[1], record[2]
+		}
+	case 4:
+		for i, offset := range offsets[:c.lanes] {
+			record := (*[4]uint32)(unsafe.Add(p, disp+int(offset)))
+			x[i], y[i], z[i], w[i] = record[0], record[1], record[2], record[3]
+		}
 	}
 }
 

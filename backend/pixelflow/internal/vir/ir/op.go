@@ -109,6 +109,7 @@ const (
 	Window     // by c, whose lanes are all near the first of their machine vector
 	Gather     // one word at offsets c; Aux words may be read from there on
 	LoadColumn // word Aux of consecutive four-word records
+	Prefetch
 	StoreS
 	Store
 	StoreMasked // c where the fourth argument is set
@@ -248,6 +249,7 @@ var ops = [NumOps]struct {
 	Window:        {"window", Vector, reads},
 	Gather:        {"gather", Vector, reads},
 	LoadColumn:    {"loadcolumn", Vector, reads},
+	Prefetch:      {"prefetch", Void, writes},
 	StoreS:        {"stores", Void, writes},
 	Store:         {"store", Void, writes},
 	StoreMasked:   {"storemasked", Void, writes},
@@ -290,7 +292,7 @@ func (op Op) Commutes() bool { return ops[op].traits&commutes != 0 }
 // Reads reports whether op loads from memory.
 func (op Op) Reads() bool { return ops[op].traits&reads != 0 }
 
-// Writes reports whether op stores to memory.
+// Writes reports whether op stores to memory, or to the cache.
 func (op Op) Writes() bool { return ops[op].traits&writes != 0 }
 
 // IsControl reports whether op begins, divides, leaves or ends a construct.

@@ -95,6 +95,8 @@ func (e *emitter) load(in *ir.Inst, d uint8, args *arguments) {
 
 func (e *emitter) store(in *ir.Inst, args *arguments) {
 	switch at, x := addressOf(in, args), args[2].Reg; in.Op {
+	case ir.Prefetch:
+		e.access(prefetch, 0, at)
 	case ir.StoreS:
 		e.access(storeW, x, at)
 	case ir.Store:

@@ -94,14 +94,15 @@ type transfer struct {
 }
 
 var (
-	loadQ  = transfer{0x3cc00000, 16}
-	storeQ = transfer{0x3c800000, 16}
-	loadD  = transfer{0xfc400000, 8}
-	loadS  = transfer{0xbc400000, 4}
-	loadX  = transfer{0xf8400000, 8}
-	storeX = transfer{0xf8000000, 8}
-	loadSW = transfer{0xb8800000, 4}
-	storeW = transfer{0xb8000000, 4}
+	loadQ    = transfer{0x3cc00000, 16}
+	storeQ   = transfer{0x3c800000, 16}
+	loadD    = transfer{0xfc400000, 8}
+	loadS    = transfer{0xbc400000, 4}
+	loadX    = transfer{0xf8400000, 8}
+	storeX   = transfer{0xf8000000, 8}
+	loadSW   = transfer{0xb8800000, 4}
+	prefetch = transfer{0xf8800000, 8}
+	storeW   = transfer{0xb8000000, 4}
 )
 
 // The bits that turn a transfer into its other forms.

@@ -32,6 +32,8 @@ func (e *emitter) load(in *ir.Inst, d uint8, args *arguments) {
 
 func (e *emitter) store(in *ir.Inst, args *arguments) {
 	switch at, x := address(in, args[0], args[1]), args[2].Reg; in.Op {
+	case ir.Prefetch:
+		e.legacy(prefetch, 1, at) // into every level
 	case ir.StoreS:
 		e.legacy(store32, x, at)
 	case ir.Store:

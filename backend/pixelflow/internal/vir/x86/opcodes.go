@@ -26,6 +26,7 @@ var (
 	shiftImm = opcode{0, 0, 0xc1, true}
 	cmovl    = opcode{0, s0F, 0x4c, true}
 	cmovg    = opcode{0, s0F, 0x4f, true}
+	prefetch = opcode{0, s0F, 0x18, false}
 	tzcnt    = opcode{pF3, s0F, 0xbc, true}
 	popcnt   = opcode{pF3, s0F, 0xb8, true}
 )
