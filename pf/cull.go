@@ -309,8 +309,9 @@ func (c *culler) visitSets(r *record, s *space, sides planeSet) {
 		v = viewerIn(c.camera, s.matrix)
 	}
 	for i, set := range d.sets {
-		crossed, matters, m := sides, true, s.matrix
+		crossed, m := sides, s.matrix
 		if sides != 0 && len(d.sets) > 1 {
+			var matters bool
 			lo, hi := r.boxes[i/4].At(i % 4)
 			if crossed, matters = c.classify(&pr.Box{Min: lo, Max: hi}, s, sides); !matters {
 				continue
@@ -352,50 +353,4 @@ func (c *culler) visitLevels(r *record, s *space, sides planeSet) {
 	}
 	visit(r.level(pick.level), pick.next, 0)
 	visit(r.level(pick.level+1), 0, 256-pick.next)
-}
-
-// gatherLights completes the view, and finds where shadows can come from.
-func (c *culler) gatherLights(root *record) {
-	// A callback may have put in lights of its own, which must not be appended to.
-	own := &c.pass.own
-	c.View.Lights = append(own.lights[:0], c.View.Lights...)
-	c.visitLights(root, nil, 0)
-	own.lights = c.View.Lights
-	for i := range c.View.Lights {
-		if l := &c.View.Lights[i]; l.Shadows {
-			v := newCasterVolume(&c.world, c.worldSides, l)
-			if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
-				c.casters = append(c.casters, v)
-			}
-		}
-	}
-}
-
-func (c *culler) visitLights(r *record, m *mgl64.Mat4, depth int) {
-	switch {
-	case r == nil || r.traits&hasLights == 0 || r.hidden(Cull, c.cullMask):
-	case stackFull(depth):
-		onNewStack(func() { c.visitLights(r, m, 0) })
-	case r.kind == lightKind:
-		box := worldBox(&r.box, m)
-		l := r.detail.light.Transform(orIdentity(m))
-		if _, inside := c.world.test(&box, c.worldSides); (inside || box.Empty()) && finite(l.Position.Len()+l.Direction.Len()) {
-			c.View.Lights = append(c.View.Lights, l)
-		}
-	case r.kind == lodKind:
-		pick := c.chooseLevel(r, m)
-		c.visitLights(r.level(pick.level+pick.next/128), m, depth+1)
-	default:
-		inner, from := m, len(c.found)
-		if r.kind == transformKind {
-			inner = c.list.NewMatrix()
-			r.matrix.under(inner, m)
-		}
-		c.found = r.appendKids(c.found, hasLights)
-		for i := from; i < len(c.found); i++ {
-			c.visitLights(c.found[i].rec, inner, depth+1)
-		}
-		clear(c.found[from:])
-		c.found = c.found[:from]
-	}
 }

@@ -33,7 +33,7 @@ var clearDay = pr.Sky{
 
 // What daylight is multiplied by at night, and when the sun is low.
 var (
-	nightTint = mgl32.Vec3{0.008, 0.01, 0.022}
+	nightTint = mgl32.Vec3{0.014, 0.019, 0.038}
 	duskTint  = mgl32.Vec3{1, 0.42, 0.16}
 	white     = mgl32.Vec3{1, 1, 1}
 )

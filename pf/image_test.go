@@ -53,7 +53,7 @@ func TestCullingAndPartitionNeverChangeTheImage(t *testing.T) {
 		w := newWorld(seed)
 		scene := w.scene()
 		c := w.channel(scene)
-		c.Lights[0].Shadows = false
+		c.Lights[0].Shadows = seed%5 == 1
 		if seed%4 == 0 {
 			c.Override = pr.NewGeoState(pr.Appearance{Style: pr.Dotted, PointSize: 9})
 		}

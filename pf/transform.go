@@ -24,7 +24,7 @@ func (t *transform) fill(r *record, depth int) {
 	t.fillAll(r, depth)
 }
 
-// An SCS, or static coordinate system, places its children by a matrix that
+// An SCS (static coordinate system) places its children by a matrix that
 // never changes, and that [Flatten] may therefore apply to their vertices.
 type SCS struct{ transform }
 
@@ -36,7 +36,7 @@ func NewSCS(m mgl64.Mat4, children ...Node) *SCS {
 	return s
 }
 
-// A DCS, or dynamic coordinate system, scales its children, then rotates them,
+// A DCS (dynamic coordinate system) scales its children, then rotates them,
 // then translates them. While its matrix is not finite, they are hidden.
 type DCS struct {
 	transform

@@ -4,7 +4,7 @@ package bvh
 
 import "golang.org/x/sys/cpu"
 
-var useAVX = cpu.X86.HasAVX
+var useAVX = cpu.X86.HasAVX //nolint:unused // the assembly reads it
 
 // meet is [meetGeneric], on all four boxes at once where there is AVX.
 //
