@@ -1,0 +1,168 @@
+package mp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/reprise3d/reprise/pf"
+)
+
+// A BuildFunc makes a subgraph, on a goroutine of its own. It may share GeoSets
+// with a scene, but must not touch the scene's nodes. It should return early once
+// ctx is done.
+type BuildFunc func(ctx context.Context) (pf.Node, error)
+
+// PagerConfig describes a [Pager].
+type PagerConfig struct {
+	// Budget is the most bytes of vertices and texels that the tiles of its
+	// PagedLODs may hold: 256 MiB.
+	Budget int64
+	// Loaders is the most subgraphs that are built at once: 2.
+	Loaders int
+}
+
+// A Pager is the DBASE stage. It builds subgraphs in the background and merges them
+// at the start of a frame, for the pipe whose Config names it. A real-time frame
+// never waits for it; a stepped one waits until it has nothing left to do. Its
+// methods belong to APP, except NewLOD.
+type Pager struct {
+	config PagerConfig
+	life   context.Context
+	end    context.CancelFunc
+	builds []*build // in order of request; those that have started come first
+	busy   sync.WaitGroup
+	stats  PagerStats
+
+	// The frame in hand, which frames counts.
+	frames   uint64
+	channels []*pf.Channel
+	wanted   []*PagedLOD // in range, and neither loaded nor loading
+	loading  []*PagedLOD
+	resident []*PagedLOD
+}
+
+// PagerStats counts a Pager's work on tiles.
+type PagerStats struct {
+	// Bytes and Tiles measure what is loaded now, and Pending counts the builds that
+	// are waiting or running.
+	Bytes          int64
+	Tiles, Pending int
+	// The others count from the start.
+	Loaded, Evicted, Cancelled, Failed uint64
+}
+
+// NewPager returns a Pager.
+func NewPager(c PagerConfig) *Pager {
+	p := &Pager{config: PagerConfig{cmp.Or(c.Budget, 256<<20), max(cmp.Or(c.Loaders, 2), 1)}}
+	p.life, p.end = context.WithCancel(context.Background())
+	return p
+}
+
+// Stats returns the counts so far.
+func (p *Pager) Stats() PagerStats {
+	p.stats.Tiles, p.stats.Pending = len(p.resident), len(p.builds)
+	return p.stats
+}
+
+// Close cancels the builds that are running, and waits for them to return.
+func (p *Pager) Close() {
+	p.end()
+	p.busy.Wait()
+	p.builds = nil
+}
+
+// A build is one call of a BuildFunc.
+type build struct {
+	make   BuildFunc
+	merge  func(pf.Node, error)
+	ctx    context.Context
+	cancel context.CancelFunc
+
+	done chan struct{} // nil until it starts
+	node pf.Node
+	err  error
+}
+
+// Build asks for a subgraph to be made in the background. At the start of some
+// later frame, merge is called on APP with the result, to attach it; a panic comes
+// as an error. After a call of cancel, merge is not called.
+func (p *Pager) Build(subgraph BuildFunc, merge func(pf.Node, error)) (cancel func()) {
+	b := &build{make: subgraph, merge: merge}
+	b.ctx, b.cancel = context.WithCancel(p.life)
+	p.builds = append(p.builds, b)
+	return b.cancel
+}
+
+func (b *build) run() {
+	defer close(b.done)
+	defer dbaseStage.begin().end(b.ctx)
+	defer func() {
+		if cause := recover(); cause != nil {
+			b.node, b.err = nil, dbaseStage.panicError(cause)
+		}
+	}()
+	if b.err = b.ctx.Err(); b.err != nil {
+		return
+	}
+	if b.node, b.err = b.make(b.ctx); b.err == nil && b.node == nil {
+		b.err = errors.New("the build returned no node")
+	} else if b.err == nil {
+		b.node.Bound() // so that attaching it costs APP next to nothing
+	}
+}
+
+func (b *build) finished() bool {
+	select {
+	case <-b.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// update merges what is finished and starts what is wanted. To settle, it goes on
+// until nothing is left, in rounds whose outcome does not depend on timing.
+func (p *Pager) update(ctx context.Context, settle bool) error {
+	for p.life.Err() == nil {
+		p.cancelStale()
+		p.mergeFinished()
+		p.request()
+		running := p.builds[:min(len(p.builds), p.config.Loaders)]
+		for _, b := range running {
+			if b.done == nil {
+				b.done = make(chan struct{})
+				p.busy.Go(b.run)
+			}
+		}
+		if !settle || len(running) == 0 {
+			break
+		}
+		for _, b := range running {
+			select {
+			case <-b.done:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+	}
+	return nil
+}
+
+func (p *Pager) mergeFinished() {
+	for {
+		// A merge may ask for more builds, so the list is searched afresh.
+		i := slices.IndexFunc(p.builds[:min(len(p.builds), p.config.Loaders)], (*build).finished)
+		if i < 0 {
+			return
+		}
+		b := p.builds[i]
+		p.builds = slices.Delete(p.builds, i, i+1)
+		wanted := b.ctx.Err() == nil
+		if b.cancel(); wanted {
+			b.merge(b.node, b.err)
+		}
+	}
+}

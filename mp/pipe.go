@@ -1,0 +1,228 @@
+package mp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"slices"
+	"sync"
+
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// ErrClosed is returned for work on a pipe that is closed.
+var ErrClosed = errors.New("the pipe is closed")
+
+// A Pipe draws its channels into a series of frames. Its methods belong to APP,
+// the goroutine that changes the scene, unless they say otherwise.
+type Pipe struct {
+	config   Config
+	renderer pr.Renderer
+	channels []*pf.Channel
+	leader   *Pipe   // itself, if it follows none
+	pipes    []*Pipe // a leader's: itself, then its followers
+	closed   bool
+	app      app
+
+	ledger   ledger
+	pool     pool
+	finished chan *Frame
+	wanted   bool // whether the program reads finished
+
+	// Jobs go from idle through the queues and come back on done.
+	idle                 []*job
+	toCull, toDraw, done chan *job
+	drawer               drawer
+
+	// life ends when the pipe is closed.
+	life   context.Context
+	end    context.CancelFunc
+	stages sync.WaitGroup
+}
+
+// NewPipe returns a pipe that draws with r, which nothing else may use until the
+// pipe is closed. If c is not valid, [Pipe.Err] and the first frame say why.
+func NewPipe(r pr.Renderer, c Config) *Pipe {
+	c.Mode, c.Buffers = c.Mode.chosen(), cmp.Or(c.Buffers, maxLatency+2)
+	if c.Width == 0 && c.Height == 0 {
+		c.Width, c.Height = 1280, 720
+	}
+	buffers := min(max(c.Buffers, 1), maxBuffers)
+	p := &Pipe{
+		config: c, renderer: r, ledger: ledger{governor: newGovernor()},
+		pool: pool{taken: make(chan struct{}, buffers), outputs: c.Outputs}, finished: make(chan *Frame, buffers),
+		toCull: make(chan *job, maxLatency), toDraw: make(chan *job, maxLatency), done: make(chan *job, maxLatency),
+	}
+	if p.leader = p; c.Leader != nil {
+		p.leader = c.Leader.leader
+	}
+	p.leader.pipes = append(p.leader.pipes, p)
+	for range maxLatency {
+		p.idle = append(p.idle, &job{culled: make(chan struct{}, 1)})
+	}
+	p.life, p.end = context.WithCancel(context.Background())
+	p.stages.Go(p.cullStage)
+	p.stages.Go(p.drawStage)
+	p.startIsect()
+
+	switch {
+	case r == nil:
+		p.fail(errors.New("the pipe has no renderer"))
+	case buffers != c.Buffers:
+		p.fail(fmt.Errorf("a pipe cannot have %d buffers; use from 1 to %d", c.Buffers, maxBuffers))
+	}
+	p.fail(errors.Join(checkSize(c.Width, c.Height), checkMode(c.Mode)))
+	return p
+}
+
+const maxBuffers = 1 << 16
+
+func checkSize(width, height int) error {
+	if min(width, height) < 1 || max(width, height) > pr.MaxImageSize {
+		return fmt.Errorf("frames cannot be %dx%d; each side must be from 1 to %d", width, height, pr.MaxImageSize)
+	}
+	return nil
+}
+
+func checkMode(m Mode) error {
+	if m > APP_CULLoDRAW {
+		return fmt.Errorf("unknown mode %v", m)
+	}
+	return nil
+}
+
+// NewChannel adds a channel that views scene and fills the frame, and returns it.
+func (p *Pipe) NewChannel(scene *pf.Scene) *pf.Channel {
+	c := pf.NewChannel(scene)
+	p.AddChannel(c)
+	return c
+}
+
+// AddChannel adds c, and sets its Size. Channels are drawn in the order in which
+// they were added, except that those with a Target come first.
+func (p *Pipe) AddChannel(c *pf.Channel) {
+	c.Size, p.channels = p.size(), append(p.channels, c)
+}
+
+// RemoveChannel takes c out of later frames.
+func (p *Pipe) RemoveChannel(c *pf.Channel) {
+	p.channels = slices.DeleteFunc(p.channels, func(d *pf.Channel) bool { return d == c })
+}
+
+func (p *Pipe) size() image.Point { return image.Pt(p.config.Width, p.config.Height) }
+
+// Resize sets the size of later frames. Those in flight keep theirs.
+func (p *Pipe) Resize(width, height int) error {
+	if err := checkSize(width, height); err != nil {
+		return err
+	}
+	p.config.Width, p.config.Height = width, height
+	for _, c := range p.channels {
+		c.Size = p.size()
+	}
+	return nil
+}
+
+// Mode returns the mode, which is never zero.
+func (p *Pipe) Mode() Mode { return p.config.Mode }
+
+// SetMode waits for the frames in flight, and draws later ones in mode m.
+func (p *Pipe) SetMode(ctx context.Context, m Mode) error {
+	err := cmp.Or(checkMode(m), p.await(ctx, 0))
+	if err == nil {
+		p.config.Mode = m.chosen()
+	}
+	return err
+}
+
+// SetTiming changes the pace of later frames.
+func (p *Pipe) SetTiming(t Timing) { p.config.Timing = t }
+
+// Finished returns the channel on which frames arrive, in order, for any goroutine
+// to read. It is closed when the pipe is. Frames started before the first call of
+// Finished are drawn and discarded.
+func (p *Pipe) Finished() <-chan *Frame {
+	p.wanted = true
+	return p.finished
+}
+
+// Flush waits until every stage has dealt with every frame so far.
+func (p *Pipe) Flush(ctx context.Context) error {
+	for _, q := range p.family() {
+		if err := q.await(ctx, 0); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(p.awaitIsect(ctx), p.Err())
+}
+
+// family returns p and the pipes that follow it.
+func (p *Pipe) family() []*Pipe {
+	if p.leader != p {
+		return []*Pipe{p}
+	}
+	return p.pipes
+}
+
+// await takes back finished jobs until at most n are in flight.
+func (p *Pipe) await(ctx context.Context, n int) error {
+	for p.inFlight() > n {
+		select {
+		case j := <-p.done:
+			p.idle = append(p.idle, j)
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// inFlight returns the number of frames that are published but not finished.
+func (p *Pipe) inFlight() int {
+	for len(p.done) > 0 {
+		p.idle = append(p.idle, <-p.done)
+	}
+	return maxLatency - len(p.idle)
+}
+
+// Close finishes the frames in flight, stops p's goroutines and returns
+// [Pipe.Err]. It never waits for the program to release a frame, and those that
+// the program holds or has yet to receive stay valid.
+func (p *Pipe) Close() error {
+	if p.closed {
+		return p.Err()
+	}
+	p.closed = true
+	p.app.leave(context.Background())
+	for _, q := range slices.Clone(p.pipes) {
+		_ = q.Close() // they share one error
+	}
+	p.leader.pipes = slices.DeleteFunc(p.leader.pipes, func(q *Pipe) bool { return q == p })
+	p.end()
+	close(p.toCull)
+	close(p.toDraw)
+	p.stopIsect()
+	p.stages.Wait()
+	close(p.finished)
+	return p.Err()
+}
+
+// Render draws one frame of the channels, and sets their Size. The run is stepped,
+// at time zero unless c.Time says otherwise, so paging settles first.
+func Render(ctx context.Context, r pr.Renderer, c Config, channels ...*pf.Channel) (*pr.Frame, error) {
+	if c.Mode, c.Leader = APPCULLDRAW, nil; c.Time == nil {
+		c.Time = Steps(0)
+	}
+	p := NewPipe(r, c)
+	for _, ch := range channels {
+		p.AddChannel(ch)
+	}
+	frames := p.Finished()
+	if err := cmp.Or(p.Frame(ctx), p.Close()); err != nil {
+		return nil, err
+	}
+	return (<-frames).Frame, nil
+}

@@ -1,0 +1,135 @@
+package mp
+
+import (
+	"sync"
+	"time"
+
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Span is when a stage worked on a frame. It is zero if the stage did not.
+type Span struct{ Start, End time.Time }
+
+// Duration returns the length of s.
+func (s Span) Duration() time.Duration { return s.End.Sub(s.Start) }
+
+// FrameStats describes the making of one frame.
+type FrameStats struct {
+	Number uint64
+	// App runs from Sync until the frame is published, and includes Isect unless
+	// that is forked. Isect is known only to [Pipe.History].
+	App, Cull, Draw, Isect Span
+	// Latency is the time from the publishing of the frame, which fixes its view,
+	// to its delivery.
+	Latency time.Duration
+	// Culled and Drawn are summed over the channels.
+	Culled pf.CullStats
+	Drawn  pr.DrawStats
+	// Load is as the [StressFilter] defines it. Stress and Resolution are those that
+	// the frame was drawn with.
+	Load, Stress, Resolution float64
+	// Dropped says that the frame was never drawn, and Overrun that a stage took
+	// longer over it than the frame rate allows.
+	Dropped, Overrun bool
+}
+
+// Stats counts a pipe's frames.
+type Stats struct {
+	Drawn, Overruns uint64
+	// Dropped counts frames that were not drawn, and frame boundaries at which
+	// none was started.
+	Dropped uint64
+	// Load is that of the last frame drawn, and Stress what the next will have.
+	Load, Stress float64
+}
+
+// historyLength is how many frames a pipe remembers.
+const historyLength = 256
+
+// A ledger holds what any goroutine may ask of a pipe.
+type ledger struct {
+	mu       sync.Mutex
+	totals   Stats
+	governor governor
+	frames   [historyLength]FrameStats // by number
+	isects   [historyLength]struct {
+		number uint64
+		Span
+	}
+	end uint64 // one more than the latest number in frames
+	err error
+}
+
+// Stats returns the counts so far. Any goroutine may call it.
+func (p *Pipe) Stats() Stats {
+	l := &p.ledger
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.totals.Stress = l.governor.stress
+	return l.totals
+}
+
+// History appends to list those of the last 256 frames that are finished or
+// dropped, oldest first. Any goroutine may call it.
+func (p *Pipe) History(list []FrameStats) []FrameStats {
+	l := &p.ledger
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for n := l.end - min(l.end, historyLength); n < l.end; n++ {
+		f, isect := l.frames[n%historyLength], &l.isects[n%historyLength]
+		if isect.number == n {
+			f.Isect = isect.Span
+		}
+		if f.Number == n && f.Stress > 0 {
+			list = append(list, f)
+		}
+	}
+	return list
+}
+
+// Err returns the first error of any stage, after which p draws nothing more. A
+// panic in a callback is such an error. Any goroutine may call it.
+func (p *Pipe) Err() error {
+	l := &p.leader.ledger
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.err
+}
+
+func (p *Pipe) fail(err error) {
+	l := &p.leader.ledger
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.err == nil {
+		l.err = err
+	}
+}
+
+func (l *ledger) record(f *FrameStats, filter StressFilter) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.frames[f.Number%historyLength], l.end = *f, max(l.end, f.Number+1)
+	if f.Dropped {
+		l.totals.Dropped++
+		return
+	}
+	l.totals.Drawn, l.totals.Load = l.totals.Drawn+1, f.Load
+	if f.Overrun {
+		l.totals.Overruns++
+	}
+	l.governor.observe(filter, f.Load, f.Stress)
+}
+
+func (l *ledger) recordIsect(number uint64, s Span) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	slot := &l.isects[number%historyLength]
+	slot.number, slot.Span = number, s
+}
+
+func (l *ledger) recordMissed(boundaries int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.totals.Dropped += uint64(boundaries)
+}
