@@ -34,7 +34,6 @@ const (
 	copyVector
 	copyScalar
 	jumpIf
-	jump
 	gatherWords
 )
 
@@ -45,6 +44,9 @@ const (
 	pointerFile
 	numFiles
 )
+
+// argumentRegister is the first pointer register to be given out.
+const argumentRegister = 1
 
 var fileOf = [...]int{ir.Void: -1, ir.Vector: vectorFile, ir.Mask: scalarFile, ir.Scalar: scalarFile, ir.Pointer: pointerFile}
 
@@ -64,7 +66,7 @@ func Compile(p *ir.Program) *Code {
 	c.chooseForms()
 	c.assignRegisters()
 	var heads []int32
-	for v := ir.Argument; int(v) < len(p.Insts); v++ {
+	for v := ir.Argument + 1; int(v) < len(p.Insts); v++ {
 		switch in := &p.Insts[v]; in.Op {
 		case ir.Phi, ir.Prefetch:
 		case ir.If:
@@ -72,7 +74,7 @@ func Compile(p *ir.Program) *Code {
 		case ir.Else:
 			c.moves(v)
 			if end := c.live.Partner[v]; end > v+1 || len(p.Edge(end)) > 0 {
-				c.wait(end, c.add(step{op: jump}))
+				c.wait(end, c.add(step{op: jumpIf, aux: uint8(ir.Always)}))
 			}
 		case ir.EndIf:
 			c.moves(v)
@@ -83,7 +85,7 @@ func Compile(p *ir.Program) *Code {
 			c.leave(v)
 		case ir.EndLoop:
 			c.moves(v)
-			c.add(step{op: jump, e: heads[len(heads)-1]})
+			c.add(step{op: jumpIf, aux: uint8(ir.Always), e: heads[len(heads)-1]})
 			heads = heads[:len(heads)-1]
 		case ir.Gather:
 			v += c.gather(v) - 1
@@ -188,7 +190,7 @@ func (c *compiler) leave(v ir.Value) {
 		c.wait(v, c.branch(in, cond.Not()))
 	}
 	c.moves(v)
-	c.wait(end, c.add(step{op: jump}))
+	c.wait(end, c.add(step{op: jumpIf, aux: uint8(ir.Always)}))
 }
 
 func (c *compiler) moves(v ir.Value) {

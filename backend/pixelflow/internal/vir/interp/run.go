@@ -13,6 +13,7 @@ type Machine struct {
 	scalars  []int64
 	pointers []unsafe.Pointer
 	base     unsafe.Pointer // vectors, aligned
+	packing  packing
 }
 
 func (m *Machine) prepare(c *Code) {
@@ -41,24 +42,18 @@ func (m *Machine) address(s *step) unsafe.Pointer {
 // Run runs c with the given argument.
 func (m *Machine) Run(c *Code, arg unsafe.Pointer) {
 	m.prepare(c)
-	for pc := 0; pc < len(c.steps); {
-		switch s := &c.steps[pc]; s.op {
-		case vectorLoop:
+	m.pointers[argumentRegister] = arg
+	for rest := c.steps; len(rest) > 0; {
+		s := &rest[0]
+		rest = rest[1:]
+		switch r := m.scalars; {
+		case s.op == vectorLoop:
 			s.loop(m.at(s.d), m.at(s.a), m.at(s.b), m.at(s.c), int(s.size), uint32(s.imm))
-		case jump:
-			pc = int(s.e)
-			continue
-		case jumpIf:
-			if ir.Cond(s.aux).Holds(m.scalars[s.a], m.scalars[s.b]) {
-				pc = int(s.e)
-				continue
-			}
-		case ir.Arg:
-			m.pointers[s.d] = arg
-		default:
+		case s.op != jumpIf:
 			m.step(c, s)
+		case ir.Cond(s.aux).Holds(r[s.a], r[s.b]):
+			rest = c.steps[s.e:]
 		}
-		pc++
 	}
 	clear(m.pointers[:c.registers[pointerFile]])
 }
@@ -108,13 +103,13 @@ func (m *Machine) step(c *Code, s *step) {
 	case ir.StoreMasked:
 		storeMasked(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
 	case ir.Compress:
-		compress(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
+		m.packing.compress(m.address(s), m.vector(s.c), uint64(r[s.e])&all)
 	case ir.Permute:
 		permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), uint32(c.lanes-1))
 	case ir.Lookup:
 		permute(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c), 15)
 	case ir.Window:
-		window(m.vector(s.d)[:c.lanes], m.pointers[s.a], m.displacement(s), m.vector(s.c))
+		window(m.vector(s.d)[:c.lanes], m.address(s), m.vector(s.c))
 	case ir.LoadColumn:
 		gather(m.vector(s.d)[:c.lanes], m.address(s), 4*int(s.aux), &recordOffsets)
 	case gatherWords:
@@ -143,9 +138,22 @@ func storeMasked(p unsafe.Pointer, v *vector, mask uint64) {
 	}
 }
 
-func compress(p unsafe.Pointer, v *vector, mask uint64) {
-	for at := 0; mask != 0; at, mask = at+4, mask&(mask-1) {
-		*word(p, at) = v[bits.TrailingZeros64(mask)&63]
+// A packing lists the lanes of a mask. Several vectors are usually packed by one.
+type packing struct {
+	mask  uint64
+	lanes [len(vector{})]uint8
+}
+
+func (k *packing) compress(p unsafe.Pointer, v *vector, mask uint64) {
+	if mask != k.mask {
+		k.mask = mask
+		for i, m := 0, mask; m != 0; i, m = i+1, m&(m-1) {
+			k.lanes[i&63] = uint8(bits.TrailingZeros64(m))
+		}
+	}
+	for i := range (bits.OnesCount64(mask) + 3) / 4 {
+		d, from := (*[4]uint32)(unsafe.Add(p, 16*i)), (*[4]uint8)(k.lanes[i&15*4:])
+		d[0], d[1], d[2], d[3] = v[from[0]&63], v[from[1]&63], v[from[2]&63], v[from[3]&63]
 	}
 }
 
@@ -155,9 +163,10 @@ func permute(d []uint32, p unsafe.Pointer, index *vector, last uint32) {
 	}
 }
 
-func window(d []uint32, p unsafe.Pointer, disp int, index *vector) {
-	for i, j := range index[:len(d)] {
-		d[i] = *word(p, disp+4*int(j))
+func window(d []uint32, p unsafe.Pointer, index *vector) {
+	for i := range len(d) / 4 {
+		d, j := (*[4]uint32)(d[4*i:]), (*[4]uint32)(index[i&15*4:])
+		d[0], d[1], d[2], d[3] = *word(p, 4*int(j[0])), *word(p, 4*int(j[1])), *word(p, 4*int(j[2])), *word(p, 4*int(j[3]))
 	}
 }
 
