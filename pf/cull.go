@@ -41,6 +41,7 @@ type culler struct {
 	ranger             ranger
 	cullMask, drawMask uint32
 	overlap, ended     bool
+	fetched            float64 // keeps the compiler from dropping fetch
 	sent, depth        int
 	stats              CullStats
 	inherited
@@ -267,10 +268,36 @@ func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 		c.visitFound(from, s)
 		return
 	}
+	if d := r.detail; sides == 0 && d != nil && len(d.instances) > 0 {
+		c.emitInstances(d.instances, s.matrix)
+		return
+	}
+	c.fetched += fetch(r.kids)
 	for _, k := range r.kids {
 		if c.visit(k, s, sides); c.ended {
 			return
 		}
+	}
+}
+
+// fetch reads a little of each part of the records, so that the processor waits
+// for them all at once rather than in turn. The result means nothing.
+func fetch(records []*record) (sum float64) {
+	for _, r := range records {
+		if sum += r.box.Min[0] + float64(r.refs) + r.matrix[0] + r.matrix[8]; r.detail != nil {
+			sum += float64(len(r.detail.instances))
+		}
+	}
+	return sum
+}
+
+func (c *culler) emitInstances(all []instance, outer *mgl64.Mat4) {
+	for i := range all {
+		in, m, id := &all[i], c.list.NewMatrix(), c.object.id
+		if in.matrix.under(m, outer); !c.object.fixed {
+			id = in.id
+		}
+		c.emit(in.set, m, id, false)
 	}
 }
 

@@ -47,7 +47,7 @@ func (s *Scene) number(root *record) {
 		for _, k := range r.kids {
 			r.lastID = max(r.lastID, k.lastID)
 		}
-		r.findOnly()
+		r.findShortCuts()
 	}
 	clear(s.unnumbered)
 	s.unnumbered = s.unnumbered[:0]

@@ -79,6 +79,7 @@ type detail struct {
 	light     *pr.Light
 	lod       *levels
 	billboard *facing
+	instances []instance
 	grid      *grid
 }
 
@@ -211,7 +212,8 @@ func (r *record) recycle(depth int) {
 	r.kids, r.only = r.kids[:0], nil
 	if d := r.detail; d != nil {
 		clear(d.fluxes)
-		*d = detail{fluxes: d.fluxes[:0], keys: d.keys[:0], grid: d.grid.reset()}
+		clear(d.instances)
+		*d = detail{fluxes: d.fluxes[:0], keys: d.keys[:0], instances: d.instances[:0], grid: d.grid.reset()}
 	}
 	r.next, r.node.spare = r.node.spare, r
 }
@@ -261,7 +263,7 @@ func (r *record) finish() {
 	if r.id == 0 && r.kind != pageKind {
 		r.traits |= unnumbered
 	}
-	r.findOnly()
+	r.findShortCuts()
 }
 
 func (r *record) applyControl(c *control) {
@@ -292,6 +294,37 @@ func (r *record) fitSphere() {
 		}
 	}
 	r.sphere.Center[0], r.sphere.Center[1], r.sphere.Center[2], r.sphere.Radius = cx, cy, cz, radius
+}
+
+// findShortCuts may be called again once r's kids have their IDs.
+func (r *record) findShortCuts() {
+	r.findOnly()
+	r.packInstances()
+}
+
+// An instance is a copy of what CULL needs of a kid that has an only GeoSet.
+type instance struct {
+	matrix affine
+	set    *pr.GeoSet
+	id     uint32
+}
+
+// packInstances lays the kids side by side if they are all static instances, as
+// in scenery. CULL waits mostly for memory, and then reads a third as much.
+func (r *record) packInstances() {
+	if len(r.kids) < 2 || r.kind != groupKind && r.kind != transformKind {
+		return
+	}
+	for _, k := range r.kids {
+		if _, static := k.self.(*SCS); !static || k.only == nil || k.shared {
+			return
+		}
+	}
+	d := r.details()
+	d.instances = slices.Grow(d.instances[:0], len(r.kids))
+	for _, k := range r.kids {
+		d.instances = append(d.instances, instance{k.matrix, k.only, k.onlyID})
+	}
 }
 
 // findOnly sets up the short cut for the commonest leaves: a plain Geode of one
