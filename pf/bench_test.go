@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/go-gl/mathgl/mgl64"
 
@@ -71,12 +73,17 @@ func BenchmarkCull(b *testing.B) {
 		var p pf.Pass
 		check(p.Capture(c))
 		frames, items := 0, 0
-		for b.Loop() {
+		frame := func() {
 			t := float64(frames%120) / 120
 			c.SetView(vec{-600 + 900*t, 0.7, 4 + 130*t*t}, 57*t*t-90, -19*t, 0)
 			check(p.Capture(c))
 			frames, items = frames+1, items+p.Cull(false).Items
 		}
+		cold := coldMedian(frame)
+		for b.Loop() {
+			frame()
+		}
+		b.ReportMetric(cold, "cold-ns/op")
 		b.ReportMetric(float64(items)/float64(frames), "items")
 	})
 }
@@ -134,23 +141,48 @@ func crowd(shape string, nodes int) (scene *pf.Scene, movers [100]*pf.DCS) {
 }
 
 // BenchmarkMove100 is APP's cost for a frame in which 100 nodes move, with two
-// older frames still in the pipeline.
+// older frames still in the pipeline. The cold figure follows a pass over 16 MB,
+// which clears the caches as drawing a frame does.
 func BenchmarkMove100(b *testing.B) {
 	for _, shape := range []string{"tree", "flat"} {
 		for _, nodes := range []int{10_000, 1_000_000} {
 			b.Run(fmt.Sprint(shape, "/", nodes), func(b *testing.B) {
 				scene, movers := crowd(shape, nodes)
-				held := [3]*pf.Snapshot{scene.Snapshot(), scene.Snapshot(), scene.Snapshot()}
-				b.ReportAllocs()
-				for frame := 0; b.Loop(); frame++ {
+				held, n := [3]*pf.Snapshot{scene.Snapshot(), scene.Snapshot(), scene.Snapshot()}, 0
+				frame := func() {
+					n++
 					for _, d := range movers {
-						d.SetRot(float64(frame), 0, 0)
+						d.SetRot(float64(n), 0, 0)
 					}
-					held[frame%3].Release()
-					scene.App(uint64(frame), 0)
-					held[frame%3] = scene.Snapshot()
+					held[n%3].Release()
+					scene.App(uint64(n), 0)
+					held[n%3] = scene.Snapshot()
 				}
+				runtime.GC()
+				cold := coldMedian(frame)
+				b.ReportAllocs()
+				for b.Loop() {
+					frame()
+				}
+				b.ReportMetric(cold, "cold-ns/op")
 			})
 		}
 	}
+}
+
+// coldMedian returns f's median time in nanoseconds, when it starts with the
+// caches full of something else.
+func coldMedian(f func()) float64 {
+	other := make([]byte, 16<<20)
+	var times []time.Duration
+	for range 121 {
+		for i := 0; i < len(other); i += 64 {
+			other[i]++
+		}
+		start := time.Now()
+		f()
+		times = append(times, time.Since(start))
+	}
+	slices.Sort(times)
+	return float64(times[len(times)/2])
 }

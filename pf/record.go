@@ -84,13 +84,13 @@ type detail struct {
 }
 
 // newRecord returns a record with room for that many kids. Where they are few,
-// the room is right before it, which saves a traversal two waits for memory.
+// the room is right beside it, which saves a traversal two waits for memory.
 func newRecord(kids int) *record {
 	switch {
 	case kids == 1:
 		b := new(struct {
-			kids [1]*record
 			record
+			kids [1]*record
 		})
 		b.record.kids = b.kids[:0]
 		return &b.record

@@ -2,6 +2,7 @@ package pf
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/go-gl/mathgl/mgl64"
 
@@ -33,10 +34,11 @@ type tracer struct {
 	segment   pr.Segment
 	number    int
 	length    float64
-	limit     float64        // the share of the segment that is still of interest
-	candidate                // where the search has got to
-	crossed   []bvh.Crossing // a stack of lists, one for each level
-	setHits   int            // the hits before those of the GeoSet being tested
+	limit     float64 // the share of the segment that is still of interest
+	candidate         // where the search has got to
+	branches  []branch
+	depth     int // of calls to visit
+	setHits   int // the hits before those of the GeoSet being tested
 
 	found  bool
 	best   candidate
@@ -115,13 +117,15 @@ func (t *tracer) findRoute(r *record, box pr.Box) {
 // trace searches the scene with one segment, and reports whether it met anything.
 func (t *tracer) trace(seg *pr.Segment, number int) bool {
 	t.segment, t.number, t.limit, t.found = *seg, number, 1, false
-	t.path, t.crossed = t.path[:0], t.crossed[:0]
+	t.path, t.branches, t.depth = t.path[:0], t.branches[:0], 0
 	x, y, z := seg.To[0]-seg.From[0], seg.To[1]-seg.From[1], seg.To[2]-seg.From[2]
 	if t.length = math.Sqrt(x*x + y*y + z*z); t.length > 0 && finite(t.length) {
 		var p probe
 		p.Segment = *seg
 		p.aim()
-		t.visitIfMet(step{rec: t.snapshot.root}, &p)
+		if root := t.snapshot.root; root.control == nil || t.meets(root, &p) {
+			t.visit(step{rec: root}, &p)
+		}
 	}
 	return t.found
 }
@@ -142,16 +146,16 @@ func (t *tracer) meets(r *record, p *probe) bool {
 }
 
 func (t *tracer) visit(s step, p *probe) {
-	t.path = append(t.path, s)
+	t.path, t.depth = append(t.path, s), t.depth+1
 	switch r := s.rec; {
-	case stackFull(len(t.path)):
+	case stackFull(t.depth):
 		t.visitDeep(r, *p)
 	case r.control != nil:
 		t.visitControlled(r, p)
 	default:
 		t.visitContents(r, p)
 	}
-	t.path = t.path[:len(t.path)-1]
+	t.path, t.depth = t.path[:len(t.path)-1], t.depth-1
 }
 
 func (t *tracer) visitDeep(r *record, p probe) { onNewStack(func() { t.visitControlled(r, &p) }) }
@@ -226,26 +230,50 @@ func (t *tracer) visitKids(r *record, p *probe) {
 			t.visitIfMet(r.kid(i), p)
 		}
 	default:
-		for from := t.meet(r, p); len(t.crossed) > from; {
-			if i, ok := t.pop(); ok {
-				t.visit(r.kid(i), p)
-			}
-		}
+		t.search(r, p)
 	}
 }
 
-// meet pushes those of r's boxes that p meets, and returns where they start.
-func (t *tracer) meet(r *record, p *probe) int {
-	from := len(t.crossed)
-	t.crossed = p.ray.Meets(r.boxes, t.limit, t.crossed)
-	return from
+// A branch is a record whose box the segment enters, waiting to be visited.
+type branch struct {
+	step
+	enter float32
+	level int32 // the length of the path above it
 }
 
-// pop takes the nearest box from the stack, and reports whether it still matters.
-func (t *tracer) pop() (int, bool) {
-	top := t.crossed[len(t.crossed)-1]
-	t.crossed = t.crossed[:len(t.crossed)-1]
-	return int(top.Box), float64(top.T) <= t.limit
+// search visits the kids of r that p meets, nearest first. It goes down through
+// plain groups in a loop, which is much faster than calls.
+func (t *tracer) search(r *record, p *probe) {
+	waiting, level := len(t.branches), len(t.path)
+	for t.pushKids(r, p); len(t.branches) > waiting; {
+		b := t.branches[len(t.branches)-1]
+		t.branches, t.path = t.branches[:len(t.branches)-1], t.path[:b.level]
+		switch k := b.rec; {
+		case float64(b.enter) > t.limit:
+		case k.control == nil && (k.kind == groupKind || k.kind == pageKind) && len(k.kids) > 1:
+			t.path = append(t.path, b.step)
+			t.pushKids(k, p)
+		default:
+			t.visit(b.step, p)
+		}
+	}
+	t.path = t.path[:level]
+}
+
+// pushKids stacks the kids of r that p meets, with the nearest on top.
+func (t *tracer) pushKids(r *record, p *probe) {
+	var enter [4]float32
+	stack, from := t.branches, len(t.branches)
+	for i := range r.boxes {
+		for met := p.ray.Meets(&r.boxes[i], t.limit, &enter); met != 0; met &= met - 1 {
+			k, at := bits.TrailingZeros32(met)&3, len(stack)
+			b := branch{r.kid(4*i + k), enter[k], int32(len(t.path))}
+			for stack = append(stack, b); at > from && stack[at-1].enter < b.enter; at-- {
+				stack[at], stack[at-1] = stack[at-1], b
+			}
+		}
+	}
+	t.branches = stack
 }
 
 func (t *tracer) visitLeaf(r *record, p *probe) {
@@ -258,9 +286,12 @@ func (t *tracer) visitLeaf(r *record, p *probe) {
 	case len(sets) == 1:
 		t.visitSet(r, 0, p)
 	default:
-		for from := t.meet(r, p); len(t.crossed) > from; {
-			if i, ok := t.pop(); ok {
-				t.visitSet(r, i, p)
+		var enter [4]float32
+		for i := range r.boxes {
+			for met := p.ray.Meets(&r.boxes[i], t.limit, &enter); met != 0; met &= met - 1 {
+				if k := bits.TrailingZeros32(met); float64(enter[k]) <= t.limit {
+					t.visitSet(r, 4*i+k, p)
+				}
 			}
 		}
 	}

@@ -1,9 +1,6 @@
 package bvh
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // A Ray is a line from t = 0 on, prepared for tests against boxes. The tests err
 // only toward meeting, after Ize, "Robust BVH Ray Traversal" (2013).
@@ -29,8 +26,7 @@ func (r *Ray) Aim(from, to *[3]float64) {
 // early moves an entry forward by more than any rounding, also to float32.
 const early = 1 - 0x1p-22
 
-// meetGeneric returns a bit for each box of b that r meets between 0 and limit,
-// and sets enter to where it does.
+// meetGeneric is [Ray.Meets] in plain Go.
 func meetGeneric(r *Ray, b *Box4, limit float64, enter *[4]float32) (met uint32) {
 	nx, ny, nz := &b[r.near[0]/rowBytes], &b[r.near[1]/rowBytes], &b[r.near[2]/rowBytes]
 	fx, fy, fz := &b[r.far[0]/rowBytes], &b[r.far[1]/rowBytes], &b[r.far[2]/rowBytes]
@@ -46,35 +42,10 @@ func meetGeneric(r *Ray, b *Box4, limit float64, enter *[4]float32) (met uint32)
 // reach returns the t at which r has the coordinate x along an axis.
 func (r *Ray) reach(axis int, x float32) float64 { return (float64(x) - r.from[axis]) * r.inv[axis] }
 
-// A Crossing is where a ray enters one of several boxes.
-type Crossing struct {
-	T   float32 // never more than the exact value
-	Box int32
-}
-
-// Meets adds to list the boxes that r meets between 0 and limit, in falling
-// order of T, so that the nearest is last.
-func (r *Ray) Meets(boxes []Box4, limit float64, list []Crossing) []Crossing {
-	var enter [4]float32
-	from := len(list)
-	for i := range boxes {
-		for met := meet(r, &boxes[i], limit, &enter); met != 0; met &= met - 1 {
-			k := bits.TrailingZeros32(met) & 3
-			list = insert(list, from, Crossing{enter[k], int32(4*i + k)})
-		}
-	}
-	return list
-}
-
-// insert adds c to list[from:], which is in falling order of T.
-func insert(list []Crossing, from int, c Crossing) []Crossing {
-	i := len(list)
-	list = append(list, c)
-	for ; i > from && list[i-1].T < c.T; i-- {
-		list[i] = list[i-1]
-	}
-	list[i] = c
-	return list
+// Meets returns a bit for each box of b that r meets between 0 and limit, and
+// sets enter to where it does, or a little before.
+func (r *Ray) Meets(b *Box4, limit float64, enter *[4]float32) uint32 {
+	return meet(r, b, limit, enter)
 }
 
 // MeetsBox reports whether r meets the box from lo to hi between 0 and limit.

@@ -240,10 +240,26 @@ func (b *Box4) union() Box {
 	return all
 }
 
+// A crossing is where a ray enters a box, numbered four to a node.
+type crossing struct {
+	enter float32
+	box   int32
+}
+
+// insert adds c to stack[from:], keeping the nearest last.
+func insert(stack []crossing, from int, c crossing) []crossing {
+	i := len(stack)
+	for stack = append(stack, c); i > from && stack[i-1].enter < c.enter; i-- {
+		stack[i] = stack[i-1]
+	}
+	stack[i] = c
+	return stack
+}
+
 // Trace calls leaf with the part of Order in each leaf that r meets between 0
 // and limit, nearer ones first. leaf returns the limit from then on.
 func (t *Tree) Trace(r *Ray, limit float64, leaf func(first, end uint32) float64) {
-	var room [16]Crossing
+	var room [16]crossing
 	var enter [4]float32
 	for stack, at := room[:0], (span{}); ; {
 		if at.count > 0 {
@@ -254,16 +270,16 @@ func (t *Tree) Trace(r *Ray, limit float64, leaf func(first, end uint32) float64
 		} else {
 			for from := len(stack); met != 0; met &= met - 1 {
 				k := bits.TrailingZeros32(met) & 3
-				stack = insert(stack, from, Crossing{enter[k], int32(at.first<<2) | int32(k)})
+				stack = insert(stack, from, crossing{enter[k], int32(at.first<<2) | int32(k)})
 			}
 		}
 		n := len(stack) - 1
-		for n >= 0 && float64(stack[n].T) > limit {
+		for n >= 0 && float64(stack[n].enter) > limit {
 			n--
 		}
 		if n < 0 {
 			return
 		}
-		at, stack = t.nodes[stack[n].Box>>2].kids[stack[n].Box&3], stack[:n]
+		at, stack = t.nodes[stack[n].box>>2].kids[stack[n].box&3], stack[:n]
 	}
 }
