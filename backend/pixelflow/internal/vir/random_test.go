@@ -190,6 +190,13 @@ func (a *author) int() I {
 		words := a.input().Gather(a.I().And(a.b.I(1020)), pick(a.Rand, []int{1, 2, 3, 4, 7, 8, 12, 32}))
 		a.i = append(a.i, words[1:]...)
 		return words[0]
+	case 12:
+		logic := []func(I, I) I{I.And, I.Or, I.Xor, I.AndNot}
+		x, y := pick(a.Rand, logic)(a.I(), a.I()), a.I()
+		if a.IntN(2) == 0 {
+			x, y = y, x
+		}
+		return pick(a.Rand, logic)(x, y)
 	case 11:
 		a.i = append(a.i, a.input().LoadInterleaved(4)...)
 	}
@@ -205,7 +212,7 @@ func (a *author) mask() M {
 	case 3, 4:
 		return pick(a.Rand, []func(M, M) M{M.And, M.And, M.Or, M.Xor, M.AndNot})(a.M(), a.M())
 	case 5:
-		return a.M().Not()
+		return pick(a.Rand, []M{a.M().Not(), a.M().And(a.mask())})
 	}
 	return pick(a.Rand, a.varM).Get()
 }

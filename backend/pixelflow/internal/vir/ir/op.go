@@ -65,7 +65,7 @@ const (
 	Sub16
 	MulQ15
 
-	LtF
+	LtF // a lowered comparison may have a mask c, and is false outside it
 	LeF
 	EqF
 	NeF
@@ -130,6 +130,7 @@ const (
 	// Package lower writes the rest. A quad is four adjacent lanes.
 
 	AddP
+	Logic3     // bit 4a+2b+c of Imm, for each bit of the arguments
 	Low32      // of the scalar a, zero-extended
 	Lanes      // lane Imm of a as a scalar; on x86, with the next lane above it
 	PutQuad    // a with quad Imm replaced by the first of b
@@ -262,6 +263,7 @@ var ops = [NumOps]struct {
 	Loop:          {"loop", Void, control},
 	Break:         {"break", Void, control},
 	EndLoop:       {"endloop", Void, control},
+	Logic3:        {"logic3", Vector, 0},
 	AddP:          {"addp", Pointer, 0},
 	Low32:         {"low32", Scalar, 0},
 	Lanes:         {"lanes", Scalar, 0},

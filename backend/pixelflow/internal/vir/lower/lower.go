@@ -18,8 +18,12 @@ const (
 
 type lowerer struct {
 	from, to *ir.Program
-	renamed  []ir.Value
 	shared   map[ir.Inst]ir.Value // within the current body
+
+	renamed     []ir.Value
+	uses        []int32
+	loops       []ir.Value // those that are open
+	lastControl ir.Value
 }
 
 func newLowerer(p *ir.Program, lanes int) lowerer {
@@ -33,7 +37,7 @@ func newLowerer(p *ir.Program, lanes int) lowerer {
 func Lower(p *ir.Program, lanes int) *ir.Program {
 	p = split(p, lanes)
 	l := newLowerer(p, lanes)
-	l.renamed = make([]ir.Value, len(p.Insts))
+	l.renamed, l.uses = make([]ir.Value, len(p.Insts)), countUses(p)
 	l.renamed[ir.Argument] = ir.Argument
 	for v := ir.Argument + 1; int(v) < len(p.Insts); v++ {
 		switch in := l.inst(v); in.Op {
@@ -49,10 +53,12 @@ func Lower(p *ir.Program, lanes int) *ir.Program {
 			l.compress(in)
 		case ir.Lookup:
 			l.renamed[v] = l.lookup(in)
-		case ir.Else, ir.EndIf, ir.EndLoop:
-			l.forget()
-			l.to.Append(in)
+		case ir.If, ir.Else, ir.EndIf, ir.Loop, ir.Break, ir.EndLoop:
+			l.control(v, in)
 		default:
+			if lanes == avx512 {
+				in = l.combine(v, in)
+			}
 			l.renamed[v] = l.simple(in)
 		}
 	}
@@ -65,11 +71,25 @@ func Lower(p *ir.Program, lanes int) *ir.Program {
 	return l.to.Clean()
 }
 
+func (l *lowerer) control(v ir.Value, in ir.Inst) {
+	l.to.Append(in)
+	l.lastControl = v
+	switch in.Op {
+	case ir.Loop:
+		l.loops = append(l.loops, v)
+	case ir.EndLoop:
+		l.loops = l.loops[:len(l.loops)-1]
+		fallthrough
+	case ir.Else, ir.EndIf:
+		l.forget()
+	}
+}
+
 // inst returns an instruction of the source with its arguments renamed.
 func (l *lowerer) inst(v ir.Value) ir.Inst {
 	in := l.from.Insts[v]
 	for i, a := range in.Args {
-		in.Args[i] = l.renamed[a]
+		in.Args[i] = l.refresh(a)
 	}
 	return in
 }

@@ -24,11 +24,7 @@ func split(p *ir.Program, lanes int) *ir.Program {
 		s.parts[ir.Argument][part] = ir.Argument
 	}
 	for v := ir.Argument + 1; int(v) < len(p.Insts); {
-		// The words of one gather must stay together.
-		end := v + 1
-		if op := p.Insts[v].Op; op == ir.Gather || op == ir.LoadColumn {
-			end = s.run(v)
-		}
+		end := s.stretch(v)
 		for part := range s.n {
 			for w := v; w < end; w++ {
 				s.parts[w][part] = s.part(w, part)
@@ -47,6 +43,29 @@ func split(p *ir.Program, lanes int) *ir.Program {
 		}
 	}
 	return s.to
+}
+
+// stretch returns the end of the instructions from v on that one part goes
+// through before the next has its turn. Longer turns need fewer registers,
+// but leave more for the processor to reorder.
+func (s *splitter) stretch(v ir.Value) ir.Value {
+	limit := 20
+	if s.to.Lanes == avx512 {
+		limit = 1
+	}
+	for start, cost := v, 0; ; {
+		switch op := s.from.Insts[v].Op; {
+		case op.Writes() || op.IsControl() || op == ir.Phi || op == ir.Bits:
+			return max(v, start+1)
+		case op == ir.Gather || op == ir.LoadColumn:
+			v, cost = s.run(v), cost+s.to.Lanes // its words must stay together
+		default:
+			v, cost = v+1, cost+1
+		}
+		if cost >= limit {
+			return v
+		}
+	}
 }
 
 // with returns an instruction of the source, on one part of its arguments.

@@ -61,6 +61,7 @@ var (
 	vpermps       = opcode{p66, s0F38, 0x16, false}
 	vperm2f128    = opcode{p66, s0F3A, 0x06, false}
 	vshufps       = opcode{0, s0F, 0xc6, false}
+	vpternlogd    = opcode{p66, s0F3A, 0x25, false}
 	vpxor         = opcode{p66, s0F, 0xef, false}
 	vrcpps        = opcode{0, s0F, 0x53, false}
 	vrsqrtps      = opcode{0, s0F, 0x52, false}

@@ -1,6 +1,8 @@
 package x86
 
 import (
+	"slices"
+
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/regalloc"
 )
@@ -59,7 +61,11 @@ func (e *emitter) arithmetic(in *ir.Inst, d uint8, args *arguments) {
 	case binaryOp, reversed:
 		e.vector(t.opcode, e.length, d, a.reg, b, t.imm...)
 	case compared:
-		e.vector(t.opcode, e.length, d, a.reg, b, t.imm[bitIf(swap)])
+		if e.length == zmm {
+			e.evex(t.opcode, zmm, writeMask(x[2].reg), d, a.reg, b, t.imm[bitIf(swap)])
+		} else {
+			e.vex(t.opcode, ymm, d, a.reg, b, t.imm[bitIf(swap)])
+		}
 	case shifted:
 		e.vector(t.opcode, e.length, t.imm[0], d, a, byte(in.Imm))
 	case fused:
@@ -112,6 +118,8 @@ func (e *emitter) special(in *ir.Inst, d uint8, args *arguments) {
 			e.vex(vmovd, xmm, d, 0, register(a))
 			e.vex(vbroadcastss, ymm, d, 0, register(d))
 		}
+	case ir.Logic3:
+		e.logic3(uint8(in.Imm), d, [3]operand{e.source(args[0], true), e.source(args[1], true), e.source(args[2], true)})
 	case ir.PutQuad:
 		e.vector(vinsertf128, reach(int(in.Imm)), d, a, register(b), byte(in.Imm))
 	case ir.Pack:
@@ -125,6 +133,27 @@ func (e *emitter) special(in *ir.Inst, d uint8, args *arguments) {
 	default:
 		panic("x86: cannot emit " + in.Op.String())
 	}
+}
+
+// logic3 reorders the operands, and the truth table with them, so that the first
+// is the one to overwrite and only the last is in memory.
+func (e *emitter) logic3(table, d uint8, x [3]operand) {
+	order := [3]int{0, 1, 2}
+	first := slices.Index(x[:], register(d))
+	if first < 0 {
+		first = max(0, slices.IndexFunc(x[:], func(o operand) bool { return o.form != direct }))
+		e.fetch(d, x[first])
+	}
+	order[0], order[first] = first, 0
+	if x[order[1]].form != direct {
+		order[1], order[2] = order[2], order[1]
+	}
+	var reordered uint8
+	for row := range 8 {
+		was := row>>2<<(2-order[0]) | row>>1&1<<(2-order[1]) | row&1<<(2-order[2])
+		reordered |= table >> was & 1 << row
+	}
+	e.vector(vpternlogd, zmm, d, x[order[1]].reg, x[order[2]], reordered)
 }
 
 // blend writes d = mask ? yes : no. On AVX-512 a floating no is zero.

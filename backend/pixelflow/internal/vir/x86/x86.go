@@ -93,12 +93,12 @@ func (e *emitter) takesMemory(op ir.Op, i int) bool {
 	case shifted:
 		return e.length == zmm
 	}
-	return op == ir.Select && i == 1
+	return op == ir.Select && i == 1 || op == ir.Logic3
 }
 
 func (e *emitter) overwrites(in *ir.Inst) uint8 {
 	switch {
-	case e.arithmetics[in.Op].shape == fused:
+	case e.arithmetics[in.Op].shape == fused || in.Op == ir.Logic3:
 		return 0b111
 	case in.Type != ir.Scalar || in.Op < ir.SubS || in.Op > ir.SarS:
 		return 0
