@@ -60,10 +60,19 @@ func benchTowns(b *testing.B, run func(*testing.B, *pf.Scene)) {
 		_, all := town()
 		run(b, pf.NewScene(pf.NewDCS(all...)))
 	})
-	b.Run("partition", func(b *testing.B) {
-		_, all := town()
-		run(b, pf.NewScene(pf.NewDCS(pf.NewPartition(all...))))
-	})
+	for _, name := range []string{"jumbled", "partition"} {
+		b.Run(name, func(b *testing.B) {
+			_, all := town()
+			var groups []pf.Node // of objects that have nothing to do with each other
+			for some := range slices.Chunk(all, 9) {
+				groups = append(groups, pf.NewGroup(some...))
+			}
+			if name == "partition" {
+				groups = []pf.Node{pf.NewPartition(groups...)}
+			}
+			run(b, pf.NewScene(pf.NewDCS(groups...)))
+		})
+	}
 }
 
 func BenchmarkCull(b *testing.B) {
@@ -102,7 +111,7 @@ func BenchmarkIntersect(b *testing.B) {
 	}
 	benchTowns(b, func(b *testing.B, scene *pf.Scene) {
 		s := scene.Snapshot()
-		s.Intersect(segs, pf.Query{}, nil)
+		s.Intersect(segs[47_000:53_000], pf.Query{}, nil) // builds the hierarchies
 		b.Run("nearest", func(b *testing.B) {
 			var h pf.Hit
 			for i := 0; b.Loop(); i++ {

@@ -82,7 +82,7 @@ const (
 	OwnView                         // the Camera's Eye and Axes, CullCamera
 	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight
 	OwnEarthSky                     // Background, Sky, Fog, EarthSky
-	OwnLights                       // Lights, EyeLights, Ambient
+	OwnLights                       // Lights, EyeLights, Ambient, Environment
 	OwnState                        // Global, Override, ClipPlanes
 	OwnColor                        // Exposure, ToneMap, LUT
 	OwnLOD                          // LODScale, Stress, LODFade
@@ -114,7 +114,7 @@ func (c *Channel) Resolved() Channel {
 		r.Background, r.Sky, r.Fog, r.EarthSky = c.Background, c.Sky, c.Fog, c.EarthSky
 	}
 	if c.Own&OwnLights != 0 {
-		r.Lights, r.EyeLights, r.Ambient = c.Lights, c.EyeLights, c.Ambient
+		r.Lights, r.EyeLights, r.Ambient, r.Environment = c.Lights, c.EyeLights, c.Ambient, c.Environment
 	}
 	if c.Own&OwnState != 0 {
 		r.Global, r.Override, r.ClipPlanes = c.Global, c.Override, c.ClipPlanes

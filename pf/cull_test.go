@@ -119,6 +119,7 @@ func TestShadowCasters(t *testing.T) {
 		want  *pr.GeoSet
 	}{
 		"sun overhead":  {pr.Light{Direction: vec{0, 0, -1}, Shadows: true}, above},
+		"short shadows": {pr.Light{Direction: vec{0, 0, -1}, Range: 8, Shadows: true}, nil},
 		"no shadows":    {pr.Light{Direction: vec{0, 0, -1}}, nil},
 		"lamp behind":   {pr.Light{Kind: pr.PointLight, Position: vec{0, -20, 0}, Shadows: true}, behind},
 		"lamp in front": {pr.Light{Kind: pr.PointLight, Position: vec{0, -5, 0}, Shadows: true}, nil},

@@ -81,7 +81,12 @@ func (c *culler) gatherLights(root *record) {
 	own.lights = c.View.Lights
 	for i := range c.View.Lights {
 		if l := &c.View.Lights[i]; l.Shadows {
-			v := newCasterVolume(&c.world, c.worldSides, l)
+			shaded := c.world
+			if cam := *c.camera; l.Kind == pr.DirectionalLight && l.Range > 0 && l.Range < cam.Frustum.Far {
+				cam.Frustum.Far = l.Range // where its shadows end
+				shaded, _ = viewSpace(cam, 0, 0)
+			}
+			v := newCasterVolume(&shaded, c.worldSides, l)
 			if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
 				c.casters = append(c.casters, v)
 			}

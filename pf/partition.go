@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/bvh"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -66,6 +67,7 @@ type grid struct {
 	cell    [2]float64 // the sides of a cell
 	starts  []int32    // where each cell's members start, row by row
 	members []int32    // numbers of entries
+	boxes   []bvh.Box4 // of the members
 	large   []int32    // entries that are in too many cells to list
 }
 
@@ -125,9 +127,12 @@ func (g *grid) build(box pr.Box) {
 		g.starts[i+1] += g.starts[i]
 	}
 	g.members = slices.Grow(g.members[:0], int(g.starts[cells]))[:g.starts[cells]]
+	g.boxes = append(g.boxes[:0], make([]bvh.Box4, (len(g.members)+3)/4)...)
 	g.eachMembership(func(cell, entry int32) {
 		g.starts[cell]--
-		g.members[g.starts[cell]] = entry
+		at, box := g.starts[cell], &g.entries[entry].rec.box
+		g.members[at] = entry
+		g.boxes[at/4].Set(int(at%4), (*[3]float64)(&box.Min), (*[3]float64)(&box.Max))
 	})
 }
 
@@ -174,17 +179,23 @@ func (c *culler) visitGrid(g *grid, s *space, sides planeSet) {
 	from, words := len(c.marks), (len(g.entries)+63)/64
 	c.marks = append(c.marks, make([]gridMarks, words)...)
 	c.markCells(g, cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}, s, sides, c.marks[from:])
-	mark(c.marks[from:], g.large, false)
+	mark(c.marks[from:], g.large, true)
 	object := c.object
 	for w := range words {
 		marks := c.marks[from+w]
+		var soon [64]*record
+		n := 0
+		for rest := marks.found; rest != 0; rest &= rest - 1 {
+			soon[n], n = g.entries[64*w+bits.TrailingZeros64(rest)].rec, n+1
+		}
+		c.fetched += fetch(soon[:n])
 		for rest := marks.found; rest != 0 && !c.ended; rest &= rest - 1 {
 			bit := bits.TrailingZeros64(rest)
 			e := &g.entries[64*w+bit]
 			if c.object = object; e.up >= 0 {
 				c.object = object.at(g.entries[e.up].rec)
 			}
-			if marks.inside>>bit&1 != 0 && e.cells.count() == 1 {
+			if marks.crossing>>bit&1 == 0 {
 				c.visit(e.rec, s, 0)
 			} else {
 				c.visit(e.rec, s, sides)
@@ -195,13 +206,13 @@ func (c *culler) visitGrid(g *grid, s *space, sides planeSet) {
 }
 
 // gridMarks has a bit for each of 64 entries that is in a cell that matters, and
-// for each that is in a cell wholly in view.
-type gridMarks struct{ found, inside uint64 }
+// for each that is in a cell not wholly in view.
+type gridMarks struct{ found, crossing uint64 }
 
-func mark(marks []gridMarks, entries []int32, inside bool) {
+func mark(marks []gridMarks, entries []int32, crossing bool) {
 	for _, e := range entries {
-		if marks[e/64].found |= 1 << (e % 64); inside {
-			marks[e/64].inside |= 1 << (e % 64)
+		if marks[e/64].found |= 1 << (e % 64); crossing {
+			marks[e/64].crossing |= 1 << (e % 64)
 		}
 	}
 }
@@ -215,7 +226,7 @@ func (c *culler) markCells(g *grid, cells cellRange, s *space, sides planeSet, m
 	}
 	if sides == 0 || cells.count() <= 2 {
 		for y := cells.lo[1]; y <= cells.hi[1]; y++ {
-			mark(marks, g.row(cells.lo[0], cells.hi[0], y), sides == 0)
+			mark(marks, g.row(cells.lo[0], cells.hi[0], y), sides != 0)
 		}
 		return
 	}
@@ -239,21 +250,34 @@ func (t *tracer) visitGrid(r *record, p *probe) {
 	}
 	g := r.detail.grid
 	for _, e := range g.large {
-		t.visitEntry(g, e, p)
+		if t.meets(g.entries[e].rec, p) {
+			t.visitEntry(g, e, p)
+		}
 	}
 	whole, dir := g.boxOf(cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}), p.To.Sub(p.From)
 	whole.Min[2], whole.Max[2] = math.Inf(-1), math.Inf(1)
 	entry, ok := enterBox(&p.Segment, &whole, t.limit)
 	cell, last := g.cellAt(p.From.Add(dir.Mul(entry.along)), 0), [2]int32{-1, -1}
 	for ok {
-		// The segment is in an entry's cells for one unbroken stretch.
-		for _, e := range g.row(cell[0], cell[0], cell[1]) {
-			if !g.entries[e].cells.has(last) {
-				t.visitEntry(g, e, p)
-			}
-		}
+		t.visitCell(g, cell, last, p)
 		last = cell
 		cell, ok = g.next(cell, p.From, dir, t.limit)
+	}
+}
+
+// visitCell visits the members of a cell that p meets. A segment is in an entry's
+// cells for one unbroken stretch, so it passes over those also in the last cell.
+func (t *tracer) visitCell(g *grid, cell, last [2]int32, p *probe) {
+	var enter [4]float32
+	i := cell[1]*g.size[0] + cell[0]
+	first, end := int(g.starts[i]), int(g.starts[i+1])
+	for four := first &^ 3; four < end; four += 4 {
+		for met := p.ray.Meets(&g.boxes[four/4], t.limit, &enter); met != 0; met &= met - 1 {
+			k := bits.TrailingZeros32(met)
+			if m := four + k; m >= first && m < end && float64(enter[k]) <= t.limit && !g.entries[g.members[m]].cells.has(last) {
+				t.visitEntry(g, g.members[m], p)
+			}
+		}
 	}
 }
 
@@ -277,9 +301,6 @@ func (g *grid) next(cell [2]int32, from, dir mgl64.Vec3, limit float64) ([2]int3
 // visitEntry visits an entry with the groups that hold it on the path.
 func (t *tracer) visitEntry(g *grid, i int32, p *probe) {
 	e, from := &g.entries[i], len(t.path)
-	if !t.meets(e.rec, p) {
-		return
-	}
 	for up := e.up; up >= 0; up = g.entries[up].up {
 		t.path = append(t.path, step{g.entries[up].rec, uint64(up)})
 	}
