@@ -1,0 +1,165 @@
+package gltf
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/reprise3d/reprise/loaders/rig"
+	"github.com/reprise3d/reprise/loaders/source"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A deformer is what changes the shape of one node's mesh.
+type deformer struct {
+	morph *pf.Morph
+	bones []rig.Bone
+}
+
+// mesh returns the graph of node n's mesh, and whether it is skinned. One that is
+// rigid is shared by all the nodes that have it.
+func (g *graph) mesh(n *node, built *builtNode) (root pf.Node, skinned bool, err error) {
+	m, err := item(g.Meshes, *n.Mesh, "mesh")
+	if err != nil {
+		return nil, false, err
+	}
+	var d deformer
+	for i := range m.Primitives {
+		p := &m.Primitives[i]
+		built.instances++
+		if _, ok := p.Attributes["JOINTS_0"]; ok && n.Skin != nil && d.bones == nil {
+			if d.bones, err = g.bones(*n.Skin); err != nil {
+				return nil, false, err
+			}
+		}
+		if len(p.Targets) > 0 && d.morph == nil {
+			d.morph = pf.NewMorph()
+		}
+	}
+	if d.morph == nil && d.bones == nil {
+		root, err = once(g.meshes, "mesh", *n.Mesh, func() (pf.Node, error) { return g.leaves(m, d) })
+		return root, false, err
+	}
+
+	if root, err = g.leaves(m, d); err != nil || d.morph == nil {
+		return root, true, within("mesh", *n.Mesh, err)
+	}
+	weights := n.Weights
+	if weights == nil {
+		weights = m.Weights
+	}
+	built.morph = d.morph
+	d.morph.SetWeights(append([]float32{1}, weights...)...)
+	return d.morph, d.bones != nil, d.morph.AddChild(root)
+}
+
+// leaves returns a Geode of m's primitives or, if their materials have variants, a
+// Switch with one for each.
+func (g *graph) leaves(m *mesh, d deformer) (pf.Node, error) {
+	choices := make([][]*pr.GeoSet, 1)
+	if slices.ContainsFunc(m.Primitives, func(p primitive) bool { return len(p.Extensions.Variants.Mappings) > 0 }) {
+		choices = make([][]*pr.GeoSet, 1+len(g.Extensions.Variants.Variants))
+	}
+	if err := g.spend(len(choices), 64*len(m.Primitives)); err != nil {
+		return nil, err
+	}
+	for i := range m.Primitives {
+		p := &m.Primitives[i]
+		set, err := g.geoSet(p, d)
+		if err == nil && set != nil {
+			err = g.addChoices(choices, p, set)
+		}
+		if err = cmp.Or(err, g.file.Progress(0)); err != nil {
+			return nil, within("primitive", i, err)
+		}
+	}
+	var geodes []pf.Node
+	for _, sets := range choices {
+		geodes = append(geodes, pf.NewGeode(sets...))
+		geodes[len(geodes)-1].SetName(m.Name)
+	}
+	if len(geodes) == 1 {
+		return geodes[0], nil
+	}
+	s := pf.NewSwitch(geodes...)
+	s.Select(0)
+	g.switches = append(g.switches, s)
+	return s, nil
+}
+
+// addChoices adds a primitive to each variant's list, in that variant's material.
+func (g *graph) addChoices(choices [][]*pr.GeoSet, p *primitive, set *pr.GeoSet) error {
+	for i := range choices {
+		choices[i] = append(choices[i], set)
+	}
+	for _, mapping := range p.Extensions.Variants.Mappings {
+		l, err := g.look(mapping.Material)
+		if err != nil {
+			return err
+		}
+		for _, v := range mapping.Variants {
+			sets, err := item(choices[1:], v, "variant")
+			if err != nil {
+				return err
+			}
+			(*sets)[len(*sets)-1] = set.WithState(l.state)
+		}
+	}
+	return nil
+}
+
+func (g *graph) variants() (all []source.Variant) {
+	if len(g.switches) == 0 {
+		return nil
+	}
+	names, switches := []string{"default"}, g.switches
+	for i, v := range g.Extensions.Variants.Variants {
+		names = append(names, cmp.Or(v.Name, fmt.Sprint("variant ", i)))
+	}
+	for i, name := range names {
+		all = append(all, source.Variant{Name: name, Select: func() {
+			for _, s := range switches {
+				s.Select(i)
+			}
+		}})
+	}
+	return all
+}
+
+// geoSet returns a primitive, or nil if it has nothing to draw.
+func (g *graph) geoSet(p *primitive, d deformer) (*pr.GeoSet, error) {
+	rigid := d.bones == nil && len(p.Targets) == 0
+	if set := g.rigid[p]; rigid && set != nil {
+		return set, nil
+	}
+	l, err := g.look(or(p.Material, -1))
+	if err != nil {
+		return nil, err
+	}
+	shape, r, err := g.geometry(p, l.sets)
+	if err != nil || len(shape.Coords) == 0 {
+		return nil, err
+	}
+	if len(p.Targets) > 0 {
+		if err := r.morph(&shape, d.morph); err != nil {
+			return nil, fmt.Errorf("morph targets: %w", err)
+		}
+	}
+	if d.bones != nil {
+		influences, err := r.influences()
+		if err == nil && influences != nil {
+			var s *rig.Skin
+			s, err = rig.NewSkin(&shape, d.bones, influences)
+			g.skins = append(g.skins, s)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	set, err := pr.NewGeoSet(shape, l.state)
+	if rigid {
+		g.rigid[p] = set
+	}
+	return set, err
+}

@@ -1,0 +1,119 @@
+// Package loaders reads models into scene graphs. It knows glTF, OBJ, STL, PLY and
+// OpenFlight, and takes more formats by [Register].
+//
+// Whatever is wrong with a file comes back as an error or a warning that names the
+// file, the place and the cause. docs/formats.md lists what is supported.
+package loaders
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/loaders/source"
+	"github.com/reprise3d/reprise/pf"
+)
+
+type (
+	// A Model is what a file holds: its graph, cameras, animations and warnings.
+	Model = source.Model
+	// Options says how to load one. The zero Options is what Load uses.
+	Options = source.Options
+)
+
+// Load reads the model in a file, whose format it tells by extension or content.
+func Load(name string) (*Model, error) { return LoadWith(context.Background(), name, Options{}) }
+
+// LoadWith is like Load, with options. It gives up once ctx is done.
+func LoadWith(ctx context.Context, name string, o Options) (*Model, error) {
+	f, err := source.Open(ctx, name, o)
+	if err != nil {
+		return nil, err
+	}
+	format, err := identify(f)
+	if err != nil {
+		return nil, err
+	}
+	m, err := format.Decode(f)
+	if err != nil {
+		return nil, err
+	}
+	if m.Warnings = f.Warnings(); cmp.Or(o.Up, format.Up) == source.YUp {
+		standUp(m)
+	}
+	m.Root.Bound() // which readies the graph here, rather than in a frame
+	return m, f.Progress(1)
+}
+
+// standUp turns a Y-up model, and any copy of it, to Z-up.
+func standUp(m *Model) {
+	m.Root = pf.NewSCS(mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1}, m.Root)
+	if lying := m.Copy; lying != nil {
+		m.Copy = func() (*Model, error) {
+			c, err := lying()
+			if err == nil {
+				standUp(c)
+			}
+			return c, err
+		}
+	}
+}
+
+// A Format is a kind of file that models can be loaded from.
+type Format struct {
+	// Extensions are the endings of its files' names, in lower case with the dot.
+	Extensions []string
+	// Up is its files' up axis. The default is Z.
+	Up source.Axis
+	// Sniff, if set, reports whether a file's bytes are of this format.
+	Sniff func(data []byte) bool
+	// Decode reads a file, leaving its axes as they are.
+	Decode func(*source.File) (*Model, error)
+}
+
+var registry struct {
+	sync.Mutex
+	formats []Format // the latest first
+}
+
+// Register makes a format known, ahead of those that are already. Call it from an
+// init function.
+func Register(f Format) {
+	registry.Lock()
+	defer registry.Unlock()
+	registry.formats = append([]Format{f}, registry.formats...)
+}
+
+// identify trusts a file's extension, unless its content belongs to another format
+// and not to that one.
+func identify(f *source.File) (Format, error) {
+	registry.Lock()
+	formats := slices.Concat(registry.formats, builtIn)
+	registry.Unlock()
+
+	if len(f.Data) == 0 {
+		return Format{}, fmt.Errorf("%s: the file is empty", f.Name)
+	}
+	extension := strings.ToLower(filepath.Ext(f.Name))
+	fits := func(k Format) bool { return k.Sniff != nil && k.Sniff(f.Data) }
+	named := slices.IndexFunc(formats, func(k Format) bool { return slices.Contains(k.Extensions, extension) })
+	if named >= 0 && (formats[named].Sniff == nil || fits(formats[named])) {
+		return formats[named], nil
+	}
+	if i := slices.IndexFunc(formats, fits); i >= 0 {
+		return formats[i], nil
+	}
+	if named >= 0 {
+		return formats[named], nil // whose error will say what is wrong
+	}
+	var known []string
+	for _, k := range formats {
+		known = append(known, k.Extensions...)
+	}
+	return Format{}, fmt.Errorf("%s: unknown format; those known are %s", f.Name, strings.Join(known, " "))
+}

@@ -1,0 +1,164 @@
+// Package source is what the decoder of a file format works with: the [File] that
+// it reads, through which it reaches side files and reports warnings and
+// progress, and the [Model] that it returns. Programs that only load models need
+// just package loaders.
+package source
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"sync"
+)
+
+// Limits that every format keeps to. They are far above what real files need.
+const (
+	// MaxFileSize is the most bytes in a model or any of its side files.
+	MaxFileSize = 8 << 30
+	// MaxInstances is the most nodes in a model, counting each once for every path
+	// that leads to it.
+	MaxInstances = 1 << 24
+	// MaxDepth is the deepest that nodes may nest.
+	MaxDepth = 4096
+
+	maxTexels   = 1 << 31
+	maxWarnings = 100
+)
+
+// An Axis is the direction that a file takes to be up.
+type Axis uint8
+
+// The axes. The zero Axis stands for the format's own.
+const (
+	YUp Axis = iota + 1
+	ZUp
+)
+
+// Options says how to load a model. The zero Options reads side files only from
+// the model's own folder and those below it. Nothing is ever fetched from a network.
+type Options struct {
+	// FS, if set, holds the files, in place of the operating system's.
+	FS fs.FS
+	// AllowDirs lists more folders that side files may be read from.
+	AllowDirs []string
+	// Up overrides the format's up axis. Y-up models are turned to Z-up.
+	Up Axis
+	// Progress, if set, is called now and then with the share that is done.
+	Progress func(share float64)
+}
+
+// A File is a model, or a side file of one, read into memory. Its methods may be
+// called on several goroutines at once.
+type File struct {
+	// Name is its path, for messages.
+	Name string
+	Data []byte
+
+	path string // with forward slashes; absolute, unless it is in an FS
+	load *load
+}
+
+// A load is what the files of one model share.
+type load struct {
+	ctx      context.Context
+	progress func(float64)
+	disk     disk
+	roots    []string // the folders that may be read; the model's is first
+
+	mu       sync.Mutex
+	done     float64
+	warnings []string
+	unshown  int
+	textures map[string]*textureSlot
+	texels   int64
+}
+
+// Open reads the file of a model. Loading ends early once ctx is done.
+func Open(ctx context.Context, name string, o Options) (*File, error) {
+	l := &load{ctx: ctx, progress: o.Progress, disk: disk{fsys: o.FS, listings: new(sync.Map)}, textures: map[string]*textureSlot{}}
+	f := &File{Name: name, path: l.disk.absolute(name), load: l}
+	l.roots = []string{path.Dir(f.path)}
+	for _, dir := range o.AllowDirs {
+		l.roots = append(l.roots, l.disk.absolute(dir))
+	}
+	var err error
+	if f.Data, err = l.disk.read(f.path); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return f, f.Progress(0)
+}
+
+// Open reads the side file that f calls name. It forgives what moving a model
+// between machines does to names: backslashes, letter case, code pages and folders
+// that existed only on the author's. An error gives the path that was tried.
+func (f *File) Open(name string) (*File, error) {
+	side, err := f.find(name)
+	if err != nil {
+		return nil, err
+	}
+	if side.Data, err = f.load.disk.read(side.path); err != nil {
+		return nil, fmt.Errorf("%s: %w", side.Name, err)
+	}
+	return side, nil
+}
+
+// shown returns a path near f's as messages give it: starting as f's name does.
+func (f *File) shown(p string) string {
+	if rel, err := filepath.Rel(path.Dir(f.path), p); err == nil && f.load.disk.fsys == nil && f.load.inside(p) {
+		return filepath.Join(filepath.Dir(f.Name), rel)
+	}
+	return p
+}
+
+// Warnf notes something that is wrong with the model but does not stop it from
+// loading. The message should start with the file's name. Repeats are dropped.
+func (f *File) Warnf(format string, args ...any) {
+	l, message := f.load, fmt.Sprintf(format, args...)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	switch {
+	case slices.Contains(l.warnings, message):
+	case len(l.warnings) < maxWarnings:
+		l.warnings = append(l.warnings, message)
+	default:
+		l.unshown++
+	}
+}
+
+// Warnings returns those of the whole model so far.
+func (f *File) Warnings() []string {
+	l := f.load
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.unshown > 0 {
+		return append(slices.Clone(l.warnings), fmt.Sprintf("%s: and %d more warnings", f.Name, l.unshown))
+	}
+	return slices.Clone(l.warnings)
+}
+
+// Progress reports the share of the model that is done; one less than the last is
+// ignored. It returns an error if the load has been cancelled, and a decoder should
+// call it often enough to notice.
+func (f *File) Progress(share float64) error {
+	l := f.load
+	if err := l.ctx.Err(); err != nil {
+		return fmt.Errorf("%s: %w", f.Name, err)
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if share = min(share, 1); share > l.done && l.progress != nil {
+		l.done = share
+		l.progress(share)
+	}
+	return nil
+}
+
+// Finished returns f for use after its load is over, when it no longer reports
+// progress and cannot be cancelled.
+func (f *File) Finished() *File {
+	l := f.load
+	return &File{f.Name, f.Data, f.path, &load{ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures}}
+}

@@ -1,0 +1,61 @@
+package source
+
+import (
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/loaders/rig"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Model is what a file holds.
+type Model struct {
+	// Root is the graph, ready to be added to a scene.
+	Root pf.Node
+	// Warnings says what was wrong with the file, or could not be shown.
+	Warnings []string
+	Cameras  []Camera
+	// Rig plays the file's animations. It is part of the graph, and nil if there
+	// are neither animations nor skins.
+	Rig *rig.Rig
+	// Variants are the looks that the model can have, if there is a choice. The
+	// first is the one that it starts with.
+	Variants []Variant
+	// Copy, which is set if Rig is, returns another of the same model that moves by
+	// itself. The two share their textures and whatever is rigid. Call it on one
+	// goroutine at a time.
+	Copy func() (*Model, error)
+}
+
+// A Variant is one choice of a model's materials.
+type Variant struct {
+	Name string
+	// Select gives the model those materials. It belongs to APP.
+	Select func()
+}
+
+// A Camera is a viewpoint that a file offers.
+type Camera struct {
+	Name string
+	// Node is at the eye, and looks along its own +Y with +Z upward.
+	Node pf.Node
+	// The others are as in [pf.Channel] and [pr.Frustum]; zero is their default.
+	FOV, OrthoHeight, Near, Far float64
+}
+
+// Apply makes ch see what c does now, and reports whether c is in ch's scene.
+func (c Camera) Apply(ch *pf.Channel) bool {
+	for v := range pf.Walk(ch.Resolved().Scene) {
+		if v.Node != c.Node {
+			continue
+		}
+		forward := v.Matrix.Col(1).Vec3().Normalize()
+		right := forward.Cross(v.Matrix.Col(2).Vec3()).Normalize()
+		ch.Camera = pr.Camera{
+			Eye: v.Matrix.Col(3).Vec3(), Axes: mgl64.Mat3FromCols(right, forward, right.Cross(forward)),
+			Frustum: pr.Frustum{Near: c.Near, Far: c.Far},
+		}
+		ch.FOV, ch.OrthoHeight = c.FOV, c.OrthoHeight
+		return true
+	}
+	return false
+}
