@@ -1,0 +1,183 @@
+package gltf
+
+import (
+	"bytes"
+	"cmp"
+	"image"
+	"image/png"
+	"math"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/pr"
+)
+
+func (e *encoder) material(state *pr.GeoState) int {
+	if i, ok := e.materialOf[state]; ok {
+		return i
+	}
+	a := state.Appearance().WithDefaults()
+	v := a.Material
+	if a.Shading == pr.ShadeUnlit || a.LightPoint != nil {
+		v.Model = pr.Unlit
+	}
+	e.warnOfModes(a)
+	if v.AlphaMap.Texture != nil {
+		e.foldAlpha(v)
+	}
+	if v.Model == pr.Phong {
+		e.warn("Phong materials become metallic-roughness ones, with highlights of about the same size")
+		v.Model, v.Metallic, v.Specular = pr.MetallicRoughness, 0, mgl32.Vec3{}
+		v.Roughness = float32(math.Pow(2/(float64(max(v.Shininess, 0))+2), 0.25))
+		v.SpecularMap, v.MetallicRoughnessMap = pr.Map{}, pr.Map{}
+	}
+
+	m := e.factors(v)
+	m.DoubleSided = a.Cull != pr.CullBack
+	switch a.Alpha {
+	case pr.AlphaMask:
+		m.AlphaMode, m.AlphaCutoff = "MASK", new(max(a.AlphaCutoff, 0))
+	case pr.AlphaBlend, pr.AlphaScreenDoor:
+		m.AlphaMode = "BLEND"
+	}
+	for _, pair := range m.maps(v) {
+		if a.Textures == pr.On {
+			*pair.use = e.textureUse(pair.to)
+		}
+	}
+	if t := m.NormalTexture; t != nil {
+		t.Scale = new(cmp.Or(v.NormalMap.Strength, 1))
+	}
+	if t := m.OcclusionTexture; t != nil {
+		t.Strength = new(unit(cmp.Or(v.OcclusionMap.Strength, 1)))
+	}
+	e.noteExtensions(&m)
+	e.materialOf[state] = add(&e.Materials, m)
+	return e.materialOf[state]
+}
+
+func (e *encoder) warnOfModes(a pr.Appearance) {
+	for _, c := range []struct {
+		lost bool
+		what string
+	}{
+		{a.Shader != nil, "shaders"},
+		{a.LightPoint != nil, "light points"},
+		{a.Material.BumpMap.Texture != nil, "bump maps"},
+		{a.Cull == pr.CullFront, "culling of front faces"},
+		{a.Style != pr.Filled || a.LineWidth != 1 || a.PointSize != 1, "drawing styles, line widths or point sizes"},
+	} {
+		if c.lost {
+			e.warn("glTF has no " + c.what)
+		}
+	}
+}
+
+// foldAlpha moves v's alpha map into the alpha of its colour map, where glTF keeps it.
+func (e *encoder) foldAlpha(v *pr.Material) {
+	mask, size := v.AlphaMap.Texture.Pix(pr.Stamp{}), v.AlphaMap.Texture.Size()
+	img := &image.NRGBA{Pix: bytes.Repeat([]byte{255}, len(mask)), Stride: 4 * size.X, Rect: image.Rectangle{Max: size}}
+	if c := v.ColorMap; c.Texture == nil {
+		v.ColorMap = v.AlphaMap
+	} else {
+		img.Pix, img.Stride, img.Rect.Max = bytes.Clone(c.Texture.Pix(pr.Stamp{})), 4*c.Texture.Size().X, c.Texture.Size()
+	}
+	if len(mask) == 0 || len(img.Pix) == 0 || v.ColorMap.UV != v.AlphaMap.UV || v.ColorMap.Transform != v.AlphaMap.Transform {
+		e.warn("glTF has no alpha maps, and one could not be merged with its colour map")
+		return
+	}
+	channel := 3
+	if (&image.NRGBA{Pix: mask, Stride: 4 * size.X, Rect: image.Rectangle{Max: size}}).Opaque() {
+		channel = 0
+	}
+	w, h := img.Rect.Dx(), img.Rect.Dy()
+	for i := range w * h {
+		from := (i/w*size.Y/h*size.X + i%w*size.X/w) * 4
+		img.Pix[4*i+3] = uint8((int(img.Pix[4*i+3])*int(mask[from+channel]) + 127) / 255)
+	}
+	v.ColorMap.Texture, _ = pr.NewTexture(img, v.ColorMap.Texture.Sampler()) // it has a texture's size
+}
+
+// factors is the inverse of material.values.
+func (e *encoder) factors(v *pr.Material) (m material) {
+	x, color := &m.Extensions, [4]float32(mapped(v.Color[:], unit))
+	m.Name, m.PBR.Color, m.PBR.Metallic, m.PBR.Roughness = v.Name, &color, new(unit(v.Metallic)), new(unit(v.Roughness))
+	if v.Model == pr.Unlit {
+		x.Unlit = new(struct{})
+		return m
+	}
+	peak := max(v.Emissive[0], v.Emissive[1], v.Emissive[2], 1)
+	if m.Emissive = unit3(v.Emissive.Mul(1 / peak)); peak > 1 {
+		x.Emissive.Strength = &peak
+	}
+	if v.Model == pr.SpecularGlossiness {
+		x.Glossy = &glossy{Diffuse: &color, Specular: new(unit3(v.Specular)), Glossiness: new(unit(1 - v.Roughness))}
+		v.ClearcoatMap, v.ClearcoatRoughnessMap, v.TransmissionMap = pr.Map{}, pr.Map{}, pr.Map{}
+		return m
+	}
+	x.Clearcoat.Factor, x.Clearcoat.Roughness, x.Transmission.Factor = unit(v.Clearcoat), unit(v.ClearcoatRoughness), unit(v.Transmission)
+	if v.Matte != 0 {
+		x.Specular.Factor = new(unit(1 - v.Matte))
+	}
+	if v.Specular != (mgl32.Vec3{}) {
+		x.Specular.Color = new([3]float32(mgl32.Vec3(unit3(v.Specular)).Mul(1 / 0.04)))
+	}
+	return m
+}
+
+func (e *encoder) noteExtensions(m *material) {
+	x, none := &m.Extensions, material{}.Extensions
+	for _, c := range []struct {
+		used bool
+		name string
+	}{
+		{x.Unlit != nil, "unlit"}, {x.Emissive != none.Emissive, "emissive_strength"}, {x.Glossy != nil, "pbrSpecularGlossiness"},
+		{x.Specular != none.Specular, "specular"}, {x.Clearcoat != none.Clearcoat, "clearcoat"}, {x.Transmission != none.Transmission, "transmission"},
+	} {
+		if c.used {
+			note(&e.ExtensionsUsed, "KHR_materials_"+c.name)
+		}
+	}
+}
+
+func (e *encoder) textureUse(m *pr.Map) *textureUse {
+	if m.Texture == nil {
+		return nil
+	}
+	if m.Texture.Pix(pr.Stamp{}) == nil {
+		e.warn("textures that are drawn into are not written")
+		return nil
+	}
+	u := &textureUse{Index: e.texture(m.Texture), TexCoord: m.UV & 1}
+	if t := m.Transform; t != (mgl32.Mat3{}) && t != mgl32.Ident3() {
+		angle := math.Atan2(float64(-t[1]), float64(t[0]))
+		sin, cos := float32(math.Sin(angle)), float32(math.Cos(angle))
+		scale := [2]float32{t[0]*cos - t[1]*sin, t[3]*sin + t[4]*cos}
+		if mgl32.Abs(t[3]*cos-t[4]*sin) > 1e-4*mgl32.Abs(scale[1]) {
+			e.warn("glTF cannot shear a texture")
+		}
+		u.Extensions.Transform = &textureTransform{Offset: [2]float32{t[6], t[7]}, Rotation: float32(angle), Scale: &scale}
+		note(&e.ExtensionsUsed, "KHR_texture_transform")
+	}
+	return u
+}
+
+func (e *encoder) texture(t *pr.Texture) int {
+	if i, ok := e.textureOf[t]; ok {
+		return i
+	}
+	img, ok := e.imageOf[t.Cache()]
+	if !ok {
+		var file bytes.Buffer
+		pixels := &image.NRGBA{Pix: t.Pix(pr.Stamp{}), Stride: 4 * t.Size().X, Rect: image.Rectangle{Max: t.Size()}}
+		e.err = cmp.Or(e.err, (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, pixels))
+		img = add(&e.Images, picture{MimeType: "image/png", BufferView: e.addView(file.Bytes(), 0)})
+		e.imageOf[t.Cache()] = img
+	}
+	s, wraps := t.Sampler(), map[pr.Wrap]int{pr.Repeat: glRepeat, pr.Clamp: glClamp, pr.Mirror: glMirror}
+	out := sampler{MagFilter: glLinear - int(s.Mag&1), MinFilter: glLinear - int(s.Min&1), WrapS: wraps[s.WrapU], WrapT: wraps[s.WrapV]}
+	if !s.NoMipmaps {
+		out.MinFilter = glMipmaps + 3 - int(s.Min&1) - 2*int(s.Mip&1)
+	}
+	e.textureOf[t] = add(&e.Textures, texture{Source: &img, Sampler: new(add(&e.Samplers, out))})
+	return e.textureOf[t]
+}
