@@ -284,7 +284,7 @@ func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 // for them all at once rather than in turn. The result means nothing.
 func fetch(records []*record) (sum float64) {
 	for _, r := range records {
-		if sum += r.box.Min[0] + float64(r.refs) + r.matrix[0] + r.matrix[8]; r.detail != nil {
+		if sum += r.box.Min[0] + float64(r.kind) + r.matrix[0] + r.matrix[8]; r.detail != nil {
 			sum += float64(len(r.detail.instances))
 		}
 	}

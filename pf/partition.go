@@ -114,7 +114,7 @@ func (g *grid) build(box pr.Box) {
 		}
 	}
 	cells := int(g.size[0] * g.size[1])
-	g.starts = append(g.starts[:0], make([]int32, cells+1)...)
+	g.starts = appendZeros(g.starts[:0], cells+1)
 	for i := range g.entries {
 		e := &g.entries[i]
 		e.cells = cellRange{g.cellAt(e.rec.box.Min, -cellMargin), g.cellAt(e.rec.box.Max, cellMargin)}
@@ -126,14 +126,20 @@ func (g *grid) build(box pr.Box) {
 	for i := range cells {
 		g.starts[i+1] += g.starts[i]
 	}
-	g.members = slices.Grow(g.members[:0], int(g.starts[cells]))[:g.starts[cells]]
-	g.boxes = append(g.boxes[:0], make([]bvh.Box4, (len(g.members)+3)/4)...)
+	g.members = appendZeros(g.members[:0], int(g.starts[cells]))
+	g.boxes = appendZeros(g.boxes[:0], (len(g.members)+3)/4)
 	g.eachMembership(func(cell, entry int32) {
 		g.starts[cell]--
 		at, box := g.starts[cell], &g.entries[entry].rec.box
 		g.members[at] = entry
 		g.boxes[at/4].Set(int(at%4), (*[3]float64)(&box.Min), (*[3]float64)(&box.Max))
 	})
+}
+
+func appendZeros[E any](list []E, n int) []E {
+	list = slices.Grow(list, n)[:len(list)+n]
+	clear(list[len(list)-n:])
+	return list
 }
 
 func (g *grid) eachMembership(f func(cell, entry int32)) {
@@ -177,7 +183,7 @@ func (g *grid) boxOf(c cellRange) pr.Box {
 // bit set, which both drops repeats and restores their order.
 func (c *culler) visitGrid(g *grid, s *space, sides planeSet) {
 	from, words := len(c.marks), (len(g.entries)+63)/64
-	c.marks = append(c.marks, make([]gridMarks, words)...)
+	c.marks = appendZeros(c.marks, words)
 	c.markCells(g, cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}, s, sides, c.marks[from:])
 	mark(c.marks[from:], g.large, true)
 	object := c.object

@@ -26,8 +26,8 @@ type record struct {
 	layers uint8   // the levels of decals at or below
 	traits traits
 	kind   kind
-	shared bool // the node has several parents
-	refs   int32
+	shared bool  // the node has several parents
+	refs   int32 // for APP alone
 
 	kids    []*record
 	boxes   []bvh.Box4 // of the kids or the GeoSets, if there are several
