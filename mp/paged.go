@@ -58,9 +58,9 @@ func (p *Pager) NewLOD(t Tile) (*PagedLOD, error) {
 	n.LOD = pf.NewLOD(n.slot, t.Coarse)
 	n.SetCenter(t.Bound.Center)
 	n.SetBound(t.Bound)
-	n.SetCallbacks(pf.App, pf.Callbacks{Pre: func(t *pf.Traversal) (goOn pf.Result) {
+	n.SetCallbacks(pf.App, pf.Callbacks{Pre: func(t *pf.Traversal) pf.Result {
 		n.visit(t.Matrix)
-		return goOn
+		return pf.Continue
 	}})
 	return n, n.SetRanges(0, t.Range, math.Inf(1))
 }

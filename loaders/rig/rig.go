@@ -64,8 +64,8 @@ func New(joints []Joint, clips []*Clip, skins []*Skin) *Rig {
 	}
 	// Joints may have callbacks of their own, so skins wait until those are done.
 	r.SetCallbacks(pf.App, pf.Callbacks{
-		Pre:  func(t *pf.Traversal) (goOn pf.Result) { r.advance(t.Seconds); return goOn },
-		Post: func(*pf.Traversal) (goOn pf.Result) { r.bend(); return goOn },
+		Pre:  func(t *pf.Traversal) pf.Result { r.advance(t.Seconds); return pf.Continue },
+		Post: func(*pf.Traversal) pf.Result { r.bend(); return pf.Continue },
 	})
 	r.bend()
 	return r
