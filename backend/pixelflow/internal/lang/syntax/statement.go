@@ -1,0 +1,99 @@
+package syntax
+
+var jumps = map[string]StmtOp{"break": Break, "continue": Continue, "return": Return, "interpolator_return": InterpolatorReturn}
+
+func (p *parser) statement() *Stmt {
+	defer p.nest()()
+	s := &Stmt{Pos: p.Pos}
+	op, isJump := jumps[p.text]
+	switch {
+	case p.accept(";"):
+	case p.accept("{"):
+		for !p.accept("}") {
+			if p.kind == end {
+				s.Failf("this brace is never closed")
+			}
+			s.Body = append(s.Body, p.statement())
+		}
+	case p.accept("if"):
+		s.Op, s.Expr = If, p.parenthesised()
+		if s.Body = []*Stmt{p.statement()}; p.accept("else") {
+			s.Body = append(s.Body, p.statement())
+		}
+	case p.accept("while"):
+		s.Op, s.Expr = Loop, p.parenthesised()
+		s.Body = []*Stmt{p.statement()}
+	case p.accept("for"):
+		p.forLoop(s)
+	case p.accept("illuminance"):
+		if p.accept("(") {
+			p.expect(")")
+		}
+		s.Op, s.Body = Illuminance, []*Stmt{p.statement()}
+	case p.accept("interpolation"):
+		p.interpolation(s)
+	case isJump:
+		p.take()
+		if s.Op = op; op >= Return && p.text != ";" {
+			s.Expr = p.expression()
+		}
+		p.expect(";")
+	default:
+		return p.simpleStatement()
+	}
+	return s
+}
+
+func (p *parser) simpleStatement() *Stmt {
+	s := &Stmt{Pos: p.Pos}
+	if p.startsType() {
+		s.Op, s.Decls = Declare, p.declarators(p.qualifiedType("a type"))
+	} else if !p.accept(";") {
+		s.Op, s.Expr = Evaluate, p.expression()
+		p.expect(";")
+	}
+	return s
+}
+
+func (p *parser) parenthesised() *Expr {
+	p.expect("(")
+	e := p.expression()
+	p.expect(")")
+	return e
+}
+
+func (p *parser) forLoop(s *Stmt) {
+	p.expect("(")
+	if s.Op, s.Init = Loop, p.simpleStatement(); p.text != ";" {
+		s.Expr = p.expression()
+	}
+	p.expect(";")
+	s.Post = p.list(")")
+	s.Body = []*Stmt{p.statement()}
+}
+
+// interpolation parses the cases, whose labels may leave out the word case.
+func (p *parser) interpolation(s *Stmt) {
+	s.Op = Interpolation
+	p.expect("{")
+	isLabel := func() bool { return p.text == "case" || p.kind == word && p.peek(1) == ":" }
+	for !p.accept("}") {
+		c := &Stmt{Pos: p.Pos, Op: Case}
+		if !isLabel() {
+			p.expected(`a case or "}"`)
+		}
+		for isLabel() {
+			label := ""
+			if !p.accept("default") {
+				p.accept("case")
+				label = p.name().text
+			}
+			p.expect(":")
+			c.Labels = append(c.Labels, label)
+		}
+		for !isLabel() && p.text != "}" {
+			c.Body = append(c.Body, p.statement())
+		}
+		s.Body = append(s.Body, c)
+	}
+}
