@@ -1,0 +1,217 @@
+// Package flt reads OpenFlight, the format of visual-simulation databases, from
+// version 14 on. Package loaders uses it for any such file; see docs/formats.md
+// for the node that each record becomes.
+package flt
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/loaders/internal/soup"
+	"github.com/reprise3d/reprise/loaders/source"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// The limits count through instances and external references.
+const (
+	maxDepth    = 1000
+	maxPaths    = 1 << 24 // nodes, once for each way to reach them
+	maxReplicas = 1 << 20
+)
+
+var errDepth = fmt.Errorf("nodes nest more than %d deep", maxDepth)
+
+// Sniff reports whether a file that starts with head looks like OpenFlight.
+func Sniff(head []byte) bool {
+	r := record(head)
+	return r.op() == opHeader && r.u16(2) >= leastSize[opHeader] && r.i32(12) > 10 && r.i32(12) < 10000
+}
+
+// Decode reads an OpenFlight file, and those that it refers to, in its own units.
+func Decode(f *source.File) (*source.Model, error) { return soup.Model(decode(f)) }
+
+func decode(f *source.File) (pf.Node, error) {
+	db, err := parse(f)
+	if err != nil {
+		return nil, err
+	}
+	l := &load{files: map[string]*database{}, converters: map[converterKey]*converter{}}
+	l.files[f.Name] = db
+	root, err := l.converter(db, db.palettes).shared(db.root)
+	if err != nil {
+		return nil, err
+	}
+	soup.WarnDropped(f, l.dropped)
+	return root, nil
+}
+
+// A load is what the files of one model have in common.
+type load struct {
+	files      map[string]*database
+	converters map[converterKey]*converter
+
+	depth, paths, replicas, dropped int
+}
+
+// A converter makes nodes from one file with one set of palettes.
+type converter struct {
+	*load
+	converterKey
+	states     map[look]*pr.GeoState
+	instances  map[*bead]*instance
+	references map[string]*database // nil for a file that is missing
+	corners    []builder.Vertex
+	faces      int
+}
+
+type converterKey struct {
+	db       *database
+	palettes palettes
+}
+
+// An instance is a node that is converted once and used many times.
+type instance struct {
+	node  pf.Node // nil until it is complete
+	paths int
+}
+
+func (l *load) converter(db *database, p palettes) *converter {
+	key := converterKey{db, p}
+	if l.converters[key] == nil {
+		l.converters[key] = &converter{
+			load: l, converterKey: key,
+			states: map[look]*pr.GeoState{}, instances: map[*bead]*instance{}, references: map[string]*database{},
+		}
+	}
+	return l.converters[key]
+}
+
+// errorAt returns an error that names b's place.
+func (c *converter) errorAt(b *bead, err error) error {
+	return fmt.Errorf("%s: byte %d: %w", c.db.file.Name, b.offset, err)
+}
+
+// count adds paths to the total, which must stay within the limit.
+func (c *converter) count(b *bead, paths int64) error {
+	if int64(c.paths)+paths > maxPaths {
+		return c.errorAt(b, fmt.Errorf("instances multiply to more than %d nodes", maxPaths))
+	}
+	c.paths += int(paths)
+	return nil
+}
+
+// shared returns the one node for a bead that several others refer to.
+func (c *converter) shared(b *bead) (pf.Node, error) {
+	if in := c.instances[b]; in != nil {
+		if in.node == nil {
+			return nil, c.errorAt(b, errors.New("an instance or external reference contains itself"))
+		}
+		return in.node, c.count(b, int64(in.paths))
+	}
+	in, before := new(instance), c.paths
+	c.instances[b] = in
+	node, err := c.node(b)
+	in.node, in.paths = node, c.paths-before
+	return node, err
+}
+
+func (c *converter) instance(b *bead) (pf.Node, error) {
+	definition := b.definition
+	if definition == nil {
+		definition = c.db.definitions[b.u16(6)]
+	}
+	if definition == nil {
+		return nil, c.errorAt(b, fmt.Errorf("instance %d is never defined", b.u16(6)))
+	}
+	node, err := c.shared(definition)
+	if err != nil || b.longID == nil {
+		return node, err
+	}
+	return named(pf.NewGroup(node), b), nil
+}
+
+// external returns a Group that holds the file, or the node in it, that b refers
+// to. It is empty if they are missing.
+func (c *converter) external(b *bead) (pf.Node, error) {
+	group := pf.NewGroup()
+	group.SetName(b.text(4, 200))
+	name, part, _ := strings.Cut(group.Name(), "<")
+	db, err := c.open(strings.TrimSpace(name))
+	if db == nil {
+		return group, err
+	}
+	root := db.root
+	if part = strings.TrimSuffix(part, ">"); part != "" {
+		if root = db.find(part); root == nil {
+			c.db.file.Warnf("%s: %s has no node called %q", c.db.file.Name, db.file.Name, part)
+			return group, nil
+		}
+	}
+	flags := 208
+	if c.db.version < 1510 {
+		flags = 206
+	}
+	keeps := func(bit int) bool {
+		// Version 15.4.1 wrote no valid flags, and light points came with 15.8.
+		return b.flag(flags, bit) || len(b.record) < flags+4 || c.db.version == 1541 || bit == 6 && c.db.version < 1580
+	}
+	node, err := c.converter(db, db.palettes.inherit(c.palettes, keeps)).shared(root)
+	if err != nil {
+		return nil, err
+	}
+	if s := db.metres() / c.db.metres(); s != 1 {
+		node = pf.NewSCS(mgl64.Scale3D(s, s, s), node)
+	}
+	return group, group.AddChild(node)
+}
+
+// open returns the parsed file of that name, or nil with a warning if it is missing.
+func (c *converter) open(name string) (*database, error) {
+	if db, tried := c.references[name]; tried {
+		return db, nil
+	}
+	c.references[name] = nil
+	f, err := c.db.file.Open(name)
+	if err != nil {
+		c.db.file.Warnf("%s: external reference: %v", c.db.file.Name, err)
+		return nil, nil
+	}
+	if c.files[f.Name] == nil {
+		if c.files[f.Name], err = parse(f); err != nil {
+			return nil, err
+		}
+	}
+	c.references[name] = c.files[f.Name]
+	return c.files[f.Name], nil
+}
+
+// metres returns the length of the file's unit.
+func (db *database) metres() float64 {
+	if m, ok := map[int]float64{1: 1000, 4: 0.3048, 5: 0.0254, 8: 1852}[db.root.u8(62)]; ok {
+		return m
+	}
+	return 1
+}
+
+// find returns the first bead with that name, or nil.
+func (db *database) find(name string) *bead {
+	if db.names == nil {
+		db.names = map[string]*bead{}
+		db.index(db.root)
+	}
+	return db.names[name]
+}
+
+func (db *database) index(parent *bead) {
+	for _, b := range parent.children {
+		if name := b.name(); db.names[name] == nil {
+			db.names[name] = b
+		}
+		db.index(b)
+	}
+}

@@ -1,0 +1,146 @@
+package flt
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/loaders/internal/soup"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// lightPoint converts a light point, whose appearance is its own or in a palette.
+func (c *converter) lightPoint(b *bead) (pf.Node, error) {
+	const flashing, rotating = 9, 10
+	look, flags := b.record, 140
+	var rhythm []pulse
+	var delay float32
+	if b.op() == opIndexedLightPoint {
+		look, flags = (*c.palettes.lights)[b.i32(12)], 124
+		rhythm, delay = animation((*c.palettes.flashes)[b.i32(16)])
+	} else if b.flag(flags, flashing) || b.flag(flags, rotating) {
+		rhythm, delay = strobe(b.f32(120), b.f32(128)), b.f32(124)
+	}
+	vertices, err := c.listed(b)
+	if err != nil {
+		return nil, c.errorAt(b, err)
+	}
+	brightness := mgl32.Clamp(look.f32(24), 0, 1)
+	if look == nil {
+		brightness = 1
+	}
+	node, err := lamps(c.lightState(look, flags), vertices, brightness)
+	if err != nil {
+		return nil, c.errorAt(b, err)
+	}
+	for v := range pf.Walk(node) {
+		if _, ok := v.Node.(*pf.LightPoint); ok {
+			named(v.Node, b)
+		}
+	}
+	return flash(node, rhythm, float64(delay)), c.count(b, int64(len(rhythm)))
+}
+
+func (c *converter) lightState(r record, flags int) pr.LightPointState {
+	const noBackColor = 1
+	at := func(offset int) float32 { return max(r.f32(offset), 0) }
+	s := pr.LightPointState{
+		MinPixels: at(56), MaxPixels: at(60), Size: at(64),
+		FadePixels: at(68), FadeExponent: at(72), FadeScale: at(76), FadeClamp: at(80),
+		Lobes:     map[int]pr.Lobes{1: pr.OneWay, 2: pr.TwoWay}[r.i32(96)],
+		LobeWidth: at(100), LobeHeight: at(104), LobeRoll: r.f32(108), Falloff: at(112), Ambient: at(116),
+	}
+	if punchesFog := r.i32(44) == 0; punchesFog {
+		s.FogScale = at(84)
+	}
+	if s.Lobes == pr.TwoWay && !r.flag(flags, noBackColor) {
+		s.BackColor = c.palettes.color(r.i32(16)).Vec3()
+	}
+	return s
+}
+
+// lamps returns a LightPoint, below an SCS if it is too far out for a float32.
+func lamps(state pr.LightPointState, vertices []builder.Vertex, brightness float32) (pf.Node, error) {
+	var origin mgl64.Vec3
+	if p := soup.At(vertices, 0).Position; p.Len() > 8192 {
+		origin = p
+	}
+	all := make([]pf.Lamp, len(vertices))
+	for i, v := range vertices {
+		color := cmp.Or(v.Color, soup.White).Vec3().Vec4(brightness)
+		all[i] = pf.Lamp{Position: soup.Narrow(v.Position.Sub(origin)), Color: color, Direction: v.Normal}
+	}
+	node, err := pf.NewLightPoint(state, all...)
+	switch {
+	case err != nil:
+		return nil, err
+	case origin == mgl64.Vec3{}:
+		return node, nil
+	}
+	return pf.NewSCS(mgl64.Translate3D(origin[0], origin[1], origin[2]), node), nil
+}
+
+// A pulse is a time for which a light is on or off.
+type pulse struct {
+	on      bool
+	seconds float64
+}
+
+func strobe(period, on float32) []pulse {
+	if !(on > 0 && on < period) {
+		return nil
+	}
+	return []pulse{{true, float64(on)}, {false, float64(period - on)}}
+}
+
+// animation reads an entry of the light point animation palette. A rotating
+// beacon flashes as it seems to from one place, and Morse code shines steadily.
+func animation(r record) (rhythm []pulse, delay float32) {
+	const sequence, rotating, strobing, off = 0, 1, 2, 1
+	switch r.i32(296) {
+	case rotating, strobing:
+		rhythm = strobe(r.f32(268), r.f32(276))
+	case sequence:
+		const most = 256
+		for i := range min(r.i32(1336), (len(r)-1340)/12, most) {
+			if step := r[1340+12*i:]; step.f32(4) > 0 {
+				rhythm = append(rhythm, pulse{step.i32(0) != off, float64(step.f32(4))})
+			}
+		}
+	}
+	return rhythm, r.f32(272)
+}
+
+// flash returns a Sequence that shows a node in a rhythm that runs late by delay.
+func flash(node pf.Node, rhythm []pulse, delay float64) pf.Node {
+	if len(rhythm) < 2 {
+		return node
+	}
+	period := 0.0
+	for _, p := range rhythm {
+		period += p.seconds
+	}
+	// The cycle starts part of the way through one lap, and ends as far into the next.
+	start := math.Mod(period-math.Mod(delay, period), period)
+	var steps []pf.Node
+	var times []float64
+	for i, at := 0, 0.0; i < 2*len(rhythm); i++ {
+		p := rhythm[i%len(rhythm)]
+		if seconds := min(at+p.seconds, start+period) - max(at, start); seconds > 0 {
+			step := node
+			if !p.on {
+				step = pf.NewGroup()
+			}
+			steps, times = append(steps, step), append(times, seconds)
+		}
+		at += p.seconds
+	}
+	s := pf.NewSequence(steps...)
+	s.SetTimes(times...)
+	s.SetRepeats(-1)
+	return s
+}

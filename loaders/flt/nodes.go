@@ -1,0 +1,236 @@
+package flt
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pf"
+)
+
+// node converts a bead and all below it.
+func (c *converter) node(b *bead) (pf.Node, error) {
+	if c.depth == maxDepth {
+		return nil, c.errorAt(b, errDepth)
+	}
+	c.depth++
+	defer func() { c.depth-- }()
+	before := c.paths
+	if err := c.count(b, 1); err != nil {
+		return nil, err
+	}
+	node, err := c.unplaced(b)
+	if err != nil || b.matrix == nil {
+		return node, err
+	}
+	return c.place(b, node, c.paths-before)
+}
+
+func (c *converter) unplaced(b *bead) (pf.Node, error) {
+	switch b.op() {
+	case opInstance:
+		return c.instance(b)
+	case opExternal:
+		return c.external(b)
+	case opFace, opMesh:
+		return c.lone(b)
+	case opLightPoint, opIndexedLightPoint:
+		return c.lightPoint(b)
+	case opSwitch:
+		return c.switchNode(b)
+	case opLOD:
+		return c.lod([]*bead{b}, false)
+	case opGroup:
+		if forward, swing, backward := b.flag(16, 1), b.flag(16, 2), b.flag(16, 6); forward || swing && c.db.version < 1580 || backward {
+			return c.sequence(b, swing, backward && !forward)
+		}
+	case opText, opLightSource, opCAT, opCurve:
+		kind := map[int]string{opText: "text", opLightSource: "light source", opCAT: "adaptive terrain", opCurve: "curve"}[b.op()]
+		c.db.file.Warnf("%s: %s records are ignored", c.db.file.Name, kind)
+	}
+	children, err := c.children(b)
+	if err != nil {
+		return nil, err
+	}
+	if b.op() == opDOF {
+		return dof(b, children), nil
+	}
+	return named(pf.NewGroup(children...), b), nil
+}
+
+func named(n pf.Node, b *bead) pf.Node {
+	n.SetName(b.name())
+	return n
+}
+
+// place applies b's matrix to a node that has that many paths. With replicas, the
+// node stays where it is, and each replica applies the matrix once more.
+func (c *converter) place(b *bead, node pf.Node, paths int) (pf.Node, error) {
+	var m mgl64.Mat4 // rows for row vectors lie as columns do for column vectors
+	for i := range m {
+		m[i] = float64(b.matrix.f32(4 + 4*i))
+	}
+	if b.replicas == 0 {
+		return pf.NewSCS(m, node), nil
+	}
+	if c.replicas += b.replicas; c.replicas > maxReplicas {
+		return nil, c.errorAt(b, fmt.Errorf("there are more than %d replicas", maxReplicas))
+	}
+	if err := c.count(b, int64(paths)*int64(b.replicas)); err != nil {
+		return nil, err
+	}
+	copies, power := []pf.Node{node}, m
+	for range b.replicas {
+		copies, power = append(copies, pf.NewSCS(power, node)), power.Mul4(m)
+	}
+	return pf.NewGroup(copies...), nil
+}
+
+// children converts b's children, merging faces with each other, and levels of
+// detail likewise.
+func (c *converter) children(b *bead) ([]pf.Node, error) {
+	var (
+		nodes  []pf.Node
+		faces  surfaces
+		levels []*bead
+	)
+	for _, child := range b.children {
+		var node pf.Node
+		var err error
+		switch op := child.op(); {
+		case child.matrix == nil && (op == opFace || op == opMesh):
+			err = c.surface(&faces, child, 0)
+		case child.matrix == nil && op == opLOD:
+			levels = append(levels, child)
+		default:
+			node, err = c.node(child)
+			nodes = append(nodes, node)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	lods, err := c.lods(levels)
+	return slices.Concat(c.nodes(&faces), nodes, lods), err
+}
+
+// each converts b's children one by one.
+func (c *converter) each(b *bead) (nodes []pf.Node, paths []int, err error) {
+	for _, child := range b.children {
+		before := c.paths
+		node, err := c.node(child)
+		if err != nil {
+			return nil, nil, err
+		}
+		nodes, paths = append(nodes, node), append(paths, c.paths-before)
+	}
+	return nodes, paths, nil
+}
+
+// switchNode returns a Switch with a child for each of b's masks.
+func (c *converter) switchNode(b *bead) (pf.Node, error) {
+	const first = 28
+	current, masks, words := b.i32(16), b.i32(20), b.i32(24)
+	if masks < 0 || words < 0 || int64(masks)*int64(words) > int64(len(b.record)-first)/4 {
+		return nil, c.errorAt(b, fmt.Errorf("a switch of %d bytes cannot hold %d masks of %d words", len(b.record), masks, words))
+	}
+	nodes, paths, err := c.each(b)
+	if err != nil {
+		return nil, err
+	}
+	if masks*words == 0 {
+		return named(pf.NewSwitch(nodes...), b), nil
+	}
+	choices, used := make([]pf.Node, masks), make([]bool, len(nodes))
+	for mask := range choices {
+		var chosen []pf.Node
+		for word := range words {
+			for set := b.u32(first + 4*(mask*words+word)); set != 0; set &= set - 1 {
+				if i := 32*word + bits.TrailingZeros32(set); i < len(nodes) {
+					if used[i] && err == nil {
+						err = c.count(b, int64(paths[i]))
+					}
+					chosen, used[i] = append(chosen, nodes[i]), true
+				}
+			}
+		}
+		choices[mask] = together(chosen)
+	}
+	// Children that no mask shows follow, so that a program can still select them.
+	for i, node := range nodes {
+		if !used[i] {
+			choices = append(choices, node)
+		}
+	}
+	s := pf.NewSwitch(choices...)
+	if s.Select(current); current < 0 || current >= masks {
+		s.Select(pf.SwitchOff)
+	}
+	return named(s, b), err
+}
+
+func together(nodes []pf.Node) pf.Node {
+	if len(nodes) == 1 {
+		return nodes[0]
+	}
+	return pf.NewGroup(nodes...)
+}
+
+// sequence converts an animated group.
+func (c *converter) sequence(b *bead, swing, backward bool) (pf.Node, error) {
+	frames, _, err := c.each(b)
+	if backward {
+		slices.Reverse(frames)
+	}
+	s := pf.NewSequence(frames...)
+	seconds := float64(b.f32(36)) / float64(max(len(frames), 1))
+	if seconds <= 0 {
+		seconds = 0.1 // older files leave the pace to the viewer
+	}
+	s.SetTimes(seconds)
+	if s.SetRepeats(-1); b.i32(32) > 0 {
+		s.SetRepeats(b.i32(32))
+	}
+	if swing {
+		s.SetMode(pf.Swing)
+	}
+	return named(s, b), err
+}
+
+// dof returns a DCS, with b's name, between an SCS to b's local frame and one
+// back, so that the DCS moves its children about the pivot.
+func dof(b *bead, children []pf.Node) pf.Node {
+	const unset = -1e8
+	origin := b.vec3(16)
+	if !(origin.Len() < 1e30) || origin[0] == unset {
+		origin = mgl64.Vec3{}
+	}
+	x := b.vec3(40).Sub(origin).Normalize()
+	z := x.Cross(b.vec3(64).Sub(origin)).Normalize()
+	axes := mgl64.Mat3FromCols(x, z.Cross(x), z).Mat4()
+	if !(axes.Det() > 0.5) || b.f64(40) == unset {
+		axes = mgl64.Ident4()
+	}
+	// Nine ranges follow, each a minimum, a maximum, the current value and a step.
+	var v [9]float64
+	for i := range v {
+		if v[i] = b.f64(104 + 32*i); v[i]*0 != 0 {
+			v[i] = 0
+		}
+		if i >= 6 && v[i] == 0 {
+			v[i] = 1
+		}
+	}
+	back := axes.Transpose().Mul4(mgl64.Translate3D(-origin[0], -origin[1], -origin[2]))
+	d := pf.NewDCS(pf.NewSCS(back, children...))
+	d.SetTrans(v[2], v[1], v[0])
+	d.SetQuat(turn(v[3], mgl64.Vec3{1, 0, 0}).Mul(turn(v[4], mgl64.Vec3{0, 1, 0})).Mul(turn(v[5], mgl64.Vec3{0, 0, 1})))
+	d.SetScale(v[8], v[7], v[6])
+	return pf.NewSCS(mgl64.Translate3D(origin[0], origin[1], origin[2]).Mul4(axes), named(d, b))
+}
+
+func turn(degrees float64, axis mgl64.Vec3) mgl64.Quat {
+	return mgl64.QuatRotate(mgl64.DegToRad(degrees), axis)
+}

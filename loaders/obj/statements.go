@@ -1,0 +1,94 @@
+package obj
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/reprise3d/reprise/loaders/internal/text"
+)
+
+// statements cuts OBJ or MTL text into statements, joining continued lines.
+type statements struct {
+	lines   *text.Scanner
+	line    int    // where the statement starts
+	keyword []byte // in lower case; a comment's starts with #
+	rest    []byte
+	joined  []byte
+}
+
+func newStatements(data []byte) *statements { return &statements{lines: text.NewScanner(data)} }
+
+func (s *statements) next() bool {
+	for {
+		line, ok := s.lines.Next()
+		if !ok {
+			return false
+		}
+		s.line = s.lines.Line()
+		if _, more := continued(line); more {
+			line = s.join(line)
+		}
+		if len(line) > 1 && line[1] == ' ' && line[0]-'a' < 26 { // nearly every line
+			s.keyword, s.rest = line[:1], line[2:]
+			return true
+		}
+		if s.keyword, s.rest = text.Field(line); len(s.keyword) == 0 {
+			continue
+		}
+		for _, c := range s.keyword {
+			if c-'A' < 26 {
+				s.keyword = bytes.ToLower(s.keyword)
+				break
+			}
+		}
+		return true
+	}
+}
+
+// continued returns a line without its final backslash, if it has one. One in a
+// comment is the end of a Windows folder's name.
+func continued(line []byte) ([]byte, bool) {
+	n := len(line)
+	for n > 0 && line[n-1] <= ' ' {
+		n--
+	}
+	if n == 0 || line[n-1] != '\\' || bytes.IndexByte(line, '#') >= 0 {
+		return line, false
+	}
+	return line[:n-1], true
+}
+
+func (s *statements) join(line []byte) []byte {
+	s.joined = s.joined[:0]
+	for {
+		part, more := continued(line)
+		if s.joined = append(append(s.joined, part...), ' '); !more {
+			return s.joined
+		}
+		line, _ = s.lines.Next()
+	}
+}
+
+// ended reports whether nothing but a comment is left in b.
+func ended(b []byte) bool {
+	b = text.SkipBlanks(b)
+	return len(b) == 0 || b[0] == '#'
+}
+
+// name returns the rest of a statement as one name, which may hold blanks. A #
+// before a digit starts no comment, as in 3ds Max's "Material #25".
+func name(b []byte) string {
+	for i := 1; i < len(b); i++ {
+		if b[i] == '#' && b[i-1] <= ' ' && (i+1 == len(b) || b[i+1]-'0' > 9) && len(text.Trim(b[:i])) > 0 {
+			b = b[:i]
+		}
+	}
+	return unquote(string(text.Trim(b)))
+}
+
+func unquote(s string) string {
+	if len(s) >= 2 && s[0] == '"' && strings.IndexByte(s[1:], '"') == len(s)-2 {
+		return s[1 : len(s)-1]
+	}
+	return s
+}
