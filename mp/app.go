@@ -165,7 +165,7 @@ func (p *Pipe) publish(ctx context.Context) error {
 		err = p.await(ctx, room) // there is room already, unless the last call was cancelled
 	}
 	if err == nil && p.inFlight() <= room {
-		frame, err = p.pool.get(ctx, p.size(), p.stepped())
+		frame, err = p.pool.get(ctx, p.Size(), p.stepped())
 	}
 	if frame == nil {
 		stats.Dropped = true
@@ -176,7 +176,7 @@ func (p *Pipe) publish(ctx context.Context) error {
 	j := p.idle[len(p.idle)-1]
 	frame.Tick, frame.Stats = a.tick, stats
 	j.frame, j.mode, j.timing, j.grid, j.deliver = frame, p.config.Mode, timing, a.pacer.grid, p.wanted
-	j.size, j.paced = scalePoint(p.size(), stats.Resolution), timing.Phase != FreeRun || timing.Rate > 0
+	j.size, j.paced = scalePoint(p.Size(), stats.Resolution), timing.Phase != FreeRun || timing.Rate > 0
 	p.capture(j)
 	frame.Stats.App.End = time.Now()
 	return nil

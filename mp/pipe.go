@@ -104,7 +104,7 @@ func (p *Pipe) NewChannel(scene *pf.Scene) *pf.Channel {
 // AddChannel adds c, and sets its Size. Channels are drawn in the order in which
 // they were added, except that those with a Target come first.
 func (p *Pipe) AddChannel(c *pf.Channel) {
-	c.Size, p.channels = p.size(), append(p.channels, c)
+	c.Size, p.channels = p.Size(), append(p.channels, c)
 }
 
 // RemoveChannel takes c out of later frames.
@@ -112,7 +112,8 @@ func (p *Pipe) RemoveChannel(c *pf.Channel) {
 	p.channels = slices.DeleteFunc(p.channels, func(d *pf.Channel) bool { return d == c })
 }
 
-func (p *Pipe) size() image.Point { return image.Pt(p.config.Width, p.config.Height) }
+// Size returns the width and height of the next frame.
+func (p *Pipe) Size() image.Point { return image.Pt(p.config.Width, p.config.Height) }
 
 // Resize sets the size of later frames. Those in flight keep theirs.
 func (p *Pipe) Resize(width, height int) error {
@@ -121,7 +122,7 @@ func (p *Pipe) Resize(width, height int) error {
 	}
 	p.config.Width, p.config.Height = width, height
 	for _, c := range p.channels {
-		c.Size = p.size()
+		c.Size = p.Size()
 	}
 	return nil
 }

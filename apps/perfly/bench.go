@@ -1,0 +1,124 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"os"
+	"runtime/pprof"
+	"slices"
+	"time"
+
+	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
+	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
+	"github.com/reprise3d/reprise/mp"
+)
+
+var benchCommand = cli.Command{
+	Name:    "bench",
+	Usage:   "[-path P.csv] [flags] [FILE...]",
+	Summary: "Measures the frame rate.",
+	About: `It draws up to five frames untimed, then every row of the path to memory, flat out. The clock stops when the
+		last is complete, and no frame reuses another's pixels. The first frame's time includes loading.`,
+	Examples: []string{"bench model.glb", "bench -path flight.csv -samples 1 -mp APP_CULL_DRAW -json town.glb"},
+	Setup: func(f *cli.Flags) cli.Action {
+		c := &benchJob{frames: 100}
+		f.Section("Output")
+		f.Bool(&c.asJSON, "json", "print JSON")
+		f.String(&c.image, "o", "LAST.png", "the last frame")
+		f.Int(&c.frames, 1, 1e7, "frames", "N", "how often to draw the view, if there is no path")
+		f.String(&c.profile, "cpuprofile", "FILE", "a profile of the timed frames, for go tool pprof")
+		c.picture = newPicture(f)
+		return c.run
+	},
+}
+
+type benchJob struct {
+	*picture
+	asJSON         bool
+	image, profile string
+	frames         int
+}
+
+type timings struct {
+	Frames     int     `json:"frames"`
+	FPS        float64 `json:"fps"`
+	Cull       float64 `json:"cull_ms"`
+	Draw       float64 `json:"draw_ms"`
+	Median     float64 `json:"p50_ms"`
+	Worst      float64 `json:"p99_ms"`
+	FirstFrame float64 `json:"first_frame_ms"`
+	SIMD       string  `json:"simd"`
+}
+
+func milliseconds(d time.Duration) float64 { return d.Seconds() * 1e3 }
+
+func (c *benchJob) run(ctx context.Context, files []string) error {
+	if c.image != "" {
+		if err := checkOutput("o", c.image, ".png"); err != nil {
+			return err
+		}
+	}
+	opened := time.Now()
+	s, err := c.newShoot(ctx, files, 0)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	t := timings{SIMD: c.renderer.SIMD}
+	if r, ok := s.drawer.(interface{ SIMD() string }); ok {
+		t.SIMD = r.SIMD()
+	}
+	if c.path == "" {
+		s.views = slices.Repeat(s.views, c.frames)
+	}
+	err = s.draw(ctx, s.views[:min(len(s.views), 5)], func(i int, f *mp.Frame) error {
+		if i == 0 {
+			t.FirstFrame = milliseconds(f.Stats.Draw.End.Sub(opened))
+		}
+		return nil
+	})
+	if err == nil {
+		err = c.measure(ctx, s, &t)
+	}
+	switch {
+	case err != nil:
+		return err
+	case c.asJSON:
+		return printJSON(c.flags.Stdout, t)
+	}
+	_, err = fmt.Fprintf(c.flags.Stdout, "%d frames at %.1f a second, with %s\nCULL %.2f ms, DRAW %.2f ms\nmedian %.2f ms, 99th percentile %.2f ms, first frame %.0f ms\n",
+		t.Frames, t.FPS, t.SIMD, t.Cull, t.Draw, t.Median, t.Worst, t.FirstFrame)
+	return err
+}
+
+func (c *benchJob) measure(ctx context.Context, s *shoot, t *timings) error {
+	if c.profile != "" {
+		out, err := os.Create(c.profile)
+		if err != nil {
+			return err
+		}
+		defer out.Close()
+		if err := pprof.StartCPUProfile(out); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
+	}
+	n := len(s.views)
+	intervals := make([]float64, n)
+	var last image.NRGBA
+	start := time.Now()
+	end := start
+	err := s.draw(ctx, s.views, func(i int, f *mp.Frame) error {
+		intervals[i], end = milliseconds(f.Stats.Draw.End.Sub(end)), f.Stats.Draw.End
+		t.Cull, t.Draw = t.Cull+milliseconds(f.Stats.Cull.Duration())/float64(n), t.Draw+milliseconds(f.Stats.Draw.Duration())/float64(n)
+		last = *f.NRGBA // nothing is drawn over the very last
+		return nil
+	})
+	slices.Sort(intervals)
+	t.Frames, t.FPS, t.Median, t.Worst = n, float64(n)/max(end.Sub(start).Seconds(), 1e-9), intervals[n/2], intervals[(99*n-1)/100]
+	if err != nil || c.image == "" {
+		return err
+	}
+	return outfile.PNG(c.image, &last)
+}

@@ -1,0 +1,119 @@
+package viewer
+
+import (
+	"cmp"
+	"io"
+
+	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
+	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/apps/window"
+	"github.com/reprise3d/reprise/backend/pixelflow"
+	"github.com/reprise3d/reprise/mp"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A stage is the pipe, with what it was made for.
+type stage struct {
+	pipe     *mp.Pipe
+	renderer pr.Renderer
+	config   pixelflow.Config
+	world    *world.World
+	failed   bool
+	// previous is shown until picture has a frame.
+	picture, previous *window.Picture
+}
+
+func (s *stage) shown() *window.Picture {
+	if s.picture.Frame() == nil && s.previous != nil {
+		return s.previous
+	}
+	return s.picture
+}
+
+func (s *stage) close() {
+	s.pipe.Close()
+	if c, ok := s.renderer.(io.Closer); ok {
+		c.Close()
+	}
+}
+
+// restage makes a new pipe if the old one has failed, or the world or the renderer
+// has changed.
+func (v *viewer) restage() error {
+	old, config := v.stage, v.Renderer
+	if config.ShowRenderers = v.diagnostics.renderers; config.ShowRenderers && config.Renderers < 2 {
+		config.Renderers = 4
+	}
+	if old.pipe != nil && !old.failed && old.world == v.world && old.config == config {
+		return nil
+	}
+	next := stage{renderer: old.renderer, config: config, world: v.world}
+	if old.pipe == nil || old.config != config {
+		var err error
+		if next.renderer, err = v.NewRenderer(config); err != nil {
+			return err
+		}
+	}
+	if old.pipe != nil {
+		if next.renderer == old.renderer {
+			old.renderer = nil
+		}
+		if old.close(); old.world != v.world {
+			old.world.Close()
+		}
+		next.previous = old.shown()
+	}
+	next.pipe = mp.NewPipe(next.renderer, mp.Config{Mode: v.Mode, Pager: v.world.Pager})
+	next.picture, v.channels = window.NewPicture(next.pipe), nil
+	for range v.Channels {
+		v.channels = append(v.channels, next.pipe.NewChannel(v.world.Scene))
+	}
+	v.stage, v.Mode = next, next.pipe.Mode()
+	return nil
+}
+
+// frame starts a frame if one is needed, and reports whether it did. After a failure
+// it waits for the user, or a file, to change something.
+func (v *viewer) frame() bool {
+	if err := v.stage.pipe.Err(); err != nil && !v.stage.failed {
+		v.stage.failed, v.stale = true, false
+		v.fail(err)
+	}
+	moving := v.world.Moving || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
+	if !v.stale && (!moving || v.stage.failed) {
+		return false
+	}
+	v.stale = false
+	if err := v.restage(); err != nil {
+		v.fail(err)
+		return false
+	}
+	pipe, size := v.stage.pipe, v.ui.Pixels(v.picture).Size()
+	pipe.SetTiming(v.Timing)
+	err := pipe.Resize(max(size.X, v.Channels), size.Y)
+	if pipe.Mode() != v.Mode {
+		err = cmp.Or(err, pipe.SetMode(v.ctx, v.Mode))
+	}
+	if err == nil {
+		_, err = pipe.Sync(v.ctx)
+	}
+	if err == nil {
+		v.rig.FOV = v.Look.FOV
+		v.Look.Apply(v.channels[0], v.world)
+		v.aim(v.channels[0])
+		world.Wall(v.channels)
+		v.diagnose(v.channels[0])
+		err = pipe.Frame(v.ctx)
+	}
+	if err != nil && v.ctx.Err() == nil {
+		v.fail(err)
+	}
+	return true
+}
+
+func (v *viewer) snapshot() {
+	if f := v.stage.shown().Frame(); f != nil {
+		name := freeName("snapshot-%03d.png")
+		v.saved(name, outfile.PNG(name, f.NRGBA))
+	}
+}

@@ -1,0 +1,140 @@
+package world
+
+import (
+	"cmp"
+	"reflect"
+	"sync"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/assets"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Lighting is the light that perfly adds to a scene's own.
+type Lighting int
+
+// The lightings. Zero stands for [World.Lighting].
+const (
+	OwnLights Lighting = iota + 1 // none
+	Studio                        // a room of soft lamps, and a key light that moves with the eye
+	Sun                           // the sun and sky at some hour
+	Headlight                     // one light along the line of sight
+)
+
+// String returns the lighting's name on the command line.
+func (l Lighting) String() string { return [...]string{"auto", "scene", "studio", "sun", "head"}[l] }
+
+// The lights that move with the eye, of which the first casts any shadows.
+var eyeLights = map[Lighting][]pr.Light{
+	Studio:    {{Color: mgl32.Vec3{1, 0.98, 0.95}, Intensity: 1.1, Direction: mgl64.Vec3{0.45, 0.6, -0.66}}},
+	Headlight: {{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2.6, Direction: mgl64.Vec3{0, 1, 0}}},
+}
+
+// A Look is how a world is shown. Fields that are not explained are those of a
+// [pf.Channel].
+type Look struct {
+	FOV, OrthoHeight, Near, Far float64
+
+	Lighting Lighting
+	// Hour is the time of day for the Sun, or negative for what suits the scene.
+	Hour float64
+	// Ambient is the ambient level, or negative for what suits the lighting.
+	Ambient float64
+	// Shadows makes the main light and all the scene's own lights cast shadows, or
+	// none. If it is nil, only a scene that is made for the Sun has them.
+	Shadows *bool
+	// Environment, if it has a panorama, replaces the studio's.
+	Environment pr.Environment
+	// Visibility, if set, is the distance at which fog hides 95% of a surface.
+	Visibility float64
+	// Background, if set, replaces the sky or the usual grey.
+	Background *mgl32.Vec4
+	Exposure   float64
+	ToneMap    pr.ToneMap
+	LODScale   float64
+	Override   pr.Appearance
+
+	// The state last made from Override, kept because renderers cache by state.
+	state     *pr.GeoState
+	stateFrom pr.Appearance
+}
+
+// DefaultLook returns the look that no flag has changed.
+func DefaultLook() Look { return Look{FOV: 45, Hour: -1, Ambient: -1, LODScale: 1} }
+
+var slate = mgl32.Vec4{0.045, 0.052, 0.068, 1}
+
+// Apply makes c show w with this look. It leaves the camera where it is.
+func (l *Look) Apply(c *pf.Channel, w *World) {
+	c.Scene, c.FOV, c.OrthoHeight, c.LODScale = w.Scene, l.FOV, l.OrthoHeight, l.LODScale
+	c.Camera.Frustum = pr.Frustum{Near: l.Near, Far: l.Far}
+	c.Exposure, c.ToneMap = float32(l.Exposure), l.ToneMap
+	c.Background = *cmp.Or(l.Background, &slate)
+	c.Fog, c.Ambient = pr.Fog{}, mgl32.Vec3{}
+	if l.Visibility > 0 {
+		c.Fog = pr.Fog{Mode: pr.ExpFog, Density: 3 / l.Visibility, Color: c.Background.Vec3()}
+	}
+	if !reflect.DeepEqual(l.Override, l.stateFrom) {
+		l.state, l.stateFrom = pr.NewGeoState(l.Override), l.Override
+	}
+	c.Override = l.state
+	l.light(c, w)
+}
+
+// StudioPanorama returns the studio, which is made at first use.
+var StudioPanorama = sync.OnceValue(assets.Studio)
+
+// HasShadows reports whether w is shown with shadows.
+func (l *Look) HasShadows(w *World) bool { return *cmp.Or(l.Shadows, new(w.Outdoors != nil)) }
+
+// HourIn returns the time of day in w.
+func (l *Look) HourIn(w *World) float64 {
+	switch {
+	case l.Hour >= 0:
+		return l.Hour
+	case w.Outdoors != nil:
+		return w.Outdoors.Hour()
+	}
+	return 14.5
+}
+
+func (l *Look) light(c *pf.Channel, w *World) {
+	lighting, shadows := cmp.Or(l.Lighting, w.Lighting), l.HasShadows(w)
+	isLit := l.Override.Shading <= pr.ShadeFlat
+	shadows = shadows && isLit
+	w.castShadows(shadows && w.Outdoors == nil)
+	c.Lights, c.EyeLights, c.EarthSky, c.Environment = c.Lights[:0], c.EyeLights[:0], nil, l.Environment
+
+	ambient := 0.2
+	if lighting != Studio || l.Environment.Panorama == nil {
+		c.EyeLights = append(c.EyeLights, eyeLights[lighting]...)
+	}
+	if len(c.EyeLights) > 0 {
+		c.EyeLights[0].Shadows = shadows
+	}
+	if lighting == Studio && c.Environment.Panorama == nil && isLit {
+		c.Environment.Panorama, c.Environment.Intensity = StudioPanorama(), 0.8
+	}
+	if c.Environment.Panorama != nil {
+		ambient = 0
+	}
+	switch sky := (&pf.EarthSky{Hour: cmp.Or(l.HourIn(w), 24), Shadows: shadows}); {
+	case lighting != Sun:
+	case l.Background != nil:
+		c.Lights = append(c.Lights, sky.Sun())
+	case w.Outdoors != nil:
+		fog := c.Fog
+		if w.Outdoors.Dress(c, l.Hour, shadows); l.Visibility > 0 {
+			c.Fog.Mode, c.Fog.Density = fog.Mode, fog.Density
+		}
+		ambient = float64(c.Ambient[0])
+	default:
+		c.EarthSky, c.Fog.Color, ambient = sky, mgl32.Vec3{}, 0 // the sky gives both
+	}
+	if l.Ambient >= 0 {
+		ambient = l.Ambient
+	}
+	c.Ambient = mgl32.Vec3{1, 1, 1}.Mul(float32(ambient))
+}

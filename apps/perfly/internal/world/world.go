@@ -1,0 +1,179 @@
+// Package world holds what perfly shows, and how: the scene that its files make,
+// and the projection, lighting and overrides that the window and the other
+// commands share.
+package world
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/loaders/source"
+	"github.com/reprise3d/reprise/mp"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A World is a scene, with what its files say about viewing it.
+type World struct {
+	Name     string
+	Scene    *pf.Scene
+	Cameras  []Camera
+	Clips    []Clip
+	Variants []source.Variant
+	Warnings []string
+	// Pager, if set, pages the scene, and Moving says that it changes by itself.
+	Pager  *mp.Pager
+	Moving bool
+	// Outdoors, if set, is the scene's own sky, fog and hour.
+	Outdoors *Outdoors
+	// Lighting is what suits the scene.
+	Lighting Lighting
+	// Start, if set, runs from the first eye to what it looks at. Otherwise the
+	// first view frames the scene.
+	Start *pr.Segment
+
+	lights  []ownLight
+	shadows bool // whether all of lights have been made to cast them
+}
+
+// Outdoors is how a scene that is made for the Sun wants to be shown.
+type Outdoors struct {
+	// Dress gives a channel the scene's sky and air, for an hour or, if that is
+	// negative, for the scene's own, which Hour returns.
+	Dress func(c *pf.Channel, hour float64, shadows bool)
+	Hour  func() float64
+}
+
+// Modes lists the multiprocess modes, after the one that chooses.
+var Modes = []mp.Mode{0, mp.APPCULLDRAW, mp.APP_CULLDRAW, mp.APPCULL_DRAW, mp.APP_CULL_DRAW, mp.APP_CULLoDRAW}
+
+// Close stops any paging.
+func (w *World) Close() {
+	if w.Pager != nil {
+		w.Pager.Close()
+	}
+}
+
+// SelectVariant gives every file that has it the named material variant.
+func (w *World) SelectVariant(name string) error {
+	var names []string
+	for _, v := range w.Variants {
+		if names = append(names, v.Name); v.Name == name {
+			v.Select()
+		}
+	}
+	if !slices.Contains(names, name) {
+		return fmt.Errorf("%s has no variant %q, only %q", w.Name, name, names)
+	}
+	return nil
+}
+
+type ownLight struct {
+	source  *pf.LightSource
+	shadows bool
+}
+
+// A Camera is a view that a file names.
+type Camera struct {
+	Name string
+	// Set gives a channel the camera's present place and its projection.
+	Set func(*pf.Channel)
+}
+
+// A Clip is an animation.
+type Clip struct {
+	Name    string
+	Seconds float64
+	// Pose puts the scene as the clip has it at a time, and Rest undoes that.
+	Pose func(seconds float64)
+	Rest func()
+}
+
+// New returns the world of the given nodes.
+func New(name string, nodes ...pf.Node) *World {
+	w := &World{Name: name, Scene: pf.NewScene(nodes...), Lighting: Studio}
+	for v := range pf.Walk(w.Scene) {
+		if lamp, ok := v.Node.(*pf.LightSource); ok {
+			w.lights, w.Lighting = append(w.lights, ownLight{lamp, lamp.Light().Shadows}), OwnLights
+		}
+	}
+	return w
+}
+
+// castShadows makes all the scene's own lights cast shadows, or only those that
+// did so at first.
+func (w *World) castShadows(all bool) {
+	if all == w.shadows {
+		return
+	}
+	w.shadows = all
+	for _, own := range w.lights {
+		light := own.source.Light()
+		light.Shadows = all || own.shadows
+		own.source.SetLight(light)
+	}
+}
+
+// Box returns a box around the scene as it is now posed. It is quick and may be
+// loose, where [World.Measure] is exact.
+func (w *World) Box() pr.Box { return BoxOf(w.Scene, mgl64.Ident4()) }
+
+// BoxOf returns a box around what node draws, transformed by m.
+func BoxOf(node pf.Node, m mgl64.Mat4) pr.Box {
+	box := pr.EmptyBox()
+	for set, local := range pf.GeoSets(node) {
+		box = box.Union(set.Bound(pr.Stamp{}).Transform(m.Mul4(local)))
+	}
+	if s := node.Bound().Transform(m); box.Empty() && !s.Empty() {
+		// Nothing is loaded yet, but room is reserved.
+		reach := mgl64.Vec3{s.Radius, s.Radius, s.Radius}
+		return pr.Box{Min: s.Center.Sub(reach), Max: s.Center.Add(reach)}
+	}
+	return box
+}
+
+// Kind returns the name of a node's type, such as "Geode".
+func Kind(n pf.Node) string {
+	name := fmt.Sprintf("%T", n)
+	return name[strings.LastIndexByte(name, '.')+1:]
+}
+
+// Label returns a node's name, or its kind if it has none.
+func Label(n pf.Node) string {
+	if n.Name() != "" {
+		return n.Name()
+	}
+	return Kind(n)
+}
+
+// PathLabel returns the labels of a path's nodes below the scene, between slashes.
+func PathLabel(path pf.Path) string {
+	var labels []string
+	for _, n := range path {
+		if _, ok := n.(*pf.Scene); !ok {
+			labels = append(labels, Label(n))
+		}
+	}
+	return strings.Join(labels, " / ")
+}
+
+// FindCamera returns the index of the camera that has a name, or a number from 1.
+func (w *World) FindCamera(name string) (int, error) {
+	var names []string
+	for _, c := range w.Cameras {
+		names = append(names, c.Name)
+	}
+	if i := slices.Index(names, name); i >= 0 {
+		return i, nil
+	}
+	if n, err := strconv.Atoi(name); err == nil && 1 <= n && n <= len(names) {
+		return n - 1, nil
+	}
+	if names == nil {
+		return -1, fmt.Errorf("%s has no cameras", w.Name)
+	}
+	return -1, fmt.Errorf("%s has no camera %q, only %q", w.Name, name, names)
+}

@@ -1,0 +1,155 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
+	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
+	"github.com/reprise3d/reprise/apps/perfly/internal/table"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+var isectCommand = cli.Command{
+	Name:    "isect",
+	Usage:   "-segments S.csv -o HITS.csv [flags] [FILE...]",
+	Summary: "Finds where line segments meet the scene.",
+	About: `Each segment gets its nearest hit on either face of the geometry, whatever its alpha. The output has a row
+		for each, under the header ` + hitsHeader + `; all but the first column are empty for a miss.`,
+	Examples: []string{"isect -segments lidar.csv -o hits.csv town.glb", "isect -segments s.csv -o hits.csv -json -time 2 crane.glb"},
+	Setup: func(f *cli.Flags) cli.Action {
+		c := &isectJob{flags: f, threads: runtime.GOMAXPROCS(0)}
+		f.Section("Input and output")
+		f.String(&c.segments, "segments", "S.csv", "a segment a row, under the header "+table.Segments.String())
+		f.String(&c.out, "o", "HITS.csv", "the file to write")
+		f.Bool(&c.asJSON, "json", "print JSON, with the rate of a second pass")
+		f.Int(&c.threads, 1, maxThreads, "threads", "N", "the number of workers")
+		c.source = newSource(f)
+		return c.run
+	},
+}
+
+const hitsHeader = "segment,distance,x,y,z,normal_x,normal_y,normal_z,id"
+
+type isectJob struct {
+	flags         *cli.Flags
+	source        *source
+	segments, out string
+	asJSON        bool
+	threads       int
+}
+
+// A hit is the part of a [pf.Hit] that is written.
+type hit struct {
+	found         bool
+	id            uint32
+	distance      float64
+	point, normal mgl64.Vec3
+}
+
+func (c *isectJob) run(ctx context.Context, files []string) error {
+	if c.segments == "" || c.out == "" {
+		return cli.Usagef("isect needs -segments S.csv and -o HITS.csv")
+	}
+	if err := checkOutput("o", c.out, ".csv"); err != nil {
+		return err
+	}
+	segments, err := table.Segments.ReadFile(c.segments)
+	if err != nil {
+		return err
+	}
+	w, err := c.source.open(ctx, files)
+	if err != nil {
+		return err
+	}
+	snapshot, hits := w.Scene.Snapshot(), make([]hit, len(segments))
+	defer snapshot.Release()
+	took := c.pass(ctx, snapshot, segments, hits)
+	if c.asJSON {
+		// The first pass also built the hierarchies inside the GeoSets.
+		took = c.pass(ctx, snapshot, segments, hits)
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if err := outfile.Write(c.out, func(w io.Writer) error { return writeHits(w, hits) }); err != nil {
+		return err
+	}
+	return c.report(hits, took)
+}
+
+// pass fills hits, and returns how long that took.
+func (c *isectJob) pass(ctx context.Context, scene *pf.Snapshot, segments []pr.Segment, hits []hit) time.Duration {
+	const batch = 256
+	var taken atomic.Int64
+	var workers sync.WaitGroup
+	start := time.Now()
+	for range c.threads {
+		workers.Go(func() {
+			var h pf.Hit
+			for ctx.Err() == nil {
+				first := int(taken.Add(batch)) - batch
+				if first >= len(segments) {
+					return
+				}
+				for i := first; i < min(first+batch, len(segments)); i++ {
+					if scene.Nearest(segments[i], pf.Query{}, &h) {
+						hits[i] = hit{true, h.ID, h.Distance, h.Point, h.Normal}
+					}
+				}
+			}
+		})
+	}
+	workers.Wait()
+	return time.Since(start)
+}
+
+func (c *isectJob) report(hits []hit, took time.Duration) error {
+	result := struct {
+		Segments int     `json:"segments"`
+		Hits     int     `json:"hits"`
+		Rate     float64 `json:"segments_per_s"`
+	}{Segments: len(hits), Rate: float64(len(hits)) / max(took, time.Nanosecond).Seconds()}
+	for _, h := range hits {
+		if h.found {
+			result.Hits++
+		}
+	}
+	if c.asJSON {
+		return printJSON(c.flags.Stdout, result)
+	}
+	_, err := fmt.Fprintf(c.flags.Stdout, "%d of %d segments hit\n", result.Hits, result.Segments)
+	return err
+}
+
+func writeHits(w io.Writer, hits []hit) error {
+	_, err := fmt.Fprintln(w, hitsHeader)
+	var row []byte
+	for i := 0; i < len(hits) && err == nil; i++ {
+		row = hits[i].appendTo(strconv.AppendInt(row[:0], int64(i), 10))
+		_, err = w.Write(row)
+	}
+	return err
+}
+
+// appendTo ends a row that holds the segment's number.
+func (h *hit) appendTo(row []byte) []byte {
+	if !h.found {
+		return append(row, ",,,,,,,,\n"...)
+	}
+	for _, v := range [...]float64{h.distance, h.point[0], h.point[1], h.point[2]} {
+		row = strconv.AppendFloat(append(row, ','), v, 'g', 13, 64)
+	}
+	for _, v := range h.normal {
+		row = strconv.AppendFloat(append(row, ','), v, 'g', 7, 64)
+	}
+	return append(strconv.AppendUint(append(row, ','), uint64(h.id), 10), '\n')
+}

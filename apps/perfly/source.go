@@ -1,0 +1,90 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
+	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/loaders"
+	modelfile "github.com/reprise3d/reprise/loaders/source"
+)
+
+// sourceFlags define further flags that every command has, each in a file of its
+// own. One that changes the scene appends to source.edits.
+var sourceFlags = []func(*cli.Flags, *source){}
+
+// A source makes a world from files, as the flags ask.
+type source struct {
+	flags   *cli.Flags
+	options loaders.Options
+	// seconds is the time in the first animation, or nil for the rest pose.
+	seconds *float64
+	// edits change each world once it is loaded, in order.
+	edits []func(*world.World) error
+}
+
+func newSource(f *cli.Flags) *source {
+	s := &source{flags: f}
+	f.Section("Scene")
+	f.Func("time", "SECONDS", "play the first animation to that time; without it, the rest pose", func(text string) error {
+		seconds, err := cli.NotNegative.Parse(text)
+		s.seconds = &seconds
+		return err
+	})
+	cli.Choice(f, &s.options.Up, []cli.Word[modelfile.Axis]{{Name: "auto"}, {Name: "y", Value: modelfile.YUp}, {Name: "z", Value: modelfile.ZUp}},
+		"file-up", "the files' up axis; by default y for glTF and OBJ, and otherwise z")
+	f.Func("allow-dir", "DIR", "a folder that side files may be read from, besides the model's own; may be repeated", func(dir string) error {
+		s.options.AllowDirs = append(s.options.AllowDirs, dir)
+		return nil
+	})
+	f.Func("variant", "NAME", "one of the file's material variants", func(name string) error {
+		s.edits = append(s.edits, func(w *world.World) error { return w.SelectVariant(name) })
+		return nil
+	})
+	for _, define := range sourceFlags {
+		define(f, s)
+	}
+	return s
+}
+
+// load makes the world of files, or the demo world if there are none.
+func (s *source) load(ctx context.Context, files []string, progress func(float64)) (*world.World, error) {
+	w, err := world.Load(ctx, files, s.options, progress)
+	for _, edit := range s.edits {
+		if err == nil {
+			err = edit(w)
+		}
+	}
+	return w, err
+}
+
+// open is load for a command with no window: it reports progress and warnings,
+// and poses the scene.
+func (s *source) open(ctx context.Context, files []string) (*world.World, error) {
+	bar := newProgress(s.flags.Stderr, "loading")
+	w, err := s.load(ctx, files, bar.set)
+	if bar.end(); err != nil {
+		return nil, err
+	}
+	s.warn(w.Warnings...)
+	if s.seconds != nil && len(w.Clips) > 0 {
+		w.Clips[0].Pose(*s.seconds)
+	}
+	w.Scene.App(0, s.time())
+	return w, nil
+}
+
+// time returns the time of the first frame.
+func (s *source) time() float64 {
+	if s.seconds == nil {
+		return 0
+	}
+	return *s.seconds
+}
+
+func (s *source) warn(warnings ...string) {
+	for _, w := range warnings {
+		fmt.Fprintln(s.flags.Stderr, "perfly: warning:", w)
+	}
+}

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
+	"github.com/reprise3d/reprise/mp"
+)
+
+var viewCommand = cli.Command{
+	Usage:    "[flags] [FILE...]",
+	Summary:  "Opens the scene in a window.",
+	About:    `Several files make one scene, and no file means the demo world. Press ? in the window for its keys.`,
+	Examples: []string{"", "model.glb", "-lighting sun -shadows -motion drive town.flt"},
+	Setup: func(f *cli.Flags) cli.Action {
+		c := &viewJob{timing: mp.Timing{Rate: 60, Phase: mp.Limit}, motion: "trackball"}
+		f.Section("Window")
+		cli.Choice(f, &c.motion, cli.Words("trackball", "drive", "fly"), "motion", "how the mouse and keys move the camera")
+		cli.Choice(f, &c.timing.Phase, cli.Words(mp.FreeRun, mp.Limit, mp.Float, mp.Lock), "phase", "how frames keep to the rate")
+		f.Float(&c.timing.Rate, cli.Range{Least: 1, Most: 1000, Want: "a rate from 1 to 1000"}, "rate", "HZ", "the target frame rate")
+		c.picture = newPicture(f)
+		return func(ctx context.Context, files []string) error {
+			if err := c.prepare(); err != nil {
+				return err
+			}
+			return c.run(ctx, files)
+		}
+	},
+}
+
+type viewJob struct {
+	*picture
+	timing mp.Timing
+	motion string
+}
+
+func withoutWindow(cause error) error {
+	return fmt.Errorf("%w; to draw without one, use: perfly render -o out.png [FILE...]", cause)
+}
