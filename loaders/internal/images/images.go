@@ -53,7 +53,7 @@ var formats = []format{
 	library("GIF", 0, gif.DecodeConfig, gif.Decode, "GIF8?a"),
 	library("BMP", 8, bmp.DecodeConfig, bmp.Decode, "BM"),
 	library("TIFF", 1<<16, tiff.DecodeConfig, tiff.Decode, "II*\x00", "MM\x00*"),
-	library("WebP", 0, webp.DecodeConfig, webp.Decode, "RIFF????WEBP"),
+	library("WebP", 0, webp.DecodeConfig, decodeWebP, "RIFF????WEBP"),
 	{name: "SGI", magics: []string{"\x01\xda"}, size: sgiSize, decode: decodeSGI},
 	{name: "KTX2", magics: []string{"\xabKTX 20"}},
 	{name: "KTX", magics: []string{"\xabKTX 11"}},
