@@ -38,6 +38,7 @@ type chain struct {
 	shaders   []unit
 	dealt     bool // whether regions are dealt to shaders, rather than shaded in place
 	merges    atomic.Int64
+	part      *part // takes its place if other processes share the picture
 
 	mu    sync.Mutex
 	spare []*tile
@@ -77,6 +78,9 @@ func (c *chain) init(config Config) {
 }
 
 func (c *chain) run(crew *crew, regions int) error {
+	if c.part != nil {
+		return c.part.run(crew.workers[0].r)
+	}
 	c.links = slices.Grow(c.links[:0], regions)[:regions]
 	clear(c.links)
 	clear(c.renderers)
