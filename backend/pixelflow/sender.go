@@ -155,5 +155,6 @@ func (s *sender) Fragments(list *raster.Fragments) {
 func (s *sender) key(id uint32) uint32 {
 	objects := s.r.scene.Objects
 	i := objects.Find(id)
-	return s.r.list.entities[i].Order + id - objects.List[i].FirstID
+	e := &s.r.list.entities[i]
+	return e.Order + min(id-objects.List[i].FirstID, e.ID-1)
 }

@@ -10,8 +10,9 @@ import "github.com/reprise3d/reprise/pr"
 
 // A Role is a renderer's part in a shared picture. It has Send or Receive.
 //
-// A sender's items have as their Order the key of their first element. Keys are
-// distinct across all senders, and settle ties in depth.
+// A sender's items have as their Order the key of their first element, and as their
+// ID the number of keys that they may use. Keys are distinct across all senders, and
+// settle ties in depth.
 type Role struct {
 	// Shadows is called with the view's shadow maps, which may be none, once the
 	// renderer has drawn its own items into them. It leaves them complete.

@@ -1,0 +1,4 @@
+package cluster
+
+// ProcessTime is for the benchmark.
+var ProcessTime = processTime

@@ -1,0 +1,180 @@
+package parcel
+
+import (
+	"fmt"
+	"image"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Load gathers the objects of one view on a node.
+type Load struct {
+	store    *Store
+	used     map[wire.Hash]*object
+	supplied map[wire.Hash][]byte
+	missing  map[wire.Hash]bool
+	size     int64 // of what is used or supplied
+}
+
+// NewLoad starts on a view.
+func (s *Store) NewLoad() *Load {
+	return &Load{store: s, used: map[wire.Hash]*object{}, supplied: map[wire.Hash][]byte{}, missing: map[wire.Hash]bool{}}
+}
+
+// Supply hands over a blob that was missing. It is known by the hash of what came,
+// so no client can put other content under a name.
+func (l *Load) Supply(blob []byte) error {
+	h := wire.Sum(blob)
+	if !l.missing[h] || len(blob) == 0 {
+		return fmt.Errorf("a blob came that was not asked for, %x", h[:6])
+	}
+	delete(l.missing, h)
+	l.supplied[h] = blob
+	return l.grow(int64(len(blob)))
+}
+
+func (l *Load) grow(bytes int64) error {
+	if l.size += bytes; l.size > l.store.Limit {
+		return fmt.Errorf("its share of the scene does not fit its cache of %d MB; add nodes or enlarge their caches", l.store.Limit>>20)
+	}
+	return nil
+}
+
+// Build makes the view and appends the items, as a sender takes them. If it returns
+// hashes, they are not complete: supply those blobs and build again.
+func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (missing []wire.Hash, err error) {
+	clear(l.missing)
+	if err := wire.Unmarshal(view, v, l.resolver(new([]*object))); err != nil {
+		return nil, err
+	}
+	for i := range list {
+		line := &list[i]
+		geometry, err := l.get(line.Geometry, geometryKind)
+		if err != nil {
+			return nil, err
+		}
+		state, err := l.get(line.State, stateKind)
+		if err != nil {
+			return nil, err
+		}
+		if geometry != nil && state != nil {
+			*items = append(*items, pr.Item{
+				GeoSet: geometry.value.(*pr.GeoSet), State: state.value.(*pr.GeoState), Matrix: &line.Matrix, Order: line.Key, ID: line.Keys,
+				Morph: line.Morph, Fade: line.Fade, Layer: line.Layer, ShadowOnly: line.ShadowOnly,
+			})
+		}
+	}
+	if len(l.missing) == 0 {
+		l.store.keep(l.used)
+	}
+	return slices.Collect(maps.Keys(l.missing)), nil
+}
+
+// get returns an object, or nil if it or something that it needs is missing.
+func (l *Load) get(h wire.Hash, kind byte) (o *object, err error) {
+	if o = l.used[h]; o == nil {
+		o = l.store.find(h)
+	}
+	switch blob := l.supplied[h]; {
+	case o != nil && o.kind != kind, blob != nil && blob[0]&^live != kind:
+		return nil, wire.ErrDamaged
+	case o != nil:
+	case blob == nil:
+		l.missing[h] = true
+		return nil, nil
+	default:
+		if o, err = l.open(h, blob); o == nil {
+			return nil, err
+		}
+		delete(l.supplied, h)
+		l.size -= int64(len(blob))
+	}
+	return o, l.use(o)
+}
+
+func (l *Load) use(o *object) error {
+	if l.used[o.hash] != nil {
+		return nil
+	}
+	l.used[o.hash] = o
+	for _, need := range o.needs {
+		if err := l.use(need); err != nil {
+			return err
+		}
+	}
+	return l.grow(o.size)
+}
+
+// open makes the object of a blob. It returns nil if another is missing.
+func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
+	// Clusters or mipmaps take up to about twice as much again as their source.
+	o = &object{hash: h, kind: blob[0] &^ live, live: blob[0]&live != 0, size: 3*int64(len(blob)) + 2048}
+	data, resolve := blob[1:], l.resolver(&o.needs)
+	switch o.kind {
+	case geometryKind:
+		var g pr.Geometry
+		if err = wire.Unmarshal(data, &g, resolve); err == nil && !slices.Contains(o.needs, nil) {
+			o.value, err = pr.NewGeoSet(g, nil)
+		}
+	case stateKind:
+		o.value, err = openState(data, resolve)
+	case imageKind:
+		o.value, err = openImage(data)
+	case panoramaKind:
+		var p picture[mgl32.Vec3]
+		if err = wire.Unmarshal(data, &p, nil); err == nil {
+			o.value, err = pr.NewPanorama(p.Width, p.Height, p.Pix)
+		}
+	}
+	if err != nil || slices.Contains(o.needs, nil) {
+		return nil, err
+	}
+	return o, nil
+}
+
+func openState(data []byte, resolve wire.Resolver) (*pr.GeoState, error) {
+	var a pr.Appearance
+	if err := wire.Unmarshal(data, &a, resolve); err != nil {
+		return nil, err
+	}
+	return pr.NewGeoState(a), nil
+}
+
+func openImage(data []byte) (*pr.Texture, error) {
+	var p picture[byte]
+	if err := wire.Unmarshal(data, &p, nil); err != nil {
+		return nil, err
+	}
+	if min(p.Width, p.Height) < 1 || max(p.Width, p.Height) > pr.MaxImageSize || len(p.Pix) != 4*p.Width*p.Height {
+		return nil, wire.ErrDamaged
+	}
+	return pr.NewTexture(&image.NRGBA{Pix: p.Pix, Stride: 4 * p.Width, Rect: image.Rect(0, 0, p.Width, p.Height)}, pr.Sampler{})
+}
+
+var kinds = map[reflect.Type]byte{
+	reflect.TypeFor[*pr.Texture](): imageKind, reflect.TypeFor[*pr.Panorama](): panoramaKind,
+}
+
+// resolver returns one that appends to needs, with nil for what is missing. The
+// kinds that it opens refer to nothing further.
+func (l *Load) resolver(needs *[]*object) wire.Resolver {
+	return func(ref wire.Ref, t reflect.Type) (any, error) {
+		kind, ok := kinds[t]
+		if !ok {
+			return nil, wire.ErrDamaged
+		}
+		o, err := l.get(ref.Hash, kind)
+		if *needs = append(*needs, o); o == nil {
+			return nil, err
+		}
+		if t, ok := o.value.(*pr.Texture); ok {
+			return t.WithSampler(ref.Sampler), err
+		}
+		return o.value, err
+	}
+}

@@ -1,0 +1,81 @@
+// Package parcel turns a view and its items into what nodes are sent, and back.
+//
+// Geometry, states, images and programs become blobs, named by the hash of their
+// content. A [Packer] makes them and deals the items to nodes; a node's [Store]
+// keeps what it has made of them.
+package parcel
+
+import (
+	"reflect"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A blob starts with its kind, plus live if it will soon be out of date.
+const (
+	geometryKind byte = iota // a pr.Geometry
+	stateKind                // a pr.Appearance
+	imageKind
+	panoramaKind
+	programKind // a []pfman.Source
+
+	live = 0x80
+)
+
+type picture[T byte | mgl32.Vec3] struct {
+	Width, Height int
+	Pix           []T
+}
+
+// Types returns the types that blobs and views are made of.
+func Types() []reflect.Type {
+	return []reflect.Type{
+		reflect.TypeFor[pr.Geometry](), reflect.TypeFor[pr.Appearance](), reflect.TypeFor[pr.View](),
+		reflect.TypeFor[pr.Sampler](), reflect.TypeFor[Placement](),
+	}
+}
+
+// A Blob is something that travels once.
+type Blob struct {
+	Hash wire.Hash
+	// Live says that it holds one frame's values of something that changes.
+	Live bool
+	// Bytes returns its content. A large fixed blob makes that afresh, rather than
+	// keep a second copy of the scene.
+	Bytes func() []byte
+	needs []*Blob
+}
+
+// Index adds b to all, with whatever it refers to.
+func (b *Blob) Index(all map[wire.Hash]*Blob) {
+	if all[b.Hash] != nil {
+		return
+	}
+	all[b.Hash] = b
+	for _, need := range b.needs {
+		need.Index(all)
+	}
+}
+
+// heldBlob returns a blob that keeps data, whose first byte is its kind.
+func heldBlob(data []byte, isLive bool, needs []*Blob) *Blob {
+	if isLive {
+		data[0] |= live
+	}
+	return &Blob{wire.Sum(data), isLive, func() []byte { return data }, needs}
+}
+
+// plainBlob returns the blob for what value returns, which refers to nothing.
+func plainBlob[T any](kind byte, isLive bool, value func() T) *Blob {
+	bytes := func() []byte {
+		v := value()
+		data, _ := wire.Append(new(wire.Encoder), []byte{kind}, &v) // only references can fail
+		return data
+	}
+	if isLive {
+		return heldBlob(bytes(), true, nil)
+	}
+	return &Blob{Hash: wire.Sum(bytes()), Bytes: bytes}
+}

@@ -1,0 +1,173 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"net/url"
+	"reflect"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// protocol is the version of all below. Its second part changes by itself when a
+// type that travels does.
+var protocol = "1-" + wire.Layout(append(parcel.Types(), reflect.TypeFor[hello](), reflect.TypeFor[job](), reflect.TypeFor[result]())...)
+
+// The subjects. Presences and calls are JSON, so that any version can read them.
+const (
+	rollSubject     = "reprise.roll"  // asks for presences
+	presenceSubject = "reprise.here"  // carries them
+	nodeSubject     = "reprise.node." // and a name: carries calls
+	bucketName      = "reprise"       // the object store of packs of blobs
+)
+
+const (
+	defaultPatience = 3 * time.Second
+	presenceEvery   = time.Second
+	// searchTime is how long a server or nodes are waited for.
+	searchTime = 6 * time.Second
+)
+
+// A presence says that a node is there.
+type presence struct{ Name, Protocol string }
+
+var validName = regexp.MustCompile(`^[\w-]{1,100}$`)
+
+// A call asks a node to open a link. It goes to one node, or into the work queue.
+type call struct{ Protocol, Inbox, Session string }
+
+// The messages on a link, in the order in which they come.
+const (
+	helloMessage   byte = iota // from the node
+	jobMessage                 // from the client
+	missingMessage             // the node lacks these hashes; it may say so several times
+	blobMessage                // here is a live blob
+	packMessage                // the object of this name holds fixed ones
+	doneMessage                // that is all of them
+	shadowMessage              // the node's shadow maps, and in answer everyone's
+	regionMessage              // a region's number and fragments
+	resultMessage              // the end
+)
+
+type hello struct {
+	Name string
+	List uint64 // the serial number of the session's last list that it has, or 0
+}
+
+// A job is a picture, or a share of one.
+type job struct {
+	Settings settings
+	Size     image.Point
+	Outputs  pr.Outputs
+	// Whole asks for finished pixels, and Alone says that no other node casts shadows.
+	Whole, Alone bool
+	View         []byte
+	// Changes turns the list numbered Base, or with 0 an empty one, into that numbered Serial.
+	Base, Serial uint64
+	Changes      parcel.Changes
+}
+
+// settings is the part of a pixelflow.Config that decides the picture.
+type settings struct {
+	Samples, Anisotropy, ShadowSize int
+	ShadeSamples                    bool
+}
+
+type result struct {
+	// Error says why the job failed, and Retry that it may do better next time.
+	Error string
+	Retry bool
+
+	Shaded    int
+	CPU, Draw time.Duration
+	Memory    int64
+
+	// A whole picture. IDs holds keys.
+	Pix     []uint8
+	Depth   []float32
+	IDs     []uint32
+	Normals []mgl32.Vec3
+}
+
+// expect receives a message of one kind.
+func expect[T any](ctx context.Context, l *link.Link, kind byte, v *T) error {
+	m, err := l.Receive(ctx)
+	if err != nil {
+		return err
+	}
+	if m.Kind != kind {
+		return wire.ErrDamaged
+	}
+	return wire.Unmarshal(m.Data, v, nil)
+}
+
+// queueName names the work queue's stream, its subject and its consumer. Each
+// version has its own, so that no node takes work that it cannot read.
+func queueName() string { return "reprise-frames-" + protocol }
+
+// openQueue creates the work queue, unless it exists. Both ends call it again after
+// any failure, since a server that restarts has forgotten it.
+func openQueue(ctx context.Context, js jetstream.JetStream) (jetstream.Consumer, error) {
+	stream, err := js.CreateStream(ctx, jetstream.StreamConfig{
+		Name: queueName(), Subjects: []string{queueSubject()}, Retention: jetstream.WorkQueuePolicy,
+		Storage: jetstream.MemoryStorage, MaxAge: time.Minute,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: "nodes", AckWait: defaultPatience})
+}
+
+func queueSubject() string { return "reprise.frames." + protocol }
+
+// connect returns a connection that outlasts restarts of a server with JetStream.
+func connect(ctx context.Context, address, name string, options []nats.Option) (*nats.Conn, jetstream.JetStream, error) {
+	address = cmp.Or(address, nats.DefaultURL)
+	conn, err := nats.Connect(address, append([]nats.Option{
+		nats.Name(name), nats.MaxReconnects(-1), nats.ReconnectWait(200 * time.Millisecond),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // links notice what is lost
+	}, options...)...)
+	if err != nil {
+		return nil, nil, fmt.Errorf("cannot use the NATS server at %s: %w", hosts(address), scrub(err))
+	}
+	ctx, cancel := context.WithTimeout(ctx, defaultPatience)
+	defer cancel()
+	js, err := jetstream.New(conn)
+	if err == nil {
+		_, err = js.AccountInfo(ctx)
+	}
+	if err != nil {
+		conn.Close()
+		return nil, nil, fmt.Errorf("the NATS server at %s must have JetStream: %w", hosts(address), err)
+	}
+	return conn, js, nil
+}
+
+// hosts returns a list of URLs without their passwords and tokens.
+func hosts(address string) string {
+	urls := strings.Split(address, ",")
+	for i, u := range urls {
+		urls[i] = u[strings.LastIndex(u, "@")+1:]
+	}
+	return strings.Join(urls, ",")
+}
+
+// scrub takes the URL, and so any token, out of an error in parsing one.
+func scrub(err error) error {
+	if bad, ok := errors.AsType[*url.Error](err); ok {
+		return bad.Err
+	}
+	return err
+}
