@@ -25,6 +25,8 @@ var commands = []cli.Command{
 	benchCommand,
 	isectCommand,
 	convertCommand,
+	nodeCommand,
+	serveCommand,
 }
 
 func main() {

@@ -21,6 +21,7 @@ var pictureFlags = []func(*cli.Flags, *picture){
 	imageFlags,
 	lightFlags,
 	machineFlags,
+	clusterFlags,
 }
 
 const maxThreads = 256
@@ -37,6 +38,7 @@ type picture struct {
 	renderer     pixelflow.Config
 	// newRenderer makes a renderer, which is closed if it is an [io.Closer].
 	newRenderer func(pixelflow.Config) (pr.Renderer, error)
+	remote      *remote // nil without -cluster
 	// checks run once all flags are set, before anything is loaded. They may
 	// read files and change the fields above.
 	checks []func() error

@@ -112,7 +112,11 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 		return err
 	}
 	defer s.close()
-	s.step = c.step
+	if s.step = c.step; s.remote != nil && c.path != "" {
+		if err := s.spread(needs); err != nil {
+			return err
+		}
+	}
 	bar := newProgress(c.flags.Stderr, "drawing")
 	err = s.draw(ctx, s.views, func(i int, f *mp.Frame) error {
 		for _, o := range outputs {

@@ -19,9 +19,10 @@ type shoot struct {
 	channels []*pf.Channel
 	// views are those of the path, or else the one that the flags choose.
 	views      []pr.Segment
-	fileCamera int     // or -1
-	step       float64 // the seconds from one view to the next
-	seconds    float64 // of the frame in hand
+	fileCamera int      // or -1
+	step       float64  // the seconds from one view to the next
+	seconds    float64  // of the frame in hand
+	lanes      []*shoot // if any, they draw in its place
 }
 
 func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outputs) (*shoot, error) {
@@ -43,18 +44,25 @@ func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outpu
 	if s.views == nil {
 		s.views = []pr.Segment{s.world.Home(p.eye, p.at, p.look.FOV, float64(p.size.X)/float64(p.size.Y*p.channels))}
 	}
-	s.pipe = mp.NewPipe(s.drawer, mp.Config{
-		Width: p.size.X, Height: p.size.Y, Outputs: outputs, Mode: p.mode, Pager: s.world.Pager,
-		Time: func(uint64) float64 { return s.seconds },
-	})
-	for range p.channels {
-		s.channels = append(s.channels, s.pipe.NewChannel(s.world.Scene))
-	}
-	p.look.Apply(s.channels[0], s.world)
+	s.connect(s.drawer, mp.Config{Outputs: outputs, Mode: p.mode, Pager: s.world.Pager})
 	return s, nil
 }
 
+// connect gives s a pipe and its channels.
+func (s *shoot) connect(r pr.Renderer, c mp.Config) {
+	c.Width, c.Height, c.Time = s.size.X, s.size.Y, func(uint64) float64 { return s.seconds }
+	s.pipe, s.channels = mp.NewPipe(r, c), nil
+	for range s.picture.channels {
+		s.channels = append(s.channels, s.pipe.NewChannel(s.world.Scene))
+	}
+	s.look.Apply(s.channels[0], s.world)
+}
+
 func (s *shoot) close() {
+	for _, lane := range s.lanes {
+		lane.pipe.Close()
+		closeRenderer(lane.drawer)
+	}
 	s.pipe.Close()
 	s.world.Close()
 	closeRenderer(s.drawer)
@@ -64,12 +72,15 @@ func (s *shoot) close() {
 func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f *mp.Frame) error) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	frames, used := s.pipe.Finished(), make(chan struct{})
+	frames, used := make([]<-chan *mp.Frame, max(len(s.lanes), 1)), make(chan struct{})
+	for i := range frames {
+		frames[i] = s.lane(i).pipe.Finished()
+	}
 	go func() {
 		defer close(used)
 		for i := 0; i < len(views) && ctx.Err() == nil; i++ {
 			select {
-			case f := <-frames:
+			case f := <-frames[i%len(frames)]:
 				if err := use(i, f); err != nil {
 					stop(err)
 				}
@@ -81,10 +92,12 @@ func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f 
 
 	var err error
 	for i := 0; i < len(views) && err == nil; i++ {
-		s.pose(i, views[i])
-		err = s.pipe.Frame(ctx)
+		err = s.start(ctx, i, views[i])
 	}
-	if err = cmp.Or(err, s.pipe.Flush(ctx)); err != nil {
+	for i := range frames {
+		err = cmp.Or(err, s.lane(i).pipe.Flush(ctx))
+	}
+	if err != nil {
 		stop(err)
 	}
 	<-used
