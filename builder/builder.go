@@ -2,6 +2,7 @@ package builder
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -128,6 +129,9 @@ func (b *Builder) Add(g pr.Geometry, m mgl64.Mat4) error {
 	set, err := pr.NewGeoSet(g, nil)
 	if err != nil {
 		return err
+	}
+	if g.Primitive != nil {
+		return errors.New("procedural primitives cannot be added to a Builder")
 	}
 	g = separate(set.GeometryAt(pr.Stamp{}), set.Elements())
 	x, y, z := m.Col(0).Vec3(), m.Col(1).Vec3(), m.Col(2).Vec3()

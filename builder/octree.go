@@ -24,7 +24,7 @@ func BreakUp(limit int, sets ...*pr.GeoSet) pf.Node {
 	)
 	for _, set := range sets {
 		g := set.Geometry()
-		if g.Live != (pr.LiveArrays{}) {
+		if g.Live != (pr.LiveArrays{}) || g.Primitive != nil {
 			live = append(live, set)
 			continue
 		}

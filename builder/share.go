@@ -133,7 +133,7 @@ func sameLook(a, b pr.Appearance) bool {
 		return p.Name == q.Name && p.Live == q.Live && p.Texture == q.Texture && slices.Equal(p.Value, q.Value)
 	}
 	if (a.Material == nil) != (b.Material == nil) || unnamed(a.Material) != unnamed(b.Material) ||
-		a.LiveMaterial != b.LiveMaterial || !slices.EqualFunc(a.Params, b.Params, sameParam) ||
+		a.LiveMaterial != b.LiveMaterial || a.Interpolators != nil || b.Interpolators != nil || !slices.EqualFunc(a.Params, b.Params, sameParam) ||
 		a.Shader != nil && !reflect.ValueOf(a.Shader).Comparable() || a.Shader != b.Shader {
 		return false
 	}

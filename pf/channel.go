@@ -81,10 +81,10 @@ const (
 	OwnScene      Attrs = 1 << iota // Scene
 	OwnView                         // the Camera's Eye and Axes, CullCamera
 	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight
-	OwnEarthSky                     // Background, Sky, Fog, EarthSky
+	OwnEarthSky                     // Background, Sky, Fog, Atmosphere, EarthSky
 	OwnLights                       // Lights, EyeLights, Ambient, Environment
 	OwnState                        // Global, Override, ClipPlanes
-	OwnColor                        // Exposure, ToneMap, LUT
+	OwnColor                        // Exposure, ToneMap, Image, LUT
 	OwnLOD                          // LODScale, Stress, LODFade
 	OwnTraversal                    // CullMask, DrawMask, NoCull, Cull, Draw, Data
 )
@@ -111,7 +111,7 @@ func (c *Channel) Resolved() Channel {
 		r.Camera.Frustum, r.FOV, r.OrthoHeight = c.Camera.Frustum, c.FOV, c.OrthoHeight
 	}
 	if c.Own&OwnEarthSky != 0 {
-		r.Background, r.Sky, r.Fog, r.EarthSky = c.Background, c.Sky, c.Fog, c.EarthSky
+		r.Background, r.Sky, r.Fog, r.Atmosphere, r.EarthSky = c.Background, c.Sky, c.Fog, c.Atmosphere, c.EarthSky
 	}
 	if c.Own&OwnLights != 0 {
 		r.Lights, r.EyeLights, r.Ambient, r.Environment = c.Lights, c.EyeLights, c.Ambient, c.Environment
@@ -120,7 +120,7 @@ func (c *Channel) Resolved() Channel {
 		r.Global, r.Override, r.ClipPlanes = c.Global, c.Override, c.ClipPlanes
 	}
 	if c.Own&OwnColor != 0 {
-		r.Exposure, r.ToneMap, r.LUT = c.Exposure, c.ToneMap, c.LUT
+		r.Exposure, r.ToneMap, r.Image, r.LUT = c.Exposure, c.ToneMap, c.Image, c.LUT
 	}
 	if c.Own&OwnLOD != 0 {
 		r.LODScale, r.Stress, r.LODFade = c.LODScale, c.Stress, c.LODFade

@@ -158,7 +158,7 @@ const farthestBake = 1 << 12
 func baked(set *pr.GeoSet, a *affine) *pr.GeoSet {
 	g, look := set.Geometry(), set.State().Appearance()
 	s := a.sphere(set.Bound(pr.Stamp{}).Sphere())
-	if g.Live != (pr.LiveArrays{}) || look.Shader != nil || look.LightPoint != nil || len(g.Coords) == 0 || s.Center.Len() > farthestBake*s.Radius {
+	if g.Live != (pr.LiveArrays{}) || g.Primitive != nil || look.Shader != nil || look.Interpolators != nil || look.LightPoint != nil || len(g.Coords) == 0 || s.Center.Len() > farthestBake*s.Radius {
 		return nil
 	}
 	mirror := a.mat4().Mat3().Det() < 0

@@ -30,6 +30,7 @@ type Pass struct {
 type viewMemory struct {
 	lights     []pr.Light
 	params     [][]pr.Param
+	effects    [2][]pr.Param
 	clipPlanes []pr.Plane
 	sky        pr.Sky
 	lut        pr.LUT
@@ -80,6 +81,7 @@ func (m *viewMemory) detach(v *pr.View, c *Channel) {
 	for i := range m.lights {
 		m.lights[i].Params = copyParamsInto(&m.params[i], m.lights[i].Params)
 	}
+	v.Atmosphere.Params, v.Image.Params = copyParamsInto(&m.effects[0], v.Atmosphere.Params), copyParamsInto(&m.effects[1], v.Image.Params)
 	m.clipPlanes = append(m.clipPlanes[:0], v.ClipPlanes...)
 	v.Lights, v.ClipPlanes = m.lights, m.clipPlanes
 	v.Sky, v.LUT, c.CullCamera = copyInto(&m.sky, v.Sky), copyInto(&m.lut, v.LUT), copyInto(&m.cullCamera, c.CullCamera)
@@ -108,6 +110,7 @@ func (p *Pass) snapshotWithFluxes() *Snapshot {
 	for i := range p.own.lights {
 		p.fluxes = appendParamFluxes(p.fluxes, p.own.lights[i].Params)
 	}
+	p.fluxes = appendParamFluxes(appendParamFluxes(p.fluxes, p.list.View.Atmosphere.Params), p.list.View.Image.Params)
 	for _, f := range p.fluxes {
 		c.Scene.timeline.Track(f)
 	}

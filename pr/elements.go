@@ -10,6 +10,8 @@ type Elements struct {
 	Indices []uint32
 
 	prims []uint32 // nil where each element is a primitive
+	// A procedural primitive's points are those from starts[i] to the next.
+	points, starts []uint32
 }
 
 // Len returns the number of elements.
@@ -34,6 +36,8 @@ func (g *Geometry) elements() Elements {
 	}
 	e := Elements{Corners: g.Prim.Corners()}
 	switch {
+	case g.Prim == Procedural:
+		e.procedural(order, g.Lengths)
 	case g.Prim.stride() == e.Corners:
 		e.Indices = order
 	case g.Prim == Quads:

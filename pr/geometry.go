@@ -1,6 +1,7 @@
 package pr
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -21,13 +22,16 @@ const (
 	Lines
 	LineStrips
 	Points
+	// Procedural primitives are of the kind that [Geometry.Primitive] says. Lengths
+	// divides the vertices into their sequence points; without it, each has one.
+	Procedural
 )
 
 // Corners returns the number of vertices in each element that t is drawn with:
-// 3 for surfaces, 2 for lines and 1 for points.
+// 3 for surfaces, 2 for lines and 1 for points. A procedural primitive counts as a point.
 func (t PrimType) Corners() int {
 	switch t {
-	case Points:
+	case Points, Procedural:
 		return 1
 	case Lines, LineStrips:
 		return 2
@@ -38,7 +42,7 @@ func (t PrimType) Corners() int {
 // stride returns the vertices in one primitive, or 0 for strips and fans.
 func (t PrimType) stride() int {
 	switch t {
-	case TriangleStrips, TriangleFans, LineStrips:
+	case TriangleStrips, TriangleFans, LineStrips, Procedural:
 		return 0
 	case Quads:
 		return 4
@@ -83,6 +87,11 @@ type Geometry struct {
 	// Attribs holds further values for shaders, for each vertex.
 	Attribs []Attrib
 
+	// Primitive is the kind of a Procedural primitive. It takes its parameters from
+	// Attribs of their names, or else from Params, which cannot be live.
+	Primitive Primitive
+	Params    []Param
+
 	// MorphTo gives a second position for each vertex. [Item.Morph] moves the
 	// vertices toward it, as a level of detail does before it switches.
 	MorphTo []mgl32.Vec3
@@ -104,6 +113,8 @@ type Attrib struct {
 	Name   string
 	Size   int       // numbers for each vertex
 	Values []float32 // Size times the number of vertices
+	// Binding may be other than PerVertex only for procedural primitives.
+	Binding Binding
 }
 
 // at returns g with its live arrays replaced by their values at s.
@@ -145,7 +156,7 @@ func (g Geometry) clone() Geometry {
 	g.Indices, g.Lengths = slices.Clone(g.Indices), slices.Clone(g.Lengths)
 	g.Normals, g.Colors, g.Tangents = slices.Clone(g.Normals), slices.Clone(g.Colors), slices.Clone(g.Tangents)
 	g.UV = [2][]mgl32.Vec2{slices.Clone(g.UV[0]), slices.Clone(g.UV[1])}
-	g.Attribs = slices.Clone(g.Attribs)
+	g.Attribs, g.Params = slices.Clone(g.Attribs), cloneParams(g.Params)
 	for i := range g.Attribs {
 		g.Attribs[i].Values = slices.Clone(g.Attribs[i].Values)
 	}
@@ -172,7 +183,7 @@ func (g Geometry) validate() error {
 	if err != nil {
 		return err
 	}
-	if err := g.validateArrays(prims); err != nil {
+	if err := cmp.Or(g.validateProcedural(), g.validateArrays(prims)); err != nil {
 		return err
 	}
 	for i, v := range g.Indices {
@@ -195,7 +206,7 @@ func finite(p mgl32.Vec3) bool { return p[0]*0+p[1]*0+p[2]*0 == 0 }
 func (g *Geometry) countPrims() (int, error) {
 	n, stride := g.used(), g.Prim.stride()
 	switch {
-	case g.Prim > Points:
+	case g.Prim > Procedural:
 		return 0, fmt.Errorf("unknown primitive type %d", g.Prim)
 	case n > math.MaxInt32 || len(g.Coords) > math.MaxInt32:
 		return 0, errors.New("more than 2³¹ vertices")
@@ -205,6 +216,8 @@ func (g *Geometry) countPrims() (int, error) {
 		return 0, fmt.Errorf("%d vertices do not divide into primitives of %d", n, stride)
 	case stride > 0:
 		return n / stride, nil
+	case g.Lengths == nil && g.Prim == Procedural:
+		return n, nil
 	case g.Lengths == nil:
 		return 1, nil
 	}
@@ -243,8 +256,8 @@ func (g *Geometry) validateArrays(prims int) error {
 		}
 	}
 	for _, a := range g.Attribs {
-		if a.Size < 1 || a.Size > 16 || len(a.Values) != a.Size*n {
-			return fmt.Errorf("attribute %q has %d values of size %d, for %d vertices; sizes run from 1 to 16", a.Name, len(a.Values), a.Size, n)
+		if a.Size < 1 || a.Size > 16 || a.Binding > Overall || len(a.Values) != a.Size*bound[a.Binding] {
+			return fmt.Errorf("attribute %q has %d values of size %d, which do not suit its binding; sizes run from 1 to 16", a.Name, len(a.Values), a.Size)
 		}
 	}
 	return nil

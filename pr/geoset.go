@@ -32,7 +32,12 @@ func NewGeoSet(g Geometry, state *GeoState) (*GeoSet, error) {
 	s := &shape{geometry: g.clone(), fluxes: g.Live.fluxes()}
 	now := s.geometry.at(Stamp{})
 	s.elements = now.elements()
-	s.bound = s.boundOf(now.Coords)
+	if s.bound = s.boundOf(now.Coords); g.Primitive != nil {
+		var err error
+		if s.bound, err = s.proceduralBound(Stamp{}); err != nil {
+			return nil, fmt.Errorf("bad geometry: %w", err)
+		}
+	}
 	return &GeoSet{s, state}, nil
 }
 
@@ -57,10 +62,15 @@ func (g *GeoSet) Elements() *Elements { return &g.shape.elements }
 // morph to. For live coordinates it visits them all, and leaves out any that
 // are not finite.
 func (g *GeoSet) Bound(s Stamp) Box {
-	if live := g.shape.geometry.Live.Coords; live != nil {
+	live := g.shape.geometry.Live.Coords
+	switch {
+	case live == nil:
+		return g.shape.bound
+	case g.shape.geometry.Primitive == nil:
 		return g.shape.boundOf(live.At(s))
 	}
-	return g.shape.bound
+	box, _ := g.shape.proceduralBound(s) // the renderer reports any error
+	return box
 }
 
 // Fluxes returns every Flux that g's geometry and state refer to.

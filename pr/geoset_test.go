@@ -50,7 +50,7 @@ func TestBadGeometry(t *testing.T) {
 		"3 normals are given, but 1":          {Coords: three, Normals: three, NormalBinding: PerPrimitive},
 		"vertex 1 is not finite":              {Coords: []mgl32.Vec3{{}, {float32(math.NaN())}, {}}},
 		"both fixed and live":                 {Coords: three, Live: LiveArrays{Coords: NewFlux(three)}},
-		`attribute "heat"`:                    {Coords: three, Attribs: []Attrib{{"heat", 2, make([]float32, 3)}}},
+		`attribute "heat"`:                    {Coords: three, Attribs: []Attrib{{Name: "heat", Size: 2, Values: make([]float32, 3)}}},
 	} {
 		if _, err := NewGeoSet(g, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one with %q", err, want)

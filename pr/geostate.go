@@ -68,6 +68,8 @@ type Appearance struct {
 	// parameters. A shader can still read the material.
 	Shader Shader
 	Params []Param
+	// Interpolators replace the usual interpolation of some values.
+	Interpolators []Interpolator
 	// LightPoint draws points as lights seen from afar.
 	LightPoint *LightPointState
 
@@ -95,6 +97,9 @@ func (a Appearance) over(b Appearance) Appearance {
 			a.Params = b.Params
 		}
 	}
+	if a.Interpolators == nil {
+		a.Interpolators = b.Interpolators
+	}
 	a.LightPoint = cmp.Or(a.LightPoint, b.LightPoint)
 	a.Cull, a.Style, a.Shading = cmp.Or(a.Cull, b.Cull), cmp.Or(a.Style, b.Style), cmp.Or(a.Shading, b.Shading)
 	a.Alpha, a.AlphaCutoff = cmp.Or(a.Alpha, b.Alpha), cmp.Or(a.AlphaCutoff, b.AlphaCutoff)
@@ -119,9 +124,9 @@ func (a Appearance) WithDefaults() Appearance {
 // clone returns a copy of a that shares nothing a caller could change.
 func (a Appearance) clone() Appearance {
 	a.Material, a.LightPoint = clonePointer(a.Material), clonePointer(a.LightPoint)
-	a.Params = slices.Clone(a.Params)
-	for i := range a.Params {
-		a.Params[i].Value = slices.Clone(a.Params[i].Value)
+	a.Params, a.Interpolators = cloneParams(a.Params), slices.Clone(a.Interpolators)
+	for i := range a.Interpolators {
+		a.Interpolators[i].Params = cloneParams(a.Interpolators[i].Params)
 	}
 	return a
 }
@@ -170,7 +175,11 @@ func (s *GeoState) Fluxes() []AnyFlux {
 			}
 		}
 	}
-	for _, p := range a.Params {
+	params := slices.Clone(a.Params)
+	for _, i := range a.Interpolators {
+		params = append(params, i.Params...)
+	}
+	for _, p := range params {
 		all = append(all, p.Fluxes()...)
 	}
 	return all

@@ -18,6 +18,8 @@ type Hit struct {
 
 	element uint32
 	u, v    float32 // the weights of the element's first two corners
+	// For a procedural primitive, u and v are its texture coordinates.
+	normal mgl32.Vec3
 }
 
 // A Surface describes a GeoSet at a [Hit].
@@ -40,6 +42,14 @@ type Surface struct {
 // it meets both. Intersect is safe for concurrent use. The first call builds a
 // hierarchy, which is refitted when live coordinates change.
 func (g *GeoSet) Intersect(seg Segment, s Stamp, limit float64, found func(Hit) (limit float64)) {
+	if g.shape.geometry.Primitive != nil {
+		g.shape.intersectProcedural(seg, s, limit, found)
+	} else {
+		g.intersectTriangles(seg, s, limit, found)
+	}
+}
+
+func (g *GeoSet) intersectTriangles(seg Segment, s Stamp, limit float64, found func(Hit) float64) {
 	if g.shape.elements.Corners != 3 || len(g.shape.elements.Indices) == 0 {
 		return
 	}
@@ -65,6 +75,9 @@ func (g *GeoSet) Intersect(seg Segment, s Stamp, limit float64, found func(Hit) 
 // SurfaceAt describes g at a hit that Intersect found at s.
 func (g *GeoSet) SurfaceAt(h Hit, s Stamp) Surface {
 	shape := g.shape
+	if shape.geometry.Primitive != nil {
+		return h.proceduralSurface()
+	}
 	coords, uv := shape.geometry.Coords, shape.geometry.UV[0]
 	fix(&coords, shape.geometry.Live.Coords, s)
 	fix(&uv, shape.geometry.Live.UV[0], s)
@@ -138,5 +151,5 @@ func (r *shearedRay) cross(t *triangle, limit float64) (Hit, bool) {
 	}
 	scale := 1 / (u + v + w)
 	along := (u*az + v*bz + w*cz) / (u + v + w) * r.sz // not a number if t is seen edge on
-	return Hit{math.Abs(along), scale < 0, t.element, float32(u * scale), float32(v * scale)}, along >= 0 && along <= limit
+	return Hit{Along: math.Abs(along), Back: scale < 0, element: t.element, u: float32(u * scale), v: float32(v * scale)}, along >= 0 && along <= limit
 }

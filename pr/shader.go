@@ -1,5 +1,7 @@
 package pr
 
+import "slices"
+
 // A Shader is a compiled procedure for a surface, a light, the atmosphere or the
 // finished image. Each renderer has its own compiler, and returns an error for a
 // Shader that it does not know.
@@ -32,4 +34,26 @@ func (p Param) Fluxes() []AnyFlux {
 		all = withFlux(all, p.Texture.Live())
 	}
 	return all
+}
+
+// An Effect is a shader with its parameters. It is off while Shader is nil.
+type Effect struct {
+	Shader Shader
+	Params []Param
+}
+
+// An Interpolator decides how one of a surface's varying values is spread over its
+// primitives, in place of perspective-correct interpolation.
+type Interpolator struct {
+	// Of is "normal", "texcoord", "texcoord1", "color", or the name of an [Attrib].
+	Of string
+	Effect
+}
+
+func cloneParams(params []Param) []Param {
+	params = slices.Clone(params)
+	for i := range params {
+		params[i].Value = slices.Clone(params[i].Value)
+	}
+	return params
 }

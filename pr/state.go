@@ -140,7 +140,7 @@ func (s *State) reset() {
 // same reports whether a and b have equal modes and share their attributes.
 func (a Appearance) same(b Appearance) bool {
 	return a.Material == b.Material && a.LiveMaterial == b.LiveMaterial && a.LightPoint == b.LightPoint &&
-		a.Shader == nil && b.Shader == nil && a.Params == nil && b.Params == nil &&
+		a.Shader == nil && b.Shader == nil && a.Params == nil && b.Params == nil && a.Interpolators == nil && b.Interpolators == nil &&
 		a.Cull == b.Cull && a.Alpha == b.Alpha && a.AlphaCutoff == b.AlphaCutoff && a.Style == b.Style &&
 		a.Shading == b.Shading && a.LineWidth == b.LineWidth && a.PointSize == b.PointSize &&
 		a.Textures == b.Textures && a.Fog == b.Fog && a.CastShadows == b.CastShadows && a.ReceiveShadows == b.ReceiveShadows

@@ -41,6 +41,8 @@ type View struct {
 	// Sky, if set, replaces the background.
 	Sky *Sky
 	Fog Fog
+	// Atmosphere is a shader that takes the place of Fog.
+	Atmosphere Effect
 
 	Lights []Light
 	// Ambient light is multiplied by a surface's base colour.
@@ -53,7 +55,9 @@ type View struct {
 	// Exposure brightens the picture by that many stops before tone mapping.
 	Exposure float32
 	ToneMap  ToneMap
-	LUT      *LUT
+	// Image is a shader that reworks the finished picture, before LUT applies.
+	Image Effect
+	LUT   *LUT
 }
 
 // MaxClipPlanes is the most clip planes that a [View] may have.

@@ -68,8 +68,10 @@ func (c *crew) work(w *worker) {
 	}
 }
 
-// fail ends the job early, with err as its result unless it has failed already.
+// fail ends the job early if err is not nil. The first such error is its result.
 func (c *crew) fail(err error) {
-	c.fault.CompareAndSwap(nil, &err)
-	c.next.Store(int64(c.tasks))
+	if err != nil {
+		c.fault.CompareAndSwap(nil, new(err))
+		c.next.Store(int64(c.tasks))
+	}
 }

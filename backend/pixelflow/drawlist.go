@@ -25,7 +25,7 @@ func (e *entity) route() route {
 // castsShadow reports whether e is a surface that does. Blended surfaces cast
 // screen-door shadows, which the filter smooths; glass and decals cast none.
 func (e *entity) castsShadow() bool {
-	return e.look.Look.CastShadows == pr.On && e.Layer == 0 && !e.look.Transmits() && e.look.corners(e.shape) == 3
+	return e.look.Look.CastShadows == pr.On && e.Layer == 0 && !e.look.Transmits() && e.look.corners(e.shape)%3 == 0
 }
 
 // A drawList is the items of the view in hand. Entity i is the scene's object i,
@@ -53,11 +53,11 @@ func (d *drawList) release() {
 	clear(d.scene.Objects.List)
 }
 
-func (d *drawList) add(it *pr.Item, s *store, stats *pr.DrawStats) {
-	if it.GeoSet == nil || len(it.GeoSet.Elements().Indices) == 0 {
+func (d *drawList) add(it *pr.Item, sh *shape, s *store, stats *pr.DrawStats) {
+	e, n := entity{Item: it, shape: sh}, sh.arrays.Len()
+	if n == 0 {
 		return
 	}
-	e := entity{Item: it, shape: s.shape(it.GeoSet)}
 	if last := &d.entities[len(d.entities)-1]; last.Item != nil && last.State == it.State {
 		e.look = last.look
 	} else {
@@ -67,7 +67,7 @@ func (d *drawList) add(it *pr.Item, s *store, stats *pr.DrawStats) {
 	if it.Morph > 0 && len(e.shape.arrays.MorphTo) > 0 {
 		e.shape = s.morph(e.shape, it.Morph)
 	}
-	g := e.look.group(e.shape.key)
+	g := e.look.group(e.shape)
 	if g.view != s.views {
 		g.view, g.number = s.views, int32(len(d.groups))
 		g.use(d.scene)
@@ -76,10 +76,9 @@ func (d *drawList) add(it *pr.Item, s *store, stats *pr.DrawStats) {
 	d.entities, d.fades = append(d.entities, e), d.fades || it.Fade != pr.Fade{}
 	d.scene.Objects.List = append(d.scene.Objects.List, shade.Object{Arrays: &e.shape.arrays, Group: g.number})
 
-	elements := e.shape.arrays.Elements
-	d.elements += elements.Len()
-	if stats.Items++; elements.Corners == 3 {
-		stats.Triangles += elements.Len()
+	d.elements += n
+	if stats.Items++; sh.direct == nil && sh.arrays.Elements.Corners == 3 {
+		stats.Triangles += n
 	}
 }
 

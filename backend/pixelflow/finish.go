@@ -36,7 +36,7 @@ func (w *worker) finish(region int) {
 	} else if r.config.ShowRenderers {
 		tint(pixels, w.tile)
 	}
-	w.deliver(rect)
+	w.deliver(rect, r.firstLUT())
 }
 
 // blend lays transparent clusters over the shaded region. As on PixelFlow, they go
@@ -64,14 +64,22 @@ func (w *worker) deliverBlank(region int) {
 	for n := 1; n < len(pixels); n *= 2 {
 		copy(pixels[n:], pixels[:n])
 	}
-	w.deliver(w.r.pass.region(region))
+	w.deliver(w.r.pass.region(region), w.r.firstLUT())
+}
+
+// firstLUT returns the view's LUT, unless an image function comes before it.
+func (r *Renderer) firstLUT() *pr.LUT {
+	if r.view.Image.Shader != nil {
+		return nil
+	}
+	return r.view.LUT
 }
 
 // deliver copies the shader's pixels to a rectangle of the viewport.
-func (w *worker) deliver(rect image.Rectangle) {
+func (w *worker) deliver(rect image.Rectangle, lut *pr.LUT) {
 	frame, at := w.r.frame, rect.Min.Add(w.r.viewport.Min)
 	pixels := (*[raster.Area][4]uint8)(unsafe.Pointer(&w.shader.Pixels))
-	if lut := w.r.view.LUT; lut != nil {
+	if lut != nil {
 		recolor(pixels[:], lut)
 	}
 	for y := range rect.Dy() {

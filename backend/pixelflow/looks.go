@@ -1,6 +1,8 @@
 package pixelflow
 
 import (
+	"cmp"
+	"slices"
 	"sync/atomic"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
@@ -14,7 +16,7 @@ type look struct {
 	view     uint64 // the last that it was brought up to date for
 	route    route
 	groups   []*group
-	changing []*mipmap
+	changing bool // whether any of its maps is
 	shade.Material
 }
 
@@ -30,8 +32,9 @@ const (
 // A group is the items with one look and the same kinds of vertex array, which
 // are shaded together.
 type group struct {
-	look   *look // nil for the background
-	arrays shade.ArraysKey
+	look     *look // nil for the background
+	arrays   shade.ArraysKey
+	textures *texture.Bound
 	// number is its place in the draw list, if that is the list for view.
 	view   uint64
 	number int32
@@ -50,19 +53,15 @@ func (s *store) look(state *pr.GeoState) *look {
 	if l.view == s.views {
 		return l
 	}
-	if l.view == 0 {
-		l.Set(state.Appearance(), s.anisotropy, func(t *pr.Texture, layout texture.Layout) *texture.Pyramid {
-			m, changes := s.mipmap(t, layout)
-			if changes {
-				l.changing = append(l.changing, m)
-			}
-			return &m.Pyramid
-		})
+	first := l.view == 0
+	if l.view = s.views; first {
+		l.Set(state.Appearance())
+		l.changing = slices.ContainsFunc(l.Look.Material.Maps(), func(m *pr.Map) bool { return m.Texture != nil && changes(m.Texture) })
 	}
-	l.view = s.views
-	for _, m := range l.changing {
-		s.refresh(m)
+	if first || l.changing {
+		l.BindMaps(s)
 	}
+	s.err = cmp.Or(s.err, l.BindShaders(s))
 	if live := l.Look.LiveMaterial; live != nil && live.Len() > 0 {
 		l.SetValues(&live.At(s.stamp)[0])
 	}
@@ -75,13 +74,13 @@ func (s *store) look(state *pr.GeoState) *look {
 	return l
 }
 
-func (l *look) group(arrays shade.ArraysKey) *group {
+func (l *look) group(sh *shape) *group {
 	for _, g := range l.groups {
-		if g.arrays == arrays {
+		if g.arrays == sh.key && g.textures == sh.textures {
 			return g
 		}
 	}
-	l.groups = append(l.groups, &group{look: l, arrays: arrays})
+	l.groups = append(l.groups, &group{look: l, arrays: sh.key, textures: sh.textures})
 	return l.groups[len(l.groups)-1]
 }
 
@@ -98,13 +97,13 @@ func (l *look) faces(mirrored bool) raster.Faces {
 }
 
 // corners returns 3, 2 or 1 as a shape's elements are drawn as triangles, lines or
-// points.
+// points, or 0 for direct primitives.
 func (l *look) corners(sh *shape) int {
 	switch l.Look.Style {
 	case pr.Wireframe:
 		return min(sh.mesh.Corners, 2)
 	case pr.Dotted:
-		return 1
+		return min(sh.mesh.Corners, 1)
 	}
 	return sh.mesh.Corners
 }
@@ -143,11 +142,12 @@ func (g *group) use(scene *shade.Scene) {
 	}
 }
 
-func (g *group) program(c *shade.Compiler, out shade.Output) *shade.Program {
-	p := g.programs[out].Load()
-	if p == nil {
-		p = c.Program(shade.Key{Output: out, Scene: g.scene, Arrays: g.arrays, Material: g.material})
+func (g *group) program(c *shade.Compiler, out shade.Output) (p *shade.Program, err error) {
+	if p = g.programs[out].Load(); p != nil {
+		return p, nil
+	}
+	if p, err = c.Program(shade.Key{Output: out, Scene: g.scene, Arrays: g.arrays, Material: g.material}); err == nil {
 		g.programs[out].Store(p)
 	}
-	return p
+	return p, err
 }

@@ -1,6 +1,7 @@
 package pixelflow
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -22,15 +23,17 @@ type Renderer struct {
 	store        store
 
 	// The view in hand.
-	view     *pr.View
-	frame    *pr.Frame
-	viewport image.Rectangle
-	scene    shade.Scene
-	list     drawList
-	pass     pass
-	shadows  shadows
-	chain    chain
-	stats    pr.DrawStats
+	view        *pr.View
+	frame       *pr.Frame
+	viewport    image.Rectangle
+	scene       shade.Scene
+	list        drawList
+	pass        pass
+	shadows     shadows
+	chain       chain
+	procedurals procedurals
+	image       imagePass
+	stats       pr.DrawStats
 }
 
 var _ pr.Renderer = (*Renderer)(nil)
@@ -49,6 +52,7 @@ func New(c Config) (*Renderer, error) {
 		r.crew.add(newWorker(r, i, kernels))
 	}
 	r.store.init(r)
+	r.procedurals.r, r.procedurals.kernels.Tier = r, tier
 	r.chain.init(c)
 	return r, nil
 }
@@ -92,6 +96,7 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 	r.scene.Set(v, perSample, r.shadows.sets)
 	r.store.begin(v.Stamp)
 	r.store.panorama(v.Environment.Panorama)
+	r.store.err = r.scene.BindShaders(v, &r.store)
 	r.list.reset(&r.scene)
 	return nil
 }
@@ -102,7 +107,15 @@ func (r *Renderer) Submit(items []pr.Item) {
 		return
 	}
 	for i := range items {
-		r.list.add(&items[i], &r.store, &r.stats)
+		it := &items[i]
+		if it.GeoSet == nil {
+			continue
+		}
+		if sh, fresh := r.store.shape(it.GeoSet); sh.procedural != nil {
+			r.procedurals.add(it, sh.procedural, fresh)
+		} else {
+			r.list.add(it, sh, &r.store, &r.stats)
+		}
 	}
 }
 
@@ -123,7 +136,7 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 }
 
 func (r *Renderer) draw() error {
-	if err := r.store.prepare(&r.crew); err != nil {
+	if err := cmp.Or(r.procedurals.finish(), r.store.prepare(&r.crew)); err != nil {
 		return err
 	}
 	if err := r.list.number(); err != nil {
@@ -136,6 +149,9 @@ func (r *Renderer) draw() error {
 		return err
 	}
 	err := r.chain.run(&r.crew, r.pass.regions())
+	if err == nil && r.view.Image.Shader != nil {
+		err = r.image.run(r)
+	}
 	for _, w := range r.crew.workers {
 		r.stats.Shaded += w.shader.Count
 		w.shader.Count = 0

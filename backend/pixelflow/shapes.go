@@ -5,8 +5,10 @@ import (
 	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -16,6 +18,12 @@ type shape struct {
 	key    shade.ArraysKey
 	mesh   *mesh.Mesh // valid once the chores are done
 	arrays shade.Arrays
+
+	// A procedural GeoSet has only procedural, and other shapes are made from it. Those
+	// of direct primitives have direct, and any textures that they are shaded with.
+	procedural *procedural
+	direct     *directShape
+	textures   *texture.Bound
 
 	live    pr.LiveArrays
 	cut     *cutMesh
@@ -34,19 +42,26 @@ func (c *cutMesh) get(a *shade.Arrays, movable bool) *mesh.Mesh {
 	return c.mesh
 }
 
-func (s *store) shape(g *pr.GeoSet) *shape {
+// shape returns g's shape, and whether this is its first use in the view.
+func (s *store) shape(g *pr.GeoSet) (_ *shape, fresh bool) {
 	sh := own[shape](g.Cache(), s.owner)
 	if sh.view == s.views {
-		return sh
+		return sh, false
 	}
 	first := sh.view == 0
 	sh.view = s.views
 	if first {
 		sh.live, sh.cut = g.Geometry().Live, pr.Cached[cutMesh](g.Cache())
+		if p := g.Geometry().Primitive; p != nil {
+			sh.procedural = &procedural{set: g, function: lang.FunctionOf(p), fluxes: g.WithState(nil).Fluxes()}
+		}
+	}
+	if sh.procedural != nil {
+		return sh, true
 	}
 	if first || sh.live != (pr.LiveArrays{}) {
 		sh.arrays = shade.Arrays{Geometry: g.GeometryAt(s.stamp), Elements: g.Elements()}
-		sh.key = sh.arrays.Key()
+		sh.key = sh.arrays.Key(sh.key)
 	}
 	version := uint64(0)
 	if sh.live.Coords != nil {
@@ -55,10 +70,10 @@ func (s *store) shape(g *pr.GeoSet) *shape {
 	if sh.mesh == nil || version != sh.version {
 		sh.version, s.chores = version, append(s.chores, sh)
 	}
-	return sh
+	return sh, true
 }
 
-func (sh *shape) prepare() {
+func (sh *shape) Prepare() {
 	m := sh.cut.get(&sh.arrays, sh.live.Coords != nil)
 	if sh.live.Coords != nil {
 		sh.moved.Move(m, sh.arrays.Coords)
@@ -86,7 +101,7 @@ func (s *store) morph(from *shape, share float32) *shape {
 	return &m.shape
 }
 
-func (m *morph) prepare() {
+func (m *morph) Prepare() {
 	a := &m.from.arrays
 	m.coords = slices.Grow(m.coords[:0], len(a.Coords))[:len(a.Coords)]
 	for i, p := range a.Coords {

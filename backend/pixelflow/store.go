@@ -1,6 +1,7 @@
 package pixelflow
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 	"sync"
@@ -21,6 +22,7 @@ type store struct {
 	// chores must be done before it is drawn. They are the slow parts of bringing
 	// things up to date, saved so that all threads can share them.
 	chores []chore
+	err    error // the first in binding a shader
 
 	morphs  []*morph // the first nmorphs are in use
 	nmorphs int
@@ -28,7 +30,7 @@ type store struct {
 	unset *pr.GeoState
 }
 
-type chore interface{ prepare() }
+type chore interface{ Prepare() }
 
 // An owner stands for a renderer, without keeping it alive.
 type owner struct{ gone atomic.Bool }
@@ -41,13 +43,14 @@ func (s *store) init(r *Renderer) {
 func (s *store) begin(stamp pr.Stamp) { s.views, s.stamp, s.nmorphs = s.views+1, stamp, 0 }
 
 func (s *store) prepare(c *crew) error {
-	err := c.run(s, len(s.chores))
+	err := cmp.Or(s.err, c.run(s, len(s.chores)))
+	s.err = nil
 	clear(s.chores)
 	s.chores = s.chores[:0]
 	return err
 }
 
-func (s *store) do(_ *worker, task int) { s.chores[task].prepare() }
+func (s *store) do(_ *worker, task int) { s.chores[task].Prepare() }
 
 // A shelf holds a T for each renderer that has used an object.
 type shelf[T any] struct {

@@ -1,75 +1,58 @@
 package pixelflow
 
 import (
-	"sync"
-
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/envmap"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// A mipmap is a texture's image in one layout.
-type mipmap struct {
-	texture.Pyramid
-	source *pr.Texture
-	layout texture.Layout
-	once   sync.Once // builds a fixed image's
-
-	// For an image that changes:
+// A changing is one renderer's mipmap of an image that changes.
+type changing struct {
+	texture.Mipmap
 	pix     []uint8
-	version uint64 // one more than that of the image in Pyramid
+	version uint64 // one more than that of the image in the pyramid
 }
 
-// mipmaps are the layouts of one image that have been needed. All renderers share
-// those of a fixed image; each has its own for an image that changes.
-type mipmaps struct {
-	mu  sync.Mutex
-	all []*mipmap
-}
+func (c *changing) Prepare() { c.Build(c.pix, c.Source.Size(), c.Layout) }
 
-func (m *mipmaps) find(t *pr.Texture, l texture.Layout) *mipmap {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	for _, mm := range m.all {
-		if mm.layout == l {
-			return mm
+// Stamp returns that of the view in hand.
+func (s *store) Stamp() pr.Stamp { return s.stamp }
+
+// Texture returns t as it is in the view in hand, once the chores are done.
+func (s *store) Texture(t *pr.Texture, color bool) (*texture.Pyramid, texture.Mode) {
+	mode := texture.Mode{Sampler: t.Sampler(), Color: color, Anisotropy: uint8(s.anisotropy)}
+	layout := texture.LayoutFor(mode.Sampler, color)
+	if !changes(t) {
+		m := texture.Shared(t, layout)
+		if !m.Built() {
+			s.chores = append(s.chores, m)
 		}
+		return &m.Pyramid, mode
 	}
-	m.all = append(m.all, &mipmap{source: t, layout: l})
-	return m.all[len(m.all)-1]
-}
 
-func (m *mipmap) prepare() {
-	if m.version > 0 {
-		m.Build(m.pix, m.source.Size(), m.layout)
-		return
+	all := own[map[texture.Layout]*changing](t.Cache(), s.owner)
+	if *all == nil {
+		*all = map[texture.Layout]*changing{}
 	}
-	m.once.Do(func() { m.Build(m.source.Pix(pr.Stamp{}), m.source.Size(), m.layout) })
-}
-
-// mipmap returns t in layout l, and whether it needs refreshing for each view.
-func (s *store) mipmap(t *pr.Texture, l texture.Layout) (m *mipmap, changes bool) {
-	if t.Live() != nil || t.Pix(s.stamp) == nil {
-		return own[mipmaps](t.Cache(), s.owner).find(t, l), true
+	c := (*all)[layout]
+	if c == nil {
+		c = &changing{Mipmap: texture.Mipmap{Source: t, Layout: layout}}
+		(*all)[layout] = c
 	}
-	m = pr.Cached[mipmaps](t.Cache()).find(t, l)
-	s.chores = append(s.chores, m)
-	return m, false
-}
-
-// refresh brings the mipmap of an image that changes up to date.
-func (s *store) refresh(m *mipmap) {
 	var version uint64
-	if live := m.source.Live(); live != nil {
-		m.pix, version = live.At(s.stamp), live.Version(s.stamp)
+	if live := t.Live(); live != nil {
+		c.pix, version = live.At(s.stamp), live.Version(s.stamp)
 	} else {
-		t := s.target(m.source)
-		m.pix, version = t.frame.Pix, t.pictures
+		c.pix, version = s.target(t).frame.Pix, s.target(t).pictures
 	}
-	if m.version != version+1 {
-		m.version, s.chores = version+1, append(s.chores, m)
+	if c.version != version+1 {
+		c.version, s.chores = version+1, append(s.chores, c)
 	}
+	return &c.Pyramid, mode
 }
+
+// changes reports whether t is live, or a target.
+func changes(t *pr.Texture) bool { return t.Live() != nil || t.Pix(pr.Stamp{}) == nil }
 
 // A target is a renderer's picture for a target texture.
 type target struct {
@@ -93,7 +76,7 @@ type panoramaLevel struct {
 	level  int
 }
 
-func (l *panoramaLevel) prepare() { pr.Cached[envmap.Map](l.source.Cache()).Build(l.source, l.level) }
+func (l *panoramaLevel) Prepare() { pr.Cached[envmap.Map](l.source.Cache()).Build(l.source, l.level) }
 
 // panorama sees that p, which may be nil, is filtered.
 func (s *store) panorama(p *pr.Panorama) {

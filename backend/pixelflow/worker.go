@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 )
@@ -24,6 +25,11 @@ type worker struct {
 	tile                  *tile
 	visits, sorted        []visit
 
+	// The direct primitives of the object placed are drawn with these.
+	placed  *shade.Object
+	kernels raster.Direct
+	args    prim.Args
+
 	// blank is the colour of an empty region in view blankView.
 	blank     uint32
 	blankView uint64
@@ -36,7 +42,7 @@ func newWorker(r *Renderer, number int, k *raster.Kernels) *worker {
 
 // beginRegion makes region i of a pass the one in hand, in the worker's tile.
 func (w *worker) beginRegion(p *pass, i int) {
-	w.raster, w.buffer = w.views, w.tile.Buffer
+	w.raster, w.buffer, w.placed = w.views, w.tile.Buffer, nil
 	if p.casters && len(w.buffer) > 1 {
 		if w.depths == nil {
 			w.depths = raster.NewRasterizer(w.r.depthKernels())
@@ -69,6 +75,8 @@ func (w *worker) draw(p *pass, visits []visit) {
 		e, d := &p.list.entities[v.entity], &p.draws[v.entity]
 		c := &d.Mesh.Clusters[v.cluster]
 		switch e.look.corners(e.shape) {
+		case 0:
+			w.drawDirect(p, v, e)
 		case 3:
 			w.raster.Triangles(d, c, v.rect, v.clip)
 		case 2:
@@ -127,7 +135,11 @@ func (w *worker) shade(batches []shade.Batch, out shade.Output) {
 		if g.look != nil {
 			material = &g.look.Material
 		}
-		w.shader.Shade(g.program(w.r.compiler, out), material, b)
+		if p, err := g.program(w.r.compiler, out); err != nil {
+			w.r.crew.fail(err)
+		} else {
+			w.shader.Shade(p, material, b)
+		}
 	}
 }
 

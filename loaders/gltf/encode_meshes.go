@@ -36,6 +36,10 @@ func (e *encoder) mesh(set *pr.GeoSet, m mgl64.Mat4) *int {
 	if i, ok := e.meshOf[meshKey{set, m}]; ok || set.Elements().Len() == 0 {
 		return i
 	}
+	if set.Geometry().Primitive != nil {
+		e.warn("glTF has no procedural primitives, so they are left out")
+		return nil
+	}
 	key := shapeKey{geometry: set.Cache(), matrix: m}
 	for _, use := range set.State().Appearance().WithDefaults().Material.Maps() {
 		key.needs[use.UV&1] = key.needs[use.UV&1] || use.Texture != nil

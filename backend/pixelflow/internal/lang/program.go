@@ -12,6 +12,7 @@ package lang
 import (
 	_ "embed"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -224,4 +225,36 @@ func (l *Lowering) constants(d *syntax.Decl, size int) []float32 {
 		}
 	}
 	return out
+}
+
+// Unknown returns the error for setting a parameter that f does not have.
+func (f *Function) Unknown(name string) error {
+	var names []string
+	for _, p := range f.Settable {
+		names = append(names, p.Name)
+	}
+	return fmt.Errorf("%s has no parameter %q; it has %q", f.Name, name, names)
+}
+
+// Suits reports why p cannot be given these numbers, or a texture, or else nil.
+func (f *Function) Suits(p *Param, values []float32, texture bool) error {
+	switch {
+	case p.Base == syntax.Texture && len(values) > 0:
+		return fmt.Errorf("%s: %s takes a texture, not numbers", f.Name, p.Name)
+	case p.Base != syntax.Texture && texture:
+		return fmt.Errorf("%s: %s takes numbers, not a texture", f.Name, p.Name)
+	case len(values) > 1 && len(values) != p.Size:
+		return fmt.Errorf("%s: %s takes %d numbers, not %d", f.Name, p.Name, p.Size, len(values))
+	}
+	return nil
+}
+
+// Fill sets to from values that suit p: none for its default, or one for every number.
+func (p *Param) Fill(to, values []float32) {
+	if len(values) == 0 {
+		values = p.Default
+	}
+	for i := range p.Size {
+		to[i] = values[i%len(values)]
+	}
 }

@@ -51,6 +51,7 @@ type Mesh struct {
 	Elements []uint32
 
 	source []uint32 // the GeoSet's number for each vertex; kept only if it can move
+	place  []uint32 // for Recut
 }
 
 // New returns the mesh of the given elements. If movable is set, Move may be

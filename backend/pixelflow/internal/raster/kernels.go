@@ -14,6 +14,7 @@ import (
 // rasterizers may share it. Kernels that many scenes never need are compiled at
 // first use.
 type Kernels struct {
+	tier                    vir.Tier
 	pattern                 []image.Point
 	firstSample, lastSample int32 // see sampleSpan
 
@@ -24,12 +25,11 @@ type Kernels struct {
 // NewKernels returns the kernels for a tier and a number of samples that
 // [Pattern] knows.
 func NewKernels(tier vir.Tier, samples int) *Kernels {
-	k := &Kernels{pattern: Pattern(samples)}
+	k := &Kernels{tier: tier, pattern: Pattern(samples)}
 	k.firstSample, k.lastSample = sampleSpan(k.pattern)
 	later := func(write func(*gen)) func() *vir.Kernel {
 		return sync.OnceValue(func() *vir.Kernel {
-			g := &gen{Builder: vir.NewBuilder(tier, vir.Options{}), pattern: k.pattern}
-			g.s, g.at = vmath.Struct[state](g.Arg())
+			g := newGen(tier, k.pattern)
 			write(g)
 			return vmath.MustCompile(g.Builder)
 		})
@@ -48,6 +48,12 @@ type gen struct {
 	s       *state
 	at      func(field any) vir.P
 	pattern []image.Point
+}
+
+func newGen(tier vir.Tier, pattern []image.Point) *gen {
+	g := &gen{Builder: vir.NewBuilder(tier, vir.Options{}), pattern: pattern}
+	g.s, g.at = vmath.Struct[state](g.Arg())
+	return g
 }
 
 // fixedI and fixedF load a field that the kernel does not change.

@@ -86,6 +86,12 @@ type Projection struct {
 	// Near and Far are the depths of the near and far planes. Depth is the
 	// reciprocal of distance or, if Ortho is set, the distance short of Far.
 	Near, Far float32
+	// NearDistance and FarDistance are their distances, and OrthoMask is Ortho, for kernels.
+	NearDistance, FarDistance float32
+	OrthoMask                 int32
+	// The ray through the point (x, y) of the picture starts at v[0]*x + v[1]*y + v[2]
+	// where v is Origins, and likewise advances by Directions for each unit of distance.
+	Origins, Directions [3]mgl32.Vec3
 
 	camera pr.Camera
 	eye    mgl32.Vec3 // relative to the origin given to Set
@@ -117,6 +123,7 @@ func (p *Projection) Set(c pr.Camera, origin mgl64.Vec3, size image.Point, clip 
 		Forward: narrow(axis(1)).Vec3(), Near: float32(near), Far: float32(far),
 		camera: c, eye: narrow(c.Eye.Sub(origin).Vec4(1)).Vec3(), nplanes: int32(fixedPlanes + len(clip)),
 	}
+	p.setRays()
 	midX, midY := float32(size.X/2), float32(size.Y/2)
 	copy(p.planes[:], []mgl32.Vec4{
 		{0, 0, -1, p.Near},
@@ -128,6 +135,26 @@ func (p *Projection) Set(c pr.Camera, origin mgl64.Vec3, size image.Point, clip 
 	}
 }
 
+func (p *Projection) setRays() {
+	axes, f := p.camera.Axes, p.camera.Frustum
+	scaled := func(axis int, k float64) mgl32.Vec3 { return narrow(axes.Col(axis).Mul(k).Vec4(0)).Vec3() }
+	spread := [3]mgl32.Vec3{
+		scaled(0, (f.Right-f.Left)/float64(p.Size.X)), scaled(2, (f.Bottom-f.Top)/float64(p.Size.Y)), scaled(0, f.Left).Add(scaled(2, f.Top)),
+	}
+	if p.NearDistance, p.FarDistance = float32(f.Near), float32(f.Far); f.Ortho {
+		p.Origins, p.OrthoMask = spread, -1
+	} else {
+		p.Directions = spread
+	}
+	p.Origins[2], p.Directions[2] = p.Origins[2].Add(p.eye), p.Directions[2].Add(p.Forward)
+}
+
+// Ray returns the ray through a point of the picture.
+func (p *Projection) Ray(x, y float32) (origin, direction mgl32.Vec3) {
+	at := func(v *[3]mgl32.Vec3) mgl32.Vec3 { return v[0].Mul(x).Add(v[1].Mul(y)).Add(v[2]) }
+	return at(&p.Origins), at(&p.Directions)
+}
+
 // solve returns the weights with which x, y, z and w add up to sum.
 func solve(x, y, z, w, sum mgl64.Vec4) mgl64.Vec4 {
 	det := func(a, b, c, d mgl64.Vec4) float64 { return mgl64.Mat4FromCols(a, b, c, d).Det() }
@@ -137,9 +164,6 @@ func solve(x, y, z, w, sum mgl64.Vec4) mgl64.Vec4 {
 func narrow(v mgl64.Vec4) mgl32.Vec4 {
 	return mgl32.Vec4{float32(v[0]), float32(v[1]), float32(v[2]), float32(v[3])}
 }
-
-// Camera returns the camera that p was set from.
-func (p *Projection) Camera() pr.Camera { return p.camera }
 
 // Distance returns how far along the line of sight a sample of depth z lies.
 func (p *Projection) Distance(z float32) float32 {

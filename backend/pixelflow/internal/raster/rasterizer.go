@@ -74,6 +74,7 @@ type state struct {
 	vertices    [mesh.MaxVertices + vir.MaxLanes]vertex
 	clipCoords  [mesh.MaxVertices + vir.MaxLanes]mgl32.Vec4
 	toClip      [mesh.MaxElements + 2*vir.MaxLanes]int32
+	depths      [MaxSamples][vir.MaxLanes]float32 // of a direct primitive
 	hits        hitList
 
 	buffer    *Plane
@@ -95,7 +96,12 @@ type state struct {
 	x0, y0, x1, y1     int32
 	nearest            float32
 	visible, nextEntry int32
-	other              *Plane
+	// For direct primitives:
+	args             unsafe.Pointer
+	given            *Plane
+	sampleX, sampleY [MaxSamples]float32
+
+	other *Plane
 }
 
 // A Rasterizer draws into one region at a time. It belongs to one goroutine.
@@ -112,7 +118,16 @@ type Rasterizer struct {
 }
 
 // NewRasterizer returns a rasterizer that runs k.
-func NewRasterizer(k *Kernels) *Rasterizer { return &Rasterizer{k: k} }
+func NewRasterizer(k *Kernels) *Rasterizer {
+	r := &Rasterizer{k: k}
+	for i, p := range k.pattern {
+		r.sampleX[i], r.sampleY[i] = float32(p.X)/16, float32(p.Y)/16
+	}
+	return r
+}
+
+// Kernels returns those that r runs.
+func (r *Rasterizer) Kernels() *Kernels { return r.k }
 
 func (r *Rasterizer) run(k *vir.Kernel) { k.Run(unsafe.Pointer(&r.state), &r.scratch) }
 

@@ -98,14 +98,36 @@ func (g *gen) walk(i vir.S, buffer vir.P, body func(span)) {
 func (g *gen) spans() {
 	buffer := g.at(&g.s.buffer).LoadP()
 	g.For(g.S(0), g.at(&g.s.large.n).LoadS(), 1, func(i vir.S) {
-		g.walk(i, buffer, func(sp span) {
-			for s := range g.pattern {
-				p := buffer.Add(sp.offset).Off(s * planeBytes)
-				p.StoreMaskedF(sp.z[s], sp.seen[s])
-				p.Off(idOffset).StoreMaskedI(sp.id, sp.seen[s])
-			}
-		})
+		g.walk(i, buffer, func(sp span) { g.write(sp, buffer) })
 	})
+}
+
+// write puts the samples of a span that are seen in the buffer.
+func (g *gen) write(sp span, buffer vir.P) {
+	for s := range g.pattern {
+		p := buffer.Add(sp.offset).Off(s * planeBytes)
+		p.StoreMaskedF(sp.z[s], sp.seen[s])
+		p.Off(idOffset).StoreMaskedI(sp.id, sp.seen[s])
+	}
+}
+
+func (g *gen) fragmentList() (*Fragments, func(any) vir.P) {
+	return vmath.Struct[Fragments](g.at(&g.s.fragments).Const().LoadP())
+}
+
+// list appends the pixels of a span that are seen to the fragments, which count counts.
+func (g *gen) list(sp span, slot vir.S, count vir.VarS) {
+	list, at := g.fragmentList()
+	keep := sp.seen[0]
+	for p := 1; p < len(g.pattern); p++ {
+		keep = keep.Or(sp.seen[p])
+	}
+	keep = keep.And(sp.fresh)
+	vmath.Word(at(&list.Entries), count.Get()).CompressI(g.Iota().Add(slot.Shl(SlotShift).Add(sp.offset.Shr(2)).Splat()), keep)
+	for p := range g.pattern {
+		vmath.Word(at(&list.Z[p]), count.Get()).CompressF(sp.seen[p].Select(sp.z[p], g.F(0)), keep)
+	}
+	count.Set(count.Get().Add(keep.Count()))
 }
 
 // fragments writes the kernel that lists the fragments of the edge table's
@@ -113,24 +135,12 @@ func (g *gen) spans() {
 // any one triangle.
 func (g *gen) fragments() {
 	s, buffer := g.s, g.at(&g.s.buffer).LoadP()
-	list, at := vmath.Struct[Fragments](g.at(&s.fragments).LoadP())
+	list, at := g.fragmentList()
 	i, n := g.VarS(g.at(&s.nextEntry).LoadS()), g.at(&s.large.n).LoadS()
 	count, slots := g.VarS(g.S(0)), g.VarS(g.S(0))
 	g.While(func() vir.S { return i.Get().Lt(n).And(count.Get().Lt(g.S(Area))) }, func() {
 		before, slot := count.Get(), slots.Get()
-		first := g.Iota().Add(slot.Shl(SlotShift).Splat())
-		g.walk(i.Get(), buffer, func(sp span) {
-			keep := sp.seen[0]
-			for p := 1; p < len(g.pattern); p++ {
-				keep = keep.Or(sp.seen[p])
-			}
-			keep = keep.And(sp.fresh)
-			vmath.Word(at(&list.Entries), count.Get()).CompressI(first.Add(sp.offset.Shr(2).Splat()), keep)
-			for p := range g.pattern {
-				vmath.Word(at(&list.Z[p]), count.Get()).CompressF(sp.seen[p].Select(sp.z[p], g.F(0)), keep)
-			}
-			count.Set(count.Get().Add(keep.Count()))
-		})
+		g.walk(i.Get(), buffer, func(sp span) { g.list(sp, slot, count) })
 		vmath.Word(at(&list.IDs), slot).StoreS(g.word(&s.large.id, i.Get()).LoadS())
 		slots.Set(slot.Add(count.Get().Gt(before)))
 		i.Set(i.Get().Add(g.S(1)))

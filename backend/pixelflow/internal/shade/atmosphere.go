@@ -61,10 +61,10 @@ func (f *fog) set(from *pr.Fog, eye mgl64.Vec3) fogKey {
 
 // fog returns color as it is seen through the fog. Through is the share of the
 // light from behind that passes the surface, which has been fogged already.
-func (s *Surface) fog(color vmath.Vec3, through vir.F) (vmath.Vec3, vir.F) {
+func (s *Surface) fog(color vmath.Vec3, through vir.F) vmath.Vec3 {
 	key, f := s.key.Scene.fog, &s.view.fog
 	if key == (fogKey{}) {
-		return color, through
+		return color
 	}
 	p := s.Position()
 	distance := p.Dot(p).Sqrt()
@@ -87,9 +87,9 @@ func (s *Surface) fog(color vmath.Vec3, through vir.F) (vmath.Vec3, vir.F) {
 	case pr.Exp2Fog:
 		left = decay(distance.Mul(distance).Mul(scale))
 	default:
-		return color, through
+		return color
 	}
-	return s.viewVec(&f.color).Scale(own).Lerp(color, left), through
+	return s.viewVec(&f.color).Scale(own).Lerp(color, left)
 }
 
 // decay returns 2 to the power x, which is not positive.
@@ -146,7 +146,11 @@ func (s *Surface) background() (color vmath.Vec3, alpha vir.F) {
 	} else if s.key.Scene.environment.visible {
 		color, alpha = s.Reflection(s.ray(), s.F(0)), s.F(1)
 	}
-	color = s.fogLayers(color, alpha, s.F(skyDistance), up.Mul(s.F(skyDistance)))
+	if s.procedures.atmosphere != nil {
+		color = s.atmosphere(color).Scale(alpha)
+	} else {
+		color = s.fogLayers(color, alpha, s.F(skyDistance), up.Mul(s.F(skyDistance)))
+	}
 	if s.key.Scene.sky || s.key.Scene.environment.visible {
 		color = s.expose(color)
 	}

@@ -43,8 +43,14 @@ func newPhong(diffuse, specular vmath.Vec3, shininess vir.F, normal, toEye vmath
 	shininess = shininess.Max(b.F(1))
 	return &BRDF{
 		normal: normal, toEye: toEye, diffuse: diffuse, f0: specular, f90: b.F(0), nv: normal.Dot(toEye),
-		roughness: b.F(2).Div(shininess.Add(b.F(2))).Sqrt().Sqrt(), phong: true, shininess: shininess,
+		roughness: phongRoughness(shininess), phong: true, shininess: shininess,
 	}
+}
+
+// phongRoughness returns the roughness whose highlight is about as wide.
+func phongRoughness(shininess vir.F) vir.F {
+	two := shininess.Builder().F(2)
+	return two.Div(shininess.Add(two)).Sqrt().Sqrt()
 }
 
 // masking returns the denominator of Smith's term for a direction whose cosine

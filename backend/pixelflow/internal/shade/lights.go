@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
@@ -24,10 +25,27 @@ type lamp struct {
 	coneOffset float32
 	shadows    *shadow.Set
 	shadowed   int32 // 1 if it has them
+
+	number int32 // in the view
+	// A light with a shader has one more than its place among the view's, and the
+	// transform from shading space to its own, where it shines along +Y.
+	shader  int32
+	binding *binding
+	frame   raster.Affine
+}
+
+func (l *lamp) setFrame(light *pr.Light, eye mgl64.Vec3) {
+	axes := pr.LookAt(mgl64.Vec3{}, light.Direction, pr.Frustum{}).Axes
+	for i := range l.frame {
+		l.frame[i] = narrow(axes.Col(i)).Vec4(float32(axes.Col(i).Dot(eye.Sub(light.Position))))
+	}
 }
 
 // lights are those of a view.
-type lights struct{ directional, local []lamp }
+type lights struct {
+	directional, local []lamp
+	bindings           []*binding
+}
 
 // A lightsKey says which kinds of light there are. Their number does not matter.
 type lightsKey struct{ directional, local, ranged, spot, directionalShadows, localShadows bool }
@@ -36,7 +54,7 @@ func (l *lights) set(from []pr.Light, shadows []*shadow.Set, eye mgl64.Vec3) (ke
 	l.directional, l.local = l.directional[:0], l.local[:0]
 	for i := range from {
 		light := &from[i]
-		p := lamp{color: light.Color.Mul(light.Intensity), coneOffset: 1, shadows: shadows[i]}
+		p := lamp{color: light.Color.Mul(light.Intensity), coneOffset: 1, shadows: shadows[i], number: int32(i)}
 		if p.shadows != nil {
 			p.shadowed = 1
 		}
@@ -115,7 +133,7 @@ func (s *Surface) EachLight(body func(Light)) {
 			s.If(l.field(&l.shadowed).LoadS(), func() { lit.Set(lookUp(l.field(&l.shadows).LoadP())) })
 			share = lit.Get()
 		}
-		body(Light{toLight, vmath.Splat(l.field(&l.color)).Scale(strength.Mul(share)), share})
+		body(s.shapeLight(l, Light{toLight, vmath.Splat(l.field(&l.color)).Scale(strength.Mul(share)), share}))
 	}
 
 	if key.directional {

@@ -2,6 +2,7 @@ package shade
 
 import (
 	"cmp"
+	"unique"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
@@ -33,6 +34,10 @@ type Material struct {
 	// Look is the state's appearance, with nothing left unset.
 	Look pr.Appearance
 
+	// InterpolatorNames is as prim.Layout.Shape wants it.
+	InterpolatorNames string
+
+	bindings *[1 + maxInterpolators]binding // its shader's, then its interpolators'
 	values   pr.Material
 	fogScale float32
 	maps     [mapKinds]boundMap
@@ -51,6 +56,7 @@ type MaterialKey struct {
 	backs, fog, lightPoint, opacity, cutOut, shadowed bool
 	emissive, matte, clearcoat, transmission          bool
 	maps                                              [mapKinds]mapKey
+	functions                                         unique.Handle[materialFunctions]
 }
 
 type mapKey struct {
@@ -59,12 +65,8 @@ type mapKey struct {
 	mode            texture.Mode
 }
 
-// A PyramidSource returns the storage for a texture, which need not be filled
-// until shading starts.
-type PyramidSource func(*pr.Texture, texture.Layout) *texture.Pyramid
-
-// Set makes m the material of a, with textures from source.
-func (m *Material) Set(a pr.Appearance, anisotropy int, source PyramidSource) {
+// Set makes m the material of a, but for its textures and shaders.
+func (m *Material) Set(a pr.Appearance) {
 	a = a.WithDefaults()
 	*m = Material{Look: a, fogScale: 1}
 	m.Key = MaterialKey{
@@ -75,20 +77,23 @@ func (m *Material) Set(a pr.Appearance, anisotropy int, source PyramidSource) {
 	if a.LightPoint != nil {
 		m.fogScale = cmp.Or(a.LightPoint.FogScale, 1)
 	}
+	m.SetValues(a.Material)
+}
+
+// BindMaps brings m's maps up to date for a view. Their textures stay where they are, so
+// that is needed again only for those that change.
+func (m *Material) BindMaps(r Resources) {
+	a := &m.Look
 	for i, use := range a.Material.Maps() {
 		kind := mapKind(i)
 		colorOnly := a.Material.Model == pr.Unlit || a.Shading == pr.ShadeUnlit
 		if use.Texture == nil || a.Textures == pr.Off || colorOnly && kind > alphaMap {
 			continue
 		}
-		mode := texture.Mode{
-			Sampler: use.Texture.Sampler(), Anisotropy: uint8(anisotropy),
-			Color: kind == colorMap || kind == specularMap || kind == emissiveMap,
-		}
-		m.Key.maps[kind] = mapKey{on: true, uv: uint8(use.UV & 1), mode: mode}
-		m.maps[kind].pyramid = source(use.Texture, texture.LayoutFor(mode.Sampler, mode.Color))
+		k := &m.Key.maps[kind]
+		k.on, k.uv = true, uint8(use.UV&1)
+		m.maps[kind].pyramid, k.mode = r.Texture(use.Texture, kind == colorMap || kind == specularMap || kind == emissiveMap)
 	}
-	m.SetValues(a.Material)
 }
 
 // SetValues replaces m's numbers and colours, which may change its key.
@@ -98,11 +103,11 @@ func (m *Material) SetValues(v *pr.Material) {
 		m.values.Specular = mgl32.Vec3{0.04, 0.04, 0.04}
 	}
 	k := &m.Key
-	k.emissive, k.matte = v.Emissive != mgl32.Vec3{}, v.Matte != 0 || k.maps[matteMap].on
+	k.emissive, k.matte = v.Emissive != mgl32.Vec3{}, v.Matte != 0 || m.Look.Material.MatteMap.Texture != nil
 	k.clearcoat = v.Clearcoat > 0
-	k.transmission = v.Transmission > 0 && k.model <= pr.SpecularGlossiness && k.shading <= pr.ShadeFlat
+	k.transmission = v.Transmission > 0 && m.Look.Shader == nil && k.model <= pr.SpecularGlossiness && k.shading <= pr.ShadeFlat
 	for i, use := range v.Maps() {
-		k.maps[i].transformed = k.maps[i].on && use.Transform != mgl32.Mat3{} && use.Transform != mgl32.Ident3()
+		k.maps[i].transformed = use.Transform != mgl32.Mat3{} && use.Transform != mgl32.Ident3()
 		m.maps[i].transform, m.maps[i].strength = use.Transform, cmp.Or(use.Strength, 1)
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // hasNormal reports whether there is a direction for light to fall from.
-func (s *Surface) hasNormal() bool { return s.key.Arrays.normals || s.key.Arrays.corners == 3 }
+func (s *Surface) hasNormal() bool { return s.has(normalArray) || s.key.Arrays.corners == 3 }
 
 // SmoothNormal returns the unit normal before any map bends it, on the side that
 // is seen.
@@ -21,6 +21,9 @@ func (s *Surface) SmoothNormal() vmath.Vec3 { return s.facing(s.frontNormal()) }
 func (s *Surface) FaceNormal() vmath.Vec3 {
 	if s.key.Arrays.corners < 3 {
 		return s.ToEye()
+	}
+	if s.trace != nil {
+		return s.SmoothNormal()
 	}
 	return s.facing(s.frontFaceNormal())
 }
@@ -42,16 +45,17 @@ func (s *Surface) Normal() vmath.Vec3 {
 }
 
 func (s *Surface) frontNormal() vmath.Vec3 {
-	switch a := s.key.Arrays; {
-	case a.corners == 3 && (!a.normals || s.key.Material.shading == pr.ShadeFlat):
+	switch {
+	case s.trace == nil && s.key.Arrays.corners == 3 && (!s.has(normalArray) || s.key.Material.shading == pr.ShadeFlat):
 		return s.frontFaceNormal()
-	case !a.normals:
+	case !s.has(normalArray):
 		return s.ToEye()
 	}
-	return values3(s.varying("normal", 3, func(t *setup) []vir.F {
-		n := t.normals()
-		return differences([3][]vir.F{n[0][:], n[1][:], n[2][:]})
-	})).Unit()
+	n := values3(s.array(normalArray))
+	if s.trace != nil { // which may give none
+		return vmath.Select(n.Dot(n).Gt(s.F(0)), n.Unit(), s.ToEye())
+	}
+	return n.Unit()
 }
 
 func (s *Surface) frontFaceNormal() vmath.Vec3 {
@@ -63,6 +67,9 @@ func (s *Surface) frontFaceNormal() vmath.Vec3 {
 
 // facing reverses n where the back of a triangle is seen.
 func (s *Surface) facing(n vmath.Vec3) vmath.Vec3 {
+	if s.trace != nil { // a direct primitive has no back to cull
+		return n.Scale(s.frontNormal().Dot(s.ToEye()).Lt(s.F(0)).Select(s.F(-1), s.F(1)))
+	}
 	if !s.key.Material.backs || s.key.Arrays.corners < 3 {
 		return n
 	}
@@ -74,7 +81,9 @@ func (s *Surface) facing(n vmath.Vec3) vmath.Vec3 {
 func (s *Surface) bend(n vmath.Vec3, kind mapKind, x, y, z vir.F) vmath.Vec3 {
 	var right vmath.Vec3
 	var handed vir.F
-	if s.key.Arrays.tangents {
+	if s.trace != nil {
+		right, handed = s.screenFrame(n, kind)
+	} else if s.key.Arrays.tangents {
 		right = values3(s.varying("tangent", 3, func(t *setup) []vir.F {
 			var c [3][]vir.F
 			for k, v := range t.corners3(tangentArray) {

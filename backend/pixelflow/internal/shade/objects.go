@@ -4,7 +4,9 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"unique"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -13,6 +15,20 @@ import (
 type Arrays struct {
 	pr.Geometry
 	Elements *pr.Elements
+	// Direct, if set, stands for both. Boxes then holds the bounds of Go primitives.
+	Direct *Direct
+	Boxes  []pr.Box
+}
+
+// Len returns the number of elements or direct primitives.
+func (a *Arrays) Len() int {
+	switch {
+	case a.Direct == nil:
+		return a.Elements.Len()
+	case a.Direct.List != nil:
+		return a.Direct.List.Len()
+	}
+	return len(a.Boxes)
 }
 
 // An ArraysKey is what in a GeoSet decides the code that shades it.
@@ -20,11 +36,18 @@ type ArraysKey struct {
 	corners                   uint8
 	normals, colors, tangents bool
 	uv                        [2]bool
+	attribs                   prim.Layout
+	direct                    unique.Handle[prim.Kind]
 }
 
-// Key returns a's key.
-func (a *Arrays) Key() ArraysKey {
+// Key returns a's key, given the one that it had before or zero. The attributes of a
+// GeoSet do not change.
+func (a *Arrays) Key(before ArraysKey) ArraysKey {
+	for i := 0; i < len(a.Attribs) && (i > 0 || before.attribs == ""); i++ {
+		before.attribs = before.attribs.With(a.Attribs[i].Name, a.Attribs[i].Size)
+	}
 	return ArraysKey{
+		attribs: before.attribs,
 		corners: uint8(a.Elements.Corners), normals: len(a.Normals) > 0, colors: len(a.Colors) > 0,
 		tangents: len(a.Tangents) > 0, uv: [2]bool{len(a.UV[0]) > 0, len(a.UV[1]) > 0},
 	}
@@ -63,7 +86,7 @@ func (o *Objects) Number(order []int32, elements int) error {
 	for _, i := range order {
 		object := &o.List[i]
 		object.FirstID = uint32(len(o.index)) << o.shift
-		for n := len(object.Arrays.Elements.Indices); n > 0; n -= object.Arrays.Elements.Corners << o.shift {
+		for n := object.Arrays.Len(); n > 0; n -= 1 << o.shift {
 			o.index = append(o.index, i)
 		}
 	}
@@ -72,3 +95,5 @@ func (o *Objects) Number(order []int32, elements int) error {
 
 // Find returns the number of the object that a surface ID belongs to.
 func (o *Objects) Find(id uint32) int32 { return o.index[id>>(o.shift&31)] }
+
+func (k ArraysKey) isDirect() bool { return k.direct != unique.Handle[prim.Kind]{} }

@@ -1,8 +1,12 @@
 package shade
 
 import (
+	"errors"
+	"image"
 	"sync"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
@@ -28,11 +32,11 @@ type Key struct {
 	Scene    SceneKey
 	Arrays   ArraysKey
 	Material MaterialKey
+	image    bool // runs the view's image function instead
 }
 
 // A Program is the code that shades one kind of surface.
 type Program struct {
-	once         sync.Once
 	key          Key
 	record       recordLayout
 	setup, shade *vir.Kernel
@@ -44,13 +48,13 @@ type Compiler struct {
 	tier                      vir.Tier
 	runs, resolve, depthRange func() *vir.Kernel
 
-	mu       sync.Mutex
-	programs map[Key]*Program
+	pattern  []image.Point
+	programs prim.Cache[Key, *Program]
 }
 
 // NewCompiler returns a compiler. With perSample, samples never share shading.
 func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
-	c := &Compiler{tier: tier, programs: map[Key]*Program{}}
+	c := &Compiler{tier: tier, pattern: raster.Pattern(samples)}
 	later := func(write func(kernel, int, bool)) func() *vir.Kernel {
 		return sync.OnceValue(func() *vir.Kernel {
 			k := newKernel(tier, vir.Options{})
@@ -62,17 +66,12 @@ func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
 	return c
 }
 
-// Program returns the program for k.
-func (c *Compiler) Program(k Key) *Program {
-	c.mu.Lock()
-	p := c.programs[k]
-	if p == nil {
-		p = &Program{key: k}
-		c.programs[k] = p
-	}
-	c.mu.Unlock()
-	p.once.Do(func() { p.compile(c.tier) })
-	return p
+// Program returns the program for k. Only a pfman function can make that fail.
+func (c *Compiler) Program(k Key) (*Program, error) {
+	return c.programs.Get(k, func() (*Program, error) {
+		p := &Program{key: k}
+		return p, p.compile(c.tier, len(c.pattern))
+	})
 }
 
 // A kernel is a builder whose argument is a Shader's memory.
@@ -95,22 +94,37 @@ func (k kernel) scene() (*Scene, func(any) vir.P) {
 
 // compile writes the shading kernel first, since that decides which planes the
 // set-up kernel has to supply, and that which vertex arrays a record holds.
-func (p *Program) compile(tier vir.Tier) {
+func (p *Program) compile(tier vir.Tier, samples int) (err error) {
+	defer func() {
+		switch cause := recover(); fault := cause.(type) {
+		case nil:
+		case *syntax.Error:
+			err = fault
+		default:
+			if err, _ = cause.(error); !errors.Is(err, errTooManyPlanes) {
+				panic(cause)
+			}
+		}
+	}()
 	k := newKernel(tier, vir.Options{Wide: true})
-	s := &Surface{kernel: k, key: p.key, planes: &planeSet{}}
+	s := &Surface{kernel: k, key: p.key, planes: &planeSet{}, samples: samples}
 	s.view, s.inView = k.scene()
 	s.material, s.inMaterial = vmath.Struct[Material](k.at(&k.mem.material).Const().LoadP().Const())
+	s.hoist()
 	entries, n := k.at(&k.mem.entries).LoadP(), k.at(&k.mem.nentries).LoadS()
 	k.For(k.S(0), n, k.Lanes(), func(i vir.S) {
 		// Lanes past the end repeat the last, which is harmless.
 		last := vmath.Word(entries, n).Off(-4).SplatI()
-		s.begin(k.Iota().Lt(n.Sub(i).Splat()).SelectI(vmath.Word(entries, i).LoadI(), last))
+		s.begin(i, k.Iota().Lt(n.Sub(i).Splat()).SelectI(vmath.Word(entries, i).LoadI(), last))
 		s.write(i)
 	})
 	p.shade = vmath.MustCompile(k.Builder)
-	if s.planes.count > 0 {
+	if p.key.Arrays.isDirect() {
+		p.record.words = recordWords(p.key.Arrays.direct.Value())
+	} else if s.planes.count > 0 {
 		p.setup, p.record = s.planes.compile(tier, p.key)
 	}
+	return nil
 }
 
 // write writes the code that shades the vector of entries from i.

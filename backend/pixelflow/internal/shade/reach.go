@@ -71,11 +71,8 @@ func (s *Scene) cell(region image.Rectangle, near, far float32) (c cell) {
 	c.sides[4], c.sides[5] = forward.Vec4(-near), forward.Mul(-1).Vec4(far)
 
 	point := func(x, y, distance float32) mgl32.Vec3 {
-		r := s.ray[0].Mul(x).Add(s.ray[1].Mul(y)).Add(s.ray[2])
-		if s.Key.ortho {
-			return r.Add(forward.Mul(distance))
-		}
-		return r.Mul(distance)
+		origin, direction := s.Projection.Ray(x, y)
+		return origin.Add(direction.Mul(distance))
 	}
 	x, y := [2]float32{float32(region.Min.X), float32(region.Max.X)}, [2]float32{float32(region.Min.Y), float32(region.Max.Y)}
 	c.center = point((x[0]+x[1])/2, (y[0]+y[1])/2, (near+far)/2)

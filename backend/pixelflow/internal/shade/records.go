@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -29,7 +30,7 @@ type recordField struct {
 type array struct {
 	kind arrayKind
 	size int    // floats for each vertex
-	name string // of a pr.Attrib
+	name string // as a pr.Interpolator gives it
 }
 
 type arrayKind uint8
@@ -46,10 +47,10 @@ const (
 
 var (
 	coordArray   = array{kind: coordKind, size: 3}
-	normalArray  = array{kind: normalKind, size: 3}
-	colorArray   = array{kind: colorKind, size: 4}
+	normalArray  = array{kind: normalKind, size: 3, name: prim.Normal}
+	colorArray   = array{kind: colorKind, size: 4, name: prim.Color}
 	tangentArray = array{kind: tangentKind, size: 4}
-	uvArrays     = [2]array{{kind: uv0Kind, size: 2}, {kind: uv1Kind, size: 2}}
+	uvArrays     = [2]array{{kind: uv0Kind, size: 2, name: prim.UV}, {kind: uv1Kind, size: 2, name: prim.UV1}}
 )
 
 // offset returns where a starts in a record, adding it if it is new.

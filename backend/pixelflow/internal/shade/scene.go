@@ -13,11 +13,13 @@ package shade
 
 import (
 	"math"
+	"unique"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -27,9 +29,6 @@ type Scene struct {
 	Projection raster.Projection
 	Objects    *Objects
 
-	// The pixel (x, y) looks along ray[0]*x + ray[1]*y + ray[2]. In an
-	// orthographic view, that is where its ray starts.
-	ray         [3]mgl32.Vec3
 	ambient     mgl32.Vec3
 	background  mgl32.Vec4 // premultiplied
 	gain        float32    // from the exposure
@@ -37,6 +36,12 @@ type Scene struct {
 	fog         fog
 	lights      lights
 	environment environment
+
+	// For pfman:
+	eye               mgl32.Vec3
+	time              float32
+	atmosphere, image binding
+	picture           *texture.Pyramid
 }
 
 // A SceneKey is what in a view decides the code that shades it.
@@ -48,24 +53,15 @@ type SceneKey struct {
 	fog         fogKey
 	lights      lightsKey
 	environment environmentKey
+	functions   unique.Handle[sceneFunctions]
 }
 
 // Set prepares s for v, whose projection must already be set. PerSample is the
 // number of samples if each is to be shaded at its own position, and otherwise 0.
 // Shadows holds the maps of each light, or nil for one that casts none.
 func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
-	c, size := v.Camera, s.Projection.Size
-	f := c.Frustum
-	right, up := c.Axes.Col(0), c.Axes.Col(2)
-	corner := right.Mul(f.Left).Add(up.Mul(f.Top))
-	if !f.Ortho {
-		corner = corner.Add(c.Axes.Col(1))
-	}
-	s.ray = [3]mgl32.Vec3{
-		narrow(right.Mul((f.Right - f.Left) / float64(size.X))),
-		narrow(up.Mul((f.Bottom - f.Top) / float64(size.Y))),
-		narrow(corner),
-	}
+	c := v.Camera
+	s.eye, s.time = narrow(c.Eye), float32(v.Time)
 	alpha := min(max(v.Background[3], 0), 1)
 	s.ambient, s.background = v.Ambient, v.Background.Vec3().Mul(alpha).Vec4(alpha)
 	s.gain = float32(math.Exp2(float64(v.Exposure)))
@@ -73,7 +69,7 @@ func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
 		s.sky.set(v.Sky)
 	}
 	s.Key = SceneKey{
-		ortho: f.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), toneMap: v.ToneMap, exposed: v.Exposure != 0,
+		ortho: c.Frustum.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), toneMap: v.ToneMap, exposed: v.Exposure != 0,
 		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, shadows, c.Eye),
 		environment: s.environment.set(&v.Environment),
 	}
@@ -81,7 +77,7 @@ func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
 
 // PlainBackground reports whether the background is one colour.
 func (s *Scene) PlainBackground() bool {
-	return !s.Key.sky && !s.Key.environment.visible && s.Key.fog.layers == [2]bool{}
+	return s.Key.functions == unique.Handle[sceneFunctions]{} && !s.Key.sky && !s.Key.environment.visible && s.Key.fog.layers == [2]bool{}
 }
 
 func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }

@@ -1,9 +1,13 @@
 package shade
 
 import (
+	"errors"
+
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
+
+var errTooManyPlanes = errors.New("a surface has more varying values than the limit, about 60 numbers")
 
 // A planeSet lists the values for each triangle that a shading kernel reads.
 type planeSet struct {
@@ -19,6 +23,9 @@ func (p *planeSet) add(name string, n int, supply func(*setup) []vir.F) int {
 	if !ok {
 		if p.first == nil {
 			p.first = map[string]int{}
+		}
+		if p.count+n > maxPlanes {
+			panic(errTooManyPlanes)
 		}
 		first, p.first[name] = p.count, p.count
 		p.suppliers, p.count = append(p.suppliers, supply), p.count+n
@@ -62,7 +69,8 @@ type setup struct {
 	offsets vir.I
 	words   []vir.I // of the record, as far as they have been loaded
 
-	rows [3]vmath.Vec3 // of the object's matrix, without its translation
+	rows  [3]vmath.Vec3 // of the object's matrix, without its translation
+	shift vmath.Vec3
 	// The triangle is p + u*e1 + v*e2, in the world.
 	p, e1, e2 vmath.Vec3
 	// The same, as X, Y and W with X/W and Y/W in pixels from the region's corner.
@@ -72,13 +80,12 @@ type setup struct {
 func (t *setup) begin(offsets vir.I) {
 	t.offsets = offsets
 	matrix := t.at(&t.mem.objects).Const().LoadP().Gather(t.word(0).Bits(), 12)
-	var shift vmath.Vec3
 	for i := range t.rows {
-		t.rows[i], shift[i] = vmath.Floats(matrix[4*i:]), matrix[4*i+3].AsFloat()
+		t.rows[i], t.shift[i] = vmath.Floats(matrix[4*i:]), matrix[4*i+3].AsFloat()
 	}
 	// Edges are taken before the transform, which keeps small ones accurate.
 	c := t.corners3(coordArray)
-	t.p, t.e1, t.e2 = t.toWorld(c[0]).Add(shift), t.toWorld(c[1].Sub(c[0])), t.toWorld(c[2].Sub(c[0]))
+	t.p, t.e1, t.e2 = t.toWorld(c[0]).Add(t.shift), t.toWorld(c[1].Sub(c[0])), t.toWorld(c[2].Sub(c[0]))
 	if t.key.Arrays.corners == 1 {
 		t.e1, t.e2 = vmath.All(t.F(0)), vmath.All(t.F(0))
 	}
@@ -175,6 +182,27 @@ func (t *setup) normals() (n [3]vmath.Vec3) {
 func (t *setup) faceNormal() vmath.Vec3 {
 	_, sign := t.cofactors()
 	return t.e1.Unit().Cross(t.e2.Unit()).Unit().Scale(sign)
+}
+
+// distances returns the planes of W.
+func (t *setup) distances() []vir.F { return []vir.F{t.sp[2], t.se1[2], t.se2[2]} }
+
+// matrix returns the object's matrix, and inverse its inverse, row by row.
+func (t *setup) matrix() (m []vir.F) {
+	for i, row := range t.rows {
+		m = append(append(m, row[:]...), t.shift[i])
+	}
+	return m
+}
+
+func (t *setup) inverse() (m []vir.F) {
+	c, _ := t.cofactors()
+	perDet := t.F(1).Div(t.rows[0].Dot(c[0]))
+	for i := range 3 {
+		row := vmath.Vec3{c[0][i], c[1][i], c[2][i]}.Scale(perDet)
+		m = append(append(m, row[:]...), row.Dot(t.shift).Neg())
+	}
+	return m
 }
 
 // side returns 1 where the eye sees the triangle's front, and otherwise -1.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 )
 
@@ -41,6 +42,7 @@ type memory struct {
 	objects  *Object
 	buffer   *raster.Plane
 	entries  *raster.Entry
+	textures *texture.Bound         // of a direct primitive
 	origin   struct{ x, y float32 } // of the region
 	lights   regionLights
 
@@ -89,6 +91,10 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 	s.material = m
 	if p.key.Arrays.corners != 0 && p.key.Output != ToAlphas && p.key.Output != ToNormals {
 		s.Count += len(b.Entries)
+	}
+	if p.key.Arrays.isDirect() {
+		s.shadeDirect(p, b)
+		return
 	}
 	for rest := b.Entries; len(rest) > 0; {
 		first, end, n := rest[0].Slot(), rest[len(rest)-1].Slot()+1, len(rest)

@@ -11,6 +11,9 @@ import (
 // within range and premultiplied. Only blended surfaces and the background can
 // be less than opaque.
 func (s *Surface) shade() (color vmath.Vec3, alpha vir.F) {
+	if s.key.image {
+		return s.image()
+	}
 	if s.isBackground() {
 		return s.background()
 	}
@@ -18,14 +21,20 @@ func (s *Surface) shade() (color vmath.Vec3, alpha vir.F) {
 	switch {
 	case m.shading == pr.ShadeNormals:
 		color = s.Normal().Map(func(v vir.F) vir.F { return decodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
+	case s.procedures.surface != nil:
+		if color = vmath.All(s.F(0)); s.surfaceOutput("px_rc_co") != nil {
+			color = values3(s.surfaceOutput("px_rc_co"))
+		}
 	case m.shading == pr.ShadeUnlit || m.model == pr.Unlit || !s.hasNormal() || s.key.lightPoint():
 		color, _ = s.BaseColor()
 	default:
 		color, through = s.lit()
 	}
 	if m.shading != pr.ShadeNormals {
-		if m.fog {
-			color, through = s.fog(color, through)
+		if m.fog && s.procedures.atmosphere != nil {
+			color = s.atmosphere(color)
+		} else if m.fog {
+			color = s.fog(color, through)
 		}
 		color = s.expose(color)
 	}
@@ -52,10 +61,9 @@ func (s *Surface) opacity() vir.F {
 	if !m.opacity && !s.key.lightPoint() {
 		return s.F(1)
 	}
-	_, alpha := s.BaseColor()
-	if m.maps[alphaMap].on {
-		t := s.sample(alphaMap)
-		alpha = alpha.Mul(texture.HasAlpha(s.Builder, s.pyramid(alphaMap)).Select(t[3], t[0]))
+	alpha := s.materialOpacity()
+	if s.procedures.surface != nil && s.procedures.surface.Uses("px_rc_alpha") {
+		alpha = s.surfaceOutput("px_rc_alpha")[0].V
 	}
 	if m.cutOut {
 		alpha = alpha.Ge(s.materialF(&s.material.Look.AlphaCutoff)).Select(s.F(1), s.F(0))
@@ -64,6 +72,15 @@ func (s *Surface) opacity() vir.F {
 		alpha = alpha.Mul(s.disc())
 	}
 	return alpha
+}
+
+func (s *Surface) materialOpacity() vir.F {
+	_, alpha := s.BaseColor()
+	if !s.key.Material.maps[alphaMap].on {
+		return alpha
+	}
+	t := s.sample(alphaMap)
+	return alpha.Mul(texture.HasAlpha(s.Builder, s.pyramid(alphaMap)).Select(t[3], t[0]))
 }
 
 // disc returns the share of the pixel that a light point covers. One narrower

@@ -1,8 +1,9 @@
 package shade
 
 import (
-	"fmt"
-
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
@@ -27,25 +28,43 @@ type Surface struct {
 	record  vir.I // of each lane
 	u, v    Varying
 	sampled map[mapKind][4]vir.F
+	samples int
+
+	// For pfman:
+	materialFunctions materialFunctions
+	sceneFunctions    sceneFunctions
+	procedures        procedures
+	outputs           map[string][]Varying // of the surface function
+	// For a direct primitive, trace is set, and tracer too unless it is written in Go.
+	trace      *prim.Trace
+	tracer     *prim.Tracer
+	recordWord func(int) vir.F
 }
 
-// A Varying is a value with its change from one pixel to the next, across and
-// down.
-type Varying struct{ V, DX, DY vir.F }
+// A Varying is a value with its change from one pixel to the next.
+type Varying = lang.Dual
 
 func (k Key) lightPoint() bool { return k.Material.lightPoint && k.Arrays.corners == 1 }
 
 func (s *Surface) isBackground() bool { return s.key.Arrays.corners == 0 }
 
-func (s *Surface) begin(entry vir.I) {
+// samplePlace returns where in its pixel each entry's sample lies, of n.
+func (s *Surface) samplePlace(n int) (dx, dy vir.F) {
+	sample := s.entry.Shr(raster.SampleShift).And(s.I(raster.MaxSamples - 1))
+	dx, dy = s.F(0), s.F(0)
+	for i, p := range raster.Pattern(n) {
+		is := sample.Eq(s.I(int32(i)))
+		dx, dy = is.Select(s.F(float32(p.X)/16), dx), is.Select(s.F(float32(p.Y)/16), dy)
+	}
+	return dx, dy
+}
+
+// begin starts on the vector of entries from i.
+func (s *Surface) begin(i vir.S, entry vir.I) {
 	s.entry, s.sampled = entry, map[mapKind][4]vir.F{}
 	dx, dy := s.F(0.5), s.F(0.5)
 	if n := int(s.key.Scene.perSample); n > 0 && s.key.Output == ToColors {
-		sample := entry.Shr(raster.SampleShift).And(s.I(raster.MaxSamples - 1))
-		for i, p := range raster.Pattern(n) {
-			is := sample.Eq(s.I(int32(i)))
-			dx, dy = is.Select(s.F(float32(p.X)/16), dx), is.Select(s.F(float32(p.Y)/16), dy)
-		}
+		dx, dy = s.samplePlace(n)
 	}
 	s.x = entry.And(s.I(raster.Size - 1)).Float().Add(dx)
 	s.y = entry.Shr(raster.SizeBits).And(s.I(raster.Size - 1)).Float().Add(dy)
@@ -54,6 +73,10 @@ func (s *Surface) begin(entry vir.I) {
 	}
 
 	s.record = entry.Shr(raster.SlotShift).Sub(s.at(&s.mem.firstSlot).Const().SplatI())
+	if s.key.Arrays.isDirect() {
+		s.beginDirect(i)
+		return
+	}
 	p := s.flat("barycentric", 9, (*setup).barycentric)
 	at := func(p []vir.F) vir.F { return p[0].MulAdd(s.x, p[1].MulAdd(s.y, p[2])) }
 	perD := at(p[6:]).Rcp()
@@ -69,7 +92,7 @@ func (s *Surface) begin(entry vir.I) {
 	}
 	ratio := func(n []vir.F) Varying {
 		v := at(n).Mul(perD).Max(lo).Min(hi)
-		return Varying{v, v.NegMulAdd(p[6], n[0]).Mul(perD), v.NegMulAdd(p[7], n[1]).Mul(perD)}
+		return Varying{V: v, DX: v.NegMulAdd(p[6], n[0]).Mul(perD), DY: v.NegMulAdd(p[7], n[1]).Mul(perD)}
 	}
 	s.u, s.v = ratio(p), ratio(p[3:])
 }
@@ -90,21 +113,16 @@ func (s *Surface) varying(name string, n int, supply func(*setup) []vir.F) []Var
 	for i := range values {
 		first, d1, d2 := p[3*i], p[3*i+1], p[3*i+2]
 		if s.key.Arrays.corners == 1 {
-			values[i] = Varying{first, s.F(0), s.F(0)}
+			values[i] = Varying{V: first}
 			continue
 		}
 		values[i] = Varying{
-			d1.MulAdd(s.u.V, d2.MulAdd(s.v.V, first)),
-			d1.MulAdd(s.u.DX, d2.Mul(s.v.DX)),
-			d1.MulAdd(s.u.DY, d2.Mul(s.v.DY)),
+			V:  d1.MulAdd(s.u.V, d2.MulAdd(s.v.V, first)),
+			DX: d1.MulAdd(s.u.DX, d2.Mul(s.v.DX)),
+			DY: d1.MulAdd(s.u.DY, d2.Mul(s.v.DY)),
 		}
 	}
 	return values
-}
-
-// array returns the interpolated values of one of the GeoSet's arrays.
-func (s *Surface) array(a array) []Varying {
-	return s.varying(fmt.Sprint(a), a.size, func(t *setup) []vir.F { return differences(t.corners(a)) })
 }
 
 func values3(v []Varying) vmath.Vec3 { return vmath.Vec3{v[0].V, v[1].V, v[2].V} }
@@ -112,14 +130,17 @@ func values3(v []Varying) vmath.Vec3 { return vmath.Vec3{v[0].V, v[1].V, v[2].V}
 // Position returns the point that is seen.
 func (s *Surface) Position() vmath.Vec3 {
 	// Opacity is also worked out for shadow maps, whose rays are not the view's.
-	if s.key.Scene.ortho || s.key.Arrays.corners < 3 || s.key.Output == ToAlphas {
+	if s.trace != nil || s.key.Scene.ortho || s.key.Arrays.corners < 3 || s.key.Output == ToAlphas {
 		return values3(s.PositionVarying())
 	}
-	return s.ray().Scale(s.varying("w", 1, func(t *setup) []vir.F { return []vir.F{t.sp[2], t.se1[2], t.se2[2]} })[0].V)
+	return s.ray().Scale(s.varying("w", 1, (*setup).distances)[0].V)
 }
 
 // PositionVarying is Position with its derivatives.
 func (s *Surface) PositionVarying() []Varying {
+	if s.trace != nil {
+		return s.trace.Position
+	}
 	return s.varying("position", 3, func(t *setup) (planes []vir.F) {
 		for i := range 3 {
 			planes = append(planes, t.p[i], t.e1[i], t.e2[i])
@@ -139,8 +160,12 @@ func (s *Surface) ray() vmath.Vec3 {
 	if s.key.Scene.ortho {
 		return s.viewVec(&s.view.Projection.Forward)
 	}
+	return s.alongPixel(&s.view.Projection.Directions)
+}
+
+// alongPixel returns the origin or direction of the pixel's ray.
+func (s *Surface) alongPixel(r *[3]mgl32.Vec3) vmath.Vec3 {
 	x, y := s.Pixel()
-	r := &s.view.ray
 	return s.viewVec(&r[0]).ScaleAdd(x, s.viewVec(&r[1]).ScaleAdd(y, s.viewVec(&r[2])))
 }
 
@@ -151,27 +176,15 @@ func (s *Surface) ToEye() vmath.Vec3 {
 }
 
 // UV returns a set of texture coordinates, or zeros if the GeoSet lacks it.
-func (s *Surface) UV(set uint8) texture.Coords {
-	if !s.key.Arrays.uv[set] {
-		zero := [2]vir.F{s.F(0), s.F(0)}
-		return texture.Coords{UV: zero, DX: zero, DY: zero}
-	}
-	c := s.array(uvArrays[set])
-	return texture.Coords{UV: [2]vir.F{c[0].V, c[1].V}, DX: [2]vir.F{c[0].DX, c[1].DX}, DY: [2]vir.F{c[0].DY, c[1].DY}}
-}
+func (s *Surface) UV(set uint8) texture.Coords { return prim.Coords(s.array(uvArrays[set])) }
 
 // VertexColor returns the GeoSet's colour, or white if it has none.
 func (s *Surface) VertexColor() (vmath.Vec3, vir.F) {
-	if !s.key.Arrays.colors && !s.key.lightPoint() {
+	if !s.has(colorArray) {
 		return vmath.All(s.F(1)), s.F(1)
 	}
 	c := s.array(colorArray)
 	return values3(c).Map(func(v vir.F) vir.F { return v.Max(s.F(0)) }), c[3].V
-}
-
-// Attrib returns size values of the GeoSet's attribute of that name.
-func (s *Surface) Attrib(name string, size int) []Varying {
-	return s.array(array{attribKind, size, name})
 }
 
 func (s *Surface) viewVec(field any) vmath.Vec3     { return vmath.Splat(s.inView(field)) }

@@ -67,13 +67,35 @@ var decoded = sync.OnceValue(func() (t *[256]uint32) {
 // Build makes p the pyramid of an image with 4 bytes to a texel, reusing p's
 // memory. A nil image is transparent black.
 func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
-	// Offsets are 32 bits, so the very largest images lose every other texel.
-	step := 1
-	if size.X*size.Y*l.words() > 3<<27 {
-		step = 2
-	}
+	step := stepFor(size, l)
 	levels := bits.Len(uint(max(size.X, size.Y) / step))
 	p.allot(levels, func(i int) image.Point { return image.Pt(max(size.X/step>>i, 1), max(size.Y/step>>i, 1)) }, l)
+	p.fillTop(pix, 4*size.X*step, step, l)
+	for i := 1; i < levels; i++ {
+		next := p.level(i, l)
+		next.shrink(p.level(i-1, l))
+		next.fillBorder()
+	}
+}
+
+// BuildFlat is like Build for a colour image that is clamped and has no mipmaps. Its
+// rows are stride bytes apart.
+func (p *Pyramid) BuildFlat(pix []uint8, stride int, size image.Point) {
+	step := stepFor(size, Layout{Color: true})
+	p.allot(1, func(int) image.Point { return size.Div(step) }, Layout{Color: true})
+	p.fillTop(pix, stride*step, step, Layout{Color: true})
+}
+
+// stepFor returns 2 for the very largest images, which lose every other texel since
+// offsets are 32 bits, and otherwise 1.
+func stepFor(size image.Point, l Layout) int {
+	if size.X*size.Y*l.words() > 3<<27 {
+		return 2
+	}
+	return 1
+}
+
+func (p *Pyramid) fillTop(pix []uint8, stride, step int, l Layout) {
 	top := p.level(0, l)
 	if p.minAlpha = 0; pix == nil {
 		clear(p.store)
@@ -82,7 +104,7 @@ func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
 	p.minAlpha = 255
 	linear := decoded()
 	for y := range top.height {
-		in, out := pix[4*size.X*step*y:], top.row(y)
+		in, out := pix[stride*y:], top.row(y)
 		for x := range top.width {
 			t := in[4*step*x:][:4]
 			p.minAlpha = min(p.minAlpha, uint32(t[3]))
@@ -95,11 +117,6 @@ func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
 		}
 	}
 	top.fillBorder()
-	for i := 1; i < levels; i++ {
-		next := p.level(i, l)
-		next.shrink(p.level(i-1, l))
-		next.fillBorder()
-	}
 }
 
 // allot fills the tables and sizes the store.

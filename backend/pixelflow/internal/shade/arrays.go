@@ -1,0 +1,110 @@
+package shade
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+)
+
+// stored reports whether the GeoSet has values for an array.
+func (s *Surface) stored(a array) bool {
+	switch k := s.key.Arrays; a.kind {
+	case normalKind:
+		return k.normals
+	case colorKind:
+		return k.colors || s.key.lightPoint()
+	case uv0Kind, uv1Kind:
+		return k.uv[a.kind-uv0Kind]
+	case attribKind:
+		return k.attribs.Find(a.name).Size > 0
+	}
+	return true
+}
+
+// has reports whether the GeoSet, or an interpolator, gives values for an array.
+func (s *Surface) has(a array) bool { return s.stored(a) || s.interpolatorOf(a) >= 0 }
+
+func (s *Surface) interpolatorOf(a array) int {
+	for i, k := range s.materialFunctions.interpolators {
+		if k.Function != nil && k.of == a.name {
+			return i
+		}
+	}
+	return -1
+}
+
+// array returns the values of one of the GeoSet's arrays, or zeros if it has none.
+// Normals are in shading space.
+func (s *Surface) array(a array) []Varying {
+	values, i := s.interpolated(a), s.interpolatorOf(a)
+	if i < 0 {
+		return values
+	}
+	one, zero := Varying{V: s.F(1)}, Varying{V: s.F(0)}
+	own := map[string][]Varying{
+		lang.ResultName: values, lang.DataName: slices.Repeat(values, 3),
+		"px_weights": {one, zero, zero}, "px_screen_weights": {one, zero, zero},
+	}
+	if s.trace == nil && s.stored(a) {
+		own[lang.DataName] = s.atCorners(a)
+	}
+	if s.trace == nil {
+		own["px_weights"], own["px_screen_weights"] = s.weights()
+	}
+	p := s.procedure(s.materialFunctions.interpolators[i].functionKey, s.materialBinding(1+i), lang.Shape{Points: 3, Data: make([]string, a.size)})
+	return s.run(p, own)[lang.ResultName]
+}
+
+// interpolated is like array, but ignores any interpolator.
+func (s *Surface) interpolated(a array) []Varying {
+	values := slices.Repeat([]Varying{{V: s.F(0)}}, a.size)
+	switch {
+	case !s.stored(a):
+	case s.trace == nil:
+		return s.varying(fmt.Sprint(a), a.size, planesOf(a))
+	case a.kind == normalKind:
+		return s.trace.Normal
+	default:
+		f := s.key.Arrays.direct.Value().Layout.Find(a.name)
+		copy(values, s.trace.Data[f.Offset:][:f.Size])
+	}
+	return values
+}
+
+func planesOf(a array) func(*setup) []vir.F {
+	return func(t *setup) []vir.F {
+		if a.kind == normalKind {
+			n := t.normals()
+			return differences([3][]vir.F{n[0][:], n[1][:], n[2][:]})
+		}
+		return differences(t.corners(a))
+	}
+}
+
+// atCorners returns an array's values at each corner of the triangle in turn.
+func (s *Surface) atCorners(a array) (values []Varying) {
+	planes := s.flat(fmt.Sprint(a), 3*a.size, planesOf(a))
+	for corner := range 3 {
+		for i := range a.size {
+			v := planes[3*i]
+			if corner > 0 {
+				v = v.Add(planes[3*i+corner])
+			}
+			values = append(values, Varying{V: v})
+		}
+	}
+	return values
+}
+
+// weights returns the share of each corner in the point that is seen, and the shares
+// that would give the pixel from the corners' places on screen.
+func (s *Surface) weights() (inSpace, onScreen []Varying) {
+	inSpace = []Varying{Varying{V: s.F(1)}.Sub(s.u).Sub(s.v), s.u, s.v}
+	p, w := s.flat("w", 3, (*setup).distances), s.varying("w", 1, (*setup).distances)[0]
+	for i, corner := range []vir.F{p[0], p[0].Add(p[1]), p[0].Add(p[2])} {
+		onScreen = append(onScreen, inSpace[i].Mul(Varying{V: corner}).Div(w))
+	}
+	return inSpace, onScreen
+}
