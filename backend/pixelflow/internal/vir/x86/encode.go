@@ -157,6 +157,7 @@ func (e *encoder) vector(op opcode, length int, reg, second uint8, rm operand, i
 	if length == zmm || (reg|second|rm.reg) >= 16 {
 		e.evex(op, length, 0, reg, second, rm, imm...)
 	} else {
+		op.wide = false // only vmovq has it, and only EVEX needs it
 		e.vex(op, length, reg, second, rm, imm...)
 	}
 }
