@@ -44,26 +44,19 @@ func BenchmarkCall(b *testing.B) {
 	}
 }
 
-// BenchmarkCompile builds and compiles a loop of arithmetic with 64 values live.
+// BenchmarkCompile builds and compiles a random program. It reports the time for
+// a thousand instructions.
 func BenchmarkCompile(b *testing.B) {
-	for _, n := range []int{1000, 100_000} {
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
+	for _, statements := range []int{300, 3000, 30_000} {
+		b.Run(fmt.Sprint(statements), func(b *testing.B) {
+			total := 0
 			for b.Loop() {
 				g := NewBuilder(Best(), Options{})
-				g.For(g.S(0), g.Arg().LoadS(), 1, func(S) {
-					var live [64]F
-					for i := range live {
-						live[i] = g.Arg().Off(4 * i).LoadF()
-					}
-					for i := range n {
-						live[i%64] = live[i%64].MulAdd(live[(i+7)%64], live[(i+20)%64])
-					}
-					for i, x := range live {
-						g.Arg().Off(4 * i).StoreF(x)
-					}
-				})
+				writeRandom(g, 1, statements)
+				total += g.Len()
 				compile(b, g)
 			}
+			b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(total), "ms/1000")
 		})
 	}
 }

@@ -6,13 +6,17 @@ import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 // lasts to the end of the body in which it was made.
 type Var[T F | I | M | S] struct{ v *variable }
 
-// The variables of each type.
-type (
-	VarF = Var[F]
-	VarI = Var[I]
-	VarM = Var[M]
-	VarS = Var[S]
-)
+// VarF is a variable that holds an F.
+type VarF = Var[F]
+
+// VarI is a variable that holds an I.
+type VarI = Var[I]
+
+// VarM is a variable that holds an M.
+type VarM = Var[M]
+
+// VarS is a variable that holds an S.
+type VarS = Var[S]
 
 // A variable exists only while building, as the name of its latest value.
 type variable struct {

@@ -44,12 +44,17 @@
 // loops. Constants, and splats of fixed fields of Arg().Const(), need neither a
 // register nor a spill.
 //
+// Instructions run in the order written. A processor looks only a few hundred
+// ahead, so in a long loop body it mostly waits for results; [Options.Wide] gives
+// it four independent streams. [P.Gather] costs about the same for one word as for
+// four, and far more than [P.WindowF], [P.LookupF] or [P.PermuteF].
+//
 // # Stages
 //
 // The builder writes the instructions of package ir. Package interp runs them as
-// they are. For machine code, package lower spells out gathers and whatever an
-// instruction set lacks, regalloc assigns registers, x86 or neon encodes, and
-// native maps and calls the result.
+// they are. For machine code, package lower splits wide values and spells out
+// gathers and whatever an instruction set lacks, regalloc assigns registers, x86
+// or neon encodes, and native maps and calls the result.
 //
 // With the build tag perfmap, kernels are named in /tmp/perf-PID.map for Linux's
 // perf, and their code is saved beside it.

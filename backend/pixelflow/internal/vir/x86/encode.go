@@ -95,9 +95,10 @@ func (e *encoder) modRM(reg uint8, rm operand, unit int32, imm []byte) {
 		} else {
 			e.bytes(mod | reg | rm.reg&7)
 		}
-		if mod == 0x40 {
+		switch mod {
+		case 0x40:
 			e.bytes(byte(rm.disp / unit))
-		} else if mod == 0x80 {
+		case 0x80:
 			e.int32(rm.disp)
 		}
 	}
