@@ -33,6 +33,9 @@ func together(t *testing.T, tests map[string]func(*testing.T)) {
 }
 
 func TestFailures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it waits for time-outs")
+	}
 	t.Parallel()
 	tests := map[string]func(*testing.T){"too few nodes": testTooFew, "last node dies": testLastNodeDies, "node joins": testJoin}
 	for kind := range kinds {

@@ -38,7 +38,7 @@ func TestSamePictureAsOneProcess(t *testing.T) {
 		both(t, c, name, config, func(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) { check(garden()) })
 	}
 	for name, test := range map[string]func(*testing.T, *cluster.Renderer, func(*pr.DispList)){
-		"views": testViews, "live data": testLiveData, "targets": testTargets, "instances": testInstances, "refusals": testRefusals,
+		"views": testViews, "live data": testLiveData, "targets": testTargets, "instances": testInstances, "pfman": testPfman, "refusals": testRefusals,
 	} {
 		both(t, c, name, pixelflow.Config{Samples: 4}, test)
 	}
@@ -113,10 +113,15 @@ type goShader struct{}
 
 func (goShader) Name() string { return "homespun" }
 
+type goPrimitive struct{}
+
+func (goPrimitive) Bounds(*pr.Prims, []pr.Box) error { return nil }
+
 func testRefusals(t *testing.T, r *cluster.Renderer, check func(*pr.DispList)) {
-	shaded := emptyScene()
+	shaded, procedural := emptyScene(), emptyScene()
 	place(shaded, card(), pr.Appearance{Shader: goShader{}}, 0, 0, 0)
-	for name, l := range map[string]*pr.DispList{"homespun": shaded} {
+	place(procedural, pr.Geometry{Prim: pr.Procedural, Primitive: goPrimitive{}, Coords: card().Coords}, pr.Appearance{}, 0, 0, 0)
+	for name, l := range map[string]*pr.DispList{"homespun": shaded, "goPrimitive": procedural} {
 		_, err := l.Draw(r, pr.NewFrame(8, 8, 0))
 		wantError(t, err, name, "cannot travel")
 	}

@@ -126,7 +126,7 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 func (r *Renderer) draw() error {
 	sent := *r.view
 	if sent.Target, sent.Viewport = nil, (image.Rectangle{}); r.local != nil {
-		sent.LUT = nil // they need the finished picture
+		sent.Image, sent.LUT = pr.Effect{}, nil // they need the finished picture
 	}
 	if err := r.packer.Pack(&sent, r.items); err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -25,7 +26,7 @@ type objectID struct{ key, id uint32 }
 // Pack takes in a view, and sorts its items. They must not change until Release.
 func (p *Packer) Pack(v *pr.View, items []*pr.Item) (err error) {
 	if p.states == nil {
-		p.states, p.uses = map[*pr.GeoState]*Blob{}, map[*pr.Cache]int{}
+		p.states, p.programs, p.uses = map[*pr.GeoState]*Blob{}, map[*pfman.Program]*Blob{}, map[*pr.Cache]int{}
 	}
 	p.stamp, p.stats = v.Stamp, pr.DrawStats{}
 	if p.view, err = encode(p, 0, false, v); err != nil {
@@ -67,6 +68,9 @@ func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
 	}
 	for i, piece := range pieces {
 		n := min(pieceSize, elements.Len()-i*pieceSize)
+		if it.GeoSet.Geometry().Primitive != nil {
+			n = pieceSize // it may become any number of elements; the last key does for the rest
+		}
 		p.entries = append(p.entries, entry{it, piece, state, uint32(key), uint32(n)})
 		key += uint64(n)
 	}
@@ -76,6 +80,7 @@ func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
 // Release forgets the view, so as to keep nothing of the scene alive.
 func (p *Packer) Release() {
 	clear(p.states)
+	clear(p.programs)
 	clear(p.uses)
 	clear(p.entries)
 	p.view, p.entries, p.ids = nil, p.entries[:0], p.ids[:0]

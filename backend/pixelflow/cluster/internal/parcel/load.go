@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -130,6 +131,8 @@ func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
 		if err = wire.Unmarshal(data, &p, nil); err == nil {
 			o.value, err = pr.NewPanorama(p.Width, p.Height, p.Pix)
 		}
+	case programKind:
+		o.value, err = openProgram(data)
 	}
 	if err != nil || slices.Contains(o.needs, nil) {
 		return nil, err
@@ -156,8 +159,18 @@ func openImage(data []byte) (*pr.Texture, error) {
 	return pr.NewTexture(&image.NRGBA{Pix: p.Pix, Stride: 4 * p.Width, Rect: image.Rect(0, 0, p.Width, p.Height)}, pr.Sampler{})
 }
 
+// openProgram compiles sources. What they include is among them; no file is read.
+func openProgram(data []byte) (*pfman.Program, error) {
+	var sources []pfman.Source
+	if err := wire.Unmarshal(data, &sources, nil); err != nil || len(sources) == 0 {
+		return nil, wire.ErrDamaged
+	}
+	return pfman.Compile(sources[0], sources[1:]...)
+}
+
 var kinds = map[reflect.Type]byte{
 	reflect.TypeFor[*pr.Texture](): imageKind, reflect.TypeFor[*pr.Panorama](): panoramaKind,
+	reflect.TypeFor[pr.Shader](): programKind, reflect.TypeFor[pr.Primitive](): programKind,
 }
 
 // resolver returns one that appends to needs, with nil for what is missing. The
@@ -172,8 +185,14 @@ func (l *Load) resolver(needs *[]*object) wire.Resolver {
 		if *needs = append(*needs, o); o == nil {
 			return nil, err
 		}
-		if t, ok := o.value.(*pr.Texture); ok {
-			return t.WithSampler(ref.Sampler), err
+		switch value := o.value.(type) {
+		case *pr.Texture:
+			return value.WithSampler(ref.Sampler), err
+		case *pfman.Program:
+			if t == reflect.TypeFor[pr.Shader]() {
+				return value.Shader(ref.Name)
+			}
+			return value.Primitive(ref.Name)
 		}
 		return o.value, err
 	}

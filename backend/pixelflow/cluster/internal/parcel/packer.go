@@ -7,19 +7,21 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
 )
 
 // A Packer makes the blobs of one view at a time. Those of fixed objects stay in
 // the objects' caches, so each is hashed once.
 type Packer struct {
-	stamp   pr.Stamp
-	states  map[*pr.GeoState]*Blob
-	view    *Blob
-	entries []entry
-	ids     []objectID
-	uses    map[*pr.Cache]int // the items that show each shape
-	stats   pr.DrawStats
+	stamp    pr.Stamp
+	states   map[*pr.GeoState]*Blob
+	programs map[*pfman.Program]*Blob
+	view     *Blob
+	entries  []entry
+	ids      []objectID
+	uses     map[*pr.Cache]int // the items that show each shape
+	stats    pr.DrawStats
 }
 
 // A memo holds an object's blobs, for one version of it.
@@ -51,6 +53,10 @@ func encode[T any](p *Packer, kind byte, isLive bool, v *T) (*Blob, error) {
 			b, ref.Sampler = p.image(o), o.Sampler()
 		case *pr.Panorama:
 			b = panorama(o)
+		case *pfman.Shader:
+			b, ref.Name = p.program(o.Program()), o.Name()
+		case *pfman.Primitive:
+			b, ref.Name = p.program(o.Program()), o.Name()
 		case pr.Shader:
 			return ref, fmt.Errorf("shader %s, a %T, cannot travel to a cluster: only pfman shaders can", o.Name(), o)
 		default:
@@ -73,6 +79,9 @@ func (p *Packer) pieces(g *pr.GeoSet) ([]*Blob, error) {
 		versionOf(arrays.Tangents, p.stamp) + versionOf(arrays.UV[0], p.stamp) + versionOf(arrays.UV[1], p.stamp)
 	return remember(g.Cache(), version, func() (blobs []*Blob, err error) {
 		whole, e, isLive := g.GeometryAt(p.stamp), g.Elements(), version > 0
+		if whole.Primitive != nil {
+			return p.proceduralPieces(g, isLive)
+		}
 		if arrays.Coords != nil {
 			whole.Coords, e = dropNonFinite(whole.Coords, e)
 		}
@@ -81,6 +90,19 @@ func (p *Packer) pieces(g *pr.GeoSet) ([]*Blob, error) {
 		}
 		return blobs, nil
 	})
+}
+
+func (p *Packer) proceduralPieces(g *pr.GeoSet, isLive bool) (blobs []*Blob, err error) {
+	prims := g.Prims(p.stamp)
+	for from := 0; from < prims.Len(); from += pieceSize {
+		piece := cutProcedural(&prims, g.Elements(), from, min(from+pieceSize, prims.Len()))
+		b, err := encode(p, geometryKind, isLive, &piece)
+		if err != nil {
+			return nil, err
+		}
+		blobs = append(blobs, b)
+	}
+	return blobs, nil
 }
 
 // versionOf returns one more than f's version, or 0 if it is nil.
@@ -135,6 +157,13 @@ func panorama(source *pr.Panorama) *Blob {
 		})}, nil
 	})
 	return blobs[0]
+}
+
+func (p *Packer) program(source *pfman.Program) *Blob {
+	if p.programs[source] == nil {
+		p.programs[source] = plainBlob(programKind, false, source.Sources)
+	}
+	return p.programs[source]
 }
 
 // A target is a packer's picture for a target texture.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -33,7 +34,7 @@ type picture[T byte | mgl32.Vec3] struct {
 func Types() []reflect.Type {
 	return []reflect.Type{
 		reflect.TypeFor[pr.Geometry](), reflect.TypeFor[pr.Appearance](), reflect.TypeFor[pr.View](),
-		reflect.TypeFor[pr.Sampler](), reflect.TypeFor[Placement](),
+		reflect.TypeFor[pr.Sampler](), reflect.TypeFor[pfman.Source](), reflect.TypeFor[Placement](),
 	}
 }
 

@@ -13,29 +13,47 @@ const pieceSize = 4096
 
 // cut returns elements from to to of g, with only the vertices that they use.
 func cut(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
-	indices := make([]uint32, 0, (to-from)*e.Corners)
+	g.Prim, g.Lengths = [...]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners], nil
+	g.Indices = slices.Clone(e.Indices[from*e.Corners : to*e.Corners])
+	return compact(g, e, from, to)
+}
+
+// cutProcedural is cut for procedural primitives.
+func cutProcedural(p *pr.Prims, e *pr.Elements, from, to int) pr.Geometry {
+	g := p.Geometry
+	if g.Indices = nil; g.Lengths != nil {
+		g.Lengths = g.Lengths[from:to]
+	}
+	for i := from; i < to; i++ {
+		g.Indices = append(g.Indices, p.Points(i)...)
+	}
+	return compact(g, e, from, to)
+}
+
+// compact keeps the values that belong to those elements, whose vertices are g.Indices.
+// It renumbers them in place.
+func compact(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
 	renumber, vertices := make(map[uint32]uint32, to-from), []uint32(nil)
-	for _, v := range e.Indices[from*e.Corners : to*e.Corners] {
+	for i, v := range g.Indices {
 		n, ok := renumber[v]
 		if !ok {
 			n = uint32(len(vertices))
 			renumber[v], vertices = n, append(vertices, v)
 		}
-		indices = append(indices, n)
+		g.Indices[i] = n
 	}
 	bound := [...][]uint32{pr.PerVertex: vertices, pr.PerPrimitive: nil, pr.Overall: {0}}
 	for i := from; i < to; i++ {
 		bound[pr.PerPrimitive] = append(bound[pr.PerPrimitive], uint32(e.Prim(i)))
 	}
 
-	g.Prim, g.Indices, g.Lengths = [...]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners], indices, nil
 	g.Coords, g.MorphTo, g.Tangents = pick(g.Coords, 1, vertices), pick(g.MorphTo, 1, vertices), pick(g.Tangents, 1, vertices)
 	g.Normals, g.Colors = pick(g.Normals, 1, bound[g.NormalBinding]), pick(g.Colors, 1, bound[g.ColorBinding])
 	g.UV[0], g.UV[1] = pick(g.UV[0], 1, vertices), pick(g.UV[1], 1, vertices)
 	attribs := g.Attribs
 	g.Attribs = nil
 	for _, a := range attribs {
-		a.Values = pick(a.Values, a.Size, vertices)
+		a.Values = pick(a.Values, a.Size, bound[a.Binding])
 		g.Attribs = append(g.Attribs, a)
 	}
 	return g

@@ -11,7 +11,7 @@ import (
 
 var sample = pr.Geometry{
 	Prim: pr.TriangleFans, Coords: []mgl32.Vec3{{1, 2, 3}, {4, 5, 6}}, Indices: []uint32{}, Lengths: []int{2},
-	Attribs: []pr.Attrib{{Name: "heat", Size: 1, Values: []float32{7, 8}}},
+	Attribs: []pr.Attrib{{Name: "heat", Size: 1, Values: []float32{7, 8}}}, Params: []pr.Param{{}, {Name: "k"}},
 }
 
 func TestRoundTripKeepsNilApartFromEmpty(t *testing.T) {
