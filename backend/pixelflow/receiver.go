@@ -52,7 +52,7 @@ func (c *receiver) receive(region int) error {
 	c.sense(rect)
 	c.layer()
 	c.shader.Resolve()
-	c.deliver(rect)
+	c.deliver(rect, r.firstLUT())
 	return nil
 }
 
