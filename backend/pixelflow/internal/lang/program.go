@@ -163,11 +163,15 @@ func (f *Function) check(budget *int) (first error) {
 		if *budget -= l.steps; first == nil {
 			first = err
 		}
-		if err == nil || !slices.ContainsFunc(f.Params, func(d *syntax.Decl) bool { return slices.Contains(d.Dims, nil) }) {
+		if err == nil || !slices.ContainsFunc(f.Params, perPoint) {
 			return err
 		}
 	}
 	return first
+}
+
+func perPoint(d *syntax.Decl) bool {
+	return slices.Contains(d.Dims, nil) || d.Base == syntax.Data && len(d.Dims) > 0
 }
 
 // describe lists an entry's settable parameters.

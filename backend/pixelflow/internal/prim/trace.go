@@ -70,9 +70,6 @@ func (t *Tracer) Run(x, y vir.F) (Trace, error) {
 	z := out[lang.DepthName][0]
 	trace := Trace{Depth: z, Data: out[lang.ResultName], Normal: out["px_material_normal"]}
 	trace.Depth.V = z.V.Gt(at(&proj.Far).SplatF()).And(z.V.Le(at(&proj.Near).SplatF())).Select(z.V, t.F(0))
-	if trace.Normal == nil {
-		trace.Normal = Transform(t.Matrices())(syntax.AsNormal, trace.Data[lang.DataNormal:][:3])
-	}
 	copy(trace.Data[lang.DataUV:], out["px_shader_texcoord"])
 
 	origin, direction := t.ray(px, py)
@@ -80,7 +77,21 @@ func (t *Tracer) Run(x, y vir.F) (Trace, error) {
 	for i := range origin {
 		trace.Position = append(trace.Position, direction[i].MulAdd(distance, origin[i]))
 	}
+	if trace.Normal == nil {
+		trace.Normal = t.ownNormal(&trace)
+	}
 	return trace, nil
+}
+
+// ownNormal returns the normal in a trace's data or, where that is zero, its shape's.
+func (t *Tracer) ownNormal(trace *Trace) []lang.Dual {
+	given := vmath.Vec3(lang.Values(Transform(t.Matrices())(syntax.AsNormal, trace.Data[lang.DataNormal:][:3])))
+	var across, down vmath.Vec3
+	for i, p := range trace.Position {
+		across[i], down[i] = p.Full().DX, p.Full().DY
+	}
+	n := vmath.Select(given.Dot(given).Gt(t.F(0)), given, down.Unit().Cross(across.Unit()))
+	return lang.Flat(n[:]...)
 }
 
 func (t *Tracer) projection() (*raster.Projection, func(any) vir.P) {
