@@ -35,7 +35,9 @@ func geode(g pr.Geometry, a pr.Appearance) *pf.Geode {
 	return pf.NewGeode(must(pr.NewGeoSet(g, pr.NewGeoState(a))))
 }
 
-func at(x, y, z float64, nodes ...pf.Node) pf.Node { return pf.NewSCS(mgl64.Translate3D(x, y, z), nodes...) }
+func at(x, y, z float64, nodes ...pf.Node) pf.Node {
+	return pf.NewSCS(mgl64.Translate3D(x, y, z), nodes...)
+}
 
 func paint(r, g, b, roughness float32) pr.Appearance {
 	return pr.Appearance{Material: &pr.Material{Color: mgl32.Vec4{r, g, b, 1}, Roughness: roughness}}
