@@ -52,3 +52,14 @@ func ExampleBreakUp() {
 	// [-25 25 0]
 	// [25 25 0]
 }
+
+func ExampleChain() {
+	ball, err := pr.NewGeoSet(builder.Sphere(1, 64), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, level := range builder.Chain(1, ball).Children() {
+		fmt.Print(level.(*pf.Geode).GeoSets()[0].Elements().Len(), " ")
+	}
+	// Output: 3968 1322 440 146 48
+}
