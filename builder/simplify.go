@@ -133,12 +133,12 @@ type collapse struct {
 // Each pass takes the cheapest that do not touch one another.
 func (s *simplifier) reduce(triangles int) {
 	var choices []collapse
-	touched := make([]bool, len(s.positions))
+	touched := slices.Repeat([]bool{true}, len(s.positions))
 	for excess := len(s.indices)/3 - triangles; excess > 0; excess = len(s.indices)/3 - triangles {
-		choices = choices[:0]
-		for from := range s.positions {
-			if c, ok := s.cheapest(uint32(from)); ok {
-				choices = append(choices, c)
+		choices = slices.DeleteFunc(choices, func(c collapse) bool { return touched[c.from] })
+		for from, changed := range touched {
+			if changed {
+				choices = s.appendCheapest(choices, uint32(from))
 			}
 		}
 		if len(choices) == 0 {
@@ -147,8 +147,12 @@ func (s *simplifier) reduce(triangles int) {
 		slices.SortFunc(choices, func(a, b collapse) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(a.from, b.from)) })
 		clear(touched)
 		for _, c := range choices[:1+len(choices)/3] { // a dearer one can wait for a later pass
-			if excess > 0 && !touched[c.from] && !touched[c.to] {
+			switch {
+			case excess <= 0 || touched[c.from] || touched[c.to]:
+			case s.allowed(c.from, c.to): // its far end may have changed since it was chosen
 				excess -= s.apply(c, touched)
+			default:
+				touched[c.from] = true
 			}
 		}
 		s.tidy()
@@ -158,15 +162,19 @@ func (s *simplifier) reduce(triangles int) {
 // maxFan is the most triangles at a point that may move. Checking one takes their square.
 const maxFan = 64
 
-func (s *simplifier) cheapest(from uint32) (best collapse, ok bool) {
-	fan := s.around.of(from)
+// appendCheapest appends the best collapse of a point, if it has any.
+func (s *simplifier) appendCheapest(choices []collapse, from uint32) []collapse {
+	fan, edges := s.around.of(from), make([]collapse, 0, 16)
 	for i := 0; i < 2*len(fan) && len(fan) <= maxFan; i++ {
-		to := s.neighbours(fan[i/2])[i%2]
-		if cost := float32(s.quadrics[from].at(s.positions[to])); (!ok || cost < best.cost) && s.allowed(from, to) {
-			best, ok = collapse{from, to, cost}, true
+		if to := s.neighbours(fan[i/2])[i%2]; !slices.ContainsFunc(edges, func(c collapse) bool { return c.to == to }) {
+			edges = append(edges, collapse{from, to, float32(s.quadrics[from].at(s.positions[to]))})
 		}
 	}
-	return best, ok
+	slices.SortFunc(edges, func(a, b collapse) int { return cmp.Compare(a.cost, b.cost) })
+	if i := slices.IndexFunc(edges, func(c collapse) bool { return s.allowed(from, c.to) }); i >= 0 {
+		return append(choices, edges[i])
+	}
+	return choices
 }
 
 // neighbours returns the points at the other two corners of c's triangle.
@@ -178,8 +186,8 @@ func (s *simplifier) neighbours(c uint32) [2]uint32 {
 // allowed reports whether a collapse keeps the borders, seams and topology, and turns no
 // triangle over.
 func (s *simplifier) allowed(from, to uint32) bool {
-	var wings []uint32 // the third points of the triangles on the edge
-	var balance uint64 // zero if every edge that leaves the point also arrives
+	wings := make([]uint32, 0, 2) // the third points of the triangles on the edge
+	var balance uint64            // zero if every edge that leaves the point also arrives
 	for _, c := range s.around.of(from) {
 		n := s.neighbours(c)
 		if balance += mix(uint64(n[0]), 1) - mix(uint64(n[1]), 1); n[0] == to || n[1] == to {

@@ -22,8 +22,9 @@ type EarthSky struct {
 	NoonHeight float64
 	// Day holds the colours in full daylight: a blue sky over green land.
 	Day pr.Sky
-	// Shadows makes the sun cast shadows.
-	Shadows bool
+	// Shadows makes the sun cast shadows, as far from the eye as ShadowRange if that is set.
+	Shadows     bool
+	ShadowRange float64
 }
 
 var clearDay = pr.Sky{
@@ -50,7 +51,7 @@ func (e *EarthSky) Sun() pr.Light {
 	to := e.toSun()
 	return pr.Light{
 		Color: mix(duskTint, white, ramp(to[2], 0, 0.4)), Intensity: 0.85 * math.Pi * ramp(to[2], -0.02, 0.15),
-		Direction: to.Mul(-1), Shadows: e.Shadows,
+		Direction: to.Mul(-1), Shadows: e.Shadows, Range: e.ShadowRange,
 	}
 }
 

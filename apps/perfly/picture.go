@@ -20,6 +20,7 @@ var pictureFlags = []func(*cli.Flags, *picture){
 	cameraFlags,
 	imageFlags,
 	lightFlags,
+	shaderFlags,
 	machineFlags,
 	clusterFlags,
 }
@@ -44,6 +45,8 @@ type picture struct {
 	checks []func() error
 	// watch, if set, brings a look up to date with the files that it was made from.
 	watch func(*world.Look) (changed bool, err error)
+	// lenient leaves mistakes in those files for watch to report.
+	lenient bool
 
 	// views holds the rows of the path, once prepare has read it.
 	views []pr.Segment

@@ -28,7 +28,7 @@ func (s *shoot) spread(outputs pr.Outputs) error {
 		s.lanes = append(s.lanes, &lane)
 	}
 	s.pipe.Close()
-	s.connect(noRenderer{}, mp.Config{Mode: mp.APPCULLDRAW, Pager: s.world.Pager, Buffers: 1})
+	s.connect(noRenderer{}, mp.Config{Mode: mp.APPCULLDRAW, Pager: s.world.Pager(), Buffers: 1})
 	return nil
 }
 
@@ -43,7 +43,7 @@ func (s *shoot) lane(row int) *shoot {
 // start sends a row down its lane.
 func (s *shoot) start(ctx context.Context, row int, view pr.Segment) error {
 	lane := s.lane(row)
-	if lane != s && s.world.Pager != nil {
+	if lane != s && s.world.Pager() != nil {
 		s.pose(row, view)
 		if err := s.pipe.Frame(ctx); err != nil {
 			return err

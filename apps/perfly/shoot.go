@@ -44,7 +44,7 @@ func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outpu
 	if s.views == nil {
 		s.views = []pr.Segment{s.world.Home(p.eye, p.at, p.look.FOV, float64(p.size.X)/float64(p.size.Y*p.channels))}
 	}
-	s.connect(s.drawer, mp.Config{Outputs: outputs, Mode: p.mode, Pager: s.world.Pager})
+	s.connect(s.drawer, mp.Config{Outputs: outputs, Mode: p.mode, Pager: s.world.Pager()})
 	return s, nil
 }
 
@@ -107,6 +107,10 @@ func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f 
 func (s *shoot) pose(row int, view pr.Segment) {
 	if s.seconds = s.time() + s.step*float64(row); s.step > 0 && len(s.world.Clips) > 0 {
 		s.world.Clips[0].Pose(s.seconds)
+	}
+	if s.world.Demo != nil { // its light changes with time
+		s.world.Scene.App(0, s.seconds)
+		s.look.Apply(s.channels[0], s.world)
 	}
 	if s.channels[0].LookAt(view.From, view.To); s.fileCamera >= 0 {
 		s.world.Cameras[s.fileCamera].Set(s.channels[0])

@@ -6,13 +6,10 @@ import (
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/assets"
 	"github.com/reprise3d/reprise/loaders"
 	modelfile "github.com/reprise3d/reprise/loaders/source"
 )
-
-// sourceFlags define further flags that every command has, each in a file of its
-// own. One that changes the scene appends to source.edits.
-var sourceFlags = []func(*cli.Flags, *source){}
 
 // A source makes a world from files, as the flags ask.
 type source struct {
@@ -20,8 +17,7 @@ type source struct {
 	options loaders.Options
 	// seconds is the time in the first animation, or nil for the rest pose.
 	seconds *float64
-	// edits change each world once it is loaded, in order.
-	edits []func(*world.World) error
+	edits   world.Edits
 }
 
 func newSource(f *cli.Flags) *source {
@@ -38,25 +34,21 @@ func newSource(f *cli.Flags) *source {
 		s.options.AllowDirs = append(s.options.AllowDirs, dir)
 		return nil
 	})
-	f.Func("variant", "NAME", "one of the file's material variants", func(name string) error {
-		s.edits = append(s.edits, func(w *world.World) error { return w.SelectVariant(name) })
-		return nil
-	})
-	for _, define := range sourceFlags {
-		define(f, s)
-	}
+	f.String(&s.edits.Variant, "variant", "NAME", "one of the file's material variants")
+	f.Bool(&s.edits.Flatten, "flatten", "apply fixed transforms to the vertices")
+	f.Int(&s.edits.BreakUp, 16, 1<<30, "breakup", "N", "break large models into an octree of parts with at most N triangles")
+	f.Bool(&s.edits.AutoLOD, "auto-lod", "give models simpler levels of detail, which differ by about a pixel")
+	f.Int(&s.edits.Curve, 0, assets.MaxCurveLevel, "pn", "N", "draw triangles as curved PN triangles, with up to N new points on an edge")
 	return s
 }
 
 // load makes the world of files, or the demo world if there are none.
 func (s *source) load(ctx context.Context, files []string, progress func(float64)) (*world.World, error) {
 	w, err := world.Load(ctx, files, s.options, progress)
-	for _, edit := range s.edits {
-		if err == nil {
-			err = edit(w)
-		}
+	if err != nil {
+		return nil, err
 	}
-	return w, err
+	return w, w.Edit(s.edits)
 }
 
 // open is load for a command with no window: it reports progress and warnings,

@@ -20,6 +20,7 @@ var viewCommand = cli.Command{
 		cli.Choice(f, &c.timing.Phase, cli.Words(mp.FreeRun, mp.Limit, mp.Float, mp.Lock), "phase", "how frames keep to the rate")
 		f.Float(&c.timing.Rate, cli.Range{Least: 1, Most: 1000, Want: "a rate from 1 to 1000"}, "rate", "HZ", "the target frame rate")
 		c.picture = newPicture(f)
+		c.lenient = true
 		return func(ctx context.Context, files []string) error {
 			if err := c.prepare(); err != nil {
 				return err

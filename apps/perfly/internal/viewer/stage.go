@@ -63,7 +63,7 @@ func (v *viewer) restage() error {
 		}
 		next.previous = old.shown()
 	}
-	next.pipe = mp.NewPipe(next.renderer, mp.Config{Mode: v.Mode, Pager: v.world.Pager})
+	next.pipe = mp.NewPipe(next.renderer, mp.Config{Mode: v.Mode, Pager: v.world.Pager()})
 	next.picture, v.channels = window.NewPicture(next.pipe), nil
 	for range v.Channels {
 		v.channels = append(v.channels, next.pipe.NewChannel(v.world.Scene))
@@ -79,7 +79,7 @@ func (v *viewer) frame() bool {
 		v.stage.failed, v.stale = true, false
 		v.fail(err)
 	}
-	moving := v.world.Moving || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
+	moving := v.world.Demo != nil || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
 	if !v.stale && (!moving || v.stage.failed) {
 		return false
 	}

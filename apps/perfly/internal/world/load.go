@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/reprise3d/reprise/assets/demo"
 	"github.com/reprise3d/reprise/loaders"
 	"github.com/reprise3d/reprise/loaders/rig"
+	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
 )
 
@@ -25,7 +27,7 @@ func NameOf(files []string) string {
 // are none.
 func Load(ctx context.Context, files []string, o loaders.Options, progress func(float64)) (*World, error) {
 	if len(files) == 0 {
-		return Demo()
+		return newDemo(), nil
 	}
 	var models []*loaders.Model
 	var roots []pf.Node
@@ -44,13 +46,26 @@ func Load(ctx context.Context, files []string, o loaders.Options, progress func(
 	for _, m := range models {
 		w.Warnings, w.Variants = append(w.Warnings, m.Warnings...), append(w.Variants, m.Variants...)
 		for _, c := range m.Cameras {
-			w.Cameras = append(w.Cameras, Camera{c.Name, func(ch *pf.Channel) { c.Apply(ch) }})
+			w.addCamera(c)
 		}
 		if m.Rig != nil {
 			w.addClips(m.Rig)
 		}
 	}
 	return w, nil
+}
+
+func newDemo() *World {
+	d := demo.New()
+	w := &World{Name: NameOf(nil), Scene: d.Scene, Demo: d, Lighting: Sun}
+	for _, c := range d.Cameras {
+		w.addCamera(c)
+	}
+	return w
+}
+
+func (w *World) addCamera(c source.Camera) {
+	w.Cameras = append(w.Cameras, Camera{c.Name, func(ch *pf.Channel) { c.Apply(ch) }})
 }
 
 // addClips makes clip i of every file one clip of the world.

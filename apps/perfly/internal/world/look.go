@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/assets"
+	"github.com/reprise3d/reprise/assets/demo"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -56,6 +57,8 @@ type Look struct {
 	LODScale   float64
 	Override   pr.Appearance
 
+	Atmosphere, Image pr.Effect
+
 	// The state last made from Override, kept because renderers cache by state.
 	state     *pr.GeoState
 	stateFrom pr.Appearance
@@ -72,7 +75,7 @@ func (l *Look) Apply(c *pf.Channel, w *World) {
 	c.Camera.Frustum = pr.Frustum{Near: l.Near, Far: l.Far}
 	c.Exposure, c.ToneMap = float32(l.Exposure), l.ToneMap
 	c.Background = *cmp.Or(l.Background, &slate)
-	c.Fog, c.Ambient = pr.Fog{}, mgl32.Vec3{}
+	c.Fog, c.Atmosphere, c.Image = pr.Fog{}, pr.Effect{}, l.Image
 	if l.Visibility > 0 {
 		c.Fog = pr.Fog{Mode: pr.ExpFog, Density: 3 / l.Visibility, Color: c.Background.Vec3()}
 	}
@@ -80,22 +83,24 @@ func (l *Look) Apply(c *pf.Channel, w *World) {
 		l.state, l.stateFrom = pr.NewGeoState(l.Override), l.Override
 	}
 	c.Override = l.state
-	l.light(c, w)
+	if l.light(c, w); l.Atmosphere.Shader != nil {
+		c.Atmosphere = l.Atmosphere
+	}
 }
 
 // StudioPanorama returns the studio, which is made at first use.
 var StudioPanorama = sync.OnceValue(assets.Studio)
 
 // HasShadows reports whether w is shown with shadows.
-func (l *Look) HasShadows(w *World) bool { return *cmp.Or(l.Shadows, new(w.Outdoors != nil)) }
+func (l *Look) HasShadows(w *World) bool { return *cmp.Or(l.Shadows, new(w.Demo != nil)) }
 
 // HourIn returns the time of day in w.
 func (l *Look) HourIn(w *World) float64 {
 	switch {
 	case l.Hour >= 0:
 		return l.Hour
-	case w.Outdoors != nil:
-		return w.Outdoors.Hour()
+	case w.Demo != nil:
+		return w.Demo.Hour()
 	}
 	return 14.5
 }
@@ -104,7 +109,7 @@ func (l *Look) light(c *pf.Channel, w *World) {
 	lighting, shadows := cmp.Or(l.Lighting, w.Lighting), l.HasShadows(w)
 	isLit := l.Override.Shading <= pr.ShadeFlat
 	shadows = shadows && isLit
-	w.castShadows(shadows && w.Outdoors == nil)
+	w.castShadows(shadows)
 	c.Lights, c.EyeLights, c.EarthSky, c.Environment = c.Lights[:0], c.EyeLights[:0], nil, l.Environment
 
 	ambient := 0.2
@@ -124,12 +129,9 @@ func (l *Look) light(c *pf.Channel, w *World) {
 	case lighting != Sun:
 	case l.Background != nil:
 		c.Lights = append(c.Lights, sky.Sun())
-	case w.Outdoors != nil:
-		fog := c.Fog
-		if w.Outdoors.Dress(c, l.Hour, shadows); l.Visibility > 0 {
-			c.Fog.Mode, c.Fog.Density = fog.Mode, fog.Density
-		}
-		ambient = float64(c.Ambient[0])
+	case w.Demo != nil:
+		w.Demo.Dress(c, demo.Weather{Hour: sky.Hour, Visibility: l.Visibility})
+		c.EarthSky.Shadows, ambient = shadows, 0
 	default:
 		c.EarthSky, c.Fog.Color, ambient = sky, mgl32.Vec3{}, 0 // the sky gives both
 	}

@@ -15,8 +15,8 @@ func (w *World) Home(eye, at *mgl64.Vec3, fov, aspect float64) pr.Segment {
 	switch {
 	case eye != nil && at != nil:
 		return pr.Segment{From: *eye, To: *at}
-	case eye == nil && at == nil && w.Start != nil:
-		return *w.Start
+	case eye == nil && at == nil && w.Demo != nil:
+		return w.Demo.Start
 	}
 	box := w.Box()
 	if box.Empty() {

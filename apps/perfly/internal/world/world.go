@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/assets/demo"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
@@ -24,51 +25,31 @@ type World struct {
 	Clips    []Clip
 	Variants []source.Variant
 	Warnings []string
-	// Pager, if set, pages the scene, and Moving says that it changes by itself.
-	Pager  *mp.Pager
-	Moving bool
-	// Outdoors, if set, is the scene's own sky, fog and hour.
-	Outdoors *Outdoors
+	// Demo is set for the demo world, which pages, moves and has a sky of its own.
+	Demo *demo.World
 	// Lighting is what suits the scene.
 	Lighting Lighting
-	// Start, if set, runs from the first eye to what it looks at. Otherwise the
-	// first view frames the scene.
-	Start *pr.Segment
 
 	lights  []ownLight
 	shadows bool // whether all of lights have been made to cast them
 }
 
-// Outdoors is how a scene that is made for the Sun wants to be shown.
-type Outdoors struct {
-	// Dress gives a channel the scene's sky and air, for an hour or, if that is
-	// negative, for the scene's own, which Hour returns.
-	Dress func(c *pf.Channel, hour float64, shadows bool)
-	Hour  func() float64
-}
-
 // Modes lists the multiprocess modes, after the one that chooses.
 var Modes = []mp.Mode{0, mp.APPCULLDRAW, mp.APP_CULLDRAW, mp.APPCULL_DRAW, mp.APP_CULL_DRAW, mp.APP_CULLoDRAW}
 
-// Close stops any paging.
-func (w *World) Close() {
-	if w.Pager != nil {
-		w.Pager.Close()
+// Pager returns what pages the scene, or nil.
+func (w *World) Pager() *mp.Pager {
+	if w.Demo == nil {
+		return nil
 	}
+	return w.Demo.Pager
 }
 
-// SelectVariant gives every file that has it the named material variant.
-func (w *World) SelectVariant(name string) error {
-	var names []string
-	for _, v := range w.Variants {
-		if names = append(names, v.Name); v.Name == name {
-			v.Select()
-		}
+// Close stops any paging.
+func (w *World) Close() {
+	if w.Demo != nil {
+		w.Demo.Pager.Close()
 	}
-	if !slices.Contains(names, name) {
-		return fmt.Errorf("%s has no variant %q, only %q", w.Name, name, names)
-	}
-	return nil
 }
 
 type ownLight struct {
