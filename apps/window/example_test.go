@@ -27,10 +27,7 @@ func ExampleRun() {
 	channel.EarthSky = &pf.EarthSky{}
 	channel.Frame(spin.Bound())
 
-	err = window.Run(context.Background(), "Town", pipe, func(f mp.Tick) error {
-		spin.SetRot(30*f.Seconds, 0, 0)
-		return nil
-	})
+	err = window.Run(context.Background(), "Town", pipe, func(f mp.Tick) { spin.SetRot(30*f.Seconds, 0, 0) })
 	if err != nil {
 		log.Print(err)
 	}

@@ -25,9 +25,9 @@ func CheckDisplay() error {
 
 // Run opens a window on a pipe, whose frames it keeps at the window's size, and calls
 // app between Sync and Frame for each. That may read ebiten's input, and may be nil.
-// Run returns when the window is closed, ctx is done or anything fails. It must be
+// Run returns when the window is closed, ctx is done or the pipe fails. It must be
 // called on the main goroutine, and only once in a process.
-func Run(ctx context.Context, title string, pipe *mp.Pipe, app func(mp.Tick) error) error {
+func Run(ctx context.Context, title string, pipe *mp.Pipe, app func(mp.Tick)) error {
 	if err := CheckDisplay(); err != nil {
 		return err
 	}
@@ -46,15 +46,15 @@ type game struct {
 	ctx     context.Context
 	pipe    *mp.Pipe
 	picture *Picture
-	app     func(mp.Tick) error
+	app     func(mp.Tick)
 }
 
 func (g *game) Update() error {
 	tick, err := g.pipe.Sync(g.ctx)
-	if err == nil && g.app != nil {
-		err = g.app(tick)
-	}
 	if err == nil {
+		if g.app != nil {
+			g.app(tick)
+		}
 		err = g.pipe.Frame(g.ctx)
 	}
 	g.picture.Update()

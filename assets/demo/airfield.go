@@ -124,7 +124,7 @@ func (w *World) tower() pf.Node {
 // tanks returns fuel tanks and a radome, which are true spheres.
 func tanks() pf.Node {
 	g := pr.Geometry{
-		Prim: pr.Procedural, Primitive: must(assets.Primitive("sphere")), Coords: []mgl32.Vec3{{44, 10, 6}, {58, 16, 6}, {48, 28, 6}, {-58, 330, 17}},
+		Prim: pr.Procedural, Primitive: must(assets.Primitive("sphere")), Coords: []mgl32.Vec3{{44, 10, 6}, {58, 16, 6}, {48, 28, 6}, {62, 300, 17}},
 		Attribs: []pr.Attrib{{Name: "radius", Size: 1, Values: []float32{5, 5, 5, 7.5}}},
 	}
 	var legs kit

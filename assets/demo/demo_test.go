@@ -20,7 +20,7 @@ func TestEveryRunDrawsTheSame(t *testing.T) {
 		c.LookAt(w.Start.From, w.Start.To)
 		w.Dress(c, Weather{Hour: 17.8})
 		r := must(pixelflow.New(pixelflow.Config{Threads: 1 + 2*i, ShadowSize: 128}))
-		pictures[i] = must(mp.Render(t.Context(), r, mp.Config{Width: 160, Height: 90, Mode: mode, Pager: w.Pager}, c)).Pix
+		pictures[i] = must(mp.Render(t.Context(), r, mp.Config{Width: 480, Height: 270, Mode: mode, Pager: w.Pager}, c)).Pix
 		if s := w.Pager.Stats(); s.Tiles == 0 || s.Failed > 0 {
 			t.Errorf("paging: %+v", s)
 		}

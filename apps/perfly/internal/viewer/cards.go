@@ -101,7 +101,8 @@ func (v *viewer) drawSelection(free *image.Rectangle) {
 	path := v.selection.path
 	detail := world.Kind(path[len(path)-1])
 	if p := v.selection.point; p != nil {
-		detail += fmt.Sprintf(", clicked at %.6g, %.6g, %.6g", p[0], p[1], p[2])
+		decimals := max(0, 5-int(math.Ceil(math.Log10(max(v.box.Size().Len(), 1e-9)))))
+		detail += fmt.Sprintf(", clicked at %.[1]*[2]f, %.[1]*[3]f, %.[1]*[4]f", decimals, p[0], p[1], p[2])
 	}
 	lines := v.ui.Wrap(ui.Strong, world.PathLabel(path), free.Dx()-2*margin)
 	lines = lines[max(len(lines)-4, 0):]

@@ -3,10 +3,12 @@ package viewer
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -45,12 +47,20 @@ var (
 		mgl32.Vec3{0.7, 0.04, 0.06}, mgl32.Vec3{0.35, 0.08, 0.7}, mgl32.Vec3{0.05, 0.25, 0.8})
 )
 
-func tints(colors ...mgl32.Vec3) []*pr.GeoState {
-	var states []*pr.GeoState
-	for _, c := range colors {
-		states = append(states, pr.NewGeoState(pr.Appearance{Material: &pr.Material{Color: c.Vec4(1), Roughness: 1}}))
-	}
-	return states
+// tints returns states that replace a surface's colour, and leave its cut-outs.
+func tints(colors ...mgl32.Vec3) func() []*pr.GeoState {
+	return sync.OnceValue(func() (states []*pr.GeoState) {
+		program, err := pfman.Compile(pfman.Source{Name: "tint", Text: `surface tint(Color color) {
+			px_rc_co = standard(color * (0.6 + luminance(px_material_color)), 0, 1, px_material_normal, px_rc_eye, px_ambient);
+		}`})
+		if err != nil {
+			panic(err)
+		}
+		for _, c := range colors {
+			states = append(states, pr.NewGeoState(pr.Appearance{Shader: program.Shaders()[0], Params: []pr.Param{{Name: "color", Value: c[:]}}}))
+		}
+		return states
+	})
 }
 
 // diagnose adds the diagnostic views, and the selection's box, to c's next frame.
@@ -100,7 +110,7 @@ func (d *diagnostics) tintLevels(scene *pf.Scene) {
 		for level, child := range visit.Node.(pf.Parent).Children() {
 			// An outer tint would hide those of the levels within.
 			if _, done := d.tinted[child]; !done && !holdsLOD(child) {
-				d.tint(child, levelStates[min(level, len(levelStates)-1)])
+				d.tint(child, levelStates()[min(level, len(levelStates())-1)])
 			}
 		}
 	}
@@ -216,8 +226,8 @@ func (s *sketch) nodeBounds(visit *pf.Visit, b pr.Sphere, view boundsView) int {
 	parent, isParent := visit.Node.(pf.Parent)
 	switch {
 	case isLeaf && view == boxBounds:
-		for _, set := range leaf.GeoSets() {
-			s.box(set.Bound(pr.Stamp{}), visit.Matrix, leafInk)
+		for set, m := range pf.GeoSets(visit.Node) {
+			s.box(set.Bound(pr.Stamp{}), visit.Matrix.Mul4(m), leafInk)
 		}
 		return len(leaf.GeoSets())
 	case isLeaf:

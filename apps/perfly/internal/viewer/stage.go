@@ -94,10 +94,14 @@ func (v *viewer) frame() bool {
 	if pipe.Mode() != v.Mode {
 		err = cmp.Or(err, pipe.SetMode(v.ctx, v.Mode))
 	}
+	var tick mp.Tick
 	if err == nil {
-		_, err = pipe.Sync(v.ctx)
+		tick, err = pipe.Sync(v.ctx)
 	}
 	if err == nil {
+		if v.world.Demo != nil { // its light and its cameras follow what moves
+			v.world.Scene.App(tick.Number, tick.Seconds)
+		}
 		v.rig.FOV = v.Look.FOV
 		v.Look.Apply(v.channels[0], v.world)
 		v.aim(v.channels[0])

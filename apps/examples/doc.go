@@ -1,0 +1,10 @@
+// Package examples holds short programs that embed Reprise, one in each folder:
+//
+//	hello   a model that turns in a window
+//	drive   a car that follows the terrain
+//	robot   a camera with depth and IDs, and a lidar sweep, with no display
+//	modes   the multiprocess modes compared
+//	wall    three screens with one view
+//	custom  a shader and a primitive in pfman
+//	bare    package pr and a renderer, with no scene graph
+package examples
