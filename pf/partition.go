@@ -274,11 +274,11 @@ func (t *tracer) visitGrid(r *record, p *probe) {
 // visitCell visits the members of a cell that p meets. A segment is in an entry's
 // cells for one unbroken stretch, so it passes over those also in the last cell.
 func (t *tracer) visitCell(g *grid, cell, last [2]int32, p *probe) {
-	var enter [4]float32
+	var enter bvh.Entries
 	i := cell[1]*g.size[0] + cell[0]
 	first, end := int(g.starts[i]), int(g.starts[i+1])
-	for four := first &^ 3; four < end; four += 4 {
-		for met := p.ray.Meets(&g.boxes[four/4], t.limit, &enter); met != 0; met &= met - 1 {
+	for four := first &^ 3; four < end; four += bvh.MaxBoxes {
+		for met := p.ray.Meets(g.boxes[four/4:(end+3)/4], t.limit, &enter); met != 0; met &= met - 1 {
 			k := bits.TrailingZeros32(met)
 			if m := four + k; m >= first && m < end && float64(enter[k]) <= t.limit && !g.entries[g.members[m]].cells.has(last) {
 				t.visitEntry(g, g.members[m], p)

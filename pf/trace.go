@@ -37,6 +37,7 @@ type tracer struct {
 	limit     float64 // the share of the segment that is still of interest
 	candidate         // where the search has got to
 	branches  []branch
+	entries   bvh.Entries
 	depth     int // of calls to visit
 	setHits   int // the hits before those of the GeoSet being tested
 
@@ -245,35 +246,48 @@ type branch struct {
 // plain groups in a loop, which is much faster than calls.
 func (t *tracer) search(r *record, p *probe) {
 	waiting, level := len(t.branches), len(t.path)
-	for t.pushKids(r, p); len(t.branches) > waiting; {
-		b := t.branches[len(t.branches)-1]
-		t.branches, t.path = t.branches[:len(t.branches)-1], t.path[:b.level]
-		switch k := b.rec; {
-		case float64(b.enter) > t.limit:
-		case k.control == nil && (k.kind == groupKind || k.kind == pageKind) && len(k.kids) > 1:
+	for b, ok := t.nearestKid(r, p); ; {
+		for !ok && len(t.branches) > waiting {
+			b, t.branches = t.branches[len(t.branches)-1], t.branches[:len(t.branches)-1]
+			ok, t.path = float64(b.enter) <= t.limit, t.path[:b.level]
+		}
+		if !ok {
+			break
+		}
+		if k := b.rec; k.control == nil && (k.kind == groupKind || k.kind == pageKind) && len(k.kids) > 1 {
 			t.path = append(t.path, b.step)
-			t.pushKids(k, p)
-		default:
+			b, ok = t.nearestKid(k, p)
+		} else {
 			t.visit(b.step, p)
+			ok = false
 		}
 	}
 	t.path = t.path[:level]
 }
 
-// pushKids stacks the kids of r that p meets, with the nearest on top.
-func (t *tracer) pushKids(r *record, p *probe) {
-	var enter [4]float32
-	stack, from := t.branches, len(t.branches)
-	for i := range r.boxes {
-		for met := p.ray.Meets(&r.boxes[i], t.limit, &enter); met != 0; met &= met - 1 {
-			k, at := bits.TrailingZeros32(met)&3, len(stack)
-			b := branch{r.kid(4*i + k), enter[k], int32(len(t.path))}
-			for stack = append(stack, b); at > from && stack[at-1].enter < b.enter; at-- {
+// nearestKid returns the first kid of r that p meets, if any. It stacks the others that it
+// meets, with the nearest on top.
+func (t *tracer) nearestKid(r *record, p *probe) (first branch, ok bool) {
+	from := len(t.branches)
+	for start := 0; start < len(r.kids); start += bvh.MaxBoxes {
+		for met := p.ray.Meets(r.boxes[start/4:], t.limit, &t.entries); met != 0; met &= met - 1 {
+			k := bits.TrailingZeros32(met) % bvh.MaxBoxes
+			b := branch{r.kid(start + k), t.entries[k], int32(len(t.path))}
+			if !ok {
+				first, ok = b, true
+				continue
+			}
+			if b.enter < first.enter {
+				first, b = b, first
+			}
+			stack, at := append(t.branches, b), len(t.branches)
+			for ; at > from && stack[at-1].enter < b.enter; at-- {
 				stack[at], stack[at-1] = stack[at-1], b
 			}
+			t.branches = stack
 		}
 	}
-	t.branches = stack
+	return first, ok
 }
 
 func (t *tracer) visitLeaf(r *record, p *probe) {
@@ -286,9 +300,9 @@ func (t *tracer) visitLeaf(r *record, p *probe) {
 	case len(sets) == 1:
 		t.visitSet(r, 0, p)
 	default:
-		var enter [4]float32
-		for i := range r.boxes {
-			for met := p.ray.Meets(&r.boxes[i], t.limit, &enter); met != 0; met &= met - 1 {
+		var enter bvh.Entries
+		for i := 0; i < len(r.boxes); i += bvh.MaxBoxes / 4 {
+			for met := p.ray.Meets(r.boxes[i:], t.limit, &enter); met != 0; met &= met - 1 {
 				if k := bits.TrailingZeros32(met); float64(enter[k]) <= t.limit {
 					t.visitSet(r, 4*i+k, p)
 				}

@@ -62,14 +62,21 @@ func (g *GeoSet) intersectTriangles(seg Segment, s Stamp, limit float64, found f
 	if g.shape.geometry.Live.Coords != nil {
 		defer meshes.release(m)
 	}
-	m.tree.Trace(&ray.Ray, limit, func(first, end uint32) float64 {
+	test := func(first, end uint32) float64 {
 		for i := first; i < end; i++ {
 			if h, ok := ray.cross(&m.triangles[i], limit); ok {
 				limit = found(h)
 			}
 		}
 		return limit
-	})
+	}
+	if len(m.triangles) <= bvh.LeafSize {
+		test(0, uint32(len(m.triangles)))
+		return
+	}
+	var boxes bvh.Ray
+	boxes.Aim((*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
+	m.tree.Trace(&boxes, limit, test)
 }
 
 // SurfaceAt describes g at a hit that Intersect found at s.
@@ -103,7 +110,6 @@ func (g *GeoSet) SurfaceAt(h Hit, s Stamp) Surface {
 // axis, after Woop, Benthin and Wald, "Watertight Ray/Triangle Intersection"
 // (2013).
 type shearedRay struct {
-	bvh.Ray
 	x, y, z    int
 	ox, oy, oz float64
 	sx, sy, sz float64
@@ -126,7 +132,6 @@ func (r *shearedRay) aim(seg *Segment) bool {
 	r.x, r.y, r.z, r.sz = x, y, z, 1/d[z]
 	r.sx, r.sy = d[x]*r.sz, d[y]*r.sz
 	r.ox, r.oy, r.oz = seg.From[x], seg.From[y], seg.From[z]
-	r.Aim((*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
 	return (d[0]+d[1]+d[2]+r.sz)*0 == 0
 }
 

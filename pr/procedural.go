@@ -191,11 +191,12 @@ func (s *shape) intersectProcedural(seg Segment, at Stamp, limit float64, found 
 			return report(h.Along, surface)
 		})
 	}
-	var ray shearedRay
-	if len(t.tree.Order) == 0 || !ray.aim(&seg) {
+	if len(t.tree.Order) == 0 || !new(shearedRay).aim(&seg) {
 		return
 	}
-	t.tree.Trace(&ray.Ray, limit, func(first, end uint32) float64 {
+	var ray bvh.Ray
+	ray.Aim((*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
+	t.tree.Trace(&ray, limit, func(first, end uint32) float64 {
 		for _, i := range t.tree.Order[first:end] {
 			if along, surface, ok := s.geometry.Primitive.(Intersector).Intersect(&t.prims, int(i), seg); ok && along >= 0 && along <= limit {
 				surface.Prim = int(i)

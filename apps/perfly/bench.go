@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"os"
+	"runtime"
 	"runtime/pprof"
 	"slices"
 	"time"
@@ -104,6 +105,7 @@ func (c *benchJob) measure(ctx context.Context, s *shoot, t *timings) error {
 		}
 		defer pprof.StopCPUProfile()
 	}
+	runtime.GC() // of what loading left; frames leave nothing
 	n := len(s.views)
 	intervals := make([]float64, n)
 	var last image.NRGBA

@@ -6,6 +6,7 @@ import (
 	"io"
 	"runtime"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -30,6 +31,7 @@ var isectCommand = cli.Command{
 		f.Section("Input and output")
 		f.String(&c.segments, "segments", "S.csv", "a segment a row, under the header "+table.Segments.String())
 		f.String(&c.out, "o", "HITS.csv", "the file to write")
+		f.Bool(&c.surfaces, "surfaces", "add the columns "+surfaceHeader)
 		f.Bool(&c.asJSON, "json", "print JSON, with the rate of a second pass")
 		f.Int(&c.threads, 1, maxThreads, "threads", "N", "the number of workers")
 		c.source = newSource(f)
@@ -37,22 +39,22 @@ var isectCommand = cli.Command{
 	},
 }
 
-const hitsHeader = "segment,distance,x,y,z,normal_x,normal_y,normal_z,id"
+const hitsHeader, surfaceHeader = "segment,distance,x,y,z", "normal_x,normal_y,normal_z,id"
 
 type isectJob struct {
-	flags         *cli.Flags
-	source        *source
-	segments, out string
-	asJSON        bool
-	threads       int
+	flags            *cli.Flags
+	source           *source
+	segments, out    string
+	asJSON, surfaces bool
+	threads          int
 }
 
-// A hit is the part of a [pf.Hit] that is written.
+// A hit is the part of a [pf.Hit] that the output needs.
 type hit struct {
-	found         bool
-	id            uint32
-	distance      float64
-	point, normal mgl64.Vec3
+	found    bool
+	id       uint32
+	distance float64
+	normal   mgl64.Vec3
 }
 
 func (c *isectJob) run(ctx context.Context, files []string) error {
@@ -75,12 +77,13 @@ func (c *isectJob) run(ctx context.Context, files []string) error {
 	took := c.pass(ctx, snapshot, segments, hits)
 	if c.asJSON {
 		// The first pass also built the hierarchies inside the GeoSets.
+		runtime.GC() // of what that and loading left
 		took = c.pass(ctx, snapshot, segments, hits)
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if err := outfile.Write(c.out, func(w io.Writer) error { return writeHits(w, hits) }); err != nil {
+	if err := outfile.Write(c.out, func(w io.Writer) error { return c.write(w, segments, hits) }); err != nil {
 		return err
 	}
 	return c.report(hits, took)
@@ -101,8 +104,10 @@ func (c *isectJob) pass(ctx context.Context, scene *pf.Snapshot, segments []pr.S
 					return
 				}
 				for i := first; i < min(first+batch, len(segments)); i++ {
-					if scene.Nearest(segments[i], pf.Query{}, &h) {
-						hits[i] = hit{true, h.ID, h.Distance, h.Point, h.Normal}
+					if !c.surfaces {
+						hits[i].distance, hits[i].found = scene.Distance(segments[i], pf.Query{})
+					} else if scene.Nearest(segments[i], pf.Query{}, &h) {
+						hits[i] = hit{true, h.ID, h.Distance, h.Normal}
 					}
 				}
 			}
@@ -130,26 +135,36 @@ func (c *isectJob) report(hits []hit, took time.Duration) error {
 	return err
 }
 
-func writeHits(w io.Writer, hits []hit) error {
-	_, err := fmt.Fprintln(w, hitsHeader)
+func (c *isectJob) write(w io.Writer, segments []pr.Segment, hits []hit) error {
+	header := hitsHeader
+	if c.surfaces {
+		header += "," + surfaceHeader
+	}
+	miss := strings.Repeat(",", strings.Count(header, ","))
+	_, err := fmt.Fprintln(w, header)
 	var row []byte
 	for i := 0; i < len(hits) && err == nil; i++ {
-		row = hits[i].appendTo(strconv.AppendInt(row[:0], int64(i), 10))
-		_, err = w.Write(row)
+		if row = strconv.AppendInt(row[:0], int64(i), 10); hits[i].found {
+			row = hits[i].appendTo(row, segments[i], c.surfaces)
+		} else {
+			row = append(row, miss...)
+		}
+		_, err = w.Write(append(row, '\n'))
 	}
 	return err
 }
 
-// appendTo ends a row that holds the segment's number.
-func (h *hit) appendTo(row []byte) []byte {
-	if !h.found {
-		return append(row, ",,,,,,,,\n"...)
-	}
-	for _, v := range [...]float64{h.distance, h.point[0], h.point[1], h.point[2]} {
+// appendTo adds h's columns to a row that holds its segment's number.
+func (h *hit) appendTo(row []byte, seg pr.Segment, surface bool) []byte {
+	p := seg.From.Add(seg.To.Sub(seg.From).Normalize().Mul(h.distance))
+	for _, v := range [...]float64{h.distance, p[0], p[1], p[2]} {
 		row = strconv.AppendFloat(append(row, ','), v, 'g', 13, 64)
+	}
+	if !surface {
+		return row
 	}
 	for _, v := range h.normal {
 		row = strconv.AppendFloat(append(row, ','), v, 'g', 7, 64)
 	}
-	return append(strconv.AppendUint(append(row, ','), uint64(h.id), 10), '\n')
+	return strconv.AppendUint(append(row, ','), uint64(h.id), 10)
 }

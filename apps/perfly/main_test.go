@@ -156,7 +156,7 @@ func TestInfoBenchAndIsect(t *testing.T) {
 		Min, Max                [3]float64
 		FPS                     float64
 	}
-	for _, line := range []string{"info", "bench -size 32x32 -path path.csv", "isect -segments s.csv -o hits.csv"} {
+	for _, line := range []string{"info", "bench -size 32x32 -path path.csv", "isect -segments s.csv -o hits.csv -surfaces"} {
 		if err := json.Unmarshal([]byte(perfly(t, 0, line+" cube.obj -json")), &got); err != nil {
 			t.Fatal(err)
 		}
@@ -166,6 +166,10 @@ func TestInfoBenchAndIsect(t *testing.T) {
 	}
 	if rows := strings.Split(string(read(t, "hits.csv")), "\n"); !strings.HasPrefix(rows[1], "0,3,0.5,0,1,") || rows[2] != "1,,,,,,,," {
 		t.Errorf("the hits are %q", rows)
+	}
+	perfly(t, 0, "isect -segments s.csv -o hits.csv cube.obj")
+	if got := string(read(t, "hits.csv")); got != "segment,distance,x,y,z\n0,3,0.5,0,1\n1,,,,\n" {
+		t.Errorf("the hits are %q", got)
 	}
 	perfly(t, 0, "render -size 8x8 -path path.csv -o f%02d.png cube.obj")
 	if names, _ := filepath.Glob("f*.png"); !slices.Equal(names, []string{"f00.png", "f01.png"}) {

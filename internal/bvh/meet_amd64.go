@@ -6,7 +6,7 @@ import "golang.org/x/sys/cpu"
 
 var useAVX = cpu.X86.HasAVX //nolint:unused // the assembly reads it
 
-// meet is [meetGeneric], on all four boxes at once where there is AVX.
+// meet is [meetGeneric], on four boxes at a time where there is AVX.
 //
 //go:noescape
-func meet(r *Ray, b *Box4, limit float64, enter *[4]float32) (met uint32)
+func meet(r *Ray, boxes []Box4, limit float64, enter *Entries) (met uint32)

@@ -2,6 +2,6 @@
 
 package bvh
 
-func meet(r *Ray, b *Box4, limit float64, enter *[4]float32) uint32 {
-	return meetGeneric(r, b, limit, enter)
+func meet(r *Ray, boxes []Box4, limit float64, enter *Entries) uint32 {
+	return meetGeneric(r, boxes, limit, enter)
 }

@@ -27,13 +27,16 @@ func (r *Ray) Aim(from, to *[3]float64) {
 const early = 1 - 0x1p-22
 
 // meetGeneric is [Ray.Meets] in plain Go.
-func meetGeneric(r *Ray, b *Box4, limit float64, enter *[4]float32) (met uint32) {
-	nx, ny, nz := &b[r.near[0]/rowBytes], &b[r.near[1]/rowBytes], &b[r.near[2]/rowBytes]
-	fx, fy, fz := &b[r.far[0]/rowBytes], &b[r.far[1]/rowBytes], &b[r.far[2]/rowBytes]
-	for i := range 4 {
-		in := early * max(r.reach(0, nx[i]), r.reach(1, ny[i]), r.reach(2, nz[i]), 0)
-		if enter[i] = float32(in); in <= min(r.reach(0, fx[i]), r.reach(1, fy[i]), r.reach(2, fz[i]), limit) {
-			met |= 1 << i
+func meetGeneric(r *Ray, boxes []Box4, limit float64, enter *Entries) (met uint32) {
+	for n := range boxes {
+		b := &boxes[n]
+		nx, ny, nz := &b[r.near[0]/rowBytes], &b[r.near[1]/rowBytes], &b[r.near[2]/rowBytes]
+		fx, fy, fz := &b[r.far[0]/rowBytes], &b[r.far[1]/rowBytes], &b[r.far[2]/rowBytes]
+		for i := range 4 {
+			in := early * max(r.reach(0, nx[i]), r.reach(1, ny[i]), r.reach(2, nz[i]), 0)
+			if enter[4*n+i] = float32(in); in <= min(r.reach(0, fx[i]), r.reach(1, fy[i]), r.reach(2, fz[i]), limit) {
+				met |= 1 << (4*n + i)
+			}
 		}
 	}
 	return met
@@ -42,10 +45,16 @@ func meetGeneric(r *Ray, b *Box4, limit float64, enter *[4]float32) (met uint32)
 // reach returns the t at which r has the coordinate x along an axis.
 func (r *Ray) reach(axis int, x float32) float64 { return (float64(x) - r.from[axis]) * r.inv[axis] }
 
-// Meets returns a bit for each box of b that r meets between 0 and limit, and
-// sets enter to where it does, or a little before.
-func (r *Ray) Meets(b *Box4, limit float64, enter *[4]float32) uint32 {
-	return meet(r, b, limit, enter)
+// MaxBoxes is the most boxes that are tested at once.
+const MaxBoxes = 32
+
+// Entries holds where a ray enters each of some boxes.
+type Entries [MaxBoxes]float32
+
+// Meets returns a bit for each of the first MaxBoxes boxes that r meets between 0 and
+// limit, and sets enter to where it does, or a little before. There must be some.
+func (r *Ray) Meets(boxes []Box4, limit float64, enter *Entries) uint32 {
+	return meet(r, boxes[:min(len(boxes), MaxBoxes/4)], limit, enter)
 }
 
 // MeetsBox reports whether r meets the box from lo to hi between 0 and limit.

@@ -3,6 +3,7 @@ package bvh
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -31,8 +32,10 @@ func TestMeetIsExactOnALattice(t *testing.T) {
 				t.Fatalf("%v to %v: MeetsBox(%v, %v) is %v", from, to, lo, hi, !meets)
 			}
 		}
-		var fast, plain [4]float32
-		if a, b := meet(&r, &boxes, 1, &fast), meetGeneric(&r, &boxes, 1, &plain); a != want || b != want || fast != plain {
+		var fast, plain Entries
+		all := append(slices.Repeat([]Box4{EmptyBox4()}, trial/4%8), boxes)
+		want <<= 4 * (len(all) - 1)
+		if a, b := meet(&r, all, 1, &fast), meetGeneric(&r, all, 1, &plain); a != want || b != want || fast != plain {
 			t.Fatalf("%v to %v: meets %04b at %v, generically %04b at %v, want %04b", from, to, a, fast, b, plain, want)
 		}
 	}

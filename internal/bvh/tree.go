@@ -44,7 +44,7 @@ type Tree struct {
 }
 
 type treeNode struct {
-	boxes Box4
+	boxes [1]Box4
 	kids  [4]span
 }
 
@@ -53,7 +53,8 @@ type treeNode struct {
 type span struct{ first, count uint32 }
 
 const (
-	leafSize = 4
+	// LeafSize is the most things in a leaf.
+	LeafSize = 4
 	bins     = 12
 	sahDepth = 24 // below this depth things are halved, which bounds the depth
 )
@@ -92,7 +93,7 @@ func (t *Tree) build(all part, depth int) uint32 {
 	for len(parts) < 4 {
 		pick, most := -1, -1.0
 		for i := range parts {
-			if size := parts[i].box.area(); len(parts[i].things) > leafSize && size > most {
+			if size := parts[i].box.area(); len(parts[i].things) > LeafSize && size > most {
 				pick, most = i, size
 			}
 		}
@@ -107,10 +108,10 @@ func (t *Tree) build(all part, depth int) uint32 {
 		parts[pick], parts = partOf(things[:cut]), append(parts, partOf(things[cut:]))
 	}
 	at := uint32(len(t.nodes))
-	t.nodes = append(t.nodes, treeNode{boxes: empty})
+	t.nodes = append(t.nodes, treeNode{boxes: [1]Box4{empty}})
 	for i, p := range parts {
 		kid := span{uint32(len(t.Order)), uint32(len(p.things))}
-		if len(p.things) > leafSize {
+		if len(p.things) > LeafSize {
 			kid = span{first: t.build(p, depth+1)}
 		} else {
 			for _, th := range p.things {
@@ -118,7 +119,7 @@ func (t *Tree) build(all part, depth int) uint32 {
 			}
 		}
 		t.nodes[at].kids[i] = kid
-		t.nodes[at].boxes.put(i, &p.box)
+		t.nodes[at].boxes[0].put(i, &p.box)
 	}
 	return at
 }
@@ -216,17 +217,17 @@ func (t *Tree) Refit(boxAt func(place uint32) Box) float64 {
 			}
 			box := EmptyBox()
 			if kid.count == 0 {
-				box = t.nodes[kid.first].boxes.union()
+				box = t.nodes[kid.first].boxes[0].union()
 			}
 			for j := range kid.count {
 				b := boxAt(kid.first + j)
 				box.Grow(&b)
 			}
-			n.boxes.put(i, &box)
+			n.boxes[0].put(i, &box)
 			sum += box.area()
 		}
 	}
-	if root := t.nodes[0].boxes.union(); root.area() > 0 {
+	if root := t.nodes[0].boxes[0].union(); root.area() > 0 {
 		return sum / root.area()
 	}
 	return 0
@@ -260,11 +261,11 @@ func insert(stack []crossing, from int, c crossing) []crossing {
 // and limit, nearer ones first. leaf returns the limit from then on.
 func (t *Tree) Trace(r *Ray, limit float64, leaf func(first, end uint32) float64) {
 	var room [16]crossing
-	var enter [4]float32
+	var enter Entries
 	for stack, at := room[:0], (span{}); ; {
 		if at.count > 0 {
 			limit = leaf(at.first, at.first+at.count)
-		} else if met := meet(r, &t.nodes[at.first].boxes, limit, &enter); met&(met-1) == 0 && met != 0 {
+		} else if met := meet(r, t.nodes[at.first].boxes[:], limit, &enter); met&(met-1) == 0 && met != 0 {
 			at = t.nodes[at.first].kids[bits.TrailingZeros32(met)&3]
 			continue
 		} else {

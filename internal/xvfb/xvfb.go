@@ -67,7 +67,9 @@ func (d *Display) Run(name string, args ...string) *exec.Cmd {
 }
 
 // Do runs xdotool's commands.
-func (d *Display) Do(commands string) { d.check(d.command("xdotool", strings.Fields(commands)...).Run()) }
+func (d *Display) Do(commands string) {
+	d.check(d.command("xdotool", strings.Fields(commands)...).Run())
+}
 
 // Shot returns what the display shows.
 func (d *Display) Shot() *image.NRGBA {

@@ -45,8 +45,8 @@ type Program struct {
 // A Compiler writes and keeps the programs for one vector tier and number of
 // samples. It is safe for concurrent use.
 type Compiler struct {
-	tier                      vir.Tier
-	runs, resolve, depthRange func() *vir.Kernel
+	tier                              vir.Tier
+	runs, spread, resolve, depthRange func() *vir.Kernel
 
 	pattern  []image.Point
 	programs prim.Cache[Key, *Program]
@@ -63,6 +63,7 @@ func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
 		})
 	}
 	c.runs, c.resolve, c.depthRange = later(kernel.findRuns), later(kernel.resolve), later(kernel.depthRange)
+	c.spread = later(kernel.spread)
 	return c
 }
 
@@ -115,7 +116,7 @@ func (p *Program) compile(tier vir.Tier, samples int) (err error) {
 	k.For(k.S(0), n, k.Lanes(), func(i vir.S) {
 		// Lanes past the end repeat the last, which is harmless.
 		last := vmath.Word(entries, n).Off(-4).SplatI()
-		s.begin(i, k.Iota().Lt(n.Sub(i).Splat()).SelectI(vmath.Word(entries, i).LoadI(), last))
+		s.begin(i, k.below(i, n).SelectI(vmath.Word(entries, i).LoadI(), last))
 		s.write(i)
 	})
 	p.shade = vmath.MustCompile(k.Builder)

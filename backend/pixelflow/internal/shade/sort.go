@@ -2,6 +2,7 @@ package shade
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
@@ -77,6 +78,16 @@ func (s *Shader) Sort(groups int) []Batch {
 	starts, runs := s.runStarts[:s.nruns+1], s.runIDs[:s.nruns]
 	t := &s.sorter
 	t.place(t.count(starts, runs), s.scene.Objects, groups)
+	if s.compiler.tier == vir.None { // the interpreter is slow at scalars
+		t.spread(starts, runs)
+	} else {
+		s.run(s.compiler.spread())
+	}
+	return t.batches
+}
+
+// spread writes each run's entries in its surface's stretch.
+func (t *sorter) spread(starts, runs []uint32) {
 	for i, surface := range runs {
 		if surface == 0 {
 			continue
@@ -88,8 +99,28 @@ func (s *Shader) Sort(groups int) []Batch {
 			out[j] = entry + raster.Entry(j)
 		}
 	}
-	return t.batches
 }
+
+// spread writes the kernel that does what [sorter.spread] does. Most runs fit a vector, so
+// their lengths cost it no wrong guess at a branch.
+func (k kernel) spread(int, bool) {
+	s, at := vmath.Struct[Shader](k.Arg())
+	k.For(k.S(0), at(&s.nruns).LoadS(), 1, func(i vir.S) {
+		surface, start := vmath.Word(at(&s.runIDs), i).LoadS(), vmath.Word(at(&s.runStarts), i)
+		length := start.Off(4).LoadS().Sub(start.LoadS()).Mul(surface.Min(k.S(1)))
+		c, field := vmath.Struct[surfaceCount](at(&s.sorter.surfaces).Add(surface.Mul(k.S(int(unsafe.Sizeof(surfaceCount{}))))))
+		next, entry := field(&c.next).LoadS(), field(&c.slot).SplatI().Or(start.SplatI()).Add(k.Iota())
+		field(&c.next).StoreS(next.Add(length))
+		write := func(j vir.S) {
+			vmath.Word(at(&s.sorter.entries), next.Add(j)).StoreMaskedI(entry.Add(j.Splat()), k.below(j, length))
+		}
+		write(k.S(0))
+		k.For(k.S(k.Lanes()), length, k.Lanes(), write)
+	})
+}
+
+// below returns the lanes in which i plus the lane's number is less than n.
+func (k kernel) below(i, n vir.S) vir.M { return k.Iota().Lt(n.Sub(i).Splat()) }
 
 // count replaces each run's ID by the number of its surface, and returns the
 // surfaces with their sizes. Number 0, which is left out, takes shared samples.
