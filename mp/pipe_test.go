@@ -311,8 +311,8 @@ func TestDynamicResolutionKeepsThePicture(t *testing.T) {
 	}
 }
 
-// BenchmarkModes gives each mode 10 ms of APP work a frame, and a scene that one
-// thread draws in about as long.
+// BenchmarkModes gives each mode 10 ms of APP work a frame, and one thread to draw
+// with, so that two processors can show the overlap.
 func BenchmarkModes(b *testing.B) {
 	for _, mode := range modes {
 		b.Run(mode.String(), func(b *testing.B) {
@@ -323,8 +323,9 @@ func BenchmarkModes(b *testing.B) {
 			p.AddChannel(ch)
 			for b.Loop() {
 				must(p.Sync(b.Context()))
-				for start := time.Now(); time.Since(start) < 10*time.Millisecond; {
-					s.move(1)
+				start := time.Now()
+				for s.move(1); time.Since(start) < 10*time.Millisecond; {
+					continue
 				}
 				must(0, p.Frame(b.Context()))
 			}

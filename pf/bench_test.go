@@ -97,6 +97,27 @@ func BenchmarkCull(b *testing.B) {
 	})
 }
 
+// BenchmarkCullOutOfView puts more and more towns behind the eye.
+func BenchmarkCullOutOfView(b *testing.B) {
+	for _, towns := range []int{1, 10} {
+		b.Run(fmt.Sprint(towns, " towns"), func(b *testing.B) {
+			scene := pf.NewScene()
+			for i := range towns {
+				tree, _ := town()
+				check(scene.AddChild(pf.NewSCS(mgl64.Translate3D(0, -4000*float64(i), 0), tree)))
+			}
+			c := pf.NewChannel(scene)
+			c.Size, c.Camera.Eye, c.Camera.Frustum.Far = image.Pt(1280, 720), vec{0, 0, 50}, 2000
+			var p pf.Pass
+			check(p.Capture(c))
+			for b.Loop() {
+				check(p.Capture(c))
+				p.Cull(false)
+			}
+		})
+	}
+}
+
 // Half the segments sweep from the street, and half drop from above.
 func BenchmarkIntersect(b *testing.B) {
 	w := newWorld(1)

@@ -40,15 +40,35 @@ type visit struct {
 	rect  raster.Rect
 	clip  bool
 	route route
-	next  int32 // one more than the index of the bin's next visit, or 0
 }
 
-// A binSet is one worker's part of every bin, so that binning needs no locks.
+// A binSet is one worker's part of every bin, so that binning needs no locks. A bin is a
+// list of blocks, so that reading it seldom waits for memory.
 type binSet struct {
-	first    []int32 // as visit.next
-	visits   []visit
-	clusters int
-	_        [64]byte // keeps workers off each other's cache lines
+	ends             []int32 // for each bin, as block.previous
+	blocks           []block
+	clusters, visits int
+	_                [64]byte // keeps workers off each other's cache lines
+}
+
+type block struct {
+	visits [blockVisits]visit
+	// previous is where the bin's earlier visits end, counting blockVisits for each block, or 0.
+	previous int32
+}
+
+const blockVisits = 16
+
+func (b *binSet) add(bin int, v *visit) {
+	end := &b.ends[bin]
+	if *end%blockVisits == 0 {
+		n := len(b.blocks)
+		b.blocks = slices.Grow(b.blocks, 1)[:n+1]
+		b.blocks[n].previous, *end = *end, int32(n*blockVisits)
+	}
+	b.blocks[*end/blockVisits].visits[*end%blockVisits] = *v
+	*end++
+	b.visits++
 }
 
 const clustersPerTask = 256
@@ -77,8 +97,8 @@ func (p *pass) bin(c *crew, list *drawList, scene *shade.Scene, eye *mgl64.Vec3)
 	}
 	for i := range p.bins {
 		b, n := &p.bins[i], p.binOf(p.regions(), 0)
-		b.first, b.visits, b.clusters = slices.Grow(b.first[:0], n)[:n], b.visits[:0], 0
-		clear(b.first)
+		b.ends, b.blocks, b.clusters, b.visits = slices.Grow(b.ends[:0], n)[:n], b.blocks[:0], 0, 0
+		clear(b.ends)
 	}
 
 	p.tasks = p.tasks[:0]
@@ -94,10 +114,13 @@ func (p *pass) bin(c *crew, list *drawList, scene *shade.Scene, eye *mgl64.Vec3)
 	err := c.run(p, len(p.tasks)-1)
 
 	// Next time, one worker may be dealt far more than its share.
-	_, total := p.counts()
+	total := 0
+	for i := range p.bins {
+		total += len(p.bins[i].blocks)
+	}
 	for i := range p.bins {
 		b := &p.bins[i]
-		b.visits = slices.Grow(b.visits, max(0, min(total, 4*total/len(p.bins))-len(b.visits)))
+		b.blocks = slices.Grow(b.blocks, max(0, min(total, 4*total/len(p.bins))-len(b.blocks)))
 	}
 	return err
 }
@@ -105,7 +128,7 @@ func (p *pass) bin(c *crew, list *drawList, scene *shade.Scene, eye *mgl64.Vec3)
 // counts returns the number of clusters that were binned, and of their visits.
 func (p *pass) counts() (clusters, visits int) {
 	for i := range p.bins {
-		clusters, visits = clusters+p.bins[i].clusters, visits+len(p.bins[i].visits)
+		clusters, visits = clusters+p.bins[i].clusters, visits+p.bins[i].visits
 	}
 	return clusters, visits
 }
@@ -179,10 +202,7 @@ func (p *pass) deal(bins *binSet, v visit, x *raster.Extent, renderer int) {
 		v.rect.Y0, v.rect.Y1 = uint8(max(x.Y0-top, 0)), uint8(min(x.Y1-top, last))
 		for left := x.X0 &^ last; left <= x.X1; left += raster.Size {
 			v.rect.X0, v.rect.X1 = uint8(max(x.X0-left, 0)), uint8(min(x.X1-left, last))
-			first := &bins.first[p.binOf(int(top>>raster.SizeBits)*p.grid.X+int(left>>raster.SizeBits), renderer)]
-			v.next = *first
-			bins.visits = append(bins.visits, v)
-			*first = int32(len(bins.visits))
+			bins.add(p.binOf(int(top>>raster.SizeBits)*p.grid.X+int(left>>raster.SizeBits), renderer), &v)
 		}
 	}
 }
@@ -191,8 +211,9 @@ func (p *pass) deal(bins *binSet, v visit, x *raster.Extent, renderer int) {
 func (p *pass) collect(list []visit, bin int) []visit {
 	for i := range p.bins {
 		b := &p.bins[i]
-		for at := b.first[bin]; at != 0; at = b.visits[at-1].next {
-			list = append(list, b.visits[at-1])
+		for end := b.ends[bin]; end != 0; {
+			k := &b.blocks[(end-1)/blockVisits]
+			list, end = append(list, k.visits[:(end-1)%blockVisits+1]...), k.previous
 		}
 	}
 	return list
@@ -201,7 +222,7 @@ func (p *pass) collect(list []visit, bin int) []visit {
 // empty reports whether all of a region's bins are.
 func (p *pass) empty(region int) bool {
 	for i := range p.bins {
-		if slices.Max(p.bins[i].first[p.binOf(region, 0):p.binOf(region+1, 0)]) != 0 {
+		if slices.Max(p.bins[i].ends[p.binOf(region, 0):p.binOf(region+1, 0)]) != 0 {
 			return false
 		}
 	}
