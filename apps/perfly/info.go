@@ -73,7 +73,8 @@ func (d *description) print(w io.Writer) error {
 		name string
 		n    int
 	}{
-		{"triangles", d.Triangles}, {"lines", d.Lines}, {"points", d.Points}, {"vertices", d.Vertices}, {"nodes", d.Nodes},
+		{"triangles", d.Triangles}, {"lines", d.Lines}, {"points", d.Points}, {"procedural", d.Procedural},
+		{"vertices", d.Vertices}, {"nodes", d.Nodes},
 		{"geosets", d.GeoSets}, {"states", d.States}, {"textures", d.Textures}, {"lights", d.Lights},
 	} {
 		if i == 0 || count.n > 0 {

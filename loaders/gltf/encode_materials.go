@@ -25,8 +25,13 @@ func (e *encoder) material(state *pr.GeoState) int {
 		e.foldAlpha(v)
 	}
 	if v.Model == pr.Phong {
-		e.warn("Phong materials become metallic-roughness ones, with highlights of about the same size")
-		v.Model, v.Metallic, v.Specular = pr.MetallicRoughness, 0, mgl32.Vec3{}
+		// Under even light a Phong highlight reflects 8% of its colour. With none, it is Lambert's.
+		strength := min(max(v.Specular[0], v.Specular[1], v.Specular[2], 0), 1)
+		if strength > 0 {
+			e.warn("Phong materials become metallic-roughness ones, with highlights of about the same size")
+			v.Specular = v.Specular.Mul(0.08 / strength)
+		}
+		v.Model, v.Metallic, v.Matte = pr.MetallicRoughness, 0, 1-strength
 		v.Roughness = float32(math.Pow(2/(float64(max(v.Shininess, 0))+2), 0.25))
 		v.SpecularMap, v.MetallicRoughnessMap = pr.Map{}, pr.Map{}
 	}

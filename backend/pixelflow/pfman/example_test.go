@@ -42,7 +42,7 @@ func Example() {
 
 func ExampleLoadFS() {
 	files := fstest.MapFS{
-		"glow.pfman":       {Data: []byte("#include \"lib/colors.pfman\"\nsurface glow() { px_rc_co = ambre; }")},
+		"glow.pfman":       {Data: []byte("#include \"lib/colors.pfman\"\r\nsurface glow() { px_rc_co = ambre; }")},
 		"lib/colors.pfman": {Data: []byte("const Color amber = {1, 0.5, 0};")},
 	}
 	_, err := pfman.LoadFS(files, "glow.pfman")

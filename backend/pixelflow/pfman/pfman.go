@@ -13,11 +13,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/pr"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // An Error is a mistake in a program. It has a File, Line, Column and Message, and the
@@ -65,8 +68,9 @@ func load(name string, stat func(string) (fs.FileInfo, error), open func(string)
 			return "", err
 		}
 		defer f.Close()
-		text, err := io.ReadAll(io.LimitReader(f, syntax.MaxSource+1))
-		return string(text), err
+		// Editors may save UTF-16, and any kind of line end.
+		text, err := io.ReadAll(io.LimitReader(transform.NewReader(f, unicode.BOMOverride(transform.Nop)), 2*syntax.MaxSource+2))
+		return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)), err
 	}
 	text, err := read(name)
 	if err != nil {
@@ -122,9 +126,12 @@ func find[T interface{ Name() string }](p *Program, list []T, what, name string)
 
 // An entry is what shaders and primitives have in common.
 type entry struct {
-	lang.Holder
+	holder
 	program *Program
 }
+
+// holder gives the embedded field a name that is not exported.
+type holder = lang.Holder
 
 // Name returns the function's name.
 func (e entry) Name() string { return lang.FunctionOf(e).Name }

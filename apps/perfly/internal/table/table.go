@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -147,9 +148,12 @@ func (l *layout) reader(text string) *csv.Reader {
 	return r
 }
 
+// sheetError matches a line that starts with a spreadsheet's error, such as #DIV/0! or #N/A.
+var sheetError = regexp.MustCompile(`(?m)^#(N/A|[A-Z/0]+[!?])`)
+
 // readRows reads the text that follows the header.
 func (l *layout) readRows(name, text string) ([]pr.Segment, error) {
-	r := l.reader(text)
+	r := l.reader(sheetError.ReplaceAllString(text, " $0")) // which is no comment
 	r.Comment = '#'
 	numbers := numberReader{commaIsDecimal: l.comma == ';'}
 	var rows []pr.Segment

@@ -55,6 +55,7 @@ func TestErrorsNameThePlace(t *testing.T) {
 		h + "\n1,2,3,4,5\n":                "p.csv:3: at_z has no value",
 		h + "1,5,2,3,4,5,6\n":              "p.csv:2: 7 values under a header of 6",
 		h + "1,2,x,4,5,6\n":                `p.csv:2: eye_z is "x"`,
+		h + "#DIV/0!,2,3,4,5,6\n":          `p.csv:2: eye_x is "#DIV/0!"`,
 		h + "1,2,NaN,4,5,6\n":              "want a finite number",
 		h + "\"1,234\",2,3,4,5,6\n":        `p.csv:2: the comma in "1,234"`,
 		h + "\"1,234\",2.5,3,4,5,6\n":      "one decimal mark",

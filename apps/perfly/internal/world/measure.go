@@ -9,11 +9,12 @@ import (
 // A Summary describes what a scene draws at its finest level of detail.
 type Summary struct {
 	// These count each instance.
-	Triangles int `json:"triangles"`
-	Lines     int `json:"lines"`
-	Points    int `json:"points"`
-	Nodes     int `json:"nodes"`
-	Lights    int `json:"lights"`
+	Triangles  int `json:"triangles"`
+	Lines      int `json:"lines"`
+	Points     int `json:"points"`
+	Procedural int `json:"procedural"`
+	Nodes      int `json:"nodes"`
+	Lights     int `json:"lights"`
 	// These count what is shared once.
 	GeoSets  int `json:"geosets"`
 	Vertices int `json:"vertices"`
@@ -32,10 +33,12 @@ func (w *World) Measure() Summary {
 	}
 	box, sets := pr.EmptyBox(), map[*pr.GeoSet]pr.Box{}
 	for set, m := range pf.GeoSets(w.Scene) {
-		switch e := set.Elements(); e.Corners {
-		case 3:
+		switch e := set.Elements(); {
+		case set.Geometry().Prim == pr.Procedural:
+			s.Procedural += e.Len()
+		case e.Corners == 3:
 			s.Triangles += e.Len()
-		case 2:
+		case e.Corners == 2:
 			s.Lines += e.Len()
 		default:
 			s.Points += e.Len()
@@ -75,6 +78,9 @@ func (s *Summary) countShared(sets map[*pr.GeoSet]pr.Box) {
 
 // exactBox returns the box around the finite vertices that set uses, placed by m.
 func exactBox(set *pr.GeoSet, m mgl64.Mat4) pr.Box {
+	if set.Geometry().Prim == pr.Procedural {
+		return set.Bound(pr.Stamp{}).Transform(m)
+	}
 	box, coords := pr.EmptyBox(), set.GeometryAt(pr.Stamp{}).Coords
 	done := make([]bool, len(coords))
 	for _, i := range set.Elements().Indices {
