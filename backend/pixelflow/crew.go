@@ -5,6 +5,7 @@ import (
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // A job is a number of tasks that may run in any order and at the same time.
@@ -22,8 +23,13 @@ type crew struct {
 	tasks int
 	next  atomic.Int64
 	busy  sync.WaitGroup
+	// awake counts the workers that have begun on the job, and not yet left it.
+	awake atomic.Int32
 	fault atomic.Pointer[error]
 }
+
+// patience is how long the first worker waits for the others before it sleeps.
+const patience = 300 * time.Microsecond
 
 func (c *crew) add(w *worker) {
 	c.workers = append(c.workers, w)
@@ -44,6 +50,11 @@ func (c *crew) run(j job, n int) error {
 		go start()
 	}
 	starts[0]()
+	// The others are within a task of the end. A thread that slept for that long might be woken
+	// on a processor that another has, and lose milliseconds.
+	for since := time.Now(); c.awake.Load() > 0 && time.Since(since) < patience; {
+		continue
+	}
 	c.busy.Wait()
 	if err := c.fault.Swap(nil); err != nil {
 		return *err
@@ -52,6 +63,8 @@ func (c *crew) run(j job, n int) error {
 }
 
 func (c *crew) work(w *worker) {
+	c.awake.Add(1)
+	defer c.awake.Add(-1)
 	defer c.busy.Done()
 	defer func() {
 		if cause := recover(); cause != nil {
