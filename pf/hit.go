@@ -62,6 +62,8 @@ func (t *tracer) accept() {
 		if limit := t.Along * (1 + t.tie); limit < t.limit {
 			t.limit = limit
 		}
+	case findDistance:
+		t.limit, best.Along = t.Along, t.Along
 	case findAll:
 		t.describe(t.newHit(), &t.candidate)
 	case findAny:

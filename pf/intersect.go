@@ -85,7 +85,7 @@ func (s *Snapshot) Nearest(seg pr.Segment, q Query, hit *Hit) bool {
 
 // Distance is like Nearest, but saves the time of describing the place.
 func (s *Snapshot) Distance(seg pr.Segment, q Query) (distance float64, ok bool) {
-	t := s.tracer(&q, findNearest)
+	t := s.tracer(&q, findDistance)
 	if ok = t.trace(&seg, 0); ok {
 		distance = t.best.Along * t.length
 	}

@@ -13,7 +13,8 @@ import (
 type goal uint8
 
 const (
-	findNearest goal = iota
+	findNearest  goal = iota
+	findDistance      // of the nearest, so ties do not matter
 	findAll
 	findAny
 )
