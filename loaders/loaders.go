@@ -17,7 +17,6 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
-	"github.com/reprise3d/reprise/pr"
 )
 
 type (
@@ -49,19 +48,6 @@ func LoadWith(ctx context.Context, name string, o Options) (*Model, error) {
 	}
 	m.Root.Bound() // which readies the graph here, rather than in a frame
 	return m, f.Progress(1)
-}
-
-// LoadTexture reads an image of any format that a model may use.
-func LoadTexture(name string, s pr.Sampler) (*pr.Texture, error) {
-	f, err := source.Open(context.Background(), name, Options{})
-	if err != nil {
-		return nil, err
-	}
-	t, err := f.DecodeTexture(f.Data, f.Name)
-	if err != nil {
-		return nil, err
-	}
-	return t.WithSampler(s), nil
 }
 
 // standUp turns a Y-up model, and any copy of it, to Z-up.

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"image"
+	"image/png"
 	"log"
 	"strings"
 	"testing"
@@ -48,6 +50,34 @@ func ExampleLoad() {
 	_, err := loaders.Load("nowhere/town.obj")
 	fmt.Println(strings.HasPrefix(err.Error(), "nowhere/town.obj: "))
 	// Output: true
+}
+
+func TestImagesLoadByThemselves(t *testing.T) {
+	var file bytes.Buffer
+	if err := png.Encode(&file, image.NewGray(image.Rect(0, 0, 4, 2))); err != nil {
+		t.Fatal(err)
+	}
+	o := loaders.Options{FS: fstest.MapFS{"sky.png": {Data: file.Bytes()}, "cut.png": {Data: file.Bytes()[:40]}}}
+	clamped := pr.Sampler{WrapU: pr.Clamp}
+	if got, err := loaders.LoadTexture("sky.png", clamped, o); err != nil || got.Size() != image.Pt(4, 2) || got.Sampler() != clamped {
+		t.Errorf("the texture is %v, with error %v", got, err)
+	}
+	p, err := loaders.LoadPanorama("sky.png", o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if width, height, _ := p.Pix(); width != 4 || height != 2 {
+		t.Errorf("the panorama is %dx%d", width, height)
+	}
+	for _, name := range []string{"cut.png", "gone.png"} {
+		_, asTexture := loaders.LoadTexture(name, clamped, o)
+		_, asPanorama := loaders.LoadPanorama(name, o)
+		for _, err := range []error{asTexture, asPanorama} {
+			if err == nil || !strings.HasPrefix(err.Error(), name) {
+				t.Errorf("%s gives error %v", name, err)
+			}
+		}
+	}
 }
 
 func TestWhatIsNoModelIsNamed(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/table"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/backend/pixelflow"
-	"github.com/reprise3d/reprise/loaders/panorama"
+	"github.com/reprise3d/reprise/loaders"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -163,7 +163,7 @@ func lightFlags(f *cli.Flags, p *picture) {
 		if env == "studio" {
 			p.look.Environment.Panorama = world.StudioPanorama()
 		} else if env != "" {
-			p.look.Environment.Panorama, err = panorama.Load(env)
+			p.look.Environment.Panorama, err = loaders.LoadPanorama(env, loaders.Options{})
 		}
 		if f.Given("hour") && p.look.Lighting == 0 {
 			p.look.Lighting = world.Sun

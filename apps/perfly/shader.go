@@ -136,7 +136,7 @@ func (s *shaderFile) effects(program *pfman.Program) (map[string]pr.Effect, erro
 // parseParam returns p, which holds its default, with the value that text gives.
 func parseParam(p pr.Param, text string) (_ pr.Param, err error) {
 	if p.Value == nil {
-		p.Texture, err = loaders.LoadTexture(text, pr.Sampler{})
+		p.Texture, err = loaders.LoadTexture(text, pr.Sampler{}, loaders.Options{})
 		return p, err
 	}
 	values, err := cli.Finite.ParseList(text)

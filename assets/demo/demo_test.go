@@ -41,8 +41,8 @@ func TestThingsKeepToTheGround(t *testing.T) {
 	for frame := range uint64(math.Ceil(circuitLength/airspeed)) + 5 {
 		w.Scene.App(frame, float64(frame))
 		p, q := plane.Matrix().Col(3).Vec3(), car.Matrix().Col(3).Vec3()
-		onRunway, down := p[0] == 0 && p[1] > runwayStart && p[1] < runwayEnd, gear.Matrix().At(2, 2) > 0.99
-		if clear := p[2] - height(p[0], p[1]); clear < wheelHeight || clear < 5 && !(onRunway && down) || frame > 0 && p.Sub(last).Len() > 1.1*airspeed {
+		mayLand := p[0] == 0 && p[1] > runwayStart && p[1] < runwayEnd && gear.Matrix().At(2, 2) > 0.99
+		if clear := p[2] - height(p[0], p[1]); clear < wheelHeight || clear < 5 && !mayLand || frame > 0 && p.Sub(last).Len() > 1.1*airspeed {
 			t.Fatalf("after %d s the aircraft is at %v, %.1f m up, from %v", frame, p, clear, last)
 		}
 		if above := q[2] - height(q[0], q[1]); above < 0 || above > 0.7 {

@@ -209,7 +209,7 @@ func (d *directShape) complete(kind prim.Kind) {
 	if d.mesh == nil || d.kind != kind {
 		d.kind, d.key = kind, d.source.Key()
 	}
-	d.mesh, d.arrays.Direct, d.shape.direct = &d.boxes, &d.source, d
+	d.mesh, d.arrays.Direct, d.direct = &d.boxes, &d.source, d
 }
 
 // rasterKernels returns the kernels that draw a kind of direct primitive.

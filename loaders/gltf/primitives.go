@@ -48,7 +48,7 @@ func (d *decoder) geometry(p *primitive, uvSets [2]int) (g pr.Geometry, r *verte
 
 // start finds the vertices and returns the indices, if there are any.
 func (r *vertexReader) start() (indices []uint32, err error) {
-	if x := r.primitive.Extensions.Draco; x != nil {
+	if x := r.Extensions.Draco; x != nil {
 		data, err := r.view(x.BufferView)
 		if err == nil {
 			r.packed, err = draco.Decode(data)
@@ -133,7 +133,7 @@ func (r *vertexReader) read(i int, name string) (values []float32, width int, er
 	if r.packed == nil || r.Attributes[name] != i {
 		return r.floats(i)
 	}
-	id, ok := r.primitive.Extensions.Draco.Attributes[name]
+	id, ok := r.Extensions.Draco.Attributes[name]
 	if !ok {
 		return r.floats(i)
 	}

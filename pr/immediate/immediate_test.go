@@ -1,6 +1,7 @@
 package immediate
 
 import (
+	"image"
 	"reflect"
 	"slices"
 	"strings"
@@ -141,6 +142,25 @@ func TestValuesAreBoundWhereTheyAreSet(t *testing.T) {
 	}
 	if look.Params[0].Value[0] != 30 || look.Interpolators[0].Of != "wear" || sets[1].State().Appearance().Params[0].Value[0] != 40 {
 		t.Errorf("the states are %+v and %+v", look, sets[1].State().Appearance())
+	}
+}
+
+func TestATextureHoldsUntilItIsRemoved(t *testing.T) {
+	var r Recorder
+	c := r.NewContext()
+	heights, err := pr.NewTexture(image.NewGray(image.Rect(0, 0, 2, 2)), pr.Sampler{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, texture := range []*pr.Texture{heights, nil} {
+		c.RastTexture("heights", texture)
+		c.BeginProcedural(dots{})
+		c.Vertex(0, 0, 0)
+		c.End()
+	}
+	sets := must(r.Finish())
+	if len(sets) != 2 || sets[0].Geometry().Params[0].Texture != heights || len(sets[1].Geometry().Params) != 0 {
+		t.Errorf("the GeoSets are %+v", sets)
 	}
 }
 

@@ -87,14 +87,14 @@ func (l *Lowering) intrinsic(e *syntax.Expr, args []value) value {
 	}
 	a, b := l.unify(e.Pos, args[0], args[min(1, want-1)], least)
 
-	switch {
-	case e.Text == "dot":
+	switch e.Text {
+	case "dot":
 		sum := a.parts[0].Mul(b.parts[0].Dual)
 		for i := 1; i < len(a.parts); i++ {
 			sum = a.parts[i].MulAdd(b.parts[i].Dual, sum)
 		}
 		return l.floats(syntax.Float, nil, []Dual{sum}, a.varying || b.varying)
-	case e.Text == "mad":
+	case "mad":
 		return l.mad(e.Pos, a, b, args[2])
 	}
 	return each(a.base, a, b, func(p, q part) (out part) {

@@ -105,7 +105,7 @@ func (r *Rasterizer) push(a, b, c vertex, id uint32, faces Faces) {
 		return
 	}
 	q := &r.large
-	if width*height <= r.state.tinyArea {
+	if width*height <= r.tinyArea {
 		q = &r.tiny
 	}
 	for k, v := range [3]vertex{a, b, c} {

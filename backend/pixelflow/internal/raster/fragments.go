@@ -27,9 +27,9 @@ type FragmentSink interface {
 // sink is nil.
 func (r *Rasterizer) Divert(sink FragmentSink) {
 	r.Flush()
-	r.sink, r.state.tinyArea = sink, tinyArea
+	r.sink, r.tinyArea = sink, tinyArea
 	if sink != nil {
-		r.state.tinyArea = 0 // its samples would not come out triangle by triangle
+		r.tinyArea = 0 // its samples would not come out triangle by triangle
 		if r.fragments == nil {
 			r.fragments = new(Fragments)
 		}

@@ -27,14 +27,6 @@ func Struct[T any](p vir.P) (*T, func(field any) vir.P) {
 // Word returns the address of the i'th 32-bit word from p.
 func Word(p vir.P, i vir.S) vir.P { return p.Add(i.Shl(2)) }
 
-// Aligned returns n zeroed 32-bit values that start on a cache line, with room
-// after them for a vector to overrun.
-func Aligned[T int32 | uint32 | float32](n int) []T {
-	s := make([]T, n+2*vir.MaxLanes+16)
-	skip := -uintptr(unsafe.Pointer(&s[0])) % 64 / 4
-	return s[skip:][:n]
-}
-
 // MustCompile compiles a kernel of the renderer's own, which can fail only
 // through a mistake in the code that wrote it.
 func MustCompile(b *vir.Builder) *vir.Kernel {

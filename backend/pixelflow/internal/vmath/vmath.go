@@ -3,7 +3,6 @@
 package vmath
 
 import (
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 )
 
@@ -12,9 +11,6 @@ type Vec3 [3]vir.F
 
 // All returns the vector whose parts are all x.
 func All(x vir.F) Vec3 { return Vec3{x, x, x} }
-
-// Const returns v in every lane.
-func Const(b *vir.Builder, v mgl32.Vec3) Vec3 { return Vec3{b.F(v[0]), b.F(v[1]), b.F(v[2])} }
 
 // Splat loads the three floats at p into every lane.
 func Splat(p vir.P) Vec3 { return Vec3{p.SplatF(), p.Off(4).SplatF(), p.Off(8).SplatF()} }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/reprise3d/reprise/loaders/panorama"
+	"github.com/reprise3d/reprise/loaders/internal/panorama"
 )
 
 // radiance is a row of eight pixels, with a run for each channel.

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"image"
 	"io"
-	"os"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/mdouchement/hdr"
@@ -17,18 +16,6 @@ import (
 	"github.com/reprise3d/reprise/loaders/internal/images"
 	"github.com/reprise3d/reprise/pr"
 )
-
-// Load reads the panorama in a file.
-func Load(path string) (*pr.Panorama, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s: not a regular file", path)
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return Decode(data, path)
-}
 
 // Decode reads a panorama from the bytes of a file. The name is for messages.
 func Decode(data []byte, name string) (*pr.Panorama, error) {
