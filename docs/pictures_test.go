@@ -20,7 +20,7 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-var update = flag.Bool("update", false, "redraw the manual's pictures")
+var update = flag.Bool("update", false, "redraw the manual's pictures, and record what is new in the API")
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -53,17 +53,17 @@ func stand(nodes ...pf.Node) *pf.Channel {
 	return c
 }
 
+func render(t *testing.T, c mp.Config, views ...*pf.Channel) *image.NRGBA {
+	return must(mp.Render(t.Context(), must(pixelflow.New(pixelflow.Config{Samples: 8, Anisotropy: 8, ShadowSize: 2048})), c, views...)).NRGBA
+}
+
 // sheet draws views side by side, in rows of that many.
 func sheet(t *testing.T, width, height, columns int, views ...*pf.Channel) *image.NRGBA {
 	t.Helper()
 	all := image.NewNRGBA(image.Rect(0, 0, width*columns, height*((len(views)+columns-1)/columns)))
-	r := must(pixelflow.New(pixelflow.Config{Samples: 8, Anisotropy: 8, ShadowSize: 2048}))
 	for i, c := range views {
-		f, err := mp.Render(t.Context(), r, mp.Config{Width: width, Height: height}, c)
-		if err != nil {
-			t.Fatalf("view %d: %v", i, err)
-		}
-		draw.Draw(all, f.Rect.Add(image.Pt(i%columns*width, i/columns*height)), f.NRGBA, image.Point{}, draw.Src)
+		one := render(t, mp.Config{Width: width, Height: height}, c)
+		draw.Draw(all, one.Rect.Add(image.Pt(i%columns*width, i/columns*height)), one, image.Point{}, draw.Src)
 	}
 	return all
 }

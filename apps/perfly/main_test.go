@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
+	"flag"
+	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
@@ -11,12 +13,16 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
+	"github.com/reprise3d/reprise/internal/promise"
 )
+
+var update = flag.Bool("update", false, "redraw the manual's picture of the window, and record new flags")
 
 // Tests, and -cluster local, run the test program again as perfly itself.
 const asPerfly = "PERFLY_TEST_CHILD"
@@ -198,7 +204,7 @@ func TestMistakesGetOneLine(t *testing.T) {
 		line, want string
 	}{
 		{1, "cut.glb", "cut.glb"}, {1, "bad.obj", "bad.obj:3: "}, {1, "none.stl", "none.stl"}, {1, "cube.obj -camera 1", "has no cameras"},
-		{1, "cube.obj -shader none.pfman", "none.pfman"}, {2, "-sampels 4", "-samples"}, {2, "-mp APP_CULL_DRWA", "did you mean APP_CULL_DRAW"},
+		{1, "cube.obj -shader none.pfman", "none.pfman"}, {2, "-samlpes 4", "-samples"}, {2, "-mp APP_CULL_DRWA", "did you mean APP_CULL_DRAW"},
 		{2, "-size 0x5", "width and height"}, {2, "-param k=1", "needs -shader"}, {2, "-shader toon -param band=1", `"bands"`},
 		{2, "-shader toon -param color=1,2", "1,1,1"},
 	} {
@@ -210,6 +216,30 @@ func TestMistakesGetOneLine(t *testing.T) {
 	if names, _ := filepath.Glob("*out*"); names != nil {
 		t.Errorf("failures left %q", names)
 	}
+}
+
+// The record has each command's flags, each word that they take, and each field of JSON.
+func TestAPI(t *testing.T) {
+	record, err := filepath.Abs("../../docs/api/perfly.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var lines []string
+	for _, c := range commands {
+		for _, m := range regexp.MustCompile(`(?m)^  (-\S+) ?(\S*\|\S*)?`).FindAllStringSubmatch(perfly(t, 0, c.Name+" -h"), -1) {
+			for word := range strings.SplitSeq(m[2], "|") {
+				lines = append(lines, strings.Join(strings.Fields(fmt.Sprintln("perfly", c.Name, m[1], word)), " "))
+			}
+		}
+	}
+	withCube(t)
+	write(t, "s.csv", "from_x,from_y,from_z,to_x,to_y,to_z\n0,0,4,0,0,0\n")
+	for name, flags := range map[string]string{"info": "-tree", "bench": "-size 8x8 -frames 1", "isect": "-segments s.csv -o h.csv"} {
+		for _, m := range regexp.MustCompile(`"(\w+)":`).FindAllStringSubmatch(perfly(t, 0, name+" -json cube.obj "+flags), -1) {
+			lines = append(lines, "perfly "+name+" prints "+m[1])
+		}
+	}
+	promise.Keep(t, record, lines, *update)
 }
 
 func TestTheManualListsEveryFlag(t *testing.T) {

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"flag"
 	"image"
 	"image/color"
 	"os"
@@ -15,8 +14,6 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
 	"github.com/reprise3d/reprise/internal/xvfb"
 )
-
-var update = flag.Bool("update", false, "redraw the manual's picture of the window")
 
 func TestNoDisplayPointsToRender(t *testing.T) {
 	if runtime.GOOS != "linux" {
