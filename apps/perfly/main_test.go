@@ -10,6 +10,7 @@ import (
 	"image/color"
 	"image/draw"
 	"image/png"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -192,6 +193,19 @@ func TestShaderFlags(t *testing.T) {
 		t.Errorf("the cube is %v, want blue", got)
 	}
 	perfly(t, 0, "render"+headOn+"-shader toon -param bands=2 -o a.png")
+}
+
+func TestABlankPictureIsExplained(t *testing.T) {
+	withCube(t)
+	write(t, "back.obj", "v 0 0 0\nv 0 1 0\nv 1 0 0\nf 1 2 3\n")
+	write(t, "empty.gltf", `{"asset":{"version":"2.0"}}`)
+	for line, want := range map[string]string{"back.obj": "-two-sided", "empty.gltf": "nothing to draw", "back.obj -two-sided": "", "cube.obj -shading unlit": ""} {
+		var stderr bytes.Buffer
+		status := run(t.Context(), strings.Fields("render -size 16x16 -o out.png "+line), io.Discard, &stderr)
+		if got := stderr.String(); status != 0 || !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: got status %d and %q, want %q", line, status, got, want)
+		}
+	}
 }
 
 func TestMistakesGetOneLine(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/csv"
+	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -125,6 +126,9 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 			}
 		}
 		c.noteIDs(f.IDs)
+		if i == 0 {
+			c.explainBlank(s, f)
+		}
 		bar.set(float64(i+1) / float64(len(s.views)))
 		return nil
 	})
@@ -132,6 +136,17 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 		return err
 	}
 	return outfile.Write(c.names, func(w io.Writer) error { return c.writeNames(w, s.world.Scene) })
+}
+
+// explainBlank says why a picture that perfly framed by itself shows nothing.
+func (c *renderJob) explainBlank(s *shoot, f *mp.Frame) {
+	framed := c.eye == nil && c.at == nil && c.path == "" && c.camera == ""
+	switch drawn := f.Stats.Drawn; {
+	case s.world.Scene.Bound().Empty():
+		fmt.Fprintln(c.flags.Stderr, "perfly: warning: the scene has nothing to draw")
+	case framed && drawn.Items > 0 && drawn.Shaded == 0 && c.look.Override.Cull != pr.CullNone:
+		fmt.Fprintln(c.flags.Stderr, "perfly: warning: the picture is blank; if the model faces away, -two-sided shows it")
+	}
 }
 
 func (c *renderJob) noteIDs(ids []uint32) {

@@ -145,8 +145,14 @@ func (d *decoder) parse() error {
 		return fmt.Errorf("%s:%d: bad JSON at byte %d: %w", name, line(bad.Offset), bad.Offset, err)
 	}
 	if bad, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		if strings.HasPrefix(d.Asset.Version, "1") {
-			return nil // checkAsset has a better message
+		// Version 1 differs throughout, and may give its version as a number.
+		var old struct {
+			Asset struct{ Version json.RawMessage }
+		}
+		if json.Unmarshal(js, &old) == nil {
+			if d.Asset.Version = strings.Trim(string(old.Asset.Version), `"`); strings.HasPrefix(d.Asset.Version, "1") {
+				return nil // checkAsset has a better message
+			}
 		}
 		return fmt.Errorf("%s:%d: %q cannot be a JSON %s", name, line(bad.Offset), bad.Field, bad.Value)
 	}

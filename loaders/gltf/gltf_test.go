@@ -248,6 +248,7 @@ func TestErrorsNameThePlaceAndCause(t *testing.T) {
 		"m.gltf:2: bad JSON":             "{\n\"asset\":",
 		`"nodes.mesh" cannot be`:         file(`"nodes":[{"mesh":"a"}]`),
 		`version "1.0"`:                  `{"asset":{"version":"1.0"},"nodes":{}}`,
+		`version "1"`:                    `{"accessors":{},"asset":{"version":1}}`,
 		`extension "EXT_new"`:            file(`"extensionsRequired":["EXT_new"]`),
 		"own ancestor":                   file(`"scenes":[{"nodes":[0]}],"nodes":[{"children":[1]},{"children":[0]}]`),
 		"instancing multiplies":          file(`"nodes":[` + bomb + `{}]`),
