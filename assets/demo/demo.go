@@ -33,7 +33,7 @@ type World struct {
 func New() *World {
 	w := &World{
 		Pager: mp.NewPager(mp.PagerConfig{Budget: 96 << 20}),
-		Start: pr.Segment{From: mgl64.Vec3{-25, -213, 34}, To: mgl64.Vec3{28, 0, 4}},
+		Start: pr.Segment{From: mgl64.Vec3{-25, -213, 34}, To: mgl64.Vec3{10, 0, 4}},
 		air:   newAir(),
 	}
 	w.Scene = pf.NewScene(

@@ -1,11 +1,13 @@
 package gltf
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -75,7 +77,8 @@ func (d *decoder) texture(i int) (*pr.Texture, error) {
 	}
 	return once(d.textures, "texture", i, func() (*pr.Texture, error) {
 		if t.source() == nil {
-			d.warnf("a texture is left out: it has no image but that of %v, which is not supported", slices.Sorted(maps.Keys(t.Extensions)))
+			d.warnf("a texture is left out: it has no image but that of %s, which is not supported",
+				cmp.Or(strings.Join(slices.Sorted(maps.Keys(t.Extensions)), " or "), "an extension"))
 			return nil, nil
 		}
 		img, err := item(d.images, *t.source(), "image")

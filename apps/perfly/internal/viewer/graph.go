@@ -70,7 +70,7 @@ func (v *viewer) drawGraph(r image.Rectangle) {
 	l.Text(heading, ui.Left, ui.Strong, ui.Bright, fmt.Sprintf("%v, %v", v.Mode, v.Timing.Phase))
 	l.Text(heading, ui.Right, ui.Body, ui.Plain, fmt.Sprintf("latency %.1f ms    load %.2f    stress %.2f    dropped %d",
 		last.Latency.Seconds()*1e3, last.Load, last.Stress, m.totals.Dropped))
-	l.Text(ui.CutBottom(&r, lineHeight), ui.Left, ui.Body, ui.Plain, fmt.Sprintf("%d bounds tested, %d outside    %d GeoSets, %d triangles, %d state changes    %d pixels shaded",
+	l.Text(ui.CutBottom(&r, lineHeight), ui.Left, ui.Body, ui.Plain, fmt.Sprintf("bounds tested %d    outside %d    GeoSets %d    triangles %d    state changes %d    pixels shaded %d",
 		last.Culled.Tested, last.Culled.Outside, last.Drawn.Items, last.Drawn.Triangles, last.Drawn.StateChanges, last.Drawn.Shaded))
 	ui.CutTop(&r, 6)
 	drawLoad(l, ui.CutBottom(&r, 30), m.history)
