@@ -3,6 +3,7 @@ package pixelflow
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -17,13 +18,29 @@ func BenchmarkGrowth(b *testing.B) {
 			s := deepStage(b, c.height*16/9, c.height, mgl64.Vec3{0, -2, 0}, mgl64.Vec3{})
 			s.View.Lights = []pr.Light{{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2, Direction: mgl64.Vec3{1, 1, -2}}}
 			s.add(ball(int(math.Sqrt(float64(c.triangles)/2))), pr.Appearance{})
-			r := mustNew(b, Config{})
-			f := s.drawWith(r)
-			for b.Loop() {
-				if _, err := s.Draw(r, f); err != nil {
-					b.Fatal(err)
-				}
-			}
+			s.time(b)
 		})
+	}
+}
+
+// BenchmarkSlivers draws long, thin triangles at all angles, like the pipes of a CAD model.
+func BenchmarkSlivers(b *testing.B) {
+	s, rng := flatStage(b, 1280, 720), rand.New(rand.NewPCG(1, 1))
+	var g pr.Geometry
+	for range 20000 {
+		from, to := mgl32.Vec3{1280 * rng.Float32(), 1, -720 * rng.Float32()}, mgl32.Vec3{1280 * rng.Float32(), 2, -720 * rng.Float32()}
+		g.Coords = append(g.Coords, from, to, to.Add(mgl32.Vec3{1, 0, 1}))
+	}
+	s.add(g, pr.Appearance{Cull: pr.CullNone})
+	s.time(b)
+}
+
+func (s *stage) time(b *testing.B) {
+	r := mustNew(b, Config{})
+	f := s.drawWith(r)
+	for b.Loop() {
+		if _, err := s.Draw(r, f); err != nil {
+			b.Fatal(err)
+		}
 	}
 }

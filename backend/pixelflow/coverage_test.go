@@ -96,7 +96,7 @@ func TestCoverageMatchesExactArithmetic(t *testing.T) {
 	for _, tier := range tiers() {
 		for _, samples := range []int{1, 4, 8} {
 			r := mustNew(t, Config{SIMD: tier, Samples: samples, Threads: 1})
-			for seed := range uint64(60) {
+			for seed := range uint64(96) {
 				// Corners lie up to 15,000 pixels away, and often in line with samples.
 				rng := rand.New(rand.NewPCG(seed, 2))
 				reach, grid := []int{2, 6, 60, 15000}[seed%4]*256, []int{1, 32, 128}[seed%3]
@@ -104,8 +104,11 @@ func TestCoverageMatchesExactArithmetic(t *testing.T) {
 				var g pr.Geometry
 				for k := range v {
 					v[k] = image.Pt(rng.IntN(2*reach)-reach, rng.IntN(2*reach)-reach).Div(grid).Mul(grid).Add(image.Pt(63*256, 31*256))
-					if k == 2 && seed%8 == 3 {
+					if k == 2 && seed%8 == 3 || k == 1 && seed >= 60 {
 						v[k] = image.Pt(126*256, 62*256).Sub(v[0]) // so that an edge crosses the picture
+					}
+					if k == 2 && seed >= 60 { // a sliver
+						v[k] = v[1].Add(image.Pt(rng.IntN(512)-256, rng.IntN(512)-256).Div(grid).Mul(grid))
 					}
 					g.Coords = append(g.Coords, mgl32.Vec3{float32(v[k].X) / 256, 1, float32(-v[k].Y) / 256})
 				}

@@ -216,7 +216,7 @@ func (r *Rasterizer) flushLarge() {
 	if r.nextEntry = 0; r.sink == nil {
 		r.run(r.k.spans)
 	}
-	for r.sink != nil && r.nextEntry < r.large.n {
+	for r.sink != nil && r.nextEntry < r.edges.n {
 		r.fragments.N, r.fragments.Slots = 0, 0
 		if r.run(r.k.fragments()); r.fragments.N > 0 {
 			r.sink.Fragments(r.fragments)

@@ -6,7 +6,6 @@ import (
 	"image"
 	"math"
 	"math/bits"
-	"slices"
 	"sync"
 
 	"github.com/reprise3d/reprise/internal/srgb"
@@ -130,7 +129,10 @@ func (p *Pyramid) allot(levels int, size func(level int) image.Point, l Layout) 
 		}
 		words += (w + 2) * (h + 2) * l.words()
 	}
-	p.store = slices.Grow(p.store[:0], words)[:words]
+	if cap(p.store) < words {
+		p.store = make([]uint32, words) // growing would clear it at once, while the collector waits
+	}
+	p.store = p.store[:words]
 	p.texels, p.lastLevel = &p.store[0], float32(levels-1)
 }
 
