@@ -169,21 +169,35 @@ func TestLinesAndPoints(t *testing.T) {
 		return a
 	}
 	slanted := pr.Geometry{Prim: pr.Lines, Coords: []mgl32.Vec3{{10, 1, -10}, {110, 9, -47}}}
+	var rain pr.Geometry // enough to fill the queues many times
+	for i := range 128 * 20 {
+		x, z := float32(i%128)+0.5, -float32(i/128*4)
+		rain.Coords = append(rain.Coords, mgl32.Vec3{x, 1, z - 0.25}, mgl32.Vec3{x, 1, z - 3.25})
+	}
+	as := func(prim pr.PrimType, g pr.Geometry) pr.Geometry {
+		g.Prim = prim
+		return g
+	}
 	for name, c := range map[string]struct {
 		g    pr.Geometry
 		a    pr.Appearance
 		want int
 	}{
-		"thin line":   {slanted, pr.Appearance{}, 100},
-		"wide line":   {slanted, pr.Appearance{LineWidth: 5}, 500},
-		"half a line": {pr.Geometry{Prim: pr.Lines, Coords: []mgl32.Vec3{{10, -1, -10}, {110, 1, -10}}}, pr.Appearance{}, 50},
-		"big point":   {pr.Geometry{Prim: pr.Points, Coords: []mgl32.Vec3{{62, 1, -62}}}, pr.Appearance{PointSize: 7}, 49},
-		"corners":     {rectangle(10, 10, 70, 70, 1), pr.Appearance{Style: pr.Dotted, PointSize: 2}, 16},
+		"thin line":    {slanted, pr.Appearance{}, 100},
+		"wide line":    {slanted, pr.Appearance{LineWidth: 5}, 500},
+		"half a line":  {pr.Geometry{Prim: pr.Lines, Coords: []mgl32.Vec3{{10, -1, -10}, {110, 1, -10}}}, pr.Appearance{}, 50},
+		"big point":    {pr.Geometry{Prim: pr.Points, Coords: []mgl32.Vec3{{62, 1, -62}}}, pr.Appearance{PointSize: 7}, 49},
+		"corners":      {rectangle(10, 10, 70, 70, 1), pr.Appearance{Style: pr.Dotted, PointSize: 2}, 16},
+		"culled edges": {rectangle(10, 10, 70, 70, 1), pr.Appearance{Style: pr.Wireframe, Cull: pr.CullFront}, 0},
+		"many lines":   {as(pr.Lines, rain), pr.Appearance{}, 128 * 20 * 3},
+		"many points":  {as(pr.Points, rain), pr.Appearance{}, 128 * 20 * 2},
 	} {
 		s := flatStage(t, 128, 80)
 		s.add(c.g, white(c.a))
-		if got := lit(s.draw(Config{})); got != c.want {
-			t.Errorf("%s covers %d pixels, want %d", name, got, c.want)
+		for _, tier := range tiers() {
+			if got := lit(s.draw(Config{SIMD: tier})); got != c.want {
+				t.Errorf("%s, %s: %d pixels are covered, want %d", name, tier, got, c.want)
+			}
 		}
 	}
 }

@@ -80,6 +80,40 @@ func (r *Rasterizer) clipTriangle(corners [3]uint8, id uint32, faces Faces) {
 	}
 }
 
+// clipLine clips a line, and queues what is left as the lines kernel would.
+func (r *Rasterizer) clipLine(from, to mgl32.Vec4, width float64, id uint32) {
+	if from[0] > to[0] || from[0] == to[0] && from[1] > to[1] {
+		from, to = to, from
+	}
+	p, q := widen(from), widen(to)
+	for _, plane := range r.proj.planes[:r.proj.nplanes] {
+		switch dp, dq := widen(plane).Dot(p), widen(plane).Dot(q); {
+		case dp >= 0 && dq >= 0:
+		case dp >= 0 && dq < 0:
+			q = crossing(p, q, dp, dq)
+		case dq >= 0 && dp < 0:
+			p = crossing(q, p, dq, dp)
+		default:
+			return
+		}
+	}
+	p, q = p.Mul(1/p[3]), q.Mul(1/q[3])
+
+	dx, dy := q[0]-p[0], q[1]-p[1]
+	var sideX, sideY float64
+	switch length := math.Sqrt(dx*dx + dy*dy); {
+	case len(r.buf) > 1 && length > 0:
+		sideX, sideY = -dy/length*width/2, dx/length*width/2
+	case math.Abs(dx) >= math.Abs(dy):
+		sideY = width / 2
+	default:
+		sideX = width / 2
+	}
+	a, c := r.snap(p[0]-sideX, p[1]-sideY, p[2]), r.snap(q[0]+sideX, q[1]+sideY, q[2])
+	r.push(a, r.snap(p[0]+sideX, p[1]+sideY, p[2]), c, id, BothFaces)
+	r.push(a, c, r.snap(q[0]-sideX, q[1]-sideY, q[2]), id, BothFaces)
+}
+
 // snap returns the vertex at (x, y) pixels in the picture.
 func (r *Rasterizer) snap(x, y, z float64) vertex {
 	const scale = 1 << subpixelBits

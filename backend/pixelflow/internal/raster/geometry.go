@@ -32,7 +32,7 @@ func (g *gen) geometry(clip bool) {
 			toClip.Set(toClip.Get().Add(crosses.Count()))
 			live = live.AndNot(crosses)
 		}
-		g.sortOut(t, live)
+		g.sortOut(t, live, true)
 	})
 	g.at(&s.ntoClip).StoreS(toClip.Get())
 }
@@ -94,13 +94,19 @@ type triangle struct {
 	id   vir.I
 }
 
-// sortOut drops the triangles that face away or lie between samples, turns the
-// rest clockwise, and queues them by size.
-func (g *gen) sortOut(t triangle, live vir.M) {
-	s, zero := g.s, g.I(0)
-	area := g.area(t)
+// keeps returns the triangles whose faces are drawn.
+func (g *gen) keeps(clockwise vir.M) vir.M {
+	return clockwise.SelectI(g.fixedI(&g.s.keepCW), g.fixedI(&g.s.keepACW)).Ne(g.I(0))
+}
+
+// sortOut drops the triangles that lie between samples, or are sided and face away. It
+// turns the rest clockwise, and queues them by size.
+func (g *gen) sortOut(t triangle, live vir.M, sided bool) {
+	s, area := g.s, g.area(t)
 	clockwise := area.Gt(g.F(0))
-	live = live.And(clockwise.SelectI(g.fixedI(&s.keepCW), g.fixedI(&s.keepACW)).Ne(zero)).And(area.Ne(g.F(0)))
+	if live = live.And(area.Ne(g.F(0))); sided {
+		live = live.And(g.keeps(clockwise))
+	}
 	x0, y0, x1, y1 := g.pixelBox(t)
 	live = live.And(x0.Le(x1)).And(y0.Le(y1))
 	tiny := live.And(x1.Sub(x0).Add(g.I(1)).Mul(y1.Sub(y0).Add(g.I(1))).Le(g.fixedI(&s.tinyArea)))

@@ -20,6 +20,7 @@ type Kernels struct {
 
 	clear, hidden, geometry, tiny, edges, spans *vir.Kernel
 	clippedGeometry, fragments, composite       func() *vir.Kernel
+	place, lines, points                        func() *vir.Kernel
 }
 
 // NewKernels returns the kernels for a tier and a number of samples that
@@ -39,6 +40,7 @@ func NewKernels(tier vir.Tier, samples int) *Kernels {
 	k.clippedGeometry = later(func(g *gen) { g.geometry(true) })
 	k.tiny, k.edges = later((*gen).tiny)(), later((*gen).edges)()
 	k.spans, k.fragments = later((*gen).spans)(), later((*gen).fragments)
+	k.place, k.lines, k.points = later(func(g *gen) { g.transform(true) }), later((*gen).lines), later((*gen).points)
 	return k
 }
 

@@ -74,6 +74,7 @@ type state struct {
 	vertices    [mesh.MaxVertices + vir.MaxLanes]vertex
 	clipCoords  [mesh.MaxVertices + vir.MaxLanes]mgl32.Vec4
 	toClip      [mesh.MaxElements + 2*vir.MaxLanes]int32
+	halfSides   [mesh.MaxVertices]int32           // of points, in subpixels
 	depths      [MaxSamples][vir.MaxLanes]float32 // of a direct primitive
 	hits        hitList
 
@@ -96,6 +97,10 @@ type state struct {
 	x0, y0, x1, y1     int32
 	nearest            float32
 	visible, nextEntry int32
+	// For lines and points:
+	ends               [2]int32 // the shifts that bring two corners' places to the bottom of an element
+	halfWidth          float32  // in subpixels
+	sided, nextElement int32
 	// For direct primitives:
 	args             unsafe.Pointer
 	given            *Plane
@@ -112,9 +117,8 @@ type Rasterizer struct {
 	buf     Buffer
 	// sink, if set, receives the fragments that pass the depth test, in place of
 	// their being written.
-	sink    FragmentSink
-	queued  int // a bound on the pixels that queued triangles cover
-	corners [3]mgl32.Vec4
+	sink   FragmentSink
+	queued int // a bound on the pixels that queued triangles cover
 }
 
 // NewRasterizer returns a rasterizer that runs k.
@@ -160,11 +164,7 @@ func (r *Rasterizer) Hidden(rect Rect, z float32) bool {
 // Triangles draws a cluster of triangles, which lies within rect. Clip says
 // whether any of them may need clipping. They may stay queued until Flush.
 func (r *Rasterizer) Triangles(d *Draw, c *mesh.Cluster, rect Rect, clip bool) {
-	r.setLayer(d.Layer)
-	r.matrix, r.firstID = &d.Matrix, d.FirstID
-	r.coords, r.nvertices = &d.Mesh.Coords[3*c.FirstVertex], c.Vertices
-	r.elements, r.nelems = &d.Mesh.Elements[2*c.FirstElement], c.Elements
-	r.keepACW, r.keepCW = -int32(d.Faces&Anticlockwise), -int32(d.Faces&Clockwise>>1)
+	r.take(d, c)
 	if clip {
 		r.run(r.k.clippedGeometry())
 		for _, i := range r.toClip[:r.ntoClip] {
@@ -174,10 +174,22 @@ func (r *Rasterizer) Triangles(d *Draw, c *mesh.Cluster, rect Rect, clip bool) {
 	} else {
 		r.run(r.k.geometry)
 	}
-
-	// Small clusters wait, to fill vectors. Large ones are drawn at once, since
-	// they may hide what follows.
 	r.queued += rect.Area()
+	r.flushFull()
+}
+
+// take makes c the cluster in hand.
+func (r *Rasterizer) take(d *Draw, c *mesh.Cluster) {
+	r.setLayer(d.Layer)
+	r.matrix, r.firstID = &d.Matrix, d.FirstID
+	r.coords, r.nvertices = &d.Mesh.Coords[3*c.FirstVertex], c.Vertices
+	r.elements, r.nelems = &d.Mesh.Elements[2*c.FirstElement], c.Elements
+	r.keepACW, r.keepCW = -int32(d.Faces&Anticlockwise), -int32(d.Faces&Clockwise>>1)
+}
+
+// flushFull lets small clusters wait, to fill vectors. Large ones are drawn at once, since
+// they may hide what follows.
+func (r *Rasterizer) flushFull() {
 	if r.tiny.n >= queueLimit {
 		r.flushTiny()
 	}
