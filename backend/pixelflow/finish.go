@@ -20,13 +20,13 @@ func (w *worker) finish(region int) {
 	}
 	w.deliverSensors(rect)
 
-	w.visits = r.pass.collect(w.visits[:0], r.pass.binOf(region, r.pass.renderers))
-	w.shader.ChooseLights(rect, len(w.visits) > 0)
-	if len(w.visits) == 0 && r.config.Samples == 1 {
+	_, blended := w.nearestFirst(&r.pass, r.pass.binOf(region, r.pass.renderers))
+	w.shader.ChooseLights(rect, len(blended) > 0)
+	if len(blended) == 0 && r.config.Samples == 1 {
 		w.shade(batches, shade.ToPixels)
 	} else {
 		w.shade(batches, shade.ToColors)
-		w.blend(w.visits)
+		w.blend(blended)
 		w.shader.Resolve()
 	}
 
@@ -45,10 +45,10 @@ func (w *worker) blend(visits []visit) {
 	if len(visits) == 0 {
 		return
 	}
-	w.layers.Begin(len(w.tile.Buffer))
+	w.clearLayers()
 	w.raster.Divert((*blender)(w))
 	w.draw(&w.r.pass, visits)
-	w.layers.Apply(w.tile.Buffer, &w.shader.Colors, w.r.config.ShadeSamples)
+	w.layers.Apply(w.tile.Buffer, &w.shader.Colors)
 }
 
 // knowsBlank reports whether an empty region needs only one colour, and the worker

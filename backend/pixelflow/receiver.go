@@ -106,7 +106,7 @@ func (c *receiver) layer() {
 	if c.list == nil {
 		c.list = new(raster.Fragments)
 	}
-	c.layers.Begin(len(c.buffer))
+	c.clearLayers()
 	for i := range c.blended {
 		f := &c.blended[i]
 		c.list.Entries[0], c.list.IDs[0] = raster.Entry(f.Pixel), f.Key
@@ -117,7 +117,7 @@ func (c *receiver) layer() {
 		}
 		c.layers.Add(c.list, []mgl32.Vec4{f.Color})
 	}
-	c.layers.Apply(c.buffer, &c.shader.Colors, c.r.config.ShadeSamples)
+	c.layers.Apply(c.buffer, &c.shader.Colors)
 }
 
 // sense writes the frame's sensor outputs, as deliverSensors does.

@@ -7,6 +7,7 @@ import (
 	"image"
 	"sync"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/pr"
@@ -19,6 +20,7 @@ type Renderer struct {
 	compiler *shade.Compiler
 	// depthKernels draw shadow maps, which have one sample.
 	depthKernels func() *raster.Kernels
+	blendKernel  *blend.Kernel
 	crew         crew
 	store        store
 
@@ -47,6 +49,7 @@ func New(c Config) (*Renderer, error) {
 	r := &Renderer{config: c, compiler: shade.NewCompiler(tier, c.Samples, c.ShadeSamples)}
 	kernels := raster.NewKernels(tier, c.Samples)
 	r.depthKernels = sync.OnceValue(func() *raster.Kernels { return raster.NewKernels(tier, 1) })
+	r.blendKernel = blend.NewKernel(tier, c.Samples, c.ShadeSamples)
 	r.pass.renderers, r.scene.Objects = c.Renderers, new(shade.Objects)
 	for i := range c.Threads {
 		r.crew.add(newWorker(r, i, kernels))

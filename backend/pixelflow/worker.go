@@ -16,7 +16,7 @@ type worker struct {
 	r      *Renderer
 	number int
 	shader *shade.Shader
-	layers blend.Layers
+	layers *blend.Layers // made at first use
 
 	// raster is whichever of the next two has the region in hand, and buffer is the
 	// part of tile that it draws into.
@@ -38,6 +38,14 @@ type worker struct {
 func newWorker(r *Renderer, number int, k *raster.Kernels) *worker {
 	views := raster.NewRasterizer(k)
 	return &worker{r: r, number: number, raster: views, views: views, shader: shade.NewShader(r.compiler), tile: newTile(r.config)}
+}
+
+// clearLayers readies the worker to blend a region.
+func (w *worker) clearLayers() {
+	if w.layers == nil {
+		w.layers = blend.NewLayers(w.r.blendKernel)
+	}
+	w.layers.Clear()
 }
 
 // beginRegion makes region i of a pass the one in hand, in the worker's tile.
@@ -91,7 +99,9 @@ func (w *worker) draw(p *pass, visits []visit) {
 // nearestFirst returns the solid visits in a bin and the others, each roughly
 // from front to back. The order decides only how much work is saved.
 func (w *worker) nearestFirst(p *pass, bin int) (solids, others []visit) {
-	w.visits = p.collect(w.visits[:0], bin)
+	if w.visits = p.collect(w.visits[:0], bin); len(w.visits) == 0 {
+		return nil, nil
+	}
 	// A float's bits are nearly its logarithm, which spreads depths well.
 	lo, hi := uint32(math.MaxUint32), uint32(0)
 	for i := range w.visits {

@@ -1,0 +1,122 @@
+// Package blend lays transparent surfaces over a shaded region, in order of depth
+// at each sample. The result does not depend on the order in which they come.
+package blend
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+)
+
+// MaxLayers is the number of surfaces that are blended exactly at a pixel. Any
+// behind those are merged into one layer, with their mean colour and their
+// combined opacity.
+const MaxLayers = 32
+
+// Colors holds a premultiplied colour for each sample of a region.
+type Colors = [raster.MaxSamples][raster.Area]mgl32.Vec4
+
+// Layers holds the transparent surfaces of one region. It belongs to one goroutine.
+type Layers struct {
+	// Pixel p has counts[p] layers, and layer k is the fragment index[k][p]. The padding
+	// keeps a pixel's layers in different cache sets.
+	counts [raster.Area]int32
+	index  [MaxLayers + 1][raster.Area + 16]int32
+	// sorted holds the layers of the kernel's vector of pixels, from the front.
+	sorted [MaxLayers + 1]struct {
+		z        [vir.MaxLanes]float32
+		fragment [vir.MaxLanes]int32
+	}
+
+	// The fragments. Number 0 is clear, and seen at no sample.
+	colors []mgl32.Vec4 // premultiplied
+	ids    []uint32
+	depths [raster.MaxSamples][]float32 // 0 where it is not seen
+
+	tails  []tail
+	tailOf [raster.Area]int32 // one more than each pixel's place in tails, or 0
+
+	buffer  *raster.Plane
+	target  *Colors
+	kernel  *Kernel
+	scratch vir.Scratch
+}
+
+// NewLayers returns empty layers that k blends.
+func NewLayers(k *Kernel) *Layers {
+	l := &Layers{kernel: k}
+	l.resize(1)
+	return l
+}
+
+// Clear empties l.
+func (l *Layers) Clear() {
+	for i := range l.tails {
+		l.tailOf[l.tails[i].pixel] = 0
+	}
+	clear(l.counts[:])
+	l.tails = l.tails[:0]
+	l.resize(1)
+}
+
+// resize makes the number of fragments n.
+func (l *Layers) resize(n int) {
+	l.colors, l.ids = resized(l.colors, n), resized(l.ids, n)
+	for s := range l.kernel.samples {
+		l.depths[s] = resized(l.depths[s], n)
+	}
+}
+
+func resized[T any](s []T, n int) []T { return slices.Grow(s, max(n-len(s), 0))[:n] }
+
+// Add adds fragments with the given premultiplied colours. It is quickest if the nearest
+// come first.
+func (l *Layers) Add(f *raster.Fragments, colors []mgl32.Vec4) {
+	first := len(l.colors)
+	l.resize(first + len(colors))
+	copy(l.colors[first:], colors)
+	for s := range l.kernel.samples {
+		copy(l.depths[s][first:], f.Z[s][:])
+	}
+	kept, ids := first, l.ids[first:][:len(colors)]
+	for i, e := range f.Entries[:len(colors)] {
+		p := e.Pixel()
+		switch n := l.counts[p]; {
+		case colors[i][3] == 0 && colors[i] == mgl32.Vec4{}:
+		case n < MaxLayers:
+			if ids[i] = f.IDs[e.Slot()]; kept != first+i {
+				l.move(kept, first+i)
+			}
+			l.index[n][p], l.counts[p] = int32(kept), n+1
+			kept++
+		default:
+			ids[i] = f.IDs[e.Slot()]
+			l.overflow(p, first+i)
+		}
+	}
+	l.resize(kept)
+}
+
+func (l *Layers) move(to, from int) {
+	l.colors[to], l.ids[to] = l.colors[from], l.ids[from]
+	for _, depths := range l.depths[:l.kernel.samples] {
+		depths[to] = depths[from]
+	}
+}
+
+// Apply blends the layers over colors, where a surface's colour is at the first sample that
+// buf gives its ID, unless samples never share shading. Samples that may have come to differ
+// are given different IDs, which but for the first mean nothing else.
+func (l *Layers) Apply(buf raster.Buffer, colors *Colors) {
+	if len(l.colors) == 1 {
+		return
+	}
+	for i := range l.tails {
+		l.addTail(&l.tails[i])
+	}
+	l.buffer, l.target = &buf[0], colors
+	l.kernel.code().Run(unsafe.Pointer(l), &l.scratch)
+}
