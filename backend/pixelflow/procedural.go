@@ -26,7 +26,7 @@ type procedural struct {
 	binding  *prim.Binding
 	lists    []*prim.List
 	// direct holds the shapes of a primitive that does not subdivide, which all items
-	// share. Otherwise each item has an expansion.
+	// share. Otherwise each item has expansions.
 	direct     []*directShape
 	expansions []*expansion
 	used       int // expansions, in this view
@@ -44,9 +44,14 @@ type directShape struct {
 	kind   prim.Kind // for which its key was found
 }
 
-// An expansion is what one item's primitives are subdivided into.
+// goBatch is the most primitives written in Go that one thread subdivides at a time.
+const goBatch = 512
+
+// An expansion is what one item's primitives are subdivided into, or a batch of them if
+// they are written in Go.
 type expansion struct {
 	from          *procedural
+	first         int // of the batch
 	item          *pr.Item
 	interpolators string
 	detail        prim.Detail
@@ -96,17 +101,19 @@ func (j *procedurals) add(it *pr.Item, p *procedural, first bool) {
 			p.version, j.stale = version, append(j.stale, p)
 		}
 	}
-	item := proceduralItem{Item: it, from: p}
-	if p.subdivides() {
+	if !p.subdivides() {
+		j.items = append(j.items, proceduralItem{Item: it, from: p})
+		return
+	}
+	for batch := 0; batch == 0 || p.function == nil && batch < p.prims.Len(); batch += goBatch {
 		if p.used == len(p.expansions) {
 			x := &expansion{from: p}
 			x.pixelsPerUnit, p.expansions = x.detail.PixelsPerUnit, append(p.expansions, x)
 		}
-		item.expansion, p.used = p.expansions[p.used], p.used+1
-		item.expansion.item, item.expansion.interpolators = it, r.store.look(it.State).InterpolatorNames
-		j.expansions = append(j.expansions, item.expansion)
+		x := p.expansions[p.used]
+		x.item, x.first, x.interpolators = it, batch, r.store.look(it.State).InterpolatorNames
+		p.used, j.expansions, j.items = p.used+1, append(j.expansions, x), append(j.items, proceduralItem{it, p, x})
 	}
-	j.items = append(j.items, item)
 }
 
 func (p *procedural) subdivides() bool {
@@ -251,7 +258,7 @@ func (j *procedurals) expand(x *expansion) (err error) {
 	g := &x.geometry
 	g.Reset()
 	if x.ndirect = 0; p.function == nil {
-		for i := range p.prims.Len() {
+		for i := x.first; i < min(x.first+goBatch, p.prims.Len()); i++ {
 			p.prims.Primitive.(pr.Subdivider).Subdivide(&p.prims, i, x.pixelsPerUnit, &g.Geometry)
 		}
 		err = checkTriangles(&g.Geometry)
