@@ -6,8 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"image"
-	"image/png"
 	"io"
 	"io/fs"
 	"math/rand/v2"
@@ -20,13 +18,6 @@ import (
 // in place.
 func Write(name string, write func(io.Writer) error) error {
 	return describe(name, replace(name, write))
-}
-
-// PNG writes img to the named file, favouring speed over size.
-func PNG(name string, img image.Image) error {
-	return Write(name, func(w io.Writer) error {
-		return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, img)
-	})
 }
 
 // Check reports why the named file could not be written, so that a long job can
