@@ -43,7 +43,7 @@ type Look struct {
 	Hour float64
 	// Ambient is the ambient level, or negative for what suits the lighting.
 	Ambient float64
-	// Shadows makes the main light and all the scene's own lights cast shadows, or
+	// Shadows makes the main light and the scene's own lights cast shadows, or
 	// none. If it is nil, only a scene that is made for the Sun has them.
 	Shadows *bool
 	// Environment, if it has a panorama, replaces the studio's.

@@ -84,16 +84,19 @@ func New(name string, nodes ...pf.Node) *World {
 	return w
 }
 
-// castShadows makes all the scene's own lights cast shadows, or only those that
-// did so at first.
+// mostShadows leaves room, within the renderer's limit, for the light that perfly adds.
+const mostShadows = 31
+
+// castShadows makes the first mostShadows of the scene's own lights cast shadows, or
+// only those that did so at first.
 func (w *World) castShadows(all bool) {
 	if all == w.shadows {
 		return
 	}
 	w.shadows = all
-	for _, own := range w.lights {
+	for i, own := range w.lights {
 		light := own.source.Light()
-		light.Shadows = all || own.shadows
+		light.Shadows = all && i < mostShadows || own.shadows
 		own.source.SetLight(light)
 	}
 }
