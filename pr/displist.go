@@ -35,12 +35,19 @@ func (l *DispList) Reset() {
 	l.State.reset()
 }
 
+// claim is how many items or matrices are cleared ahead of being filled. DRAW has left their
+// memory in another core's cache, and a clear takes it back far sooner than scattered stores.
+const claim = 128
+
 // NewMatrix returns storage for an item's matrix, to be filled by the caller. It
 // is valid until Reset.
 func (l *DispList) NewMatrix() *mgl64.Mat4 {
 	block, i := l.nmatrices/256, l.nmatrices%256
 	if block == len(l.matrices) {
 		l.matrices = append(l.matrices, new([256]mgl64.Mat4))
+	}
+	if i%claim == 0 {
+		clear(l.matrices[block][i : i+claim])
 	}
 	l.nmatrices++
 	return &l.matrices[block][i]
@@ -51,6 +58,9 @@ func (l *DispList) NewMatrix() *mgl64.Mat4 {
 func (l *DispList) NewItem(set *GeoSet) *Item {
 	n := len(l.items)
 	l.items = slices.Grow(l.items, 1)[:n+1]
+	if n%claim == 0 {
+		clear(l.items[n:min(n+claim, cap(l.items))])
+	}
 	it := &l.items[n]
 	*it = Item{}
 	it.GeoSet, it.State, it.Order = set, l.State.Resolve(set.state), uint32(n)

@@ -48,6 +48,7 @@ type binSet struct {
 	ends             []int32 // for each bin, as block.previous
 	blocks           []block
 	clusters, visits int
+	fetched          float64  // keeps the compiler from dropping fetch
 	_                [64]byte // keeps workers off each other's cache lines
 }
 
@@ -135,6 +136,7 @@ func (p *pass) counts() (clusters, visits int) {
 
 func (p *pass) do(w *worker, task int) {
 	end := p.tasks[task+1]
+	p.bins[w.number].fetched += fetch(p.list.entities[p.tasks[task].entity:end.entity])
 	for at := p.tasks[task]; at != end; {
 		next, stop := cursor{at.entity + 1, 0}, int32(len(p.list.entities[at.entity].shape.mesh.Clusters))
 		if at.entity == end.entity {
@@ -143,6 +145,18 @@ func (p *pass) do(w *worker, task int) {
 		p.binEntity(&p.bins[w.number], at, stop)
 		at = next
 	}
+}
+
+// fetch reads a little of each cache line of the entities' matrices, which CULL has left in
+// another core's cache, so that the processor waits for them all at once. The result means
+// nothing.
+func fetch(entities []entity) (sum float64) {
+	for i := range entities {
+		if m := entities[i].Matrix; m != nil {
+			sum += m[0] + m[15]
+		}
+	}
+	return sum
 }
 
 // binEntity bins an entity's clusters, from the cursor up to stop.
