@@ -98,7 +98,7 @@ func TestPicturesOfSpeed(t *testing.T) {
 	for i, row := range regexp.MustCompile(`(?m)^\| (\S+) \| ([\d.]+) \| (\d+) \|.*against`).FindAllStringSubmatch(pages()["performance.md"], -1) {
 		fmt.Fprintf(&svg, "<text x=\"72\" y=\"%d\" text-anchor=\"end\">%s</text>\n", 60+45*i, row[1])
 		for k, fill := range []string{"#1a62c4", "#999"} {
-			width, y := 1.6*must(strconv.ParseFloat(row[3-k], 64)), 40+45*i+17*k
+			width, y := 1.5*must(strconv.ParseFloat(row[3-k], 64)), 40+45*i+17*k
 			fmt.Fprintf(&svg, "<rect x=\"80\" y=\"%d\" width=\"%.0f\" height=\"16\" fill=\"%s\"/><text x=\"%.0f\" y=\"%d\">%s</text>\n", y, width, fill, width+86, y+13, row[3-k])
 		}
 	}
