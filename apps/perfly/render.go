@@ -119,6 +119,7 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 		}
 	}
 	bar := newProgress(c.flags.Stderr, "drawing")
+	var drawn pr.DrawStats
 	err = s.draw(ctx, s.views, func(i int, f *mp.Frame) error {
 		for _, o := range outputs {
 			if err := o.write(c.nameOf(o, i), f.Frame); err != nil {
@@ -126,23 +127,24 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 			}
 		}
 		c.noteIDs(f.IDs)
-		if i == 0 {
-			c.explainBlank(s, f)
-		}
+		drawn = f.Stats.Drawn
 		bar.set(float64(i+1) / float64(len(s.views)))
 		return nil
 	})
-	if bar.end(); err != nil || c.names == "" {
+	if bar.end(); err != nil {
 		return err
+	}
+	if c.explainBlank(s.world.Scene, drawn); c.names == "" {
+		return nil
 	}
 	return outfile.Write(c.names, func(w io.Writer) error { return c.writeNames(w, s.world.Scene) })
 }
 
 // explainBlank says why a picture that perfly framed by itself shows nothing.
-func (c *renderJob) explainBlank(s *shoot, f *mp.Frame) {
+func (c *renderJob) explainBlank(scene *pf.Scene, drawn pr.DrawStats) {
 	framed := c.eye == nil && c.at == nil && c.path == "" && c.camera == ""
-	switch drawn := f.Stats.Drawn; {
-	case s.world.Scene.Bound().Empty():
+	switch {
+	case scene.Bound().Empty():
 		fmt.Fprintln(c.flags.Stderr, "perfly: warning: the scene has nothing to draw")
 	case framed && drawn.Items > 0 && drawn.Shaded == 0 && c.look.Override.Cull != pr.CullNone:
 		fmt.Fprintln(c.flags.Stderr, "perfly: warning: the picture is blank; if the model faces away, -two-sided shows it")
