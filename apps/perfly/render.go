@@ -134,7 +134,8 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 	if bar.end(); err != nil {
 		return err
 	}
-	if c.explainBlank(s.world.Scene, drawn); c.names == "" {
+	c.explainBlank(s.world.Scene, drawn) // not in the callback, which runs while APP changes the scene
+	if c.names == "" {
 		return nil
 	}
 	return outfile.Write(c.names, func(w io.Writer) error { return c.writeNames(w, s.world.Scene) })
