@@ -17,10 +17,11 @@ var white = mgl32.Vec3{1, 1, 1}
 func specBRDF(base, metallic, roughness float64, n, v, l mgl64.Vec3) float64 {
 	h, a2 := l.Add(v).Normalize(), math.Pow(roughness, 4)
 	d := a2 / (math.Pi * math.Pow(n.Dot(h)*n.Dot(h)*(a2-1)+1, 2))
-	g := func(c float64) float64 { return 1 / (math.Abs(c) + math.Sqrt(a2+(1-a2)*c*c)) }
-	f0 := 0.04*(1-metallic) + base*metallic
-	f := f0 + (1-f0)*math.Pow(1-math.Abs(v.Dot(h)), 5)
-	return ((1-f)*base*(1-metallic)/math.Pi + f*d*g(n.Dot(l))*g(n.Dot(v))) * max(n.Dot(l), 0)
+	nl, nv := max(n.Dot(l), 0), n.Dot(v)
+	specular := d / (2 * (nv*math.Sqrt(a2+(1-a2)*nl*nl) + nl*math.Sqrt(a2+(1-a2)*nv*nv)))
+	fresnel := func(f0 float64) float64 { return f0 + (1-f0)*math.Pow(1-math.Abs(v.Dot(h)), 5) }
+	dielectric := (1-fresnel(0.04))*base/math.Pi + fresnel(0.04)*specular
+	return (dielectric*(1-metallic) + fresnel(base)*specular*metallic) * nl
 }
 
 func TestLightsFollowTheSpecification(t *testing.T) {

@@ -15,11 +15,11 @@ type BRDF struct {
 	// colour f0 head on, and strength f90 at a grazing angle.
 	diffuse, f0 vmath.Vec3
 	f90         vir.F
-	roughness   vir.F
-	nv          vir.F // signed
-	a2          vir.F // roughness to the fourth power
-	// eyeTerm is the part of the specular lobe that depends on the eye alone.
-	eyeTerm vir.F
+	// The dielectric alone reflects these shares, at most, and scatters the rest.
+	dielectric0, dielectric90 vir.F
+	roughness                 vir.F
+	nv                        vir.F // signed
+	a2                        vir.F // roughness to the fourth power
 
 	phong     bool
 	shininess vir.F
@@ -28,14 +28,18 @@ type BRDF struct {
 // minRoughness keeps a highlight wide enough for float32 to resolve.
 const minRoughness = 0.045
 
-// NewBRDF returns the microfacet model of glTF 2.0, appendix B.
-func NewBRDF(diffuse, f0 vmath.Vec3, f90, roughness vir.F, normal, toEye vmath.Vec3) *BRDF {
-	b := f90.Builder()
+// NewBRDF returns the microfacet model of glTF 2.0, appendix B: a mixture of a metal and
+// a dielectric, whose reflection has the colour specular head on and is scaled by weight.
+func NewBRDF(base, specular vmath.Vec3, weight, metallic, roughness vir.F, normal, toEye vmath.Vec3) *BRDF {
+	b := weight.Builder()
 	roughness = roughness.Max(b.F(minRoughness)).Min(b.F(1))
 	a := roughness.Mul(roughness)
-	r := &BRDF{normal: normal, toEye: toEye, diffuse: diffuse, f0: f0, f90: f90, roughness: roughness, nv: normal.Dot(toEye), a2: a.Mul(a)}
-	r.eyeTerm = r.a2.Mul(r.masking(r.nv.Abs()).RcpFast())
-	return r
+	specular = specular.Scale(weight)
+	return &BRDF{
+		normal: normal, toEye: toEye, roughness: roughness, nv: normal.Dot(toEye), a2: a.Mul(a),
+		diffuse: base.Scale(b.F(1).Sub(metallic)), f0: specular.Lerp(base, metallic), f90: weight.Lerp(b.F(1), metallic),
+		dielectric0: specular[0].Max(specular[1]).Max(specular[2]), dielectric90: weight,
+	}
 }
 
 func newPhong(diffuse, specular vmath.Vec3, shininess vir.F, normal, toEye vmath.Vec3) *BRDF {
@@ -53,11 +57,10 @@ func phongRoughness(shininess vir.F) vir.F {
 	return two.Div(shininess.Add(two)).Sqrt().Sqrt()
 }
 
-// masking returns the denominator of Smith's term for a direction whose cosine
-// with the normal is c.
+// masking returns a direction's part in Smith's term. Its cosine with the normal is c.
 func (r *BRDF) masking(c vir.F) vir.F {
 	square := c.Mul(c).MulAdd(c.Builder().F(1).Sub(r.a2), r.a2)
-	return square.MulAdd(square.RsqrtFast(), c)
+	return square.Mul(square.RsqrtFast())
 }
 
 // schlick returns (1 - |c|)⁵, the weight of grazing reflectance in Fresnel's term.
@@ -82,11 +85,14 @@ func (r *BRDF) Reflect(toLight vmath.Vec3) (out vmath.Vec3) {
 	}
 
 	d := nh.Mul(nh).MulAdd(r.a2.Sub(b.F(1)), b.F(1)).Max(r.a2)
-	specular := r.eyeTerm.Mul(d.Mul(d).Mul(r.masking(nl)).RcpFast())
+	nv := r.nv.Abs().Max(b.F(1e-4))
+	smith := nl.MulAdd(r.masking(nv), nv.Mul(r.masking(nl)))
+	specular := r.a2.Mul(b.F(0.5)).Mul(d.Mul(d).Mul(smith).RcpFast())
 	weight := schlick(vh)
+	scattered := b.F(1).Sub(r.dielectric0.Lerp(r.dielectric90, weight))
 	for i := range out {
-		fresnel := r.f90.Sub(r.f0[i]).MulAdd(weight, r.f0[i])
-		out[i] = specular.Sub(r.diffuse[i]).MulAdd(fresnel, r.diffuse[i]).Mul(scale)
+		fresnel := r.f0[i].Lerp(r.f90, weight)
+		out[i] = specular.MulAdd(fresnel, r.diffuse[i].Mul(scattered)).Mul(scale)
 	}
 	return out
 }

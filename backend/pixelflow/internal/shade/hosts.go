@@ -211,8 +211,7 @@ func (s *Surface) materialInput(name string) []lang.Dual {
 func (s *Surface) call(name string, args []lang.Dual) []lang.Dual {
 	v := lang.Values(args)
 	brdf := func() *BRDF {
-		base := vmath.Vec3(v)
-		return NewBRDF(base.Scale(s.F(1).Sub(v[3])), vmath.All(s.F(0.04)).Lerp(base, v[3]), s.F(1), v[4], vmath.Vec3(v[5:]), vmath.Vec3(v[8:]))
+		return NewBRDF(vmath.Vec3(v), vmath.All(s.F(0.04)), s.F(1), v[3], v[4], vmath.Vec3(v[5:]), vmath.Vec3(v[8:]))
 	}
 	switch name {
 	case "brdf":

@@ -107,7 +107,7 @@ func (s *Surface) lit() (color vmath.Vec3, through vir.F) {
 	var coat *BRDF
 	var coatShare vir.F
 	if m.clearcoat {
-		coat = NewBRDF(vmath.All(s.F(0)), vmath.All(s.F(1)), s.F(1),
+		coat = NewBRDF(vmath.All(s.F(0)), vmath.All(s.F(1)), s.F(1), s.F(0),
 			s.materialF(&v.ClearcoatRoughness).Mul(s.sample(clearcoatRoughnessMap)[1]), s.SmoothNormal(), toEye)
 		coatShare = s.materialF(&v.Clearcoat).Mul(s.sample(clearcoatMap)[0]).Mul(schlick(coat.nv).MulAdd(s.F(0.96), s.F(0.04)))
 	}
@@ -143,17 +143,13 @@ func (s *Surface) reflectance(base, normal, toEye vmath.Vec3) *BRDF {
 		return newPhong(base, specular, s.materialF(&v.Shininess), normal, toEye)
 	case pr.SpecularGlossiness:
 		gloss := one.Sub(s.materialF(&v.Roughness)).Mul(s.sample(specularMap)[3])
-		diffuse := base.Scale(one.Sub(specular[0].Max(specular[1]).Max(specular[2])))
-		return NewBRDF(diffuse, specular, one, one.Sub(gloss), normal, toEye)
+		return NewBRDF(base, specular, one, s.F(0), one.Sub(gloss), normal, toEye)
 	}
-	mr := s.sample(metallicRoughnessMap)
-	metallic, grazing := s.materialF(&v.Metallic).Mul(mr[2]), one
+	mr, weight := s.sample(metallicRoughnessMap), one
 	if m.matte {
-		gloss := one.Sub(s.materialF(&v.Matte)).Mul(s.sample(matteMap)[3])
-		specular, grazing = specular.Scale(gloss), gloss.Lerp(one, metallic)
+		weight = one.Sub(s.materialF(&v.Matte)).Mul(s.sample(matteMap)[3])
 	}
-	return NewBRDF(base.Scale(one.Sub(metallic)), specular.Lerp(base, metallic), grazing,
-		s.materialF(&v.Roughness).Mul(mr[1]), normal, toEye)
+	return NewBRDF(base, specular, weight, s.materialF(&v.Metallic).Mul(mr[2]), s.materialF(&v.Roughness).Mul(mr[1]), normal, toEye)
 }
 
 // occlusion returns the share of ambient light that reaches the surface.
