@@ -13,6 +13,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/packs"
 )
 
 // Config describes a [Cluster]. The zero Config uses every node of the server at
@@ -26,7 +27,8 @@ type Config struct {
 	// Nodes is how many must be there at the start, and the most that share a
 	// picture. Zero means at least one, and all that there are at the time.
 	Nodes int
-	// Patience is how long a node may be silent before its work goes to others: 3 s.
+	// Patience is how long a node or the server may make no progress before the work
+	// is done again: 3 s.
 	Patience time.Duration
 }
 
@@ -35,10 +37,9 @@ type Cluster struct {
 	config Config
 	conn   *nats.Conn
 	js     jetstream.JetStream
+	packs  *packs.Store
 	ctx    context.Context
 	stop   context.CancelCauseFunc
-
-	uploading sync.Mutex // two puts of one object would spoil each other
 
 	mu       sync.Mutex
 	seen     map[string]time.Time // when each node last said that it was there
@@ -55,9 +56,10 @@ func Dial(ctx context.Context, config Config) (c *Cluster, err error) {
 	}
 	config.Patience = cmp.Or(config.Patience, defaultPatience)
 	c = &Cluster{config: config, seen: map[string]time.Time{}}
-	if c.conn, c.js, err = connect(ctx, config.URL, "reprise client", config.Options); err != nil {
+	if c.conn, c.js, err = connect(ctx, config.URL, "reprise client", config.Patience, config.Options); err != nil {
 		return nil, err
 	}
+	c.packs = packs.New(c.js, config.Patience)
 	c.ctx, c.stop = context.WithCancelCause(context.Background())
 	if _, err = c.conn.Subscribe(presenceSubject, c.notePresence); err == nil {
 		_, err = c.await(ctx, max(config.Nodes, 1))
@@ -134,7 +136,7 @@ func (c *Cluster) tooFew(have, want int) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if s := c.stranger; s.Name != "" {
-		err = fmt.Errorf("%w; node %s was refused, as it speaks protocol %.40q and this program speaks %q", err, s.Name, s.Protocol, protocol)
+		err = fmt.Errorf("%w; %w", err, otherVersion("node "+s.Name, s.Protocol))
 	}
 	return err
 }

@@ -38,6 +38,8 @@ func TestFailures(t *testing.T) {
 	}
 	t.Parallel()
 	tests := map[string]func(*testing.T){"too few nodes": testTooFew, "last node dies": testLastNodeDies, "node joins": testJoin}
+	tests["hello is lost"] = testLostHello
+	tests["server restarts during a fetch"] = testRestartInFetch
 	for kind := range kinds {
 		tests[kind+"/node dies"] = func(t *testing.T) { testLoss(t, kind, dies) }
 		tests[kind+"/node stalls"] = func(t *testing.T) { testLoss(t, kind, stalls) }
@@ -79,7 +81,7 @@ func testRestart(t *testing.T, kind string) {
 	checkGarden(t, r)
 	<-restarted
 
-	l := emptyScene() // new geometry, for which the object store must be made again
+	l := emptyScene() // new geometry, for which the store of packs must be made again
 	place(l, hills(9), pr.Appearance{}, 0, 0, 0)
 	compare(t, draw(t, r, l), draw(t, must(pixelflow.New(small)), l))
 }
@@ -108,7 +110,7 @@ func testTooFew(t *testing.T) {
 	defer old.Close()
 	must(old.Subscribe("reprise.roll", func(*nats.Msg) { _ = old.Publish("reprise.here", []byte(`{"Name":"relic","Protocol":"0-old"}`)) }))
 	_, err := cluster.Dial(t.Context(), cluster.Config{URL: rig.url, Nodes: 2})
-	wantError(t, err, "1 answered, of 2", "relic", `"0-old"`)
+	wantError(t, err, "1 answered, of 2", "node relic runs another version of Reprise", `"0-old"`)
 }
 
 func TestQueueDrawsEachPictureOnce(t *testing.T) {

@@ -19,6 +19,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/packs"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 )
@@ -51,6 +52,7 @@ type node struct {
 	NodeConfig
 	conn  *nats.Conn
 	js    jetstream.JetStream
+	packs *packs.Store
 	store parcel.Store
 	slots chan struct{}
 
@@ -75,9 +77,10 @@ func ServeNode(ctx context.Context, c NodeConfig) (err error) {
 	c.Patience, c.Log = cmp.Or(c.Patience, defaultPatience), cmp.Or(c.Log, slog.New(slog.DiscardHandler))
 	n := &node{NodeConfig: c, slots: make(chan struct{}, maxJobs)}
 	n.store.Limit = cmp.Or(c.Cache, 2<<30)
-	if n.conn, n.js, err = connect(ctx, c.URL, "reprise node "+c.Name, c.Options); err != nil {
+	if n.conn, n.js, err = connect(ctx, c.URL, "reprise node "+c.Name, c.Patience, c.Options); err != nil {
 		return err
 	}
+	n.packs = packs.New(n.js, c.Patience)
 	defer n.conn.Close()
 	return n.serve(ctx)
 }
@@ -140,11 +143,13 @@ func (n *node) takeSlot() bool {
 
 // workQueue answers queued calls, one at a time.
 func (n *node) workQueue(ctx context.Context) {
+	// A request for work is lost with its connection, so it is renewed this often.
+	const pollTime = 2 * time.Second
 	var queue jetstream.Consumer
 	for ctx.Err() == nil {
 		var err error
 		var m jetstream.Msg
-		wait, cancel := context.WithTimeout(ctx, 2*time.Second)
+		wait, cancel := context.WithTimeout(ctx, min(pollTime, n.Patience))
 		if queue == nil {
 			queue, err = openQueue(wait, n.js)
 		}
@@ -188,8 +193,8 @@ func (n *node) greet(ctx context.Context, data []byte) (*link.Link, session, err
 	var c call
 	switch err := json.Unmarshal(data, &c); {
 	case err == nil && c.Protocol != protocol:
-		return nil, session{}, fmt.Errorf("the client speaks protocol %.40q, but this node speaks %q", c.Protocol, protocol)
-	case err != nil || !validInbox.MatchString(c.Inbox) || !validName.MatchString(c.Session):
+		return nil, session{}, otherVersion("the client", c.Protocol)
+	case err != nil || !link.IsInbox(c.Inbox) || !validName.MatchString(c.Session):
 		return nil, session{}, wire.ErrDamaged
 	}
 	l, err := link.Open(ctx, n.conn, c.Inbox, n.Patience, n.store.Limit)
@@ -200,9 +205,6 @@ func (n *node) greet(ctx context.Context, data []byte) (*link.Link, session, err
 	_ = l.Send(helloMessage, wire.Marshal(&hello{n.Name, held.serial})) // receiving will fail too
 	return l, held, nil
 }
-
-// validInbox keeps a client from turning a node's messages on other subjects.
-var validInbox = regexp.MustCompile(`^_INBOX[\w.-]{1,200}$`)
 
 // A session is the last list that one renderer sent.
 type session struct {

@@ -18,6 +18,7 @@ func TestNodeRefusesBadCalls(t *testing.T) {
 	for want, c := range map[string]call{
 		`protocol "0-old"`: {"0-old", "_INBOX.a", "s"},
 		"damaged":          {protocol, "orders.new", "s"},
+		"is damaged":       {protocol, "$JS.API.STREAM.DELETE.reprise-link", "s"},
 	} {
 		data, _ := json.Marshal(c)
 		if _, _, err := new(node).greet(t.Context(), data); err == nil || !strings.Contains(err.Error(), want) {

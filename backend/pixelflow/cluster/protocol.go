@@ -23,14 +23,19 @@ import (
 
 // protocol is the version of all below. Its second part changes by itself when a
 // type that travels does.
-var protocol = "1-" + wire.Layout(append(parcel.Types(), reflect.TypeFor[hello](), reflect.TypeFor[job](), reflect.TypeFor[result]())...)
+var protocol = "2-" + wire.Layout(append(parcel.Types(), reflect.TypeFor[hello](), reflect.TypeFor[job](), reflect.TypeFor[result]())...)
+
+// otherVersion returns the error for a peer that speaks another protocol.
+func otherVersion(peer, its string) error {
+	return fmt.Errorf("%s runs another version of Reprise: it speaks protocol %.40q, and this program %q; use one version on all machines",
+		peer, its, protocol)
+}
 
 // The subjects. Presences and calls are JSON, so that any version can read them.
 const (
 	rollSubject     = "reprise.roll"  // asks for presences
 	presenceSubject = "reprise.here"  // carries them
 	nodeSubject     = "reprise.node." // and a name: carries calls
-	bucketName      = "reprise"       // the object store of packs of blobs
 )
 
 const (
@@ -54,7 +59,7 @@ const (
 	jobMessage                 // from the client
 	missingMessage             // the node lacks these hashes; it may say so several times
 	blobMessage                // here is a live blob
-	packMessage                // the object of this name holds fixed ones
+	packMessage                // these parts make up a pack of fixed ones
 	doneMessage                // that is all of them
 	shadowMessage              // the node's shadow maps, and in answer everyone's
 	regionMessage              // a region's number and fragments
@@ -133,16 +138,17 @@ func openQueue(ctx context.Context, js jetstream.JetStream) (jetstream.Consumer,
 func queueSubject() string { return "reprise.frames." + protocol }
 
 // connect returns a connection that outlasts restarts of a server with JetStream.
-func connect(ctx context.Context, address, name string, options []nats.Option) (*nats.Conn, jetstream.JetStream, error) {
+func connect(ctx context.Context, address, name string, patience time.Duration, options []nats.Option) (*nats.Conn, jetstream.JetStream, error) {
 	address = cmp.Or(address, nats.DefaultURL)
 	conn, err := nats.Connect(address, append([]nats.Option{
 		nats.Name(name), nats.MaxReconnects(-1), nats.ReconnectWait(200 * time.Millisecond),
+		nats.FlusherTimeout(patience), nats.ReconnectOnFlusherError(), // for a server that has stopped reading
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // links notice what is lost
 	}, options...)...)
 	if err != nil {
 		return nil, nil, fmt.Errorf("cannot use the NATS server at %s: %w", hosts(address), scrub(err))
 	}
-	ctx, cancel := context.WithTimeout(ctx, defaultPatience)
+	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	js, err := jetstream.New(conn)
 	if err == nil {

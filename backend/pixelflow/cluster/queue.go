@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -21,14 +22,11 @@ func (r *Renderer) queue() error {
 	lists, blobs := make([]parcel.List, 1), sync.OnceValue(r.packer.Blobs)
 	r.packer.Deal([]string{""}, lists)
 	return r.retry(func() error {
-		w, data, err := r.newWorker(r.cluster.ctx, lists[0], true)
+		w, err := r.post(lists[0])
 		if err != nil {
 			return err
 		}
 		defer w.link.Close()
-		if err := r.post(w, data); err != nil {
-			return err
-		}
 		if err = w.finish(r.cluster.ctx, blobs, nil); err == nil {
 			err = r.deliver(&w.result)
 		}
@@ -44,28 +42,79 @@ func (r *Renderer) queue() error {
 	})
 }
 
-// post queues a call and starts its job, waiting as long as there are nodes. It
-// queues the call again now and then, which the server ignores unless it has lost it.
-func (r *Renderer) post(w *worker, data []byte) error {
-	c := r.cluster
+// errCallLost says that a call has left the queue, and no node's hello has come. The
+// call expired, or the server restarted, or the hello came during a break.
+var errCallLost = errors.New("the call was lost")
+
+// post queues a call and starts its job, waiting as long as there are nodes. A call
+// that is lost is made again with a new link, so that a node which did take it
+// finds the old one gone and is free at once.
+func (r *Renderer) post(list parcel.List) (*worker, error) {
 	for {
-		if _, err := c.await(c.ctx, 1); err != nil {
-			return err
+		w, call, err := r.newWorker(r.cluster.ctx, list, true)
+		if err != nil {
+			return nil, err
 		}
-		ctx, cancel := context.WithTimeout(c.ctx, c.config.Patience)
-		_, err := c.js.Publish(ctx, queueSubject(), data, jetstream.WithMsgID(w.link.Inbox()), jetstream.WithRetryAttempts(0))
-		if errors.Is(err, jetstream.ErrNoStreamResponse) {
-			if _, err = openQueue(ctx, c.js); err == nil {
-				_, err = c.js.Publish(ctx, queueSubject(), data, jetstream.WithMsgID(w.link.Inbox()))
-			}
+		err = r.callQueue(w, call)
+		if err == nil {
+			return w, nil
 		}
-		if cancel(); err != nil {
-			return fmt.Errorf("%w with the work queue: %w", link.ErrBroken, err)
+		w.link.Close()
+		if !errors.Is(err, errCallLost) {
+			return nil, err
 		}
+	}
+}
+
+// callQueue queues w's call, and starts w's job on the node that takes it.
+func (r *Renderer) callQueue(w *worker, call []byte) error {
+	c := r.cluster
+	if _, err := c.await(c.ctx, 1); err != nil {
+		return err
+	}
+	place, err := c.enqueue(call)
+	if err != nil {
+		return fmt.Errorf("%w with the work queue: %w", link.ErrBroken, err)
+	}
+	for {
 		if err := w.start(c.ctx, r.lists); !errors.Is(err, errNoAnswer) {
 			return err
 		}
+		if _, err := c.await(c.ctx, 1); err != nil {
+			return err
+		}
+		if !c.isQueued(call, place) {
+			return errCallLost
+		}
 	}
+}
+
+// enqueue puts a call in the work queue, and returns its sequence number there.
+func (c *Cluster) enqueue(call []byte) (uint64, error) {
+	ctx, cancel := context.WithTimeout(c.ctx, c.config.Patience)
+	defer cancel()
+	ack, err := c.js.Publish(ctx, queueSubject(), call, jetstream.WithRetryAttempts(0))
+	if errors.Is(err, jetstream.ErrNoStreamResponse) {
+		if _, err = openQueue(ctx, c.js); err == nil {
+			ack, err = c.js.Publish(ctx, queueSubject(), call)
+		}
+	}
+	if err != nil {
+		return 0, err
+	}
+	return ack.Sequence, nil
+}
+
+// isQueued reports whether a call is known to be still waiting for a node.
+func (c *Cluster) isQueued(call []byte, sequence uint64) bool {
+	ctx, cancel := context.WithTimeout(c.ctx, c.config.Patience)
+	defer cancel()
+	stream, err := c.js.Stream(ctx, queueName())
+	if err != nil {
+		return false
+	}
+	m, err := stream.GetMsg(ctx, sequence)
+	return err == nil && bytes.Equal(m.Data, call)
 }
 
 // deliver copies a whole picture into the viewport.

@@ -1,16 +1,14 @@
 package cluster
 
 import (
-	"context"
 	"encoding/binary"
 	"fmt"
-	"io"
 	"slices"
-	"time"
 	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/packs"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/share"
@@ -105,10 +103,10 @@ func (t *task) takeSupplies(load *parcel.Load) error {
 			return err
 		case m.Kind == blobMessage:
 			blobs = [][]byte{m.Data}
-		case m.Kind != packMessage || !validName.Match(m.Data):
+		case m.Kind != packMessage:
 			return wire.ErrDamaged
 		default:
-			if blobs, err = t.fetch(string(m.Data)); err != nil {
+			if blobs, err = t.fetch(m.Data); err != nil {
 				return err
 			}
 		}
@@ -120,28 +118,20 @@ func (t *task) takeSupplies(load *parcel.Load) error {
 	}
 }
 
-// fetch returns the blobs of a pack in the object store.
-func (t *task) fetch(name string) (blobs [][]byte, err error) {
-	ctx, cancel := context.WithTimeout(t.link.Context(), transferTime)
-	defer cancel()
-	broken := func(err error) error { return fmt.Errorf("%w with the object store: %w", link.ErrBroken, err) }
-	bucket, err := t.node.js.ObjectStore(ctx, bucketName)
+// fetch returns the blobs of the pack that a message describes.
+func (t *task) fetch(message []byte) (blobs [][]byte, err error) {
+	var parts []packs.Part
+	if err := wire.Unmarshal(message, &parts, nil); err != nil {
+		return nil, err
+	}
+	if limit := t.node.store.Limit; packs.Size(parts) > limit {
+		return nil, fmt.Errorf("its share of the scene does not fit its cache of %d MB", limit>>20)
+	}
+	pack, err := t.node.packs.Get(t.link.Context(), parts)
 	if err != nil {
-		return nil, broken(err)
+		return nil, fmt.Errorf("%w with the store of packs: %w", link.ErrBroken, err)
 	}
-	object, err := bucket.Get(ctx, name)
-	if err != nil {
-		return nil, broken(err)
-	}
-	defer object.Close()
-	data, err := io.ReadAll(io.LimitReader(object, t.node.store.Limit+1))
-	switch {
-	case err != nil:
-		return nil, broken(err)
-	case int64(len(data)) > t.node.store.Limit:
-		return nil, fmt.Errorf("its share of the scene does not fit its cache of %d MB", t.node.store.Limit>>20)
-	}
-	err = wire.Unmarshal(data, &blobs, nil)
+	err = wire.Unmarshal(pack, &blobs, nil)
 	return blobs, err
 }
 
@@ -245,6 +235,3 @@ func (t *task) shareShadows(e *easel, maps [][]float32) error {
 	}
 	return share.MergeDepths(maps, m.Data)
 }
-
-// transferTime limits the moving of one pack.
-const transferTime = 2 * time.Minute

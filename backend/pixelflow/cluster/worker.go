@@ -21,7 +21,7 @@ type worker struct {
 	job     job
 	list    parcel.List
 	sent    sentList // the last list that the node is known to have been sent
-	packed  int64    // bytes that went through the object store
+	packed  int64    // bytes that went through the store of packs
 
 	regions map[uint32][]byte
 	result  result
@@ -113,6 +113,7 @@ func (w *worker) readResult(data []byte) error {
 	case err != nil || w.result.Error == "":
 		return err
 	case w.result.Retry:
+		w.cluster.packs.Forget() // the server may have lost one
 		return fmt.Errorf("%w: it said: %s", link.ErrBroken, w.result.Error)
 	}
 	return errors.New(w.result.Error)

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -80,7 +81,7 @@ func Open(ctx context.Context, conn *nats.Conn, peer string, patience time.Durat
 		l.peer.Store(&peer)
 	}
 	l.ctx, l.fail = context.WithCancelCause(ctx)
-	if l.sub, err = conn.Subscribe(conn.NewInbox(), l.handle); err == nil {
+	if l.sub, err = conn.Subscribe(conn.NewInbox()+inboxSuffix, l.handle); err == nil {
 		err = l.sub.SetPendingLimits(-1, int(min(limit, math.MaxInt32)))
 	}
 	if err != nil {
@@ -90,6 +91,16 @@ func Open(ctx context.Context, conn *nats.Conn, peer string, patience time.Durat
 	go l.beat()
 	return l, nil
 }
+
+// inboxSuffix ends the subject of every link. The start is the user's to choose, with
+// [nats.CustomInboxPrefix].
+const inboxSuffix = ".reprise-link"
+
+var inboxPattern = regexp.MustCompile(`^[^\s*>$][^\s*>]{0,300}` + regexp.QuoteMeta(inboxSuffix) + `$`)
+
+// IsInbox reports whether subject is a link's. It keeps a caller from turning a link's
+// messages on another service, or on the server's own subjects, which start with $.
+func IsInbox(subject string) bool { return inboxPattern.MatchString(subject) }
 
 // Inbox returns the subject that the peer writes to.
 func (l *Link) Inbox() string { return l.sub.Subject }
