@@ -5,6 +5,7 @@ package window
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 	"runtime"
 
@@ -23,8 +24,12 @@ func CheckDisplay() error {
 	return nil
 }
 
-// Run opens a window on a pipe, whose frames it keeps at the window's size, and calls
-// app between Sync and Frame for each. That may read ebiten's input, and may be nil.
+// Run opens a window on a pipe, and calls app between Sync and Frame for each frame.
+// That may read ebiten's input, and may be nil.
+//
+// The window starts at the pipe's size, taken as points. Frames then follow the window's
+// size in the display's pixels, so on a display of double density they are twice as wide.
+//
 // Run returns when the window is closed, ctx is done or the pipe fails. It must be
 // called on the main goroutine, and only once in a process.
 func Run(ctx context.Context, title string, pipe *mp.Pipe, app func(mp.Tick)) error {
@@ -63,7 +68,13 @@ func (g *game) Update() error {
 
 func (g *game) Draw(screen *ebiten.Image) { g.picture.Draw(screen) }
 
+// Layout gives the pipe a pixel for each of the display's.
 func (g *game) Layout(width, height int) (int, int) {
-	_ = g.pipe.Resize(width, height) // a size that no frame can have is ignored
+	scale := 1.0
+	if monitor := ebiten.Monitor(); monitor != nil { // it is nil while none is plugged in
+		scale = monitor.DeviceScaleFactor()
+	}
+	pixels := func(points int) int { return int(math.Ceil(float64(points) * scale)) }
+	_ = g.pipe.Resize(pixels(width), pixels(height)) // a size that no frame can have is ignored
 	return g.pipe.Size().X, g.pipe.Size().Y
 }
