@@ -199,7 +199,7 @@ func (v *viewer) drawHelp(window image.Rectangle) {
 	r = r.Inset(16)
 	heading := pad(ui.CutTop(&r, 36), 8)
 	l.Text(ui.CutLeft(&heading, 60), ui.Left, ui.Title, ui.Bright, "Keys")
-	l.Text(heading, ui.Right, ui.Body, ui.Dim, "Shift steps a choice back. Drop a file on the window to open it.")
+	l.Text(heading, ui.Right, ui.Body, ui.Dim, "Shift steps a choice back. "+v.display.hint())
 	ui.CutTop(&r, 8)
 	r = l.Scroll(r, rows*line, &v.helpScroll)
 	for _, lines := range columns {

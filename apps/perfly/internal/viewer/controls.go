@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hajimehoshi/ebiten/v2"
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/motion"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
@@ -33,7 +32,7 @@ func (v *viewer) defineControls() {
 			action("Snapshot", "X", v.snapshot),
 			action("Record a flight", "F5", v.toggleRecording),
 			action("Play it", "F6", v.togglePlayback),
-			action("Full screen", "F11", func() { ebiten.SetFullscreen(!ebiten.IsFullscreen()) }),
+			action("Full screen", "F11", v.display.toggleFullScreen),
 			action("Close, or quit", "Esc", v.escape),
 		}},
 	}
@@ -55,7 +54,7 @@ func (v *viewer) escape() {
 	case v.selection.path != nil:
 		v.choose(nil)
 	default:
-		v.quit = true
+		v.display.quit()
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/hajimehoshi/ebiten/v2"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -71,7 +70,7 @@ func (v *viewer) finishLoad() {
 		v.warnings = append(v.warnings, l.name+" has nothing to draw")
 	}
 	v.start()
-	ebiten.SetWindowTitle(l.name + " - perfly")
+	v.display.setTitle(l.name + " - perfly")
 }
 
 // show replaces the world, and forgets all that referred to the old one.

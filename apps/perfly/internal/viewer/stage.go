@@ -6,7 +6,6 @@ import (
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
-	"github.com/reprise3d/reprise/apps/window"
 	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pr"
@@ -20,10 +19,10 @@ type stage struct {
 	world    *world.World
 	failed   bool
 	// previous is shown until picture has a frame.
-	picture, previous *window.Picture
+	picture, previous picture
 }
 
-func (s *stage) shown() *window.Picture {
+func (s *stage) shown() picture {
 	if s.picture.Frame() == nil && s.previous != nil {
 		return s.previous
 	}
@@ -64,7 +63,7 @@ func (v *viewer) restage() error {
 		next.previous = old.shown()
 	}
 	next.pipe = mp.NewPipe(next.renderer, mp.Config{Mode: v.Mode, Pager: v.world.Pager()})
-	next.picture, v.channels = window.NewPicture(next.pipe), nil
+	next.picture, v.channels = v.display.newPicture(next.pipe), nil
 	for range v.Channels {
 		v.channels = append(v.channels, next.pipe.NewChannel(v.world.Scene))
 	}

@@ -1,16 +1,15 @@
-// Package viewer is perfly's window. Ebiten's Update is the pipe's APP: it reads the
-// input, describes the panel, and starts a frame if anything has changed.
+// Package viewer is perfly's viewer, in a window or in a browser. Its update is the
+// pipe's APP: it takes the input, describes the panel, and starts a frame if anything
+// has changed.
 package viewer
 
 import (
 	"context"
 	"image"
 	"io"
-	"math"
 	"time"
 
 	"github.com/go-gl/mathgl/mgl64"
-	"github.com/hajimehoshi/ebiten/v2"
 	"github.com/reprise3d/reprise/apps/perfly/internal/motion"
 	"github.com/reprise3d/reprise/apps/perfly/internal/ui"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
@@ -45,7 +44,8 @@ type Options struct {
 
 type viewer struct {
 	Options
-	ctx context.Context
+	ctx     context.Context
+	display display
 
 	world   *world.World
 	box     pr.Box
@@ -80,24 +80,16 @@ type viewer struct {
 	trouble             error
 	warnings            []string
 
-	size     image.Point // of the window, in points
-	scale    float64
-	picture  image.Rectangle
-	last     time.Time
-	repaint  bool
-	quit     bool
-	uploaded map[*ui.Layer]*upload
+	size    image.Point // of the display, in points
+	scale   float64
+	picture image.Rectangle
+	last    time.Time
+	repaint bool
 }
 
-// An upload is a layer's picture as ebiten holds it.
-type upload struct {
-	image   *ebiten.Image
-	version int
-}
-
-// Run shows the files until the window is closed or ctx is done.
-func Run(ctx context.Context, files []string, o Options) error {
-	v := &viewer{Options: o, ctx: ctx, scale: 1, last: time.Now(), uploaded: map[*ui.Layer]*upload{}}
+// newViewer returns a viewer that has begun to load the files.
+func newViewer(ctx context.Context, files []string, o Options, d display) (*viewer, error) {
+	v := &viewer{Options: o, ctx: ctx, display: d, scale: 1, last: time.Now()}
 	v.size, v.picture = o.Size.Add(image.Pt(panelWidth, 0)), image.Rectangle{Max: o.Size}
 	v.rig.Hit, v.rig.Collide, v.rig.FOV = v.hit, true, o.Look.FOV
 	for _, m := range motionModels {
@@ -109,70 +101,51 @@ func Run(ctx context.Context, files []string, o Options) error {
 	v.defineControls()
 	v.show(world.New("perfly"), pr.EmptyBox())
 	if err := v.restage(); err != nil {
-		return err
+		return nil, err
 	}
-	defer func() {
-		v.cancelLoad()
-		v.stage.close()
-		v.world.Close()
-	}()
 	v.open(files)
-
-	if monitor := ebiten.Monitor(); monitor != nil {
-		if width, height := monitor.Size(); width > 0 {
-			v.size = image.Pt(min(v.size.X, width), min(v.size.Y, height))
-		}
-	}
-	ebiten.SetWindowTitle("perfly")
-	ebiten.SetWindowSize(v.size.X, v.size.Y)
-	ebiten.SetWindowSizeLimits(panelWidth+64, 200, -1, -1)
-	ebiten.SetWindowResizingMode(ebiten.WindowResizingModeEnabled)
-	ebiten.SetScreenClearedEveryFrame(false)
-	ebiten.SetTPS(ebiten.SyncWithFPS)
-	return ebiten.RunGame(v)
+	return v, nil
 }
 
-// Layout gives the screen a pixel for each of the display's.
-func (v *viewer) Layout(width, height int) (int, int) {
-	size, scale := image.Pt(width, height), ebiten.Monitor().DeviceScaleFactor()
-	if size != v.size || scale != v.scale {
-		v.size, v.scale, v.stale, v.repaint = size, scale, true, true
-	}
-	return int(math.Ceil(float64(width) * scale)), int(math.Ceil(float64(height) * scale))
+func (v *viewer) close() {
+	v.cancelLoad()
+	v.stage.close()
+	v.world.Close()
 }
 
-// Update is one tick of the window.
-func (v *viewer) Update() error {
-	now := time.Now()
-	in := input{now: now, seconds: min(now.Sub(v.last).Seconds(), 0.25), size: v.size, scale: v.scale}
-	v.last = now
-	in.readMouse()
-	in.readKeys()
-	in.readDrops()
+// update is one tick of the display. It reports whether it started a frame, and sets
+// repaint if there is something new to show.
+func (v *viewer) update(in *input) (busy bool) {
+	in.now = time.Now()
+	in.seconds = min(in.now.Sub(v.last).Seconds(), 0.25)
+	v.last = in.now
+	if in.size != v.size || in.scale != v.scale {
+		v.size, v.scale = in.size, in.scale
+		v.stale, v.repaint = true, true
+	}
 	if len(in.dropped) > 0 {
 		v.drop(in.dropped)
 	}
 	for _, key := range in.keys {
 		v.press(key, in.shift)
 	}
-	if v.quit || v.ctx.Err() != nil {
-		return ebiten.Termination
-	}
 	v.finishLoad()
-	v.watch(now)
-	v.describe(&in)
-	v.moveCamera(&in)
+	v.watch(in.now)
+	v.describe(in)
+	v.moveCamera(in)
 	v.animate(in.seconds)
 
-	busy := v.frame()
+	busy = v.frame()
+	v.takeFrames()
+	return busy
+}
+
+// takeFrames takes what the pipe has finished.
+func (v *viewer) takeFrames() {
 	if v.stage.picture.Update() {
 		v.repaint = true
-		v.meter.note(v.stage.picture.Frame(), now)
+		v.meter.note(v.stage.picture.Frame(), time.Now())
 	}
-	if !busy && !v.repaint {
-		time.Sleep(25 * time.Millisecond)
-	}
-	return nil
 }
 
 func (v *viewer) watch(now time.Time) {
@@ -204,39 +177,4 @@ func (v *viewer) describe(in *input) {
 		v.drawHelp(all)
 	}
 	v.repaint = v.ui.End() || v.repaint
-}
-
-// Draw leaves the screen alone unless it has changed, so that an idle window is cheap.
-func (v *viewer) Draw(screen *ebiten.Image) {
-	if !v.repaint {
-		return
-	}
-	if v.repaint = false; v.stage.picture.Frame() == nil && v.stage.previous == nil {
-		screen.Fill(ui.Ground)
-	}
-	v.stage.shown().Draw(screen.SubImage(v.ui.Pixels(v.picture)).(*ebiten.Image))
-	for _, l := range v.ui.Layers() {
-		if l.Image == nil || l.Image.Rect.Empty() {
-			continue
-		}
-		var options ebiten.DrawImageOptions
-		options.GeoM.Translate(float64(l.Image.Rect.Min.X), float64(l.Image.Rect.Min.Y))
-		screen.DrawImage(v.upload(l), &options)
-	}
-}
-
-func (v *viewer) upload(l *ui.Layer) *ebiten.Image {
-	u, size := v.uploaded[l], l.Image.Rect.Size()
-	if u == nil || u.image.Bounds().Size() != size {
-		if u != nil {
-			u.image.Deallocate()
-		}
-		u = &upload{ebiten.NewImage(size.X, size.Y), -1}
-		v.uploaded[l] = u
-	}
-	if u.version != l.Version {
-		u.image.WritePixels(l.Image.Pix)
-		u.version = l.Version
-	}
-	return u.image
 }
