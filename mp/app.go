@@ -69,10 +69,14 @@ func (p *Pipe) Sync(ctx context.Context) (Tick, error) {
 		seconds = start.Sub(a.epoch).Seconds()
 		p.ledger.recordMissed(missed)
 	}
-	if a.tick = (Tick{a.count, seconds, seconds - a.tick.Seconds}); a.count == 0 {
+	a.tick = Tick{Number: a.count, Seconds: seconds, Delta: seconds - a.tick.Seconds}
+	if a.count == 0 {
 		a.tick.Delta = 0
 	}
-	a.count, a.synced, a.start, a.task = a.count+1, true, time.Now(), appStage.begin()
+	a.count++
+	a.synced = true
+	a.start = time.Now()
+	a.task = appStage.begin()
 	return a.tick, nil
 }
 
@@ -138,6 +142,7 @@ func (p *Pipe) update(ctx context.Context) error {
 	for _, c := range a.channels {
 		if scene := c.Resolved().Scene; scene != nil && !slices.Contains(a.scenes, scene) {
 			a.scenes = append(a.scenes, scene)
+			scene.Logger = p.log.Logger
 			scene.App(a.tick.Number, a.tick.Seconds)
 		}
 	}
@@ -151,35 +156,68 @@ func (p *Pipe) update(ctx context.Context) error {
 
 // publish captures p's channels in a job for dispatch, unless the frame is dropped.
 func (p *Pipe) publish(ctx context.Context) error {
-	a, timing := &p.leader.app, p.leader.config.Timing
-	if timing.Stress = p.config.Timing.Stress; p.stepped() {
-		timing.Phase, timing.Stress = FreeRun, StressFilter{}
+	a := &p.leader.app
+	timing := p.timing()
+	level := p.ledger.stressLevel()
+	stats := FrameStats{
+		Number:     a.tick.Number,
+		App:        Span{a.start, time.Now()},
+		Stress:     timing.Stress.stress(level),
+		Resolution: timing.Stress.resolution(level),
 	}
-	stats := FrameStats{Number: a.tick.Number, App: Span{a.start, time.Now()}, Stress: p.Stats().Stress}
-	stats.Resolution = timing.Stress.resolution(stats.Stress)
+	if p.rendererLock.pipes.Load() > 1 {
+		p.log.Warn("two open pipes have the same renderer, and must take turns with it; give each its own")
+	}
 
-	var frame *Frame
-	var err error
-	room := p.config.Mode.Latency() - 1
-	if !p.keepsTime() {
-		err = p.await(ctx, room) // there is room already, unless the last call was cancelled
-	}
-	if err == nil && p.inFlight() <= room {
-		frame, err = p.pool.get(ctx, p.Size(), p.stepped())
-	}
+	frame, err := p.admit(ctx)
 	if frame == nil {
 		stats.Dropped = true
-		p.ledger.record(&stats, timing.Stress)
+		p.backlog.dropped = stats.Number + 1
+		p.ledger.record(&stats, timing.Stress, level)
 		return err
 	}
+	frame.Tick = a.tick
+	frame.Stats = stats
 
 	j := p.idle[len(p.idle)-1]
-	frame.Tick, frame.Stats = a.tick, stats
-	j.frame, j.mode, j.timing, j.grid, j.deliver = frame, p.config.Mode, timing, a.pacer.grid, p.wanted
-	j.size, j.paced = scalePoint(p.Size(), stats.Resolution), timing.Phase != FreeRun || timing.Rate > 0
+	j.frame = frame
+	j.mode = p.config.Mode
+	j.timing, j.level = timing, level
+	j.grid = a.pacer.grid
+	j.size = scalePoint(p.Size(), stats.Resolution)
+	j.paced = timing.Phase != FreeRun || timing.Rate > 0
+	j.deliver = p.wanted.Load()
+	if !j.deliver {
+		p.discarded.Store(true)
+	}
 	p.capture(j)
 	frame.Stats.App.End = time.Now()
 	return nil
+}
+
+// timing returns the leader's rate and phase, with p's own stress filter. A stepped
+// run has neither phase nor stress.
+func (p *Pipe) timing() Timing {
+	t := p.leader.config.Timing
+	if p.stepped() {
+		return Timing{Rate: t.Rate}
+	}
+	t.Stress = p.config.Timing.Stress
+	t.check(p.log)
+	return t
+}
+
+// admit returns the frame to draw into, or nil if this one is to be dropped.
+func (p *Pipe) admit(ctx context.Context) (*Frame, error) {
+	room := p.config.Mode.Latency() - 1
+	if p.keepsTime() {
+		if p.inFlight() > room || p.backlog.behind() {
+			return nil, nil
+		}
+	} else if err := p.await(ctx, room); err != nil { // there is room already, unless the last call was cancelled
+		return nil, err
+	}
+	return p.takeFrame(ctx)
 }
 
 func scalePoint(p image.Point, k float64) image.Point {

@@ -2,6 +2,7 @@ package mp
 
 import (
 	"fmt"
+	"log/slog"
 	"runtime"
 	"slices"
 	"strings"
@@ -39,6 +40,10 @@ type Config struct {
 	// channels of its own. The leader's Frame, Flush and Close act on it too, and
 	// the leader's Time, Isect, Pager, rate and phase stand for its own.
 	Leader *Pipe
+
+	// Logger is warned, once each, of mistakes that do not stop the pipe, such as
+	// frames that are never released or a light with no direction: [slog.Default].
+	Logger *slog.Logger
 }
 
 // Steps returns a [Config.Time] that advances by the same seconds each frame.

@@ -35,6 +35,8 @@ type Pager struct {
 	builds []*build // in order of request; those that have started come first
 	busy   sync.WaitGroup
 	stats  PagerStats
+	holds  []*Hold
+	pipes  int // the open ones that it serves
 
 	// The frame in hand, which frames counts.
 	frames   uint64

@@ -83,3 +83,31 @@ func ExamplePager_NewLOD() {
 	// 1000 false
 	// 100 true
 }
+
+// An 84-pixel camera is too coarse to want the tile under it, so the rover holds it.
+func ExamplePager_Hold() {
+	pager := mp.NewPager(mp.PagerConfig{})
+	defer pager.Close()
+	ground, err := pager.NewLOD(mp.Tile{
+		Bound: pr.Sphere{Radius: 71},
+		Range: 200,
+		Load:  func(context.Context) (pf.Node, error) { return painted(builder.Grid(100, 100, 1, 1), 0, 1, 0), nil },
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	rover := mgl64.Vec3{30, 10, 1.5}
+	camera := pf.NewChannel(pf.NewScene(ground))
+	camera.SetView(rover, 0, 0, 0)
+
+	hold := pager.Hold(rover, 20) // in later frames, set hold.Center
+	defer hold.Release()
+	config := mp.Config{Width: 84, Height: 84, Pager: pager, Isect: func(_ mp.Tick, now *pf.Snapshot) {
+		height, _ := now.HeightAboveTerrain(rover, pf.Query{})
+		fmt.Printf("%.1f above the ground\n", height)
+	}}
+	if _, err := mp.Render(context.Background(), renderer(1), config, camera); err != nil {
+		log.Fatal(err)
+	}
+	// Output: 1.5 above the ground
+}

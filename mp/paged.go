@@ -16,8 +16,9 @@ import (
 type Tile struct {
 	// Bound holds all that Load makes. Its centre is the one that range is measured to.
 	Bound pr.Sphere
-	// Range is that within which the tile is drawn, as for a [pf.LOD]. Loading
-	// starts a quarter further out.
+	// Range is that within which the tile is drawn, as for a [pf.LOD]: it is not in
+	// world units, but shrinks with the picture. Loading starts a quarter further out.
+	// To load tiles by distance alone, use a [Hold].
 	Range float64
 	// Load makes the tile, which may hold PagedLODs of its own.
 	Load BuildFunc
@@ -38,7 +39,8 @@ type PagedLOD struct {
 
 	seen   uint64     // the last frame in which APP reached it
 	matrix mgl64.Mat4 // to the world, then
-	depth  float64    // its least range then, as a share of the tile's
+	depth  float64    // its least range then, as a share of the tile's; negative if it was held
+	pinned bool       // whether a hold has it drawn at every range
 
 	loaded pf.Node
 	bytes  int64 // as last loaded
@@ -59,6 +61,10 @@ func (p *Pager) NewLOD(t Tile) (*PagedLOD, error) {
 	n.SetCenter(t.Bound.Center)
 	n.SetBound(t.Bound)
 	n.SetCallbacks(pf.App, pf.Callbacks{Pre: func(t *pf.Traversal) pf.Result {
+		if p.pipes == 0 {
+			t.Warn("a PagedLOD's tile will never load, because its pager serves no pipe; set Config.Pager")
+			return pf.Continue
+		}
 		n.visit(t.Matrix)
 		return pf.Continue
 	}})
@@ -81,20 +87,44 @@ func (p *Pager) begin(channels []*pf.Channel) {
 func (n *PagedLOD) visit(m mgl64.Mat4) {
 	p := n.pager
 	listed := n.need() < prefetch
-	if n.seen != p.frames {
-		n.seen, n.depth = p.frames, math.Inf(1)
+	firstVisit := n.seen != p.frames
+	if firstVisit {
+		n.seen = p.frames
+		n.depth = math.Inf(1)
 	}
 	for _, c := range p.channels {
 		if depth := c.LODRange(n.tile.Bound.Center, m) / n.tile.Range; depth < n.depth {
 			n.depth, n.matrix = depth, m
 		}
 	}
+	pin := n.pinned && !firstVisit
+	for _, h := range p.holds {
+		depth := h.depth(n.tile.Bound.Transform(m))
+		if depth < n.depth {
+			n.depth, n.matrix = depth, m
+		}
+		pin = pin || h.Draw && depth < 0
+	}
+	n.pin(pin)
 	switch {
 	case n.depth >= prefetch:
 		n.err = nil
 	case !listed && n.loaded == nil && n.cancel == nil && n.err == nil:
 		p.wanted = append(p.wanted, n)
 	}
+}
+
+// pin says whether n's tile is drawn at every range, or only within its own.
+func (n *PagedLOD) pin(pinned bool) {
+	if pinned == n.pinned {
+		return
+	}
+	n.pinned = pinned
+	end := n.tile.Range
+	if pinned {
+		end = math.Inf(1)
+	}
+	_ = n.SetRanges(0, end, math.Inf(1)) // they rise
 }
 
 // need returns a number that is less the more n's tile is needed.

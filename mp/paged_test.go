@@ -3,6 +3,7 @@ package mp_test
 import (
 	"context"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -168,5 +169,42 @@ func TestMemoryStaysFlatOverALongRun(t *testing.T) {
 	}
 	if s := r.pager.Stats(); heap[4]-heap[1] > 1<<20 || s.Bytes > 4*tileBytes || s.Evicted < uint64(frames/100) {
 		t.Errorf("the heap went through %v, with %+v", heap, s)
+	}
+}
+
+func TestHoldLoadsTheGroundFarFromAnyCamera(t *testing.T) {
+	r := newRoad(9, 3, mp.Config{Time: mp.Steps(1)}, atOnce)
+	defer r.close()
+	vehicle := mgl64.Vec3{71, 0, 2}
+	hold := r.pager.Hold(vehicle, 2)
+
+	// The bounds of tiles 7 and 8 are within reach. The camera gets what budget is left.
+	if got := r.step(t, 0); !slices.Equal(got, []int{0, 7, 8}) {
+		t.Errorf("tiles %v are loaded", got)
+	}
+	now := r.channel.Scene.Snapshot()
+	defer now.Release()
+	if height, ok := now.HeightAboveTerrain(vehicle, pf.Query{}); !ok || math.Abs(height-2) > 1e-9 {
+		t.Errorf("the vehicle is %g above the ground (%v), want 2", height, ok)
+	}
+	hold.Center[0] = 39
+	if got := r.step(t, 0); !slices.Equal(got, []int{0, 3, 4}) {
+		t.Errorf("once the hold has moved, tiles %v are loaded", got)
+	}
+	hold.Release()
+	if got := r.step(t, 10); !slices.Equal(got, []int{0, 1, 2}) {
+		t.Errorf("once the hold is released, tiles %v are loaded", got)
+	}
+}
+
+func TestHoldCanDrawItsTilesBeyondTheirRange(t *testing.T) {
+	r := newRoad(1, 9, mp.Config{Time: mp.Steps(1)}, atOnce)
+	defer r.close()
+	r.channel.LODScale = 1 // so that the picture is too small for any tile
+	hold := r.pager.Hold(mgl64.Vec3{}, 1)
+	r.goTo(0)
+	got := film(t, r.Pipe, 3, func(f mp.Tick) { hold.Draw = f.Number == 1 }, func(f *mp.Frame) uint8 { return f.NRGBAAt(8, 8).A })
+	if !slices.Equal(got, []uint8{0, 255, 0}) {
+		t.Errorf("the ground's opacity is %v", got)
 	}
 }

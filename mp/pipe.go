@@ -6,9 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 
+	"github.com/reprise3d/reprise/internal/warn"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -20,6 +23,7 @@ var ErrClosed = errors.New("the pipe is closed")
 // the goroutine that changes the scene, unless they say otherwise.
 type Pipe struct {
 	config   Config
+	log      *warn.Log
 	renderer pr.Renderer
 	channels []*pf.Channel
 	leader   *Pipe   // itself, if it follows none
@@ -27,10 +31,16 @@ type Pipe struct {
 	closed   bool
 	app      app
 
-	ledger   ledger
-	pool     pool
-	finished chan *Frame
-	wanted   bool // whether the program reads finished
+	ledger    ledger
+	pool      pool
+	finished  chan *Frame
+	wanted    atomic.Bool // whether the program reads finished
+	discarded atomic.Bool // whether a frame was started before it did
+
+	rendererLock *rendererLock
+	backlog      backlog
+	shortage     shortage
+	stall        sleeper // times a stepped run's wait for a frame
 
 	// Jobs go from idle through the queues and come back on done.
 	idle                 []*job
@@ -52,13 +62,24 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	}
 	buffers := min(max(c.Buffers, 1), maxBuffers)
 	p := &Pipe{
-		config: c, renderer: r, ledger: ledger{governor: newGovernor()},
-		pool: pool{taken: make(chan struct{}, buffers), outputs: c.Outputs}, finished: make(chan *Frame, buffers),
-		toCull: make(chan *job, maxLatency), toDraw: make(chan *job, maxLatency), done: make(chan *job, maxLatency),
+		config:       c,
+		log:          &warn.Log{Logger: cmp.Or(c.Logger, slog.Default())},
+		renderer:     r,
+		rendererLock: claimRenderer(r),
+		ledger:       ledger{totals: Stats{Stress: 1}, governor: newGovernor()},
+		finished:     make(chan *Frame, buffers),
+		toCull:       make(chan *job, maxLatency),
+		toDraw:       make(chan *job, maxLatency),
+		done:         make(chan *job, maxLatency),
 	}
-	if p.leader = p; c.Leader != nil {
+	p.leader = p
+	if c.Leader != nil {
 		p.leader = c.Leader.leader
+		p.log.Logger = cmp.Or(c.Logger, p.leader.log.Logger)
+	} else if c.Pager != nil {
+		c.Pager.pipes++
 	}
+	p.pool.init(buffers, c.Outputs, p.log)
 	p.leader.pipes = append(p.leader.pipes, p)
 	for range maxLatency {
 		p.idle = append(p.idle, &job{culled: make(chan struct{}, 1)})
@@ -69,7 +90,7 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	p.startIsect()
 
 	switch {
-	case r == nil:
+	case isNil(r):
 		p.fail(errors.New("the pipe has no renderer"))
 	case buffers != c.Buffers:
 		p.fail(fmt.Errorf("a pipe cannot have %d buffers; use from 1 to %d", c.Buffers, maxBuffers))
@@ -102,9 +123,15 @@ func (p *Pipe) NewChannel(scene *pf.Scene) *pf.Channel {
 }
 
 // AddChannel adds c, and sets its Size. Channels are drawn in the order in which
-// they were added, except that those with a Target come first.
+// they were added, except that those with a Target come first. A nil channel is
+// the pipe's error.
 func (p *Pipe) AddChannel(c *pf.Channel) {
-	c.Size, p.channels = p.Size(), append(p.channels, c)
+	if c == nil {
+		p.fail(errors.New("cannot add a nil channel to the pipe"))
+		return
+	}
+	c.Size = p.Size()
+	p.channels = append(p.channels, c)
 }
 
 // RemoveChannel takes c out of later frames.
@@ -144,9 +171,11 @@ func (p *Pipe) SetTiming(t Timing) { p.config.Timing = t }
 
 // Finished returns the channel on which frames arrive, in order, for any goroutine
 // to read. It is closed when the pipe is. Frames started before the first call of
-// Finished are drawn and discarded.
+// Finished are drawn and discarded, with a warning.
 func (p *Pipe) Finished() <-chan *Frame {
-	p.wanted = true
+	if !p.wanted.Swap(true) && p.discarded.Load() {
+		p.log.Warn("Pipe.Finished was first called after Frame, so the frames until then were discarded and will never arrive; call it first")
+	}
 	return p.finished
 }
 
@@ -208,13 +237,22 @@ func (p *Pipe) Close() error {
 	p.stopIsect()
 	p.stages.Wait()
 	close(p.finished)
+	p.rendererLock.unclaim(p.renderer)
+	if p.leader == p && p.config.Pager != nil {
+		p.config.Pager.pipes--
+	}
+	for _, scene := range p.app.scenes {
+		scene.Logger = nil
+	}
 	return p.Err()
 }
 
 // Render draws one frame of the channels, and sets their Size. The run is stepped,
 // at time zero unless c.Time says otherwise, so paging settles first.
 func Render(ctx context.Context, r pr.Renderer, c Config, channels ...*pf.Channel) (*pr.Frame, error) {
-	if c.Mode, c.Leader = APPCULLDRAW, nil; c.Time == nil {
+	c.Mode = APPCULLDRAW
+	c.Leader = nil
+	if c.Time == nil {
 		c.Time = Steps(0)
 	}
 	p := NewPipe(r, c)

@@ -68,6 +68,7 @@ type job struct {
 	covered bool        // whether one pass fills the frame
 	mode    Mode
 	timing  Timing
+	level   float64 // of the stress filter
 	grid    grid
 	deliver bool
 	paced   bool // whether it has a rate to keep
@@ -139,7 +140,8 @@ func (p *Pipe) cull(ctx context.Context, j *job) {
 // A drawer is what DRAW keeps from frame to frame.
 type drawer struct {
 	sleeper
-	scaler scaler
+	scaler   scaler
+	boundary time.Time // on which the last locked frame was delivered
 }
 
 // draw draws j, delivers its frame and hands j back to APP.
@@ -162,22 +164,38 @@ func (p *Pipe) draw(ctx context.Context, j *job) {
 
 	if whole = whole && p.Err() == nil; whole {
 		if j.timing.Phase == Lock {
-			_ = p.drawer.until(p.life, j.grid.next(time.Now())) // closing delivers it early
+			p.awaitBoundary(j)
 		}
 		j.measure()
-		p.ledger.record(&f.Stats, j.timing.Stress)
+		p.ledger.record(&f.Stats, j.timing.Stress, j.level)
 	}
-	if j.frame = nil; whole && j.deliver {
+	j.frame = nil
+	if whole && j.deliver {
+		p.pool.lend(f)
 		p.finished <- f // it has room for the whole pool
 	} else {
-		f.Release()
+		p.pool.takeBack(f.lease, withStages)
 	}
 	p.done <- j
+}
+
+// awaitBoundary holds a locked frame until the next boundary. If the frame before
+// took the boundary that this one could have made, it tells APP to drop a frame.
+func (p *Pipe) awaitBoundary(j *job) {
+	s := &j.frame.Stats
+	couldBeDrawn := s.App.End.Add(s.Cull.Duration() + s.Draw.Duration())
+	if !couldBeDrawn.After(p.drawer.boundary) {
+		p.backlog.late.Store(s.Number + 1)
+	}
+	p.drawer.boundary = j.grid.next(time.Now())
+	_ = p.drawer.until(p.life, p.drawer.boundary) // closing delivers it early
 }
 
 // paint draws j's passes, and reports whether it could.
 func (p *Pipe) paint(j *job) bool {
 	defer p.rescue(drawStage)
+	p.rendererLock.Lock()
+	defer p.rendererLock.Unlock()
 	f := j.frame
 	canvas := f.Frame
 	if j.size != f.Rect.Size() {

@@ -66,8 +66,14 @@ func (p *Pipe) Stats() Stats {
 	l := &p.ledger
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.totals.Stress = l.governor.stress
 	return l.totals
+}
+
+// stressLevel returns the governor's level for the next frame.
+func (l *ledger) stressLevel() float64 {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.governor.level
 }
 
 // History appends to list those of the last 256 frames that are finished or
@@ -106,19 +112,23 @@ func (p *Pipe) fail(err error) {
 	}
 }
 
-func (l *ledger) record(f *FrameStats, filter StressFilter) {
+// record enters a frame that was drawn, or dropped, at a level of the filter.
+func (l *ledger) record(f *FrameStats, filter StressFilter, level float64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.frames[f.Number%historyLength], l.end = *f, max(l.end, f.Number+1)
+	l.frames[f.Number%historyLength] = *f
+	l.end = max(l.end, f.Number+1)
 	if f.Dropped {
 		l.totals.Dropped++
 		return
 	}
-	l.totals.Drawn, l.totals.Load = l.totals.Drawn+1, f.Load
+	l.totals.Drawn++
+	l.totals.Load = f.Load
 	if f.Overrun {
 		l.totals.Overruns++
 	}
-	l.governor.observe(filter, f.Load, f.Stress)
+	l.governor.observe(filter, f.Load, level, f.Draw.End)
+	l.totals.Stress = filter.stress(l.governor.level)
 }
 
 func (l *ledger) recordIsect(number uint64, s Span) {

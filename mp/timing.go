@@ -3,7 +3,10 @@ package mp
 import (
 	"cmp"
 	"context"
+	"sync/atomic"
 	"time"
+
+	"github.com/reprise3d/reprise/internal/warn"
 )
 
 // A Phase says how frames keep to the frame rate.
@@ -19,7 +22,8 @@ const (
 	// them as soon as they are drawn. APP does not wait for a stage on another
 	// goroutine: frames that an overrun leaves no room for are dropped.
 	Float
-	// Lock is like Float, but also delivers frames only on those boundaries.
+	// Lock is like Float, but also delivers frames only on those boundaries. If an
+	// overrun leaves later frames a boundary behind, one is dropped to catch up.
 	Lock
 )
 
@@ -33,10 +37,24 @@ func (p *Phase) UnmarshalText(text []byte) error { return parseName(p, "phase", 
 
 // Timing says how a real-time run holds its frame rate.
 type Timing struct {
-	// Rate is the target, in frames a second: 60.
+	// Rate is the target, in frames a second: 60. It paces frames only in a Phase
+	// other than FreeRun, which is the zero Phase.
 	Rate   float64
 	Phase  Phase
 	Stress StressFilter
+}
+
+// check warns of settings that cannot do what they seem to ask for.
+func (t Timing) check(log *warn.Log) {
+	if t.Phase > Lock {
+		log.Warn("Timing.Phase is not one of the phases, and acts as Float")
+	}
+	if t.Rate > 0 && t.Phase == FreeRun && !t.Stress.on() {
+		log.Warn("Timing.Rate does not pace frames while Phase is FreeRun; set Phase to Limit, Float or Lock")
+	}
+	if t.Stress.scalesFrames() && !t.Stress.on() {
+		log.Warn("StressFilter.MinResolution does nothing unless Max is above 1")
+	}
 }
 
 func (t Timing) period() time.Duration {
@@ -103,15 +121,36 @@ func (s *sleeper) until(ctx context.Context, t time.Time) error {
 	if d <= 0 {
 		return ctx.Err()
 	}
+	select {
+	case <-s.after(d):
+		return nil
+	case <-ctx.Done():
+		s.stop()
+		return ctx.Err()
+	}
+}
+
+// after is like [time.After]. Call stop if its result is not received from.
+func (s *sleeper) after(d time.Duration) <-chan time.Time {
 	if s.timer == nil {
 		s.timer = time.NewTimer(d)
 	}
 	s.timer.Reset(d)
-	select {
-	case <-s.timer.C:
-		return nil
-	case <-ctx.Done():
-		s.timer.Stop()
-		return ctx.Err()
-	}
+	return s.timer.C
 }
+
+func (s *sleeper) stop() { s.timer.Stop() }
+
+// A backlog lets a locked pipe catch up after an overrun. One frame enters and one
+// leaves at each boundary, so frames that once queue would otherwise queue for ever.
+type backlog struct {
+	// late is written by DRAW: one more than the number of the last frame whose
+	// boundary an earlier frame took.
+	late atomic.Uint64
+	// dropped is APP's: one more than the number of the last frame that it dropped.
+	dropped uint64
+}
+
+// behind reports whether a frame was late that came after the last drop. Those
+// before it say nothing of what the drop has achieved.
+func (b *backlog) behind() bool { return b.late.Load() > b.dropped }

@@ -130,15 +130,6 @@ func TestPhases(t *testing.T) {
 	}
 }
 
-func TestStressFollowsTheFormula(t *testing.T) {
-	g, f := newGovernor(), StressFilter{Max: 3, Scale: 1}
-	for _, step := range [][2]float64{{0.7, 1}, {1.5, 2.5}, {0.9, 3}, {0.25, 2.75}, {0.6, 2.75}, {0.25, 2.5}} {
-		if g.observe(f, step[0], g.stress); g.stress != step[1] {
-			t.Fatalf("a load of %g gives stress %g, want %g", step[0], g.stress, step[1])
-		}
-	}
-}
-
 // The scene has two levels of detail, one too heavy and one too light: the case that
 // makes a plain filter hunt.
 func TestStressSettlesAndRelaxes(t *testing.T) {

@@ -156,7 +156,7 @@ func (p *Pass) Draw(r pr.Renderer, f *pr.Frame) (pr.DrawStats, error) {
 }
 
 func (p *Pass) traversal() Traversal {
-	return Traversal{Frame: p.snapshot.frame, Seconds: p.snapshot.seconds, Data: p.channel.Data, View: &p.list.View}
+	return Traversal{Frame: p.snapshot.frame, Seconds: p.snapshot.seconds, Data: p.channel.Data, View: &p.list.View, warner: p.snapshot.warner}
 }
 
 func maskOrAll(mask uint32) uint32 { return cmp.Or(mask, allBits) }

@@ -1,8 +1,10 @@
 package pf
 
 import (
+	"log/slog"
 	"sync"
 
+	"github.com/reprise3d/reprise/internal/warn"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -10,6 +12,11 @@ import (
 // Any number of channels and pipes may share one, if they share its APP.
 type Scene struct {
 	group
+	// Logger, if set, is warned once of each mistake that the traversals find, such as
+	// a light with no direction. A pipe sets it to its own while it draws the scene.
+	Logger *slog.Logger
+
+	warned  warn.Log
 	app     appTraversal
 	tracers sync.Pool
 
@@ -43,6 +50,7 @@ type Snapshot struct {
 	stamp   pr.Stamp
 	frame   uint64
 	seconds float64
+	warner  warner
 }
 
 // Snapshot publishes the scene as it is now, at a cost that follows what has
@@ -57,7 +65,7 @@ func (s *Scene) Snapshot() *Snapshot {
 	} else {
 		snap = new(Snapshot)
 	}
-	*snap = Snapshot{s, root, s.timeline.Publish(), s.app.Frame, s.app.Seconds}
+	*snap = Snapshot{s, root, s.timeline.Publish(), s.app.Frame, s.app.Seconds, s.warner()}
 	return snap
 }
 
@@ -169,4 +177,18 @@ func count[K comparable](counts map[K]int, key K, change int) bool {
 	}
 	counts[key] = n
 	return n == change
+}
+
+// A warner is a scene's Logger as it was in one frame, for any goroutine to use.
+type warner struct {
+	logger *slog.Logger
+	warned *warn.Log
+}
+
+func (s *Scene) warner() warner { return warner{s.Logger, &s.warned} }
+
+func (w warner) warn(message string) {
+	if w.logger != nil && w.warned.First(message) {
+		w.logger.Warn(message)
+	}
 }

@@ -65,8 +65,13 @@ type Traversal struct {
 	// channel's picture is complete.
 	Image *pr.Frame
 
-	add func(set *pr.GeoSet, m *mgl64.Mat4)
+	add    func(set *pr.GeoSet, m *mgl64.Mat4)
+	warner warner
 }
+
+// Warn reports a mistake to [Scene.Logger], unless the same message has been before.
+// It works in App, Cull and Draw callbacks.
+func (t *Traversal) Warn(message string) { t.warner.warn(message) }
 
 // Add draws a GeoSet that is not in the graph, placed in the world by m. It
 // works in Cull callbacks, and in Draw callbacks but for a channel's Post.
@@ -97,7 +102,11 @@ type updater interface{ update(seconds float64) }
 func (s *Scene) App(frame uint64, seconds float64) {
 	s.reclaim()
 	a := &s.app
-	a.Frame, a.Seconds, a.mask, a.ended, a.kids = frame, seconds, s.Mask(App), false, a.kids[:0]
+	a.Frame, a.Seconds = frame, seconds
+	a.warner = s.warner()
+	a.mask = s.Mask(App)
+	a.ended = false
+	a.kids = a.kids[:0]
 	a.visit(&s.node, mgl64.Ident4(), 0)
 }
 
