@@ -1,147 +1,140 @@
 package mesh
 
 import (
-	"math"
-	"math/bits"
-	"sort"
+	"slices"
+	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// spatialOrder returns a key for each element, sorted along a Morton curve. The
-// high half of a key is the place on the curve, and the low half the element.
-func spatialOrder(coords []mgl32.Vec3, e *pr.Elements) []uint64 {
-	keys := make([]uint64, e.Len())
-	for i := range keys {
-		keys[i] = uint64(i)
-	}
-	sortAlongCurve(keys, make([]uint64, len(keys)), coords, e, 3)
-	return keys
+// Options say how a mesh is cut.
+type Options struct {
+	// Movable lets [Mesh.Move] copy the mesh with other coordinates.
+	Movable bool
 }
 
-// sortAlongCurve sorts keys by a curve through their own bounds. A cell that
-// still holds many elements, as with a detailed model on a vast floor, is sorted
-// again by a curve of its own.
-func sortAlongCurve(keys, spare []uint64, coords []mgl32.Vec3, e *pr.Elements, retries int) {
-	if len(keys) <= MaxVertices/3 {
+// A Cut is the making of one mesh, in tasks that any number of workers may share. The
+// mesh is the same whoever does them.
+type Cut struct {
+	coords   []mgl32.Vec3
+	elements *pr.Elements
+	options  Options
+	workers  int
+
+	steps steps
+	mesh  *Mesh
+}
+
+// NewCut returns the cut of the given elements. No work is done until Run is called.
+func NewCut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Cut {
+	c := &Cut{coords: coords, elements: e, options: o, workers: countPieces(e.Len())}
+	if c.workers == 1 {
+		c.steps.begin(step{tasks: 1, do: c.cutWhole})
+	} else {
+		c.steps.begin(c.inPieces())
+	}
+	return c
+}
+
+// Workers returns how many workers could be kept busy by calling Run.
+func (c *Cut) Workers() int { return c.workers }
+
+// Run does tasks until none is left, and returns the finished mesh. Any number of
+// goroutines may call it, at any time; one is enough.
+func (c *Cut) Run() *Mesh {
+	c.steps.run()
+	return c.mesh
+}
+
+// cutWhole cuts a mesh that is a single piece.
+func (c *Cut) cutWhole(int) {
+	b := c.newBuilder()
+	defer idleBuilders.Put(b)
+	for element := range uint32(c.elements.Len()) {
+		b.keys = append(b.keys, makeKey(0, element))
+	}
+	b.draftKeys()
+	if len(b.drafts) > 1 {
+		c.complete(&Mesh{Clusters: b.finishWithCones()})
 		return
 	}
-	center := func(key uint64) mgl32.Vec3 {
-		v := e.Indices[int(uint32(key))*e.Corners:][:e.Corners]
-		return coords[v[0]].Add(coords[v[len(v)/2]]).Add(coords[v[len(v)-1]])
-	}
-	const huge = math.MaxFloat32
-	lo, hi := mgl32.Vec3{huge, huge, huge}, mgl32.Vec3{-huge, -huge, -huge}
-	for _, key := range keys {
-		for k, x := range center(key) {
-			if x < lo[k] {
-				lo[k] = x
-			}
-			if x > hi[k] {
-				hi[k] = x
-			}
-		}
-	}
-	scale := 1023 / max(hi[0]-lo[0], hi[1]-lo[1], hi[2]-lo[2], 1e-30)
-	for i, key := range keys {
-		p := center(key).Sub(lo).Mul(scale)
-		keys[i] = uint64(spread(p[0])|spread(p[1])<<1|spread(p[2])<<2)<<32 | key&math.MaxUint32
-	}
-	radixSort(keys, spare)
-
-	for i, j := 0, 0; retries > 0 && i < len(keys); i = j {
-		cell := keys[i] &^ math.MaxUint32
-		for j < len(keys) && keys[j]&^math.MaxUint32 == cell {
-			j++
-		}
-		if run := keys[i:j]; len(run) > MaxElements {
-			sortAlongCurve(run, spare, coords, e, retries-1)
-			for k := range run {
-				run[k] = cell | run[k]&math.MaxUint32
-			}
-		}
-	}
-}
-
-// spread moves the low ten bits of x to every third bit.
-func spread(x float32) uint32 {
-	v := uint32(int32(x)) & 0x3ff
-	v = (v | v<<16) & 0x030000ff
-	v = (v | v<<8) & 0x0300f00f
-	v = (v | v<<4) & 0x030c30c3
-	return (v | v<<2) & 0x09249249
-}
-
-// radixSort sorts keys by bits 32 to 61.
-func radixSort(keys, spare []uint64) {
-	from, to := keys, spare[:len(keys)]
-	for shift := 32; shift < 62; shift += 10 {
-		var next [1024]int32
-		for _, k := range from {
-			next[k>>shift&1023]++
-		}
-		at := int32(0)
-		for i, n := range next {
-			next[i], at = at, at+n
-		}
-		for _, k := range from {
-			to[next[k>>shift&1023]] = k
-			next[k>>shift&1023]++
-		}
-		from, to = to, from
-	}
-	copy(keys, from)
-}
-
-// A cutter gathers elements into clusters.
-type cutter struct {
-	*Mesh
-	e     *pr.Elements
-	place []uint32 // one more than each vertex's latest index in source
-}
-
-// split halves keys where the curve jumps furthest, until the parts fit.
-func (c *cutter) split(keys []uint64) {
-	if len(keys) == 0 || len(keys) <= MaxElements && c.add(keys) {
-		return
-	}
-	half := len(keys) / 2
-	if differ := (keys[0] ^ keys[len(keys)-1]) >> 32; differ != 0 {
-		bit := uint64(1) << (31 + bits.Len64(differ))
-		half = sort.Search(len(keys), func(i int) bool { return keys[i]&bit != 0 })
-	}
-	c.split(keys[:half])
-	c.split(keys[half:])
-}
-
-// add makes a cluster of the elements, unless they have too many vertices.
-func (c *cutter) add(keys []uint64) bool {
-	first, start := uint32(len(c.source)), len(c.Elements)
-	for _, key := range keys {
-		word := uint32(0)
-		for k, v := range c.e.Indices[int(uint32(key))*c.Corners:][:c.Corners] {
-			if c.place[v] <= first {
-				c.source = append(c.source, v)
-				c.place[v] = uint32(len(c.source))
-			}
-			word |= (c.place[v] - 1 - first) << (8 * k)
-		}
-		c.Elements = append(c.Elements, word)
-	}
-	if len(c.source[first:]) > MaxVertices {
-		for _, v := range c.source[first:] {
-			c.place[v] = 0
-		}
-		c.source, c.Elements = c.source[:first], c.Elements[:start]
-		return false
-	}
-	for _, key := range keys {
-		c.Elements = append(c.Elements, uint32(key))
-	}
-	c.Clusters = append(c.Clusters, Cluster{
-		FirstVertex: int32(first), Vertices: int32(len(c.source[first:])),
-		FirstElement: int32(start / 2), Elements: int32(len(keys)),
+	// A scene may have 100,000 meshes of one cluster. Keeping it beside its mesh saves
+	// each of them a cache miss in every frame. Such a cluster is usually a whole
+	// object, which faces every way, so it gets no cone.
+	small := new(struct {
+		Mesh
+		only [1]Cluster
 	})
-	return true
+	small.Clusters = b.finish(small.only[:0], make([]uint32, b.size()))
+	c.complete(&small.Mesh)
+}
+
+// inPieces returns the first step in cutting a large mesh.
+func (c *Cut) inPieces() step {
+	var d *division
+	var pieces [][]Cluster
+
+	cutPiece := func(i int) {
+		b := c.newBuilder()
+		defer idleBuilders.Put(b)
+		for _, element := range d.piece(i) {
+			b.keys = append(b.keys, makeKey(0, element))
+		}
+		b.draftKeys()
+		pieces[i] = b.finishWithCones()
+	}
+	join := func() step {
+		c.complete(&Mesh{Clusters: slices.Concat(pieces...)})
+		return step{}
+	}
+	cutPieces := func() step {
+		pieces = make([][]Cluster, d.pieces)
+		return step{tasks: d.pieces, do: cutPiece, then: join}
+	}
+	scatter := func() step {
+		d.allot()
+		return step{tasks: d.batches, do: d.scatter, then: cutPieces}
+	}
+	classify := func() step {
+		return step{tasks: d.batches, do: d.classify, then: scatter}
+	}
+	return step{tasks: 1, do: func(int) { d = newDivision(c.coords, c.elements) }, then: classify}
+}
+
+// complete makes m the result, and lets go of the GeoSet's arrays.
+func (c *Cut) complete(m *Mesh) {
+	m.Corners = c.elements.Corners
+	c.mesh = m
+	c.coords, c.elements = nil, nil
+}
+
+// idleBuilders holds working memory between tasks.
+var idleBuilders = sync.Pool{New: func() any { return new(clusterBuilder) }}
+
+// newBuilder returns a builder for c's elements, with no keys.
+func (c *Cut) newBuilder() *clusterBuilder {
+	b := idleBuilders.Get().(*clusterBuilder)
+	b.reset(c.coords, c.elements, c.options.Movable)
+	b.keys = b.keys[:0]
+	return b
+}
+
+// draftKeys drafts clusters of the elements in b.keys.
+func (b *clusterBuilder) draftKeys() {
+	b.sortKeys(b.keys, maxRefinements)
+	b.split(b.keys)
+}
+
+// finishWithCones returns the drafts as clusters in memory of their own. Those of
+// triangles have normal cones.
+func (b *clusterBuilder) finishWithCones() []Cluster {
+	cones := b.elements.Corners == 3
+	clusters := b.finish(make([]Cluster, 0, len(b.drafts)), make([]uint32, b.size()))
+	if cones {
+		for i := range clusters {
+			clusters[i].fitCone()
+		}
+	}
+	return clusters
 }

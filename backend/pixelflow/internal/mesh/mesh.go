@@ -1,9 +1,13 @@
-// Package mesh cuts a GeoSet into small clusters, laid out for vector loads,
-// each with bounds by which it can be rejected whole.
+// Package mesh cuts a GeoSet into small clusters (also called meshlets). Each is laid out
+// for vector loads, and has bounds by which it can be rejected whole.
+//
+// A [Cut] divides the elements into pieces of space, sorts each piece along a Morton
+// curve, and cuts the curve into clusters. The mesh that it returns never changes, so
+// any number of views may draw it at once. [Mesh.Move] and [Mesh.Recut] fill a mesh of
+// the caller's own, for geometry that changes from frame to frame.
 package mesh
 
 import (
-	"math"
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -11,131 +15,99 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// The most vertices and elements (triangles, lines or points) in a cluster.
-const (
-	MaxVertices = 192
-	MaxElements = 128
-)
-
-// A Cluster is a few elements that lie close together.
-type Cluster struct {
-	Center, Extent mgl32.Vec3 // of its box; Extent is half of each side
-	// Every triangle's normal lies within an angle of Axis whose sine is Spread.
-	// Spread is 1 or more where no such cone is of use.
-	Axis           mgl32.Vec3
-	Spread, Radius float32
-
-	FirstVertex, FirstElement int32
-	Vertices, Elements        int32
-}
-
-// FacesAway reports whether every triangle in c shows its back to the eye. The
-// eye is a point if w is 1, and the direction toward it if w is 0.
-func (c *Cluster) FacesAway(eye *mgl32.Vec3, w float32) bool {
-	x, y, z := c.Center[0]*w-eye[0], c.Center[1]*w-eye[1], c.Center[2]*w-eye[2]
-	along := x*c.Axis[0] + y*c.Axis[1] + z*c.Axis[2] - c.Radius*w*(1+c.Spread)
-	return along > 0 && along*along > c.Spread*c.Spread*(x*x+y*y+z*z)
-}
-
-// A Mesh is the clusters of one GeoSet. Its slices have room after their ends
-// for a vector load to overrun.
+// A Mesh is the clusters of one GeoSet.
 type Mesh struct {
-	Corners  int // of each element
+	// Corners is the number of vertices in each element: 3, 2 or 1. It is 0 for a mesh
+	// of direct primitives, which has only their boxes.
+	Corners  int
 	Clusters []Cluster
-	// Coords holds, from 3*FirstVertex, a cluster's x values, then its y values,
-	// then its z values.
-	Coords []float32
-	// Elements holds, from 2*FirstElement, a word for each of a cluster's
-	// elements whose low bytes are its corners' places in the cluster, then each
-	// element's number in the GeoSet.
-	Elements []uint32
 
-	source []uint32 // the GeoSet's number for each vertex; kept only if it can move
-	place  []uint32 // for Recut
+	reused *reusedMemory // only for a mesh that is filled again and again
 }
 
-// New returns the mesh of the given elements. If movable is set, Move may be
-// called with it.
+// reusedMemory is what Move and Recut keep, so that a steady frame allocates nothing.
+type reusedMemory struct {
+	words   []uint32
+	builder *clusterBuilder
+}
+
+// New returns the mesh of the given elements, cut on the calling goroutine. If movable
+// is set, Move may be called with it.
 func New(coords []mgl32.Vec3, e *pr.Elements, movable bool) *Mesh {
-	c := cutter{
-		Mesh:  &Mesh{Corners: e.Corners, Elements: make([]uint32, 0, 2*e.Len()+vir.MaxLanes)},
-		e:     e,
-		place: make([]uint32, len(coords)),
-	}
-	c.source = make([]uint32, 0, min(len(e.Indices), 2*len(coords)))
-	c.split(spatialOrder(coords, e))
-	m := c.Mesh
-	m.fill(coords, true)
-	if !movable {
-		m.source = nil
-	}
-	return m
+	return NewCut(coords, e, Options{Movable: movable}).Run()
 }
 
-// Move makes m a copy of from with its vertices at coords, reusing m's memory.
+// Move makes m a copy of from, which must be movable, with its vertices at coords. It
+// reuses m's memory, and shares from's elements.
 func (m *Mesh) Move(from *Mesh, coords []mgl32.Vec3) {
-	m.Corners, m.Elements, m.source = from.Corners, from.Elements, from.source
+	m.Corners = from.Corners
 	m.Clusters = append(m.Clusters[:0], from.Clusters...)
-	m.fill(coords, false)
-}
 
-// Vertex returns vertex i of cluster c.
-func (m *Mesh) Vertex(c *Cluster, i uint8) mgl32.Vec3 {
-	at := 3*c.FirstVertex + int32(i)
-	return mgl32.Vec3{m.Coords[at], m.Coords[at+c.Vertices], m.Coords[at+2*c.Vertices]}
-}
-
-// Element returns the places in c of its element i's corners, and that
-// element's number in the GeoSet.
-func (m *Mesh) Element(c *Cluster, i int32) (corners [3]uint8, number uint32) {
-	w := m.Elements[2*c.FirstElement+i]
-	return [3]uint8{uint8(w), uint8(w >> 8), uint8(w >> 16)}, m.Elements[2*c.FirstElement+c.Elements+i]
-}
-
-// fill copies the vertices into place and bounds each cluster. Normal cones cost
-// more than they save on a mesh that is drawn once, so they are optional.
-func (m *Mesh) fill(coords []mgl32.Vec3, cones bool) {
-	n := 3 * len(m.source)
-	m.Coords = slices.Grow(m.Coords[:0], n+vir.MaxLanes)[:n]
+	size := vir.MaxLanes // room for the last vector load to overrun
+	for i := range m.Clusters {
+		size += 3 * int(m.Clusters[i].Vertices)
+	}
+	words := m.reuseWords(size)
 	for i := range m.Clusters {
 		c := &m.Clusters[i]
-		source := m.source[c.FirstVertex:][:c.Vertices]
-		for k := range int32(3) {
-			out := m.Coords[3*c.FirstVertex+k*c.Vertices:][:len(source)]
-			lo, hi := float32(math.MaxFloat32), float32(-math.MaxFloat32)
-			for j, v := range source {
-				x := coords[v][k]
-				out[j], lo, hi = x, min(lo, x), max(hi, x)
-			}
-			c.Center[k] = lo/2 + hi/2
-			c.Extent[k] = max(hi-c.Center[k], c.Center[k]-lo)
-		}
-		c.Axis, c.Spread, c.Radius = mgl32.Vec3{}, 1, c.Extent.Len()
-		if cones && m.Corners == 3 && len(m.Clusters) > 1 {
-			m.fitCone(c)
-		}
+		c.setCoords(words, coords, c.sources())
+		words = words[3*c.Vertices:]
 	}
 }
 
-func (m *Mesh) fitCone(c *Cluster) {
-	var store [MaxElements]mgl32.Vec3
-	var sum mgl32.Vec3
-	normals := store[:0]
-	for i := range c.Elements {
-		v, _ := m.Element(c, i)
-		p := m.Vertex(c, v[0])
-		n := m.Vertex(c, v[1]).Sub(p).Cross(m.Vertex(c, v[2]).Sub(p))
-		if n == (mgl32.Vec3{}) {
-			continue
+// Recut makes m the mesh of elements that will not be drawn for long, reusing its memory.
+// They are taken in the order given, in which neighbours are usually close together.
+func (m *Mesh) Recut(coords []mgl32.Vec3, e *pr.Elements) {
+	memory := m.memory()
+	if memory.builder == nil {
+		memory.builder = new(clusterBuilder)
+	}
+	b := memory.builder
+	b.reset(coords, e, false)
+
+	// This many elements fit in a cluster even if they share no vertex.
+	var numbers [MaxVertices / 3]uint64
+	for first := 0; first < e.Len(); first += len(numbers) {
+		n := min(len(numbers), e.Len()-first)
+		for i := range n {
+			numbers[i] = uint64(first + i)
 		}
-		n = n.Normalize()
-		normals, sum = append(normals, n), sum.Add(n)
+		b.add(numbers[:n])
 	}
-	axis, least := sum.Normalize(), float32(1)
-	for _, n := range normals {
-		least = min(least, n.Dot(axis))
+	m.Corners = e.Corners
+	m.Clusters = b.finish(m.Clusters[:0], m.reuseWords(b.size()))
+}
+
+func (m *Mesh) memory() *reusedMemory {
+	if m.reused == nil {
+		m.reused = new(reusedMemory)
 	}
-	if len(normals) > 0 && least > 0.05 { // false too if anything was not finite
-		c.Axis, c.Spread = axis, float32(math.Sqrt(float64(max(0, 1-least*least))))+0.01
+	return m.reused
+}
+
+// reuseWords returns n words of m's own, whose values are left from their last use.
+func (m *Mesh) reuseWords(n int) []uint32 {
+	memory := m.memory()
+	memory.words = slices.Grow(memory.words[:0], n)[:n]
+	return memory.words
+}
+
+// ClearBoxes makes m a mesh of direct primitives, with none yet.
+func (m *Mesh) ClearBoxes() {
+	m.Corners = 0
+	m.Clusters = m.Clusters[:0]
+}
+
+// AddBox adds a cluster that stands for direct primitive i, unless its box is empty.
+func (m *Mesh) AddBox(i int, box pr.Box) {
+	if box.Empty() {
+		return
 	}
+	c := Cluster{FirstElement: int32(i), Spread: noCone}
+	center, size := box.Center(), box.Size()
+	for axis := range 3 {
+		c.Center[axis] = float32(center[axis])
+		c.Extent[axis] = float32(size[axis] / 2)
+	}
+	m.Clusters = append(m.Clusters, c)
 }

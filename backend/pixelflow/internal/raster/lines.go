@@ -23,7 +23,7 @@ func (r *Rasterizer) Lines(d *Draw, c *mesh.Cluster, width float32) {
 		to := (from + 1) % d.Mesh.Corners
 		r.mark(r.k.lines(), d, from, to)
 		for _, i := range r.toClip[:r.ntoClip] {
-			corners, number := d.Mesh.Element(c, i)
+			corners, number := c.Element(i)
 			r.clipLine(r.clipCoords[corners[from]], r.clipCoords[corners[to]], float64(width), d.FirstID+number)
 		}
 	}

@@ -168,7 +168,7 @@ func (r *Rasterizer) Triangles(d *Draw, c *mesh.Cluster, rect Rect, clip bool) {
 	if clip {
 		r.run(r.k.clippedGeometry())
 		for _, i := range r.toClip[:r.ntoClip] {
-			corners, number := d.Mesh.Element(c, i)
+			corners, number := c.Element(i)
 			r.clipTriangle(corners, d.FirstID+number, d.Faces)
 		}
 	} else {
@@ -182,8 +182,8 @@ func (r *Rasterizer) Triangles(d *Draw, c *mesh.Cluster, rect Rect, clip bool) {
 func (r *Rasterizer) take(d *Draw, c *mesh.Cluster) {
 	r.setLayer(d.Layer)
 	r.matrix, r.firstID = &d.Matrix, d.FirstID
-	r.coords, r.nvertices = &d.Mesh.Coords[3*c.FirstVertex], c.Vertices
-	r.elements, r.nelems = &d.Mesh.Elements[2*c.FirstElement], c.Elements
+	r.coords, r.nvertices = &c.Coords()[0], c.Vertices
+	r.elements, r.nelems = &c.Words()[0], c.Elements
 	r.keepACW, r.keepCW = -int32(d.Faces&Anticlockwise), -int32(d.Faces&Clockwise>>1)
 }
 
