@@ -166,6 +166,9 @@ func stateFactsOf(state *pr.GeoState) *stateFacts {
 	f.once.Do(func() {
 		a := state.Appearance()
 		width := max(a.LineWidth, a.PointSize)
+		if a.PointDiameter > 0 {
+			width = max(width, pr.MaxPointGrowth)
+		}
 		if a.LightPoint != nil {
 			width = max(width, cmp.Or(a.LightPoint.MaxPixels, 4))
 		}

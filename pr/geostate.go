@@ -80,10 +80,17 @@ type Appearance struct {
 	Shading     Shading   // ShadeSmooth
 	LineWidth   float32   // 1 pixel
 	PointSize   float32   // 1 pixel
+	// PointDiameter, if set, is the side of a point in world units, so that the points
+	// of a scan still meet when seen from close by. A point is never drawn smaller
+	// than PointSize, nor enlarged beyond [MaxPointGrowth].
+	PointDiameter float32
 
 	Textures, Fog               Toggle // On
 	CastShadows, ReceiveShadows Toggle // On
 }
+
+// MaxPointGrowth is the most pixels that [Appearance.PointDiameter] makes a point's side.
+const MaxPointGrowth = 32
 
 // over returns a with its unset fields taken from b. A material and its live
 // values go together, as do a shader and its parameters.
@@ -104,6 +111,7 @@ func (a Appearance) over(b Appearance) Appearance {
 	a.Cull, a.Style, a.Shading = cmp.Or(a.Cull, b.Cull), cmp.Or(a.Style, b.Style), cmp.Or(a.Shading, b.Shading)
 	a.Alpha, a.AlphaCutoff = cmp.Or(a.Alpha, b.Alpha), cmp.Or(a.AlphaCutoff, b.AlphaCutoff)
 	a.LineWidth, a.PointSize = cmp.Or(a.LineWidth, b.LineWidth), cmp.Or(a.PointSize, b.PointSize)
+	a.PointDiameter = cmp.Or(a.PointDiameter, b.PointDiameter)
 	a.Textures, a.Fog = cmp.Or(a.Textures, b.Textures), cmp.Or(a.Fog, b.Fog)
 	a.CastShadows, a.ReceiveShadows = cmp.Or(a.CastShadows, b.CastShadows), cmp.Or(a.ReceiveShadows, b.ReceiveShadows)
 	return a

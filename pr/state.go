@@ -142,6 +142,6 @@ func (a Appearance) same(b Appearance) bool {
 	return a.Material == b.Material && a.LiveMaterial == b.LiveMaterial && a.LightPoint == b.LightPoint &&
 		a.Shader == nil && b.Shader == nil && a.Params == nil && b.Params == nil && a.Interpolators == nil && b.Interpolators == nil &&
 		a.Cull == b.Cull && a.Alpha == b.Alpha && a.AlphaCutoff == b.AlphaCutoff && a.Style == b.Style &&
-		a.Shading == b.Shading && a.LineWidth == b.LineWidth && a.PointSize == b.PointSize &&
+		a.Shading == b.Shading && a.LineWidth == b.LineWidth && a.PointSize == b.PointSize && a.PointDiameter == b.PointDiameter &&
 		a.Textures == b.Textures && a.Fog == b.Fog && a.CastShadows == b.CastShadows && a.ReceiveShadows == b.ReceiveShadows
 }

@@ -12,43 +12,41 @@ import (
 type Options struct {
 	// Movable lets [Mesh.Move] copy the mesh with other coordinates.
 	Movable bool
+	// Parallel calls task for each number below n, on any goroutines, and returns when
+	// all are done. If it is nil, the calling goroutine does them. The mesh is the same
+	// either way.
+	Parallel func(n int, task func(i int))
 }
 
-// A Cut is the making of one mesh, in tasks that any number of workers may share. The
-// mesh is the same whoever does them.
-type Cut struct {
+// Cut returns the mesh of the given elements.
+func Cut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Mesh {
+	c := cut{coords: coords, elements: e, Options: o}
+	if countPieces(e.Len()) == 1 {
+		return c.whole()
+	}
+	return c.inPieces()
+}
+
+// A cut is the making of one mesh.
+type cut struct {
 	coords   []mgl32.Vec3
 	elements *pr.Elements
-	options  Options
-	workers  int
-
-	steps steps
-	mesh  *Mesh
+	Options
 }
 
-// NewCut returns the cut of the given elements. No work is done until Run is called.
-func NewCut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Cut {
-	c := &Cut{coords: coords, elements: e, options: o, workers: countPieces(e.Len())}
-	if c.workers == 1 {
-		c.steps.begin(step{tasks: 1, do: c.cutWhole})
-	} else {
-		c.steps.begin(c.inPieces())
+// each runs n independent tasks.
+func (o *Options) each(n int, task func(i int)) {
+	if o.Parallel != nil && n > 1 {
+		o.Parallel(n, task)
+		return
 	}
-	return c
+	for i := range n {
+		task(i)
+	}
 }
 
-// Workers returns how many workers could be kept busy by calling Run.
-func (c *Cut) Workers() int { return c.workers }
-
-// Run does tasks until none is left, and returns the finished mesh. Any number of
-// goroutines may call it, at any time; one is enough.
-func (c *Cut) Run() *Mesh {
-	c.steps.run()
-	return c.mesh
-}
-
-// cutWhole cuts a mesh that is a single piece.
-func (c *Cut) cutWhole(int) {
+// whole cuts a mesh that is a single piece.
+func (c *cut) whole() *Mesh {
 	b := c.newBuilder()
 	defer idleBuilders.Put(b)
 	for element := range uint32(c.elements.Len()) {
@@ -56,8 +54,7 @@ func (c *Cut) cutWhole(int) {
 	}
 	b.draftKeys()
 	if len(b.drafts) > 1 {
-		c.complete(&Mesh{Clusters: b.finishWithCones()})
-		return
+		return &Mesh{Corners: c.elements.Corners, Clusters: b.finishWithCones()}
 	}
 	// A scene may have 100,000 meshes of one cluster. Keeping it beside its mesh saves
 	// each of them a cache miss in every frame. Such a cluster is usually a whole
@@ -66,16 +63,20 @@ func (c *Cut) cutWhole(int) {
 		Mesh
 		only [1]Cluster
 	})
+	small.Corners = c.elements.Corners
 	small.Clusters = b.finish(small.only[:0], make([]uint32, b.size()))
-	c.complete(&small.Mesh)
+	return &small.Mesh
 }
 
-// inPieces returns the first step in cutting a large mesh.
-func (c *Cut) inPieces() step {
-	var d *division
-	var pieces [][]Cluster
+// inPieces divides a large mesh into pieces of space, and cuts each by itself.
+func (c *cut) inPieces() *Mesh {
+	d := newDivision(c.coords, c.elements)
+	c.each(d.batches, d.classify)
+	d.allot()
+	c.each(d.batches, d.scatter)
 
-	cutPiece := func(i int) {
+	pieces := make([][]Cluster, d.pieces)
+	c.each(d.pieces, func(i int) {
 		b := c.newBuilder()
 		defer idleBuilders.Put(b)
 		for _, element := range d.piece(i) {
@@ -83,39 +84,17 @@ func (c *Cut) inPieces() step {
 		}
 		b.draftKeys()
 		pieces[i] = b.finishWithCones()
-	}
-	join := func() step {
-		c.complete(&Mesh{Clusters: slices.Concat(pieces...)})
-		return step{}
-	}
-	cutPieces := func() step {
-		pieces = make([][]Cluster, d.pieces)
-		return step{tasks: d.pieces, do: cutPiece, then: join}
-	}
-	scatter := func() step {
-		d.allot()
-		return step{tasks: d.batches, do: d.scatter, then: cutPieces}
-	}
-	classify := func() step {
-		return step{tasks: d.batches, do: d.classify, then: scatter}
-	}
-	return step{tasks: 1, do: func(int) { d = newDivision(c.coords, c.elements) }, then: classify}
-}
-
-// complete makes m the result, and lets go of the GeoSet's arrays.
-func (c *Cut) complete(m *Mesh) {
-	m.Corners = c.elements.Corners
-	c.mesh = m
-	c.coords, c.elements = nil, nil
+	})
+	return &Mesh{Corners: c.elements.Corners, Clusters: slices.Concat(pieces...)}
 }
 
 // idleBuilders holds working memory between tasks.
 var idleBuilders = sync.Pool{New: func() any { return new(clusterBuilder) }}
 
 // newBuilder returns a builder for c's elements, with no keys.
-func (c *Cut) newBuilder() *clusterBuilder {
+func (c *cut) newBuilder() *clusterBuilder {
 	b := idleBuilders.Get().(*clusterBuilder)
-	b.reset(c.coords, c.elements, c.options.Movable)
+	b.reset(c.coords, c.elements, c.Movable)
 	b.keys = b.keys[:0]
 	return b
 }

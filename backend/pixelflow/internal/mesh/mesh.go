@@ -1,7 +1,7 @@
 // Package mesh cuts a GeoSet into small clusters (also called meshlets). Each is laid out
 // for vector loads, and has bounds by which it can be rejected whole.
 //
-// A [Cut] divides the elements into pieces of space, sorts each piece along a Morton
+// [Cut] divides the elements into pieces of space, sorts each piece along a Morton
 // curve, and cuts the curve into clusters. The mesh that it returns never changes, so
 // any number of views may draw it at once. [Mesh.Move] and [Mesh.Recut] fill a mesh of
 // the caller's own, for geometry that changes from frame to frame.
@@ -34,7 +34,7 @@ type reusedMemory struct {
 // New returns the mesh of the given elements, cut on the calling goroutine. If movable
 // is set, Move may be called with it.
 func New(coords []mgl32.Vec3, e *pr.Elements, movable bool) *Mesh {
-	return NewCut(coords, e, Options{Movable: movable}).Run()
+	return Cut(coords, e, Options{Movable: movable})
 }
 
 // Move makes m a copy of from, which must be movable, with its vertices at coords. It

@@ -99,46 +99,34 @@ func TestEveryElementIsInOneCluster(t *testing.T) {
 	}
 }
 
-func TestWorkersShareACutAndGetTheSameMesh(t *testing.T) {
-	coords, e := torus(200)
-	cut := NewCut(coords, e, Options{})
-	if cut.Workers() < 4 {
-		t.Fatalf("%d triangles are work for only %d", e.Len(), cut.Workers())
-	}
-	var meshes [5]*Mesh
+// concurrently is an [Options.Parallel] that gives every task a goroutine.
+func concurrently(n int, task func(int)) {
 	var workers sync.WaitGroup
-	for i := range meshes {
-		workers.Go(func() { meshes[i] = cut.Run() })
+	for i := range n {
+		workers.Go(func() { task(i) })
 	}
 	workers.Wait()
-	for _, m := range meshes {
-		if m != cut.Run() {
-			t.Fatal("the workers have different meshes")
-		}
-	}
-	same := func(a, b Cluster) bool {
-		return slices.Equal(a.Words(), b.Words()) && slices.Equal(a.Coords(), b.Coords())
-	}
-	if !slices.EqualFunc(meshes[0].Clusters, New(coords, e, false).Clusters, same) {
-		t.Error("five workers and one make different clusters")
-	}
 }
 
-func TestAPanicReachesEveryWorker(t *testing.T) {
-	var s steps
-	s.begin(step{tasks: 3, do: func(int) { panic("broken") }})
-	var workers sync.WaitGroup
-	for range 4 {
-		workers.Go(func() {
-			defer func() {
-				if got := recover(); got != "broken" {
-					t.Errorf("a worker recovered %v", got)
-				}
-			}()
-			s.run()
-		})
+func sameClusters(a, b *Mesh) bool {
+	return slices.EqualFunc(a.Clusters, b.Clusters, func(a, b Cluster) bool {
+		return slices.Equal(a.Words(), b.Words()) && slices.Equal(a.Coords(), b.Coords())
+	})
+}
+
+func TestALargeCutIsManyTasksAndTheSameMesh(t *testing.T) {
+	coords, e := torus(200)
+	fewest := math.MaxInt
+	shared := Cut(coords, e, Options{Parallel: func(n int, task func(int)) {
+		fewest = min(fewest, n)
+		concurrently(n, task)
+	}})
+	if fewest < 4 || fewest == math.MaxInt {
+		t.Errorf("a step in cutting %d triangles has %d tasks", e.Len(), fewest)
 	}
-	workers.Wait()
+	if !sameClusters(shared, New(coords, e, false)) {
+		t.Error("many workers and one make different clusters")
+	}
 }
 
 func TestClustersStaySmallOnAVastFloor(t *testing.T) {
