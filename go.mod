@@ -10,6 +10,7 @@ require (
 	github.com/mdouchement/hdr v0.2.4
 	github.com/nats-io/nats-server/v2 v2.15.3
 	github.com/nats-io/nats.go v1.56.0
+	github.com/qmuntal/gltf v0.28.0
 	github.com/rclancey/go-earcut v0.0.0-20180411045245-f3ec78d87470
 	github.com/schollz/progressbar/v3 v3.19.1
 	golang.org/x/arch v0.33.0

@@ -14,9 +14,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/loaders/source"
-	"github.com/reprise3d/reprise/pf"
 )
 
 type (
@@ -43,25 +41,7 @@ func LoadWith(ctx context.Context, name string, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.Warnings = f.Warnings(); cmp.Or(o.Up, format.Up) == source.YUp {
-		standUp(m)
-	}
-	m.Root.Bound() // which readies the graph here, rather than in a frame
-	return m, f.Progress(1)
-}
-
-// standUp turns a Y-up model, and any copy of it, to Z-up.
-func standUp(m *Model) {
-	m.Root = pf.NewSCS(mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1}, m.Root)
-	if lying := m.Copy; lying != nil {
-		m.Copy = func() (*Model, error) {
-			c, err := lying()
-			if err == nil {
-				standUp(c)
-			}
-			return c, err
-		}
-	}
+	return m, f.Complete(m, cmp.Or(o.Up, format.Up))
 }
 
 // A Format is a kind of file that models can be loaded from.

@@ -2,70 +2,70 @@ package gltf
 
 import "encoding/json"
 
-// The types in this file are the JSON of a glTF file, as far as Reprise reads and
-// writes it. A pointer stands for a value whose absence matters.
+// The types in this file are the JSON of a glTF file, as far as Reprise reads it.
+// A pointer stands for a value whose absence matters.
 
 type document struct {
 	Asset struct {
 		Version    string `json:"version"`
-		MinVersion string `json:"minVersion,omitzero"`
-		Generator  string `json:"generator,omitzero"`
+		MinVersion string `json:"minVersion"`
 	} `json:"asset"`
-	ExtensionsUsed     []string `json:"extensionsUsed,omitzero"`
-	ExtensionsRequired []string `json:"extensionsRequired,omitzero"`
+	ExtensionsUsed     []string `json:"extensionsUsed"`
+	ExtensionsRequired []string `json:"extensionsRequired"`
 	Extensions         struct {
 		Lights struct {
 			Lights []light `json:"lights"`
-		} `json:"KHR_lights_punctual,omitzero"`
+		} `json:"KHR_lights_punctual"`
 		Variants struct {
 			Variants []struct{ Name string }
-		} `json:"KHR_materials_variants,omitzero"`
-		RTC *struct{ Center [3]float64 } `json:"CESIUM_RTC,omitzero"`
-	} `json:"extensions,omitzero"`
+		} `json:"KHR_materials_variants"`
+		RTC *struct{ Center [3]float64 } `json:"CESIUM_RTC"`
+	} `json:"extensions"`
 
 	Scene       int          `json:"scene"`
-	Scenes      []scene      `json:"scenes,omitzero"`
-	Nodes       []node       `json:"nodes,omitzero"`
-	Meshes      []mesh       `json:"meshes,omitzero"`
-	Materials   []material   `json:"materials,omitzero"`
-	Textures    []texture    `json:"textures,omitzero"`
-	Samplers    []sampler    `json:"samplers,omitzero"`
-	Images      []picture    `json:"images,omitzero"`
-	Accessors   []accessor   `json:"accessors,omitzero"`
-	BufferViews []bufferView `json:"bufferViews,omitzero"`
-	Buffers     []buffer     `json:"buffers,omitzero"`
-	Cameras     []camera     `json:"cameras,omitzero"`
-	Skins       []skin       `json:"skins,omitzero"`
-	Animations  []animation  `json:"animations,omitzero"`
+	Scenes      []scene      `json:"scenes"`
+	Nodes       []node       `json:"nodes"`
+	Meshes      []mesh       `json:"meshes"`
+	Materials   []material   `json:"materials"`
+	Textures    []texture    `json:"textures"`
+	Samplers    []sampler    `json:"samplers"`
+	Images      []picture    `json:"images"`
+	Accessors   []accessor   `json:"accessors"`
+	BufferViews []bufferView `json:"bufferViews"`
+	Buffers     []buffer     `json:"buffers"`
+	Cameras     []camera     `json:"cameras"`
+	Skins       []skin       `json:"skins"`
+	Animations  []animation  `json:"animations"`
 }
 
 type scene struct {
-	Nodes []int `json:"nodes,omitzero"`
+	Nodes []int `json:"nodes"`
 }
 
 type node struct {
-	Name        string          `json:"name,omitzero"`
-	Children    []int           `json:"children,omitzero"`
-	Matrix      *[16]float64    `json:"matrix,omitzero"`
-	Translation [3]float64      `json:"translation,omitzero"`
-	Rotation    [4]float64      `json:"rotation,omitzero"`
-	Scale       *[3]float64     `json:"scale,omitzero"`
-	Mesh        *int            `json:"mesh,omitzero"`
-	Camera      *int            `json:"camera,omitzero"`
-	Skin        *int            `json:"skin,omitzero"`
-	Weights     []float32       `json:"weights,omitzero"`
-	Extras      json.RawMessage `json:"extras,omitzero"`
+	Name        string          `json:"name"`
+	Children    []int           `json:"children"`
+	Matrix      *[16]float64    `json:"matrix"`
+	Translation [3]float64      `json:"translation"`
+	Rotation    [4]float64      `json:"rotation"`
+	Scale       *[3]float64     `json:"scale"`
+	Mesh        *int            `json:"mesh"`
+	Camera      *int            `json:"camera"`
+	Skin        *int            `json:"skin"`
+	Weights     []float32       `json:"weights"`
+	Extras      json.RawMessage `json:"extras"`
 	Extensions  struct {
-		Light      *lightUse                            `json:"KHR_lights_punctual,omitzero"`
-		Instancing *struct{ Attributes map[string]int } `json:"EXT_mesh_gpu_instancing,omitzero"`
-		LOD        *struct{ IDs []int }                 `json:"MSFT_lod,omitzero"`
-	} `json:"extensions,omitzero"`
+		Light      *lightUse                            `json:"KHR_lights_punctual"`
+		Instancing *struct{ Attributes map[string]int } `json:"EXT_mesh_gpu_instancing"`
+		LOD        *struct{ IDs []int }                 `json:"MSFT_lod"`
+	} `json:"extensions"`
 }
 
 type lightUse struct {
 	Light int `json:"light"`
 }
 
+// A light is written as well as read.
 type light struct {
 	Name      string      `json:"name,omitzero"`
 	Type      string      `json:"type"`
@@ -79,23 +79,23 @@ type light struct {
 }
 
 type camera struct {
-	Name         string
-	Perspective  *struct{ YFov, ZNear, ZFar float64 }
-	Orthographic *struct{ YMag, ZNear, ZFar float64 }
+	Name, Type   string
+	Perspective  *struct{ YFov, AspectRatio, ZNear, ZFar float64 }
+	Orthographic *struct{ XMag, YMag, ZNear, ZFar float64 }
 }
 
 type mesh struct {
-	Name       string      `json:"name,omitzero"`
+	Name       string      `json:"name"`
 	Primitives []primitive `json:"primitives"`
-	Weights    []float32   `json:"weights,omitzero"`
+	Weights    []float32   `json:"weights"`
 }
 
 type primitive struct {
 	Attributes map[string]int   `json:"attributes"`
-	Indices    *int             `json:"indices,omitzero"`
-	Material   *int             `json:"material,omitzero"`
-	Mode       *int             `json:"mode,omitzero"`
-	Targets    []map[string]int `json:"targets,omitzero"`
+	Indices    *int             `json:"indices"`
+	Material   *int             `json:"material"`
+	Mode       *int             `json:"mode"`
+	Targets    []map[string]int `json:"targets"`
 	Extensions struct {
 		Draco *struct {
 			BufferView int
@@ -107,7 +107,7 @@ type primitive struct {
 				Variants []int
 			}
 		} `json:"KHR_materials_variants"`
-	} `json:"extensions,omitzero"`
+	} `json:"extensions"`
 }
 
 // The modes of a primitive.
@@ -121,135 +121,64 @@ const (
 	modeTriangleFan
 )
 
-type material struct {
-	Name string `json:"name,omitzero"`
-	PBR  struct {
-		Color                    *[4]float32 `json:"baseColorFactor,omitzero"`
-		ColorTexture             *textureUse `json:"baseColorTexture,omitzero"`
-		Metallic                 *float32    `json:"metallicFactor,omitzero"`
-		Roughness                *float32    `json:"roughnessFactor,omitzero"`
-		MetallicRoughnessTexture *textureUse `json:"metallicRoughnessTexture,omitzero"`
-	} `json:"pbrMetallicRoughness"`
-	NormalTexture    *textureUse `json:"normalTexture,omitzero"`
-	OcclusionTexture *textureUse `json:"occlusionTexture,omitzero"`
-	EmissiveTexture  *textureUse `json:"emissiveTexture,omitzero"`
-	Emissive         [3]float32  `json:"emissiveFactor,omitzero"`
-	AlphaMode        string      `json:"alphaMode,omitzero"`
-	AlphaCutoff      *float32    `json:"alphaCutoff,omitzero"`
-	DoubleSided      bool        `json:"doubleSided,omitzero"`
-	Extensions       struct {
-		Unlit    *struct{} `json:"KHR_materials_unlit,omitzero"`
-		Emissive struct {
-			Strength *float32 `json:"emissiveStrength"`
-		} `json:"KHR_materials_emissive_strength,omitzero"`
-		IOR struct {
-			IOR *float32 `json:"ior"`
-		} `json:"KHR_materials_ior,omitzero"`
-		Specular struct {
-			Factor       *float32    `json:"specularFactor,omitzero"`
-			Texture      *textureUse `json:"specularTexture,omitzero"`
-			Color        *[3]float32 `json:"specularColorFactor,omitzero"`
-			ColorTexture *textureUse `json:"specularColorTexture,omitzero"`
-		} `json:"KHR_materials_specular,omitzero"`
-		Clearcoat struct {
-			Factor           float32     `json:"clearcoatFactor,omitzero"`
-			Texture          *textureUse `json:"clearcoatTexture,omitzero"`
-			Roughness        float32     `json:"clearcoatRoughnessFactor,omitzero"`
-			RoughnessTexture *textureUse `json:"clearcoatRoughnessTexture,omitzero"`
-		} `json:"KHR_materials_clearcoat,omitzero"`
-		Transmission struct {
-			Factor  float32     `json:"transmissionFactor,omitzero"`
-			Texture *textureUse `json:"transmissionTexture,omitzero"`
-		} `json:"KHR_materials_transmission,omitzero"`
-		Glossy *glossy `json:"KHR_materials_pbrSpecularGlossiness,omitzero"`
-	} `json:"extensions,omitzero"`
-}
-
-type glossy struct {
-	Diffuse        *[4]float32 `json:"diffuseFactor,omitzero"`
-	DiffuseTexture *textureUse `json:"diffuseTexture,omitzero"`
-	Specular       *[3]float32 `json:"specularFactor,omitzero"`
-	Glossiness     *float32    `json:"glossinessFactor,omitzero"`
-	Texture        *textureUse `json:"specularGlossinessTexture,omitzero"`
-}
-
-type textureUse struct {
-	Index      int      `json:"index"`
-	TexCoord   int      `json:"texCoord,omitzero"`
-	Scale      *float32 `json:"scale,omitzero"`
-	Strength   *float32 `json:"strength,omitzero"`
-	Extensions struct {
-		Transform *textureTransform `json:"KHR_texture_transform,omitzero"`
-	} `json:"extensions,omitzero"`
-}
-
-type textureTransform struct {
-	Offset   [2]float32  `json:"offset,omitzero"`
-	Rotation float32     `json:"rotation,omitzero"`
-	Scale    *[2]float32 `json:"scale,omitzero"`
-	TexCoord *int        `json:"texCoord,omitzero"`
-}
-
 type texture struct {
-	Sampler    *int `json:"sampler,omitzero"`
-	Source     *int `json:"source,omitzero"`
+	Sampler    *int `json:"sampler"`
+	Source     *int `json:"source"`
 	Extensions map[string]struct {
 		Source *int
-	} `json:"extensions,omitzero"`
+	} `json:"extensions"`
 }
 
 type sampler struct {
-	MagFilter int `json:"magFilter,omitzero"`
-	MinFilter int `json:"minFilter,omitzero"`
-	WrapS     int `json:"wrapS,omitzero"`
-	WrapT     int `json:"wrapT,omitzero"`
+	MagFilter int `json:"magFilter"`
+	MinFilter int `json:"minFilter"`
+	WrapS     int `json:"wrapS"`
+	WrapT     int `json:"wrapT"`
 }
 
-// OpenGL's numbers for filters and wrap modes. Of the four filters from
-// glMipmaps on, the odd ones are linear within a level and the last two between.
+// OpenGL's numbers for filters and wrap modes.
 const (
-	glNearest = 9728
-	glLinear  = 9729
-	glMipmaps = 9984
-	glRepeat  = 10497
-	glClamp   = 33071
-	glMirror  = 33648
+	glNearest              = 9728
+	glLinear               = 9729
+	glNearestMipmapNearest = 9984
+	glLinearMipmapNearest  = 9985
+	glNearestMipmapLinear  = 9986
+	glLinearMipmapLinear   = 9987
+	glRepeat               = 10497
+	glClamp                = 33071
+	glMirror               = 33648
 )
 
 type picture struct {
-	URI        string `json:"uri,omitzero"`
-	MimeType   string `json:"mimeType,omitzero"`
-	BufferView *int   `json:"bufferView,omitzero"`
+	URI        string `json:"uri"`
+	BufferView *int   `json:"bufferView"`
 }
 
 type accessor struct {
-	BufferView    *int          `json:"bufferView,omitzero"`
-	ByteOffset    int           `json:"byteOffset,omitzero"`
+	BufferView    *int          `json:"bufferView"`
+	ByteOffset    int           `json:"byteOffset"`
 	ComponentType componentType `json:"componentType"`
-	Normalized    bool          `json:"normalized,omitzero"`
+	Normalized    bool          `json:"normalized"`
 	Count         int           `json:"count"`
 	Type          string        `json:"type"`
-	Min           []float64     `json:"min,omitzero"`
-	Max           []float64     `json:"max,omitzero"`
 	Sparse        *struct {
 		Count           int
 		Indices, Values struct {
 			BufferView, ByteOffset int
 			ComponentType          componentType
 		}
-	} `json:"sparse,omitzero"`
+	} `json:"sparse"`
 }
 
 type bufferView struct {
 	Buffer     int `json:"buffer"`
-	ByteOffset int `json:"byteOffset,omitzero"`
+	ByteOffset int `json:"byteOffset"`
 	ByteLength int `json:"byteLength"`
-	ByteStride int `json:"byteStride,omitzero"`
-	Target     int `json:"target,omitzero"`
+	ByteStride int `json:"byteStride"`
 	Extensions struct {
 		EXT *packedView `json:"EXT_meshopt_compression"`
 		KHR *packedView `json:"KHR_meshopt_compression"`
-	} `json:"extensions,omitzero"`
+	} `json:"extensions"`
 }
 
 type packedView struct {
@@ -258,7 +187,7 @@ type packedView struct {
 }
 
 type buffer struct {
-	URI        string `json:"uri,omitzero"`
+	URI        string `json:"uri"`
 	ByteLength int    `json:"byteLength"`
 }
 

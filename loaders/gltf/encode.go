@@ -1,31 +1,30 @@
 package gltf
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/binary"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl64"
-	"github.com/reprise3d/reprise/loaders/rig"
+	qgltf "github.com/qmuntal/gltf"
+
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// An encoder builds a document and its binary chunk.
+// An encoder builds a document and its one buffer.
 type encoder struct {
-	document
-	bin      bytes.Buffer
+	*qgltf.Document
+	bin      []byte
+	lights   []light
 	warnings []string
 	err      error
 
 	meshOf     map[meshKey]*int
-	shapeOf    map[shapeKey]primitive
+	shapeOf    map[shapeKey]qgltf.Primitive
 	materialOf map[*pr.GeoState]int
 	textureOf  map[*pr.Texture]int
 	imageOf    map[*pr.Cache]int
@@ -35,49 +34,48 @@ type encoder struct {
 // detail, keeping its names, transforms and instancing. The warnings say what glTF
 // could not hold. If the graph cannot be written, nothing is.
 func Encode(w io.Writer, root pf.Node) (warnings []string, err error) {
-	e := &encoder{
-		meshOf: map[meshKey]*int{}, shapeOf: map[shapeKey]primitive{}, materialOf: map[*pr.GeoState]int{},
-		textureOf: map[*pr.Texture]int{}, imageOf: map[*pr.Cache]int{},
+	doc, warnings, err := ToDocument(root)
+	if err != nil {
+		return warnings, err
 	}
-	e.Asset.Version, e.Asset.Generator = "2.0", "Reprise"
-	e.graph(root)
-	pad(&e.bin, 0)
-	if e.bin.Len() > 0 {
-		e.Buffers = []buffer{{ByteLength: e.bin.Len()}}
-	}
-	js, err := json.Marshal(&e.document)
-	if err = cmp.Or(e.err, err); err != nil {
-		return e.warnings, fmt.Errorf("writing glTF: %w", err)
-	}
-	return e.warnings, writeGLB(w, js, e.bin.Bytes())
+	return warnings, WriteGLB(w, doc)
 }
 
-func pad(b *bytes.Buffer, with byte) { b.Write(bytes.Repeat([]byte{with}, -b.Len()&3)) }
+// ToDocument returns the document that [Encode] would write, for a program to add
+// to or to save in another form. All its data is in one buffer with no URI, and
+// its extensions are [encoding/json.RawMessage] values.
+func ToDocument(root pf.Node) (doc *qgltf.Document, warnings []string, err error) {
+	e := &encoder{
+		Document:   &qgltf.Document{Asset: qgltf.Asset{Version: "2.0", Generator: "Reprise"}},
+		meshOf:     map[meshKey]*int{},
+		shapeOf:    map[shapeKey]qgltf.Primitive{},
+		materialOf: map[*pr.GeoState]int{},
+		textureOf:  map[*pr.Texture]int{},
+		imageOf:    map[*pr.Cache]int{},
+	}
+	e.graph(root)
+	if len(e.lights) > 0 {
+		e.extend(&e.Extensions, lightsExtension, map[string][]light{"lights": e.lights})
+	}
+	if len(e.bin) > 0 {
+		e.alignBuffer()
+		e.Buffers = []*qgltf.Buffer{{ByteLength: len(e.bin), Data: e.bin}}
+	}
+	if e.err != nil {
+		return nil, e.warnings, fmt.Errorf("writing glTF: %w", e.err)
+	}
+	return e.Document, e.warnings, nil
+}
 
-func writeGLB(w io.Writer, js, bin []byte) error {
-	text := bytes.NewBuffer(js)
-	pad(text, ' ')
-	chunk := func(kind string, size int) []byte {
-		return append(binary.LittleEndian.AppendUint32(nil, uint32(size)), kind...)
+// extend gives an object of the document an extension, and declares its use.
+func (e *encoder) extend(extensions *qgltf.Extensions, name string, value any) {
+	js, err := json.Marshal(value)
+	e.err = cmp.Or(e.err, err)
+	if *extensions == nil {
+		*extensions = qgltf.Extensions{}
 	}
-	parts := [][]byte{chunk(jsonChunk, text.Len()), text.Bytes()}
-	if len(bin) > 0 {
-		parts = append(parts, chunk(binChunk, len(bin)), bin)
-	}
-	size := int64(12)
-	for _, p := range parts {
-		size += int64(len(p))
-	}
-	if size > math.MaxUint32 {
-		return errors.New("the scene needs more than the 4 GiB that a GLB file can hold")
-	}
-	header := binary.LittleEndian.AppendUint32([]byte("glTF\x02\x00\x00\x00"), uint32(size))
-	for _, p := range append([][]byte{header}, parts...) {
-		if _, err := w.Write(p); err != nil {
-			return err
-		}
-	}
-	return nil
+	(*extensions)[name] = json.RawMessage(js)
+	note(&e.ExtensionsUsed, name)
 }
 
 func note(list *[]string, s string) {
@@ -102,8 +100,12 @@ type holder struct {
 }
 
 func (e *encoder) graph(root pf.Node) {
-	e.Scenes = []scene{{Nodes: []int{add(&e.Nodes, node{Rotation: [4]float64{-math.Sqrt2 / 2, 0, 0, math.Sqrt2 / 2}})}}}
-	path := []holder{{0, mgl64.Ident4()}}
+	yUp := newNode()
+	yUp.Rotation = [4]float64{-math.Sqrt2 / 2, 0, 0, math.Sqrt2 / 2}
+	top := add(&e.Nodes, yUp)
+	e.Scene = new(add(&e.Scenes, &qgltf.Scene{Nodes: []int{top}}))
+
+	path := []holder{{top, mgl64.Ident4()}}
 	for v := range pf.Walk(root) {
 		if !v.Drawn {
 			v.Prune()
@@ -115,31 +117,53 @@ func (e *encoder) graph(root pf.Node) {
 		}
 		path = path[:len(v.Path)]
 		h := e.child(path[len(path)-1], local)
-		path, e.Nodes[h.node].Name = append(path, h), v.Node.Name()
+		path = append(path, h)
+		e.Nodes[h.node].Name = v.Node.Name()
 		e.contents(v.Node, h)
 	}
 }
 
+// newNode returns a node with no transform, as qmuntal/gltf would read one.
+func newNode() *qgltf.Node {
+	return &qgltf.Node{Matrix: qgltf.DefaultMatrix, Rotation: qgltf.DefaultRotation, Scale: qgltf.DefaultScale}
+}
+
+// nearlyZeroScale is written for a scale of zero, which qmuntal/gltf would take for
+// its default and leave out. In single precision it is zero.
+var nearlyZeroScale = [3]float64{0, 0, 1e-60}
+
 // child adds a node with a transform below parent.
 func (e *encoder) child(parent holder, local mgl64.Mat4) holder {
-	m, h, n := parent.leftOver.Mul4(local), holder{leftOver: mgl64.Ident4()}, node{}
+	m := parent.leftOver.Mul4(local)
 	pose, exact := decompose(m)
-	if n.Translation = pose.Translation; !exact {
+	n := newNode()
+	n.Translation = pose.Translation
+	h := holder{node: add(&e.Nodes, n), leftOver: mgl64.Ident4()}
+	switch {
+	case !exact:
 		h.leftOver = m.Mat3().Mat4()
-	} else if m.Mat3() != mgl64.Ident3() {
-		n.Rotation, n.Scale = pose.Rotation.V.Vec4(pose.Rotation.W), (*[3]float64)(&pose.Scale)
+	case pose.Scale == mgl64.Vec3{}:
+		n.Scale = nearlyZeroScale
+	case m.Mat3() != mgl64.Ident3():
+		n.Rotation = pose.Rotation.V.Vec4(pose.Rotation.W)
+		n.Scale = pose.Scale
 	}
-	h.node = add(&e.Nodes, n)
 	add(&e.Nodes[parent.node].Children, h.node)
 	return h
 }
 
+const onlyThePose = "animations, skins and morph targets are not written, only the present pose"
+
 func (e *encoder) contents(n pf.Node, h holder) {
+	// A Rig, like any node that moves by itself, has callbacks in APP.
+	if app := n.Callbacks(pf.App); app.Pre != nil || app.Post != nil {
+		e.warn(onlyThePose)
+	}
 	switch n := n.(type) {
 	case *pf.LightSource:
 		e.light(n.Light(), h)
-	case *rig.Rig, *pf.Morph:
-		e.warn("animations, skins and morph targets are not written, only the present pose")
+	case *pf.Morph:
+		e.warn(onlyThePose)
 	case *pf.LOD:
 		e.warn("only the finest level of each LOD is written")
 	case *pf.Switch, *pf.Sequence:
@@ -177,15 +201,17 @@ func (e *encoder) light(l pr.Light, h holder) {
 		outer := mgl64.Clamp(mgl64.DegToRad(l.OuterCone), 1e-3, 1.570796)
 		out.Spot.Inner, out.Spot.Outer = mgl64.Clamp(mgl64.DegToRad(l.InnerCone), 0, outer-1e-4), &outer
 	}
-	note(&e.ExtensionsUsed, "KHR_lights_punctual")
 	at := e.child(h, place)
-	e.Nodes[at.node].Extensions.Light = &lightUse{add(&e.Extensions.Lights.Lights, out)}
+	e.extend(&e.Nodes[at.node].Extensions, lightsExtension, lightUse{add(&e.lights, out)})
 }
 
-// addView appends data to the binary chunk, and returns its buffer view.
-func (e *encoder) addView(data []byte, target int) *int {
-	pad(&e.bin, 0)
-	v := bufferView{ByteOffset: e.bin.Len(), ByteLength: len(data), Target: target}
-	e.bin.Write(data)
-	return new(add(&e.BufferViews, v))
+// alignBuffer pads the buffer to a multiple of four bytes.
+func (e *encoder) alignBuffer() { e.bin = append(e.bin, make([]byte, -len(e.bin)&3)...) }
+
+// addView appends data to the buffer, and returns its buffer view.
+func (e *encoder) addView(data []byte, target qgltf.Target) *int {
+	e.alignBuffer()
+	view := &qgltf.BufferView{ByteOffset: len(e.bin), ByteLength: len(data), Target: target}
+	e.bin = append(e.bin, data...)
+	return new(add(&e.BufferViews, view))
 }

@@ -3,11 +3,15 @@ package gltf
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"image"
-	"image/png"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
+	qgltf "github.com/qmuntal/gltf"
+
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -17,6 +21,13 @@ func (e *encoder) material(state *pr.GeoState) int {
 	}
 	a := state.Appearance().WithDefaults()
 	v := a.Material
+	if live := a.LiveMaterial; live != nil && live.Len() > 0 {
+		*v = live.At(pr.Stamp{})[0]
+		v.Model = state.Appearance().Material.Model
+		for i, fixed := range state.Appearance().Material.Maps() {
+			v.Maps()[i].Texture = fixed.Texture
+		}
+	}
 	if a.Shading == pr.ShadeUnlit || a.LightPoint != nil {
 		v.Model = pr.Unlit
 	}
@@ -55,8 +66,7 @@ func (e *encoder) material(state *pr.GeoState) int {
 	if t := m.OcclusionTexture; t != nil {
 		t.Strength = new(unit(cmp.Or(v.OcclusionMap.Strength, 1)))
 	}
-	e.noteExtensions(&m)
-	e.materialOf[state] = add(&e.Materials, m)
+	e.materialOf[state] = e.addMaterial(&m)
 	return e.materialOf[state]
 }
 
@@ -129,60 +139,39 @@ func (e *encoder) factors(v *pr.Material) (m material) {
 	return m
 }
 
-func (e *encoder) noteExtensions(m *material) {
-	x, none := &m.Extensions, material{}.Extensions
-	for _, c := range []struct {
-		used bool
-		name string
-	}{
-		{x.Unlit != nil, "unlit"}, {x.Emissive != none.Emissive, "emissive_strength"}, {x.Glossy != nil, "pbrSpecularGlossiness"},
-		{x.Specular != none.Specular, "specular"}, {x.Clearcoat != none.Clearcoat, "clearcoat"}, {x.Transmission != none.Transmission, "transmission"},
-	} {
-		if c.used {
-			note(&e.ExtensionsUsed, "KHR_materials_"+c.name)
+// addMaterial adds m to the document, declares its extensions, and returns its index.
+// It goes by way of JSON, the one form that m and qmuntal/gltf's struct have in common.
+func (e *encoder) addMaterial(m *material) int {
+	js, err := json.Marshal(m)
+	out := new(qgltf.Material)
+	e.err = cmp.Or(e.err, err, json.Unmarshal(js, out))
+
+	// Unmarshal has used the types of any extension packages that the program imports,
+	// some of which lose values when they are written. Keep the JSON instead.
+	var raw struct{ Extensions map[string]json.RawMessage }
+	e.err = cmp.Or(e.err, json.Unmarshal(js, &raw))
+	for _, name := range slices.Sorted(maps.Keys(raw.Extensions)) {
+		e.extend(&out.Extensions, name, raw.Extensions[name])
+	}
+	keepTransform := func(to *qgltf.Extensions, from *textureUse) {
+		if t := from.Extensions.Transform; t != nil {
+			e.extend(to, "KHR_texture_transform", t)
 		}
 	}
-}
-
-func (e *encoder) textureUse(m *pr.Map) *textureUse {
-	if m.Texture == nil {
-		return nil
+	if t := out.PBRMetallicRoughness; t != nil && t.BaseColorTexture != nil {
+		keepTransform(&t.BaseColorTexture.Extensions, m.PBR.ColorTexture)
 	}
-	if m.Texture.Pix(pr.Stamp{}) == nil {
-		e.warn("textures that are drawn into are not written")
-		return nil
+	if t := out.PBRMetallicRoughness; t != nil && t.MetallicRoughnessTexture != nil {
+		keepTransform(&t.MetallicRoughnessTexture.Extensions, m.PBR.MetallicRoughnessTexture)
 	}
-	u := &textureUse{Index: e.texture(m.Texture), TexCoord: m.UV & 1}
-	if t := m.Transform; t != (mgl32.Mat3{}) && t != mgl32.Ident3() {
-		angle := math.Atan2(float64(-t[1]), float64(t[0]))
-		sin, cos := float32(math.Sin(angle)), float32(math.Cos(angle))
-		scale := [2]float32{t[0]*cos - t[1]*sin, t[3]*sin + t[4]*cos}
-		if mgl32.Abs(t[3]*cos-t[4]*sin) > 1e-4*mgl32.Abs(scale[1]) {
-			e.warn("glTF cannot shear a texture")
-		}
-		u.Extensions.Transform = &textureTransform{Offset: [2]float32{t[6], t[7]}, Rotation: float32(angle), Scale: &scale}
-		note(&e.ExtensionsUsed, "KHR_texture_transform")
+	if t := out.NormalTexture; t != nil {
+		keepTransform(&t.Extensions, m.NormalTexture)
 	}
-	return u
-}
-
-func (e *encoder) texture(t *pr.Texture) int {
-	if i, ok := e.textureOf[t]; ok {
-		return i
+	if t := out.OcclusionTexture; t != nil {
+		keepTransform(&t.Extensions, m.OcclusionTexture)
 	}
-	img, ok := e.imageOf[t.Cache()]
-	if !ok {
-		var file bytes.Buffer
-		pixels := &image.NRGBA{Pix: t.Pix(pr.Stamp{}), Stride: 4 * t.Size().X, Rect: image.Rectangle{Max: t.Size()}}
-		e.err = cmp.Or(e.err, (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, pixels))
-		img = add(&e.Images, picture{MimeType: "image/png", BufferView: e.addView(file.Bytes(), 0)})
-		e.imageOf[t.Cache()] = img
+	if t := out.EmissiveTexture; t != nil {
+		keepTransform(&t.Extensions, m.EmissiveTexture)
 	}
-	s, wraps := t.Sampler(), map[pr.Wrap]int{pr.Repeat: glRepeat, pr.Clamp: glClamp, pr.Mirror: glMirror}
-	out := sampler{MagFilter: glLinear - int(s.Mag&1), MinFilter: glLinear - int(s.Min&1), WrapS: wraps[s.WrapU], WrapT: wraps[s.WrapV]}
-	if !s.NoMipmaps {
-		out.MinFilter = glMipmaps + 3 - int(s.Min&1) - 2*int(s.Mip&1)
-	}
-	e.textureOf[t] = add(&e.Textures, texture{Source: &img, Sampler: new(add(&e.Samplers, out))})
-	return e.textureOf[t]
+	return add(&e.Materials, out)
 }

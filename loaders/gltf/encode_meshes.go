@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	qgltf "github.com/qmuntal/gltf"
+
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -25,10 +27,10 @@ type meshKey struct {
 	matrix mgl64.Mat4
 }
 
-// OpenGL's numbers for what a buffer view holds.
-const (
-	glVertices = 34962
-	glIndices  = 34963
+// These tables are indexed by the number of corners, and of numbers in a vector.
+var (
+	listModes   = [...]qgltf.PrimitiveMode{1: qgltf.PrimitivePoints, 2: qgltf.PrimitiveLines, 3: qgltf.PrimitiveTriangles}
+	vectorTypes = [...]qgltf.AccessorType{2: qgltf.AccessorVec2, 3: qgltf.AccessorVec3, 4: qgltf.AccessorVec4}
 )
 
 // mesh returns the mesh of a GeoSet whose vertices m transforms, or nil if it is empty.
@@ -49,12 +51,13 @@ func (e *encoder) mesh(set *pr.GeoSet, m mgl64.Mat4) *int {
 		p = e.primitive(set, key)
 		e.shapeOf[key] = p
 	}
+	p.Attributes = maps.Clone(p.Attributes) // a program may edit one mesh of the document
 	p.Material = new(e.material(set.State()))
-	e.meshOf[meshKey{set, m}] = new(add(&e.Meshes, mesh{Primitives: []primitive{p}}))
+	e.meshOf[meshKey{set, m}] = new(add(&e.Meshes, &qgltf.Mesh{Primitives: []*qgltf.Primitive{&p}}))
 	return e.meshOf[meshKey{set, m}]
 }
 
-func (e *encoder) primitive(set *pr.GeoSet, key shapeKey) primitive {
+func (e *encoder) primitive(set *pr.GeoSet, key shapeKey) qgltf.Primitive {
 	g := perVertex(set)
 	turn, mirrored := key.matrix.Mat3(), key.matrix.Det() < 0 && g.Prim == pr.Triangles
 	for i := 0; mirrored && i < len(g.Indices); i += 3 {
@@ -63,12 +66,15 @@ func (e *encoder) primitive(set *pr.GeoSet, key shapeKey) primitive {
 	if len(g.Attribs) > 0 {
 		e.warn("shader attributes are not written")
 	}
-	p := primitive{Attributes: map[string]int{}, Mode: new(map[int]int{1: modePoints, 2: modeLines, 3: modeTriangles}[g.Prim.Corners()])}
-	p.Indices = new(e.addAccessor(g.Indices, accessor{ComponentType: uint32s, Count: len(g.Indices), Type: "SCALAR"}, glIndices))
-	attribute := func(name string, values []float32, a accessor) {
+	p := qgltf.Primitive{Attributes: map[string]int{}, Mode: listModes[g.Prim.Corners()]}
+	indices := qgltf.Accessor{ComponentType: qgltf.ComponentUint, Count: len(g.Indices), Type: qgltf.AccessorScalar}
+	p.Indices = new(e.addAccessor(g.Indices, indices, qgltf.TargetElementArrayBuffer))
+	attribute := func(name string, values []float32, a qgltf.Accessor) {
 		if len(values) > 0 {
-			a.ComponentType, a.Count, a.Type = float32s, len(g.Coords), fmt.Sprint("VEC", len(values)/len(g.Coords))
-			p.Attributes[name] = e.addAccessor(mapped(values, finiteOrZero), a, glVertices)
+			a.ComponentType = qgltf.ComponentFloat
+			a.Count = len(g.Coords)
+			a.Type = vectorTypes[len(values)/a.Count]
+			p.Attributes[name] = e.addAccessor(mapped(values, finiteOrZero), a, qgltf.TargetArrayBuffer)
 		}
 	}
 
@@ -77,33 +83,33 @@ func (e *encoder) primitive(set *pr.GeoSet, key shapeKey) primitive {
 	for _, v := range coords {
 		box = box.Extend(mgl64.Vec3{float64(finiteOrZero(v[0])), float64(finiteOrZero(v[1])), float64(finiteOrZero(v[2]))})
 	}
-	attribute("POSITION", flatten(coords), accessor{Min: box.Min[:], Max: box.Max[:]})
-	forNormals := turn.Inv().Transpose()
-	attribute("NORMAL", flatten(mapped(g.Normals, func(n mgl32.Vec3) mgl32.Vec3 { return direction(forNormals, n) })), accessor{})
-	attribute("COLOR_0", mapped(flatten(g.Colors), unit), accessor{})
+	attribute("POSITION", flatten(coords), qgltf.Accessor{Min: box.Min[:], Max: box.Max[:]})
+	forNormals := normalMatrix(turn)
+	attribute("NORMAL", flatten(mapped(g.Normals, func(n mgl32.Vec3) mgl32.Vec3 { return direction(forNormals, n) })), qgltf.Accessor{})
+	attribute("COLOR_0", mapped(flatten(g.Colors), unit), qgltf.Accessor{})
 	if len(g.Normals) > 0 {
 		attribute("TANGENT", flatten(mapped(g.Tangents, func(t mgl32.Vec4) mgl32.Vec4 {
 			if t[3] < 0 != mirrored {
 				return direction(turn, t.Vec3()).Vec4(-1)
 			}
 			return direction(turn, t.Vec3()).Vec4(1)
-		})), accessor{})
+		})), qgltf.Accessor{})
 	}
 	for i, uv := range g.UV {
 		// The sets must be numbered without a gap.
 		if len(uv) == 0 && (key.needs[i] || i == 0 && (key.needs[1] || len(g.UV[1]) > 0)) {
 			uv = make([]mgl32.Vec2, len(g.Coords))
 		}
-		attribute(fmt.Sprint("TEXCOORD_", i), flatten(uv), accessor{})
+		attribute(fmt.Sprint("TEXCOORD_", i), flatten(uv), qgltf.Accessor{})
 	}
 	return p
 }
 
 // addAccessor writes a slice of 32-bit numbers, which a describes.
-func (e *encoder) addAccessor(values any, a accessor, target int) int {
+func (e *encoder) addAccessor(values any, a qgltf.Accessor, target qgltf.Target) int {
 	data, err := binary.Append(nil, binary.LittleEndian, values)
 	a.BufferView, e.err = e.addView(data, target), cmp.Or(e.err, err)
-	return add(&e.Accessors, a)
+	return add(&e.Accessors, &a)
 }
 
 // perVertex returns a GeoSet as indexed triangles, lines or points whose arrays are
@@ -138,17 +144,20 @@ func mapped[T any](values []T, f func(T) T) []T {
 	return out
 }
 
-func apply(m mgl64.Mat3, v mgl32.Vec3) mgl32.Vec3 {
-	w := m.Mul3x1(mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])})
-	return mgl32.Vec3{float32(w[0]), float32(w[1]), float32(w[2])}
-}
+func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
+
+func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
+
+func apply(m mgl64.Mat3, v mgl32.Vec3) mgl32.Vec3 { return narrow(m.Mul3x1(widen(v))) }
 
 // direction is like apply, but the result has unit length whatever v is.
 func direction(m mgl64.Mat3, v mgl32.Vec3) mgl32.Vec3 {
-	if v = apply(m, v).Normalize(); !(math.Abs(float64(v.Len())-1) < 1e-4) {
+	d := m.Mul3x1(widen(v))
+	length := d.Len()
+	if length == 0 || length*0 != 0 {
 		return mgl32.Vec3{0, 0, 1}
 	}
-	return v
+	return narrow(d.Mul(1 / length))
 }
 
 func finiteOrZero(x float32) float32 {

@@ -1,15 +1,16 @@
 // Package gltf reads glTF 2.0, as JSON or GLB, and writes GLB. Package loaders uses
 // it for any such file; see docs/formats.md for what is supported.
+//
+// [FromDocument] and [ToDocument] convert between scene graphs and the documents of
+// github.com/qmuntal/gltf. Files are not read through that package: this one's reader
+// checks every index and size before use, and its errors give the place.
 package gltf
 
 import (
 	"bytes"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/reprise3d/reprise/loaders/internal/text"
@@ -17,16 +18,6 @@ import (
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
-
-// supported lists the extensions that a file may require. A KTX2 texture is left
-// out with a warning, which is better than no model.
-var supported = []string{
-	"CESIUM_RTC", "EXT_mesh_gpu_instancing", "EXT_meshopt_compression", "EXT_texture_webp", "KHR_draco_mesh_compression",
-	"KHR_lights_punctual", "KHR_materials_clearcoat", "KHR_materials_emissive_strength", "KHR_materials_ior",
-	"KHR_materials_pbrSpecularGlossiness", "KHR_materials_specular", "KHR_materials_transmission", "KHR_materials_unlit",
-	"KHR_materials_variants", "KHR_mesh_quantization", "KHR_meshopt_compression", "KHR_texture_basisu",
-	"KHR_texture_transform", "MSFT_lod",
-}
 
 // Sniff reports whether data looks like glTF.
 func Sniff(data []byte) bool {
@@ -39,6 +30,8 @@ type decoder struct {
 	document
 	file *source.File
 	bin  []byte // a GLB's binary chunk
+	// extensionsSeen lists the extensions that occur in the JSON, declared or not.
+	extensionsSeen []string
 	// budget is how many more bytes may be made of the file's. It stops a small file
 	// from asking for the same data, or for zeros, without end.
 	budget int64
@@ -49,22 +42,37 @@ type decoder struct {
 	images         []*pr.Texture
 	textures       map[int]*pr.Texture
 	looks          map[int]*look
-	rigid          map[*primitive]*pr.GeoSet
+	rigid          map[rigidKey]*pr.GeoSet
 }
 
 // Decode reads a glTF or GLB file, leaving its axes as they are.
-func Decode(f *source.File) (*source.Model, error) {
+func Decode(f *source.File) (*source.Model, error) { return newDecoder(f).decode() }
+
+// baseBudget is what even the smallest file may expand to, in bytes.
+const baseBudget = 256 << 20
+
+func newDecoder(f *source.File) *decoder {
 	d := &decoder{
-		file: f, sides: map[string]bool{}, buffers: map[int][]byte{}, views: map[int][]byte{}, arrays: map[int][]float32{},
-		textures: map[int]*pr.Texture{}, looks: map[int]*look{}, rigid: map[*primitive]*pr.GeoSet{},
+		file:     f,
+		budget:   baseBudget,
+		sides:    map[string]bool{},
+		buffers:  map[int][]byte{},
+		views:    map[int][]byte{},
+		arrays:   map[int][]float32{},
+		textures: map[int]*pr.Texture{},
+		looks:    map[int]*look{},
+		rigid:    map[rigidKey]*pr.GeoSet{},
 	}
-	d.budget = 256 << 20
 	d.earn(f.Data)
+	return d
+}
+
+func (d *decoder) decode() (*source.Model, error) {
 	if err := d.parse(); err != nil {
 		return nil, err
 	}
 	if err := d.checkAsset(); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, err)
+		return nil, fmt.Errorf("%s: %w", d.file.Name, err)
 	}
 	if err := d.loadImages(); err != nil {
 		return nil, err
@@ -106,6 +114,20 @@ func (d *decoder) warnf(format string, args ...any) {
 	d.file.Warnf("%s: %s", d.file.Name, fmt.Sprintf(format, args...))
 }
 
+// keyword returns the one of the known words that a member's value is, in any letter
+// case. If it is absent or unknown, that is the first.
+func (d *decoder) keyword(member, value string, known ...string) string {
+	for _, word := range known {
+		if strings.EqualFold(word, value) {
+			return word
+		}
+	}
+	if value != "" {
+		d.warnf("%s %q is unknown; %s is used", member, value, known[0])
+	}
+	return known[0]
+}
+
 // item returns element i of one of the document's lists.
 func item[T any](list []T, i int, what string) (*T, error) {
 	if i < 0 || i >= len(list) {
@@ -120,46 +142,6 @@ func within(what string, i int, err error) error {
 		return nil
 	}
 	return fmt.Errorf("%s %d: %w", what, i, err)
-}
-
-// wholeNumber matches a string, which is left alone, or an integer written as 1.0.
-var wholeNumber = regexp.MustCompile(`("(?:[^"\\]|\\.)*")|(\d)\.0+\b`)
-
-func (d *decoder) parse() error {
-	name, js := d.file.Name, d.file.Data
-	if bytes.HasPrefix(js, []byte("glTF")) {
-		var err error
-		if js, d.bin, err = splitGLB(js); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
-	}
-	js = text.Decode(js)
-	js = bytes.TrimRight(js, "\x00\x1a")
-	err := json.Unmarshal(js, &d.document)
-	if _, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		js, d.document = wholeNumber.ReplaceAll(js, []byte("$1$2")), document{}
-		err = json.Unmarshal(js, &d.document)
-	}
-	line := func(offset int64) int { return 1 + bytes.Count(js[:min(offset, int64(len(js)))], []byte("\n")) }
-	if bad, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("%s:%d: bad JSON at byte %d: %w", name, line(bad.Offset), bad.Offset, err)
-	}
-	if bad, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		// Version 1 differs throughout, and may give its version as a number.
-		var old struct {
-			Asset struct{ Version json.RawMessage }
-		}
-		if json.Unmarshal(js, &old) == nil {
-			if d.Asset.Version = strings.Trim(string(old.Asset.Version), `"`); strings.HasPrefix(d.Asset.Version, "1") {
-				return nil // checkAsset has a better message
-			}
-		}
-		return fmt.Errorf("%s:%d: %q cannot be a JSON %s", name, line(bad.Offset), bad.Field, bad.Value)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	return nil
 }
 
 // The types of a GLB's chunks.
@@ -206,15 +188,5 @@ func (d *decoder) checkAsset() error {
 	case a.MinVersion != "" && a.MinVersion != "2.0":
 		return fmt.Errorf("it needs glTF version %q; only 2.0 is supported", a.MinVersion)
 	}
-	for _, name := range d.ExtensionsRequired {
-		if !slices.Contains(supported, name) {
-			return fmt.Errorf("it requires the extension %q, which is not supported", name)
-		}
-	}
-	for _, name := range d.ExtensionsUsed {
-		if !slices.Contains(supported, name) {
-			d.warnf("the extension %q is not supported, and is ignored", name)
-		}
-	}
-	return nil
+	return d.checkExtensions()
 }

@@ -1,116 +1,12 @@
 package gltf
 
 import (
-	"cmp"
-	"fmt"
-	"maps"
 	"math"
-	"runtime"
 	"slices"
-	"strings"
-	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/pr"
 )
-
-// source returns the image that t is read from, or nil if it has none that can be.
-func (t *texture) source() *int {
-	if webp := t.Extensions["EXT_texture_webp"].Source; webp != nil {
-		return webp
-	}
-	return t.Source
-}
-
-// loadImages decodes the images that textures use, on all processors. One that is
-// missing or damaged is a warning.
-func (d *decoder) loadImages() error {
-	d.images = make([]*pr.Texture, len(d.Images))
-	faults, started := make([]error, len(d.Images)), make([]bool, len(d.Images))
-	var busy sync.WaitGroup
-	defer busy.Wait()
-	turns := make(chan struct{}, runtime.GOMAXPROCS(0))
-	for n := range d.Textures {
-		i := or(d.Textures[n].source(), -1)
-		if i < 0 || i >= len(d.Images) || started[i] {
-			continue
-		}
-		started[i] = true
-		read, err := d.imageReader(i)
-		if err != nil {
-			return fmt.Errorf("%s: %w", d.file.Name, within("image", i, err))
-		}
-		if err := d.file.Progress(0.7 * float64(n) / float64(len(d.Textures))); err != nil {
-			return err
-		}
-		turns <- struct{}{}
-		busy.Go(func() {
-			d.images[i], faults[i] = read()
-			<-turns
-		})
-	}
-	busy.Wait()
-	for _, err := range faults {
-		if err != nil {
-			d.warnf("a texture is left out: %v", err)
-		}
-	}
-	return nil
-}
-
-func (d *decoder) imageReader(i int) (func() (*pr.Texture, error), error) {
-	img := &d.Images[i]
-	data, embedded, err := dataURI(img.URI)
-	if img.BufferView != nil {
-		data, err = d.view(*img.BufferView)
-	} else if !embedded {
-		return func() (*pr.Texture, error) { return d.file.Texture(img.URI, pr.Sampler{}) }, nil
-	}
-	return func() (*pr.Texture, error) { return d.file.DecodeTexture(data, fmt.Sprint("image ", i)) }, err
-}
-
-// texture returns texture i, or nil if its image could not be had.
-func (d *decoder) texture(i int) (*pr.Texture, error) {
-	t, err := item(d.Textures, i, "texture")
-	if err != nil {
-		return nil, err
-	}
-	return once(d.textures, "texture", i, func() (*pr.Texture, error) {
-		if t.source() == nil {
-			d.warnf("a texture is left out: it has no image but that of %s, which is not supported",
-				cmp.Or(strings.Join(slices.Sorted(maps.Keys(t.Extensions)), " or "), "an extension"))
-			return nil, nil
-		}
-		img, err := item(d.images, *t.source(), "image")
-		if err != nil || *img == nil {
-			return nil, err
-		}
-		if t.Sampler == nil {
-			return *img, nil
-		}
-		s, err := item(d.Samplers, *t.Sampler, "sampler")
-		if err != nil {
-			return nil, err
-		}
-		return (*img).WithSampler(s.convert()), nil
-	})
-}
-
-func (s *sampler) convert() (out pr.Sampler) {
-	wraps := map[int]pr.Wrap{glClamp: pr.Clamp, glMirror: pr.Mirror}
-	out.WrapU, out.WrapV = wraps[s.WrapS], wraps[s.WrapT]
-	out.NoMipmaps = s.MinFilter == glNearest || s.MinFilter == glLinear
-	if s.MagFilter == glNearest {
-		out.Mag = pr.Nearest
-	}
-	if s.MinFilter >= glNearest && s.MinFilter%2 == 0 {
-		out.Min = pr.Nearest
-	}
-	if s.MinFilter == glMipmaps || s.MinFilter == glMipmaps+1 {
-		out.Mip = pr.Nearest
-	}
-	return out
-}
 
 // A look is a material's state, and the TEXCOORD attributes that its two sets of
 // texture coordinates stand for.
@@ -128,12 +24,13 @@ func (d *decoder) look(i int) (*look, error) {
 		}
 	}
 	return once(d.looks, "material", i, func() (*look, error) {
+		m.adoptOldColor()
 		values, l := m.values(), &look{sets: [2]int{0, 1}}
 		if err := d.bindMaps(m.maps(&values), &l.sets); err != nil {
 			return nil, err
 		}
 		a := pr.Appearance{Material: &values}
-		switch m.AlphaMode {
+		switch d.keyword("alphaMode", m.AlphaMode, "OPAQUE", "MASK", "BLEND") {
 		case "MASK":
 			// A cutoff of zero cuts nothing away.
 			if a.AlphaCutoff = or(m.AlphaCutoff, 0.5); a.AlphaCutoff > 0 {
@@ -230,7 +127,11 @@ func (d *decoder) bindMaps(all []mapping, sets *[2]int) (err error) {
 			m.to.UV = 0
 			continue
 		}
-		if m.to.Texture, err = d.texture(u.Index); err != nil {
+		if u.Index == nil {
+			d.warnf("a texture is left out: its material gives it no index")
+			continue
+		}
+		if m.to.Texture, err = d.texture(*u.Index); err != nil {
 			return err
 		}
 		if m.to.Strength = or(u.Scale, or(u.Strength, 1)); m.to.Strength == 0 {

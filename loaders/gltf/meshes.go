@@ -65,11 +65,7 @@ func (g *graph) leaves(m *mesh, d deformer) (pf.Node, error) {
 		return nil, err
 	}
 	for i := range m.Primitives {
-		p := &m.Primitives[i]
-		set, err := g.geoSet(p, d)
-		if err == nil && set != nil {
-			err = g.addChoices(choices, p, set)
-		}
+		err := g.addChoices(choices, &m.Primitives[i], d)
 		if err = cmp.Or(err, g.file.Progress(0)); err != nil {
 			return nil, within("primitive", i, err)
 		}
@@ -89,12 +85,31 @@ func (g *graph) leaves(m *mesh, d deformer) (pf.Node, error) {
 }
 
 // addChoices adds a primitive to each variant's list, in that variant's material.
-func (g *graph) addChoices(choices [][]*pr.GeoSet, p *primitive, set *pr.GeoSet) error {
+func (g *graph) addChoices(choices [][]*pr.GeoSet, p *primitive, d deformer) error {
+	// Materials that use the same sets of texture coordinates share their geometry.
+	shapes := map[[2]int]*pr.GeoSet{}
+	inMaterial := func(material int) (*pr.GeoSet, error) {
+		l, err := g.look(material)
+		if err != nil {
+			return nil, err
+		}
+		g.checkTexCoords(p, l)
+		if set := shapes[l.sets]; set != nil {
+			return set.WithState(l.state), nil
+		}
+		shapes[l.sets], err = g.geoSet(p, l, d)
+		return shapes[l.sets], err
+	}
+
+	usual, err := inMaterial(or(p.Material, -1))
+	if err != nil || usual == nil {
+		return err
+	}
 	for i := range choices {
-		choices[i] = append(choices[i], set)
+		choices[i] = append(choices[i], usual)
 	}
 	for _, mapping := range p.Extensions.Variants.Mappings {
-		l, err := g.look(mapping.Material)
+		set, err := inMaterial(mapping.Material)
 		if err != nil {
 			return err
 		}
@@ -103,11 +118,27 @@ func (g *graph) addChoices(choices [][]*pr.GeoSet, p *primitive, set *pr.GeoSet)
 			if err != nil {
 				return err
 			}
-			(*sets)[len(*sets)-1] = set.WithState(l.state)
+			(*sets)[len(*sets)-1] = set
 		}
 	}
 	return nil
 }
+
+// checkTexCoords warns if a material has textures that p has no coordinates for.
+func (d *decoder) checkTexCoords(p *primitive, l *look) {
+	m := l.state.Appearance().Material
+	for _, use := range m.Maps() {
+		if use.Texture == nil {
+			continue
+		}
+		name := texCoordName(l.sets[use.UV])
+		if _, ok := p.Attributes[name]; !ok {
+			d.warnf("a primitive has no %s, so a texture of its material %q shows as one colour", name, m.Name)
+		}
+	}
+}
+
+func texCoordName(set int) string { return fmt.Sprint("TEXCOORD_", set) }
 
 func (g *graph) variants() (all []source.Variant) {
 	if len(g.switches) == 0 {
@@ -127,15 +158,18 @@ func (g *graph) variants() (all []source.Variant) {
 	return all
 }
 
-// geoSet returns a primitive, or nil if it has nothing to draw.
-func (g *graph) geoSet(p *primitive, d deformer) (*pr.GeoSet, error) {
+// A rigidKey is a primitive that never changes shape, with the sets of texture
+// coordinates that were read for it.
+type rigidKey struct {
+	primitive *primitive
+	uvSets    [2]int
+}
+
+// geoSet returns a primitive in a material, or nil if it has nothing to draw.
+func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 	rigid := d.bones == nil && len(p.Targets) == 0
-	if set := g.rigid[p]; rigid && set != nil {
-		return set, nil
-	}
-	l, err := g.look(or(p.Material, -1))
-	if err != nil {
-		return nil, err
+	if set := g.rigid[rigidKey{p, l.sets}]; rigid && set != nil {
+		return set.WithState(l.state), nil
 	}
 	shape, r, err := g.geometry(p, l.sets)
 	if err != nil || len(shape.Coords) == 0 {
@@ -159,7 +193,7 @@ func (g *graph) geoSet(p *primitive, d deformer) (*pr.GeoSet, error) {
 	}
 	set, err := pr.NewGeoSet(shape, l.state)
 	if rigid {
-		g.rigid[p] = set
+		g.rigid[rigidKey{p, l.sets}] = set
 	}
 	return set, err
 }

@@ -142,39 +142,6 @@ func (g *graph) place(i int, children []pf.Node) (root pf.Node, err error) {
 	return root, err
 }
 
-func (n *node) pose() rig.Pose {
-	if n.Matrix != nil && *n.Matrix != mgl64.Ident4() {
-		pose, _ := decompose(*n.Matrix)
-		return pose
-	}
-	r := n.Rotation // if it is absent, zero normalises to the identity
-	return rig.Pose{Translation: n.Translation, Rotation: mgl64.Quat{V: mgl64.Vec3{r[0], r[1], r[2]}, W: r[3]}, Scale: or(n.Scale, [3]float64{1, 1, 1})}
-}
-
-func (n *node) matrix() mgl64.Mat4 {
-	if n.Matrix != nil && *n.Matrix != mgl64.Ident4() {
-		m := mgl64.Mat4(*n.Matrix)
-		m.SetRow(3, mgl64.Vec4{0, 0, 0, 1})
-		return m
-	}
-	return n.pose().Matrix()
-}
-
-// decompose returns the pose that is nearest m, and whether it is m.
-func decompose(m mgl64.Mat4) (p rig.Pose, exact bool) {
-	turn := mgl64.Ident4()
-	for k := range 3 {
-		if p.Scale[k] = m.Col(k).Vec3().Len(); k == 0 && m.Mat3().Det() < 0 {
-			p.Scale[k] = -p.Scale[k]
-		}
-		if p.Scale[k] != 0 {
-			turn.SetCol(k, m.Col(k).Mul(1/p.Scale[k]))
-		}
-	}
-	p.Translation, p.Rotation = m.Col(3).Vec3(), mgl64.Mat4ToQuat(turn).Normalize()
-	return p, turn.ApproxFuncEqual(p.Rotation.Mat4(), func(a, b float64) bool { return math.Abs(a-b) < 1e-6 })
-}
-
 // contents returns the graphs of n's own mesh, light and camera.
 func (g *graph) contents(n *node, b *builtNode) (all []pf.Node, err error) {
 	if n.Mesh != nil {

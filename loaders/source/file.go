@@ -78,17 +78,24 @@ type load struct {
 
 // Open reads the file of a model. Loading ends early once ctx is done.
 func Open(ctx context.Context, name string, o Options) (*File, error) {
+	f := New(ctx, name, nil, o)
+	var err error
+	if f.Data, err = f.load.disk.read(f.path); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return f, f.Progress(0)
+}
+
+// New is like Open for a model that is in memory already. Its side files are looked
+// for beside name.
+func New(ctx context.Context, name string, data []byte, o Options) *File {
 	l := &load{ctx: ctx, progress: o.Progress, disk: disk{fsys: o.FS, listings: new(sync.Map)}, textures: map[string]*textureSlot{}}
-	f := &File{Name: name, path: l.disk.absolute(name), load: l}
+	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
 	l.roots = []string{path.Dir(f.path)}
 	for _, dir := range o.AllowDirs {
 		l.roots = append(l.roots, l.disk.absolute(dir))
 	}
-	var err error
-	if f.Data, err = l.disk.read(f.path); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return f, f.Progress(0)
+	return f
 }
 
 // Open reads the side file that f calls name. It forgives what moving a model

@@ -1,0 +1,62 @@
+package gltf
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const lightsExtension = "KHR_lights_punctual"
+
+// supported lists the extensions that a file may require. A KTX2 texture is left
+// out with a warning, which is better than no model.
+var supported = []string{
+	"CESIUM_RTC",
+	"EXT_mesh_gpu_instancing",
+	"EXT_mesh_primitive_restart",
+	"EXT_meshopt_compression",
+	"EXT_texture_webp",
+	"KHR_draco_mesh_compression",
+	lightsExtension,
+	"KHR_materials_clearcoat",
+	"KHR_materials_emissive_strength",
+	"KHR_materials_ior",
+	"KHR_materials_pbrSpecularGlossiness",
+	"KHR_materials_specular",
+	"KHR_materials_transmission",
+	"KHR_materials_unlit",
+	"KHR_materials_variants",
+	"KHR_mesh_primitive_restart",
+	"KHR_mesh_quantization",
+	"KHR_meshopt_compression",
+	"KHR_texture_basisu",
+	"KHR_texture_transform",
+	"MSFT_lod",
+}
+
+// onlyChangesMaterials reports whether a model keeps its shape without an extension,
+// so that it is worth opening even if the extension is required and unknown.
+func onlyChangesMaterials(name string) bool {
+	_, topic, _ := strings.Cut(name, "_") // after the vendor's prefix
+	return strings.HasPrefix(topic, "material") || strings.HasPrefix(topic, "technique") || topic == "blend"
+}
+
+// checkExtensions refuses a file that cannot be read without an unknown extension, and
+// warns of the other unknown ones, whether or not the file declares them.
+func (d *decoder) checkExtensions() error {
+	for _, name := range d.ExtensionsRequired {
+		if !slices.Contains(supported, name) && !onlyChangesMaterials(name) {
+			return fmt.Errorf("it requires the extension %q, which is not supported", name)
+		}
+	}
+	for _, name := range slices.Concat(d.ExtensionsRequired, d.ExtensionsUsed, d.extensionsSeen) {
+		switch {
+		case slices.Contains(supported, name):
+		case slices.Contains(oldExtensionNames, name):
+			d.warnf("the extension %q is obsolete; of its materials, only the diffuse colour and texture are used", name)
+		default:
+			d.warnf("the extension %q is not supported, and is ignored", name)
+		}
+	}
+	return nil
+}

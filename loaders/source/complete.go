@@ -1,0 +1,33 @@
+package source
+
+import (
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/pf"
+)
+
+// Complete makes the model that was decoded from f ready for a program: it gives it
+// the warnings, and turns it to Z-up from the axis up. Package loaders does this for
+// every format; a decoder does not.
+func (f *File) Complete(m *Model, up Axis) error {
+	m.Warnings = f.Warnings()
+	if up == YUp {
+		standUp(m)
+	}
+	m.Root.Bound() // which readies the graph here, rather than in a frame
+	return f.Progress(1)
+}
+
+// standUp turns a Y-up model, and any copy of it, to Z-up.
+func standUp(m *Model) {
+	m.Root = pf.NewSCS(mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1}, m.Root)
+	if lying := m.Copy; lying != nil {
+		m.Copy = func() (*Model, error) {
+			c, err := lying()
+			if err == nil {
+				standUp(c)
+			}
+			return c, err
+		}
+	}
+}
