@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/csv"
 	"fmt"
+	"image"
 	"io"
 	"maps"
 	"slices"
@@ -26,21 +27,23 @@ var renderCommand = cli.Command{
 	Summary: "Draws the scene to a file, with no display.",
 	About: `With -path it draws a frame for each row, numbered from 0: the number takes the place of %04d in the name
 		of each output, or else goes before the extension. The .npy outputs have row 0 on top, and each of their
-		values comes from one surface.`,
+		values comes from one surface. With -o OUT.mp4, .webm or .y4m the frames make a video.`,
 	Examples: []string{
 		"render -o out.png model.glb",
 		"render -o logo.png -size 512x512 -background none -eye 3,-4,2 -at 0,0,1 logo.obj",
 		"render -path flight.csv -o rgb%04d.png -depth depth%04d.npy -ids ids%04d.npy town.glb",
+		"render -turntable 8 -o turn.mp4 model.glb",
 	},
 	Setup: func(f *cli.Flags) cli.Action {
 		c := new(renderJob)
 		f.Section("Output")
-		f.String(&c.image, "o", "OUT.png", "the picture")
+		f.String(&c.image, "o", "OUT.png", "the picture, or a video: .mp4, .webm or .y4m")
 		f.String(&c.depth, "depth", "D.npy", "float32 distance along the view axis; +Inf where empty")
 		f.String(&c.ids, "ids", "I.npy", "uint32 object IDs; 0 where empty")
 		f.String(&c.normals, "normals", "N.npy", "float32 world normals; 0 where empty")
 		f.String(&c.names, "id-names", "NAMES.csv", "the node of each object ID that was seen")
 		f.Float(&c.step, cli.NotNegative, "step", "SECONDS", "the time from one row of the path to the next")
+		c.film.define(f)
 		c.picture = newPicture(f)
 		return c.run
 	},
@@ -50,6 +53,7 @@ type renderJob struct {
 	*picture
 	image, depth, ids, normals, names string
 	step                              float64
+	film                              film
 
 	seen map[uint32]bool // object IDs, if their names are wanted
 }
@@ -75,7 +79,7 @@ func writeArray[T float32 | uint32 | mgl32.Vec3](name string, f *pr.Frame, value
 }
 
 func (c *renderJob) nameOf(o output, frame int) string {
-	if c.path == "" {
+	if !c.isSequence() {
 		return o.name
 	}
 	return numbered(o.name, frame)
@@ -83,7 +87,7 @@ func (c *renderJob) nameOf(o output, frame int) string {
 
 // check returns the sensor outputs that are needed, if every file can be written.
 func (c *renderJob) check(outputs []output) (needs pr.Outputs, err error) {
-	if len(outputs) == 0 {
+	if len(outputs) == 0 && c.film.video == "" {
 		return 0, cli.Usagef("render needs -o OUT.png")
 	}
 	for i, o := range outputs {
@@ -100,6 +104,9 @@ func (c *renderJob) check(outputs []output) (needs pr.Outputs, err error) {
 }
 
 func (c *renderJob) run(ctx context.Context, files []string) error {
+	if err := c.checkFilm(); err != nil {
+		return err
+	}
 	outputs := c.outputs()
 	needs, err := c.check(outputs)
 	if err != nil {
@@ -113,14 +120,18 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 		return err
 	}
 	defer s.close()
-	if s.step = c.step; s.remote != nil && c.path != "" {
+	s.step = c.step
+	if err := c.film.plan(s); err != nil {
+		return err
+	}
+	if s.remote != nil && c.isSequence() {
 		if err := s.spread(needs); err != nil {
 			return err
 		}
 	}
 	bar := newProgress(c.flags.Stderr, "drawing")
 	var drawn pr.DrawStats
-	err = s.draw(ctx, s.views, func(i int, f *mp.Frame) error {
+	save := func(i int, f *mp.Frame) error {
 		for _, o := range outputs {
 			if err := o.write(c.nameOf(o, i), f.Frame); err != nil {
 				return err
@@ -130,6 +141,9 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 		drawn = f.Stats.Drawn
 		bar.set(float64(i+1) / float64(len(s.views)))
 		return nil
+	}
+	err = c.film.record(ctx, c.size, func(add func(*image.NRGBA) error) error {
+		return s.draw(ctx, s.views, func(i int, f *mp.Frame) error { return cmp.Or(add(f.NRGBA), save(i, f)) })
 	})
 	if bar.end(); err != nil {
 		return err
