@@ -1,5 +1,5 @@
-// Package loaders reads models into scene graphs. It knows glTF, OBJ, STL, PLY and
-// OpenFlight, and takes more formats by [Register].
+// Package loaders reads models into scene graphs. It knows glTF, OBJ, STL, PLY,
+// OpenFlight, COLLADA and URDF, and takes more formats by [Register].
 //
 // Whatever is wrong with a file comes back as an error or a warning that names the
 // file, the place and the cause. docs/formats.md lists what is supported.
@@ -41,7 +41,7 @@ func LoadWith(ctx context.Context, name string, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m, f.Complete(m, cmp.Or(o.Up, format.Up))
+	return m, f.Complete(m, cmp.Or(o.Up, m.Up, format.Up))
 }
 
 // A Format is a kind of file that models can be loaded from.

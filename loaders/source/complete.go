@@ -11,21 +11,27 @@ import (
 // every format; a decoder does not.
 func (f *File) Complete(m *Model, up Axis) error {
 	m.Warnings = f.Warnings()
-	if up == YUp {
-		standUp(m)
+	if turn, lying := uprightTurns[up]; lying {
+		standUp(m, turn)
 	}
 	m.Root.Bound() // which readies the graph here, rather than in a frame
 	return f.Progress(1)
 }
 
-// standUp turns a Y-up model, and any copy of it, to Z-up.
-func standUp(m *Model) {
-	m.Root = pf.NewSCS(mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1}, m.Root)
+// uprightTurns holds the rotation that takes each other axis to Z.
+var uprightTurns = map[Axis]mgl64.Mat4{
+	YUp: {0: 1, 6: 1, 9: -1, 15: 1},  // (x, y, z) to (x, -z, y)
+	XUp: {2: 1, 4: -1, 9: -1, 15: 1}, // (x, y, z) to (-y, -z, x)
+}
+
+// standUp turns a model, and any copy of it, to Z-up.
+func standUp(m *Model, turn mgl64.Mat4) {
+	m.Root = pf.NewSCS(turn, m.Root)
 	if lying := m.Copy; lying != nil {
 		m.Copy = func() (*Model, error) {
 			c, err := lying()
 			if err == nil {
-				standUp(c)
+				standUp(c, turn)
 			}
 			return c, err
 		}

@@ -35,6 +35,7 @@ type Axis uint8
 const (
 	YUp Axis = iota + 1
 	ZUp
+	XUp
 )
 
 // Options says how to load a model. The zero Options reads side files only from
@@ -46,6 +47,8 @@ type Options struct {
 	AllowDirs []string
 	// Up overrides the format's up axis. Y-up models are turned to Z-up.
 	Up Axis
+	// Collision loads a robot's collision shapes in place of its visual ones.
+	Collision bool
 	// Progress, if set, is called now and then with the share that is done.
 	Progress func(share float64)
 }
@@ -57,8 +60,9 @@ type File struct {
 	Name string
 	Data []byte
 
-	path string // with forward slashes; absolute, unless it is in an FS
-	load *load
+	path  string // with forward slashes; absolute, unless it is in an FS
+	load  *load
+	quiet bool // whether Progress reports nothing
 }
 
 // A load is what the files of one model share.
@@ -67,6 +71,8 @@ type load struct {
 	progress func(float64)
 	disk     disk
 	roots    []string // the folders that may be read; the model's is first
+
+	collision bool
 
 	mu       sync.Mutex
 	done     float64
@@ -90,6 +96,7 @@ func Open(ctx context.Context, name string, o Options) (*File, error) {
 // for beside name.
 func New(ctx context.Context, name string, data []byte, o Options) *File {
 	l := &load{ctx: ctx, progress: o.Progress, disk: disk{fsys: o.FS, listings: new(sync.Map)}, textures: map[string]*textureSlot{}}
+	l.collision = o.Collision
 	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
 	l.roots = []string{path.Dir(f.path)}
 	for _, dir := range o.AllowDirs {
@@ -156,7 +163,7 @@ func (f *File) Progress(share float64) error {
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if share = min(share, 1); share > l.done && l.progress != nil {
+	if share = min(share, 1); share > l.done && l.progress != nil && !f.quiet {
 		l.done = share
 		l.progress(share)
 	}
@@ -167,5 +174,5 @@ func (f *File) Progress(share float64) error {
 // progress and cannot be cancelled.
 func (f *File) Finished() *File {
 	l := f.load
-	return &File{f.Name, f.Data, f.path, &load{ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures}}
+	return &File{Name: f.Name, Data: f.Data, path: f.path, load: &load{ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures}}
 }

@@ -3,6 +3,7 @@ package source
 import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/loaders/rig"
+	"github.com/reprise3d/reprise/loaders/robot"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -17,6 +18,12 @@ type Model struct {
 	// Rig plays the file's animations. It is part of the graph, and nil if there
 	// are neither animations nor skins.
 	Rig *rig.Rig
+	// Robot poses the file's joints. Its root is part of the graph. It is nil unless the
+	// file is a URDF.
+	Robot *robot.Robot
+	// Up is the up axis that the file declares, or zero if its format has no way to. Loading
+	// has turned Root to Z-up already.
+	Up Axis
 	// Variants are the looks that the model can have, if there is a choice. The
 	// first is the one that it starts with.
 	Variants []Variant
