@@ -8,20 +8,11 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 )
 
-// Outputs is a set of sensor outputs.
-type Outputs uint8
-
-// The sensor outputs, each of which fills the [Frame] field of its name.
-const (
-	OutputDepth Outputs = 1 << iota
-	OutputIDs
-	OutputNormals
-)
-
-// A Frame is a frame buffer: an sRGB image with straight alpha, and any sensor
-// outputs. Those that are not nil have a value for each pixel, row by row from
-// the top. Each value comes from one surface, the nearest that is not blended,
-// and is never an average.
+// A Frame is a frame buffer: an sRGB image with straight alpha, and any other [Outputs].
+// Those that are not empty have a value for each pixel, row by row from the top.
+//
+// Depth, IDs and Normals are sensor outputs. Each of their values comes from one
+// surface, the nearest that is not blended, and is never an average.
 type Frame struct {
 	*image.NRGBA
 	// Depth is the distance along the line of sight, or +Inf where empty.
@@ -30,22 +21,79 @@ type Frame struct {
 	IDs []uint32
 	// Normals are unit vectors in world coordinates, or zero where empty.
 	Normals []mgl32.Vec3
+	// Radiance is the picture in linear light, with premultiplied alpha. It has the view's
+	// exposure, but is not clamped, and comes before the tone map, image shader and LUT.
+	Radiance []mgl32.Vec4
 }
 
-// NewFrame returns a frame with the given size and sensor outputs. It panics if
-// a side is negative.
+// NewFrame returns a frame with the given size and outputs. It panics if a side is negative.
 func NewFrame(width, height int, out Outputs) *Frame {
-	f := &Frame{NRGBA: image.NewNRGBA(image.Rectangle{Max: image.Pt(width, height)})}
-	if out&OutputDepth != 0 {
-		f.Depth = make([]float32, width*height)
-	}
-	if out&OutputIDs != 0 {
-		f.IDs = make([]uint32, width*height)
-	}
-	if out&OutputNormals != 0 {
-		f.Normals = make([]mgl32.Vec3, width*height)
-	}
+	f := new(Frame)
+	f.Reshape(width, height, out)
 	return f
+}
+
+// Reshape gives f the given size and outputs, reusing its memory where it can. Its values
+// are then arbitrary. It panics if a side is negative.
+func (f *Frame) Reshape(width, height int, out Outputs) {
+	if width < 0 || height < 0 {
+		panic(fmt.Sprintf("pr: a frame cannot be %dx%d", width, height))
+	}
+	rect := image.Rect(0, 0, width, height)
+	pixels := width * height
+	if f.NRGBA == nil || cap(f.Pix) < 4*pixels {
+		f.NRGBA = image.NewNRGBA(rect)
+	}
+	*f.NRGBA = image.NRGBA{Pix: f.Pix[:4*pixels], Stride: 4 * width, Rect: rect}
+
+	for i := range outputTable {
+		row := &outputTable[i]
+		if out&row.output != 0 {
+			row.resize(f, pixels)
+		} else {
+			row.resize(f, 0)
+		}
+	}
+}
+
+// Outputs returns the outputs that f has.
+func (f *Frame) Outputs() Outputs {
+	var set Outputs
+	for i := range outputTable {
+		if len(outputTable[i].data(f)) > 0 {
+			set |= outputTable[i].output
+		}
+	}
+	return set
+}
+
+// Words returns the memory of one output as 32-bit words, and how many of them make a
+// pixel's value. It is for code that copies outputs without knowing their types.
+func (f *Frame) Words(output Outputs) (words []uint32, perPixel int) {
+	for i := range outputTable {
+		if row := &outputTable[i]; row.output == output {
+			return row.data(f), row.words
+		}
+	}
+	panic(fmt.Sprintf("pr: %d is not one output", output))
+}
+
+// Erase makes the pixels of r transparent black, and empty in every output.
+func (f *Frame) Erase(r image.Rectangle) {
+	r = r.Intersect(f.Rect)
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		clear(f.Pix[f.PixOffset(r.Min.X, y):][:4*r.Dx()])
+	}
+	r = r.Sub(f.Rect.Min)
+	for i := range outputTable {
+		row := &outputTable[i]
+		if len(row.data(f)) == 0 {
+			continue
+		}
+		for y := r.Min.Y; y < r.Max.Y; y++ {
+			row.erase(f, y*f.Rect.Dx()+r.Min.X, r.Dx())
+		}
+	}
 }
 
 // Validate reports why f cannot be drawn into, or nil.
@@ -60,9 +108,10 @@ func (f *Frame) Validate() error {
 	if f.Stride < 4*w || len(f.Pix) < (h-1)*f.Stride+4*w {
 		return fmt.Errorf("frame of %dx%d has %d bytes in rows of %d", w, h, len(f.Pix), f.Stride)
 	}
-	for _, n := range [...]int{len(f.Depth), len(f.IDs), len(f.Normals)} {
-		if n != 0 && n != w*h {
-			return fmt.Errorf("frame of %dx%d has a sensor output of %d values", w, h, n)
+	for i := range outputTable {
+		row := &outputTable[i]
+		if n := len(row.data(f)) / row.words; n != 0 && n != w*h {
+			return fmt.Errorf("frame of %dx%d has a sensor output of %d values, its %s", w, h, n, row.name)
 		}
 	}
 	return nil

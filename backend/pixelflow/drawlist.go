@@ -93,7 +93,15 @@ func (d *drawList) number() error {
 		}
 		slices.SortStableFunc(d.order, func(a, b int32) int { return cmp.Compare(d.entities[a].Order, d.entities[b].Order) })
 	}
-	return d.scene.Objects.Number(d.order, d.elements)
+	objects, list := d.scene.Objects, d.scene.Objects.List
+	if err := objects.Reset(n, d.elements); err != nil {
+		return err
+	}
+	block := shade.FirstBlock
+	for _, i := range d.order {
+		block = objects.Number(i, list[i].Arrays.Len(), block)
+	}
+	return nil
 }
 
 // orderByCounting fills order if the items' Orders run from 0 with no gaps, as

@@ -27,7 +27,7 @@ func (w *worker) finish(region int) {
 	} else {
 		w.shade(batches, shade.ToColors)
 		w.blend(blended)
-		w.shader.Resolve()
+		w.shader.Resolve(false)
 	}
 
 	pixels := &w.shader.Pixels

@@ -3,14 +3,14 @@ package pixelflow
 import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // An imagePass runs a view's image function over its finished picture. Its tasks are
 // the regions.
 type imagePass struct {
-	picture texture.Pyramid
+	picture pr.Frame
 	program *shade.Program
 	entries []raster.Entry // every pixel of a region
 }
@@ -21,9 +21,12 @@ func (p *imagePass) run(r *Renderer) (err error) {
 			p.entries = append(p.entries, raster.Entry(i))
 		}
 	}
-	corner := r.viewport.Min
-	p.picture.BuildFlat(r.frame.Pix[r.frame.PixOffset(corner.X, corner.Y):], r.frame.Stride, r.viewport.Size())
-	if p.program, err = r.compiler.Program(r.scene.SetPicture(&p.picture)); err != nil {
+	size := r.viewport.Size()
+	p.picture.Reshape(size.X, size.Y, shade.ImageReads(r.view.Image.Shader))
+	for y := range size.Y {
+		copy(p.picture.Pix[y*p.picture.Stride:][:4*size.X], r.frame.Pix[r.frame.PixOffset(r.viewport.Min.X, r.viewport.Min.Y+y):])
+	}
+	if p.program, err = r.program(r.scene.SetPicture(&p.picture, p.picture.Rect)); err != nil {
 		return err
 	}
 	return r.crew.run(p, r.pass.regions())

@@ -142,11 +142,11 @@ func (g *group) use(scene *shade.Scene) {
 	}
 }
 
-func (g *group) program(c *shade.Compiler, out shade.Output) (p *shade.Program, err error) {
+func (g *group) program(r *Renderer, out shade.Output) (p *shade.Program, err error) {
 	if p = g.programs[out].Load(); p != nil {
 		return p, nil
 	}
-	if p, err = c.Program(shade.Key{Output: out, Scene: g.scene, Arrays: g.arrays, Material: g.material}); err == nil {
+	if p, err = r.program(shade.Key{Output: out, Scene: g.scene, Arrays: g.arrays, Material: g.material}); err == nil {
 		g.programs[out].Store(p)
 	}
 	return p, err

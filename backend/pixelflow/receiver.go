@@ -51,7 +51,7 @@ func (c *receiver) receive(region int) error {
 	c.paint()
 	c.sense(rect)
 	c.layer()
-	c.shader.Resolve()
+	c.shader.Resolve(false)
 	c.deliver(rect, r.firstLUT())
 	return nil
 }

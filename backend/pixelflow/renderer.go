@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/pr"
@@ -21,6 +22,7 @@ type Renderer struct {
 	// depthKernels draw shadow maps, which have one sample.
 	depthKernels func() *raster.Kernels
 	blendKernel  *blend.Kernel
+	programs     prim.Cache[shade.Key, *shade.Program]
 	crew         crew
 	store        store
 
@@ -160,4 +162,8 @@ func (r *Renderer) draw() error {
 		w.shader.Count = 0
 	}
 	return err
+}
+
+func (r *Renderer) program(key shade.Key) (*shade.Program, error) {
+	return r.programs.Get(key, func() (*shade.Program, error) { return r.compiler.Program(key) })
 }

@@ -145,7 +145,7 @@ func (w *worker) shade(batches []shade.Batch, out shade.Output) {
 		if g.look != nil {
 			material = &g.look.Material
 		}
-		if p, err := g.program(w.r.compiler, out); err != nil {
+		if p, err := g.program(w.r, out); err != nil {
 			w.r.crew.fail(err)
 		} else {
 			w.shader.Shade(p, material, b)

@@ -153,6 +153,8 @@ var hostFunctions = map[string]hostFunction{
 	"texture":            {texture: true, args: []int{2}, result: 4, in: pixels | subdividers},
 	"texture_size":       {texture: true, result: 2, in: pixels | subdividers},
 	"frame":              {args: []int{2}, result: 4, in: images},
+	"frame_radiance":     {args: []int{2}, result: 4, in: images},
+	"frame_depth":        {args: []int{2}, result: 1, in: images},
 	"brdf":               {args: []int{3, 1, 1, 3, 3, 3}, result: 3, in: surfaces, pure: true},
 	"environment_light":  {args: []int{3, 1, 1, 3, 3}, result: 3, in: surfaces},
 	"environment":        {args: []int{3, 1}, result: 3, in: surfaces | atmospheres},

@@ -19,6 +19,7 @@ import (
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // Limits on a function.
@@ -58,8 +59,11 @@ type Program struct {
 	*syntax.File
 	// Entries are its functions of every kind but plain ones, in order.
 	Entries []*Function
-	byName  map[string]*Function
-	outer   *Program // the prelude, unless this is it
+	// Cache holds the machine code of its primitives, which is then collected with it.
+	Cache pr.Cache
+
+	byName map[string]*Function
+	outer  *Program // the prelude, unless this is it
 }
 
 // A Function is one of a Program's.

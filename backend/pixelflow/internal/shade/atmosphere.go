@@ -136,10 +136,10 @@ func (k *sky) set(from *pr.Sky) {
 // skyDistance is how far away the background is, for fog layers.
 const skyDistance = 1e6
 
-// background returns the premultiplied colour of pixels that show no surface. A
-// plain background is shown as it is given, without exposure or tone mapping.
-func (s *Surface) background() (color vmath.Vec3, alpha vir.F) {
-	color, alpha = s.viewVec(&s.view.background), s.inView(&s.view.background[3]).SplatF()
+// background returns the premultiplied colour and the cover of pixels that show no surface.
+// A plain background is shown as it is given, without exposure or tone mapping.
+func (s *Surface) background() (color vmath.Vec3, cover vir.F) {
+	color, alpha := s.viewVec(&s.view.background), s.inView(&s.view.background[3]).SplatF()
 	up := s.ToEye()[2].Neg()
 	if s.key.Scene.sky {
 		color, alpha = s.skyColor(up), s.F(1)
@@ -151,10 +151,10 @@ func (s *Surface) background() (color vmath.Vec3, alpha vir.F) {
 	} else {
 		color = s.fogLayers(color, alpha, s.F(skyDistance), up.Mul(s.F(skyDistance)))
 	}
-	if s.key.Scene.sky || s.key.Scene.environment.visible {
-		color = s.expose(color)
+	if s.key.Scene.luminousBackground() {
+		return limitRadiance(s.expose(color)), s.F(coverLight)
 	}
-	return color.Map(vmath.Saturate), alpha
+	return color.Map(vmath.Saturate), s.F(coverBackground)
 }
 
 // skyColor returns the sky's colour in a unit direction that has the given Z.

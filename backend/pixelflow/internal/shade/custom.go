@@ -6,7 +6,6 @@ import (
 	"unique"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -120,11 +119,4 @@ func (s *Scene) BindShaders(v *pr.View, r Resources) (err error) {
 	}
 	s.Key.functions = intern(keys)
 	return nil
-}
-
-// SetPicture gives the view's image function the finished picture, and returns the key
-// of the program that runs it.
-func (s *Scene) SetPicture(picture *texture.Pyramid) Key {
-	s.picture = picture
-	return Key{Output: ToPixels, Scene: s.Key, image: true}
 }

@@ -4,7 +4,6 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/pr"
@@ -220,10 +219,8 @@ func (s *Surface) call(name string, args []lang.Dual) []lang.Dual {
 		return flat3(s.EnvironmentLight(brdf()))
 	case "environment":
 		return flat3(s.Reflection(vmath.Vec3(v), vmath.Saturate(v[3])))
-	case "frame":
-		mode := texture.Mode{Sampler: pr.Sampler{WrapU: pr.Clamp, WrapV: pr.Clamp, NoMipmaps: true}, Color: true}
-		rgba := texture.Sample(s.inView(&s.view.picture).LoadP(), mode, prim.Coords(args))
-		return lang.Flat(rgba[:]...)
+	case "frame", "frame_radiance", "frame_depth":
+		return lang.Flat(s.readPicture(name, v[0], v[1])...)
 	}
 	pixel := s.input("px_pixel")
 	return []lang.Dual{prim.LinearExpr(args, pixel[0], pixel[1])}
@@ -248,19 +245,6 @@ func (s *Surface) atmosphere(color vmath.Vec3) vmath.Vec3 {
 		return values3(out)
 	}
 	return color
-}
-
-// image returns the premultiplied colour that the view's image function gives a pixel.
-func (s *Surface) image() (vmath.Vec3, vir.F) {
-	pixel, size := s.input("px_pixel"), s.input("px_size")
-	uv := []lang.Dual{pixel[0].Div(size[0]), pixel[1].Div(size[1])}
-	was := s.call("frame", uv)
-	values := map[string][]lang.Dual{"px_shader_texcoord": uv, "px_rc_co": was[:3], "px_rc_alpha": was[3:]}
-	for name, v := range s.run(s.procedures.image, values) {
-		values[name] = v
-	}
-	alpha := vmath.Saturate(values["px_rc_alpha"][0].V)
-	return values3(values["px_rc_co"]).Map(vmath.Saturate).Scale(alpha), alpha
 }
 
 // shapeLight returns a light as its shader, if it has one, changes it.

@@ -71,26 +71,45 @@ type Objects struct {
 	shift uint8
 }
 
-// Number gives out the surface IDs, rising along order, which lists every object
-// but the background. Elements is how many they have in all.
-func (o *Objects) Number(order []int32, elements int) error {
-	// IDs are handed out in blocks, of a size that keeps the index small.
-	for o.shift = 5; elements>>o.shift > max(1<<16, len(order)); {
+// Surface IDs are given out in blocks. Each object gets whole blocks, so that a small index
+// leads from an ID to its object. Threads can number their own stretches of the list at
+// once, if each starts at a block that Room has set aside for it.
+
+// Reset makes room for the background and that many objects, with that many elements in all.
+func (o *Objects) Reset(objects, elements int) error {
+	const (
+		leastShift = 5
+		shortIndex = 1 << 12 // an index of this length is quick to fill, and stays in cache
+	)
+	o.shift = leastShift
+	for elements>>o.shift > max(shortIndex, objects) {
 		o.shift++
 	}
-	most := elements>>o.shift + len(order) + 1
-	if most<<o.shift > math.MaxInt32 {
+	blocks := FirstBlock + o.Room(objects, elements)
+	if blocks<<o.shift > math.MaxInt32 {
 		return errors.New("the view has more than about a billion primitives")
 	}
-	o.index = append(slices.Grow(o.index[:0], most), 0)
-	for _, i := range order {
-		object := &o.List[i]
-		object.FirstID = uint32(len(o.index)) << o.shift
-		for n := object.Arrays.Len(); n > 0; n -= 1 << o.shift {
-			o.index = append(o.index, i)
-		}
-	}
+	o.index = slices.Grow(o.index[:0], blocks)[:blocks]
+	o.index[0] = 0
+	o.List = slices.Grow(o.List[:0], 1+objects)[:1+objects]
+	o.List[0] = Object{}
 	return nil
+}
+
+// FirstBlock is the first block of IDs after the background's.
+const FirstBlock = 1
+
+// Room returns the most blocks that some objects can need, given their elements in all.
+func (o *Objects) Room(objects, elements int) int { return elements>>o.shift + objects }
+
+// Number gives object i its surface IDs, from a block on, and returns the next free block.
+func (o *Objects) Number(i int32, elements, block int) int {
+	o.List[i].FirstID = uint32(block) << o.shift
+	for ; elements > 0; elements -= 1 << o.shift {
+		o.index[block] = i
+		block++
+	}
+	return block
 }
 
 // Find returns the number of the object that a surface ID belongs to.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"image"
 	"sync"
+	"unique"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
@@ -18,9 +19,9 @@ type Output uint8
 // The outputs.
 const (
 	ToPixels    Output = iota // the finished colour, to Pixels by pixel
-	ToColors                  // linear colour, to Colors by sample and pixel
+	ToColors                  // radiance and cover, to Colors by sample and pixel
 	ToNormals                 // the world normal, likewise
-	ToFragments               // premultiplied linear colour, to Fragments in turn
+	ToFragments               // premultiplied radiance and opacity, to Fragments in turn
 	ToAlphas                  // opacity, to Alphas in turn
 	Outputs
 )
@@ -42,19 +43,20 @@ type Program struct {
 	setup, shade *vir.Kernel
 }
 
-// A Compiler writes and keeps the programs for one vector tier and number of
-// samples. It is safe for concurrent use.
+// A Compiler writes the programs for one vector tier and number of samples. It is safe
+// for concurrent use.
 type Compiler struct {
-	tier                              vir.Tier
-	runs, spread, resolve, depthRange func() *vir.Kernel
+	tier      vir.Tier
+	pattern   []image.Point
+	perSample bool
 
-	pattern  []image.Point
-	programs prim.Cache[Key, *Program]
+	runs, spread, depthRange func() *vir.Kernel
+	resolves                 prim.Cache[resolveKey, *vir.Kernel]
 }
 
 // NewCompiler returns a compiler. With perSample, samples never share shading.
 func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
-	c := &Compiler{tier: tier, pattern: raster.Pattern(samples)}
+	c := &Compiler{tier: tier, pattern: raster.Pattern(samples), perSample: perSample}
 	later := func(write func(kernel, int, bool)) func() *vir.Kernel {
 		return sync.OnceValue(func() *vir.Kernel {
 			k := newKernel(tier, vir.Options{})
@@ -62,17 +64,33 @@ func NewCompiler(tier vir.Tier, samples int, perSample bool) *Compiler {
 			return vmath.MustCompile(k.Builder)
 		})
 	}
-	c.runs, c.resolve, c.depthRange = later(kernel.findRuns), later(kernel.resolve), later(kernel.depthRange)
+	c.runs = later(kernel.findRuns)
+	c.depthRange = later(kernel.depthRange)
 	c.spread = later(kernel.spread)
 	return c
 }
 
-// Program returns the program for k. Only a pfman function can make that fail.
-func (c *Compiler) Program(k Key) (*Program, error) {
-	return c.programs.Get(k, func() (*Program, error) {
-		p := &Program{key: k}
-		return p, p.compile(c.tier, len(c.pattern))
+// resolver returns the kernel that averages a region's samples.
+func (c *Compiler) resolver(key resolveKey) *vir.Kernel {
+	code, _ := c.resolves.Get(key, func() (*vir.Kernel, error) {
+		k := newKernel(c.tier, vir.Options{})
+		k.resolve(key, len(c.pattern), c.perSample)
+		return vmath.MustCompile(k.Builder), nil
 	})
+	return code
+}
+
+// Procedural reports whether k's program holds any of a user's pfman functions.
+func (k *Key) Procedural() bool {
+	return k.Scene.functions != unique.Handle[sceneFunctions]{} ||
+		k.Material.functions != unique.Handle[materialFunctions]{} ||
+		k.Arrays.isDirect()
+}
+
+// Program compiles the program for k. Only a pfman function can make that fail.
+func (c *Compiler) Program(k Key) (*Program, error) {
+	p := &Program{key: k}
+	return p, p.compile(c.tier, len(c.pattern))
 }
 
 // A kernel is a builder whose argument is a Shader's memory.
@@ -133,11 +151,9 @@ func (s *Surface) write(i vir.S) {
 	m, place := s.mem, s.entry.And(s.I(1<<raster.SlotShift-1))
 	switch s.key.Output {
 	case ToPixels:
-		color, alpha := s.shade()
-		s.at(&m.Pixels).Scatter(place.Shl(2), encode(color, alpha))
+		s.at(&m.Pixels).Scatter(place.Shl(2), encode(s.finished()))
 	case ToColors:
-		color, alpha := s.shade()
-		s.at(&m.Colors).Scatter(place.Shl(4), color[0].Bits(), color[1].Bits(), color[2].Bits(), alpha.Bits())
+		s.at(&m.Colors).Scatter(place.Shl(4), colorOf(s.shade()).words()...)
 	case ToNormals:
 		n := vmath.All(s.F(0))
 		if !s.isBackground() {
@@ -145,10 +161,17 @@ func (s *Surface) write(i vir.S) {
 		}
 		s.at(&m.Colors).Scatter(place.Shl(4), n[0].Bits(), n[1].Bits(), n[2].Bits(), s.I(0))
 	case ToFragments:
-		color, alpha := s.shade()
-		s.at(&m.Fragments).Add(i.Add(s.at(&m.done).LoadS()).Shl(4)).
-			StoreInterleaved(color[0].Bits(), color[1].Bits(), color[2].Bits(), alpha.Bits())
+		s.at(&m.Fragments).Add(i.Add(s.at(&m.done).LoadS()).Shl(4)).StoreInterleaved(colorOf(s.shade()).words()...)
 	case ToAlphas:
 		vmath.Word(s.at(&m.Alphas), i.Add(s.at(&m.done).LoadS())).StoreF(s.opacity())
 	}
+}
+
+// finished returns the colour of a pixel that has one sample and no layers over it.
+func (s *Surface) finished() color {
+	if s.key.image {
+		return s.image()
+	}
+	radiance, cover := s.shade()
+	return s.display(s.key.Scene.display, radiance, cover)
 }

@@ -19,7 +19,6 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -36,19 +35,21 @@ type Scene struct {
 	fog         fog
 	lights      lights
 	environment environment
+	// backgroundAsGiven is 1 if the background must escape the tone map, and otherwise 0.
+	backgroundAsGiven float32
 
 	// For pfman:
 	eye               mgl32.Vec3
 	time              float32
 	atmosphere, image binding
-	picture           *texture.Pyramid
+	picture           picture
 }
 
 // A SceneKey is what in a view decides the code that shades it.
 type SceneKey struct {
 	ortho, sky  bool
 	perSample   uint8 // the number of samples, if each is shaded by itself
-	toneMap     pr.ToneMap
+	display     displayKey
 	exposed     bool
 	fog         fogKey
 	lights      lightsKey
@@ -69,15 +70,25 @@ func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
 		s.sky.set(v.Sky)
 	}
 	s.Key = SceneKey{
-		ortho: c.Frustum.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), toneMap: v.ToneMap, exposed: v.Exposure != 0,
+		ortho: c.Frustum.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), exposed: v.Exposure != 0,
 		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, shadows, c.Eye),
 		environment: s.environment.set(&v.Environment),
+	}
+	s.Key.display = displayKey{toneMap: v.ToneMap, translucent: alpha < 1 && !s.Key.luminousBackground()}
+
+	// Every tone map leaves black as it is, so what is blended over black is all light.
+	s.backgroundAsGiven = 1
+	if s.background.Vec3() == (mgl32.Vec3{}) && v.Atmosphere.Shader == nil && s.PlainBackground() {
+		s.backgroundAsGiven = 0
 	}
 }
 
 // PlainBackground reports whether the background is one colour.
 func (s *Scene) PlainBackground() bool {
-	return s.Key.functions == unique.Handle[sceneFunctions]{} && !s.Key.sky && !s.Key.environment.visible && s.Key.fog.layers == [2]bool{}
+	return s.Key.functions == unique.Handle[sceneFunctions]{} && !s.Key.luminousBackground() && s.Key.fog.layers == [2]bool{}
 }
+
+// luminousBackground reports whether the background is light, as a sky is, and not a colour.
+func (k *SceneKey) luminousBackground() bool { return k.sky || k.environment.visible }
 
 func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }

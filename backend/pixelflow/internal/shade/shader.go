@@ -24,7 +24,9 @@ const (
 type memory struct {
 	// Pixels is the finished region: sRGB with straight alpha, red in the low byte.
 	Pixels [raster.Area]uint32
-	// Colors holds premultiplied linear colours. A surface that covers several
+	// Radiance is the finished region in linear light, premultiplied and unclamped.
+	Radiance [raster.Area]mgl32.Vec4
+	// Colors holds each sample's radiance and cover. A surface that covers several
 	// samples of a pixel has its colour at the first of them.
 	Colors [raster.MaxSamples][raster.Area]mgl32.Vec4
 	// Fragments and Alphas hold a result for each of a list of fragments.
@@ -59,6 +61,9 @@ type Shader struct {
 	sorter   sorter
 	chosen   []lamp
 	corners  [2][chunk][3]uint32 // for gatherRun
+	// resolver is the kernel that Resolve last ran.
+	resolver    *vir.Kernel
+	resolverKey resolveKey
 	// Count is the number of times that it has shaded a surface at a pixel.
 	Count int
 }
@@ -113,5 +118,12 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 	}
 }
 
-// Resolve averages the samples in Colors into Pixels.
-func (s *Shader) Resolve() { s.run(s.compiler.resolve()) }
+// Resolve averages the samples in Colors into Pixels and, if asked, into Radiance.
+func (s *Shader) Resolve(radiance bool) {
+	key := resolveKey{displayKey: s.scene.Key.display, radiance: radiance}
+	if s.resolver == nil || key != s.resolverKey {
+		s.resolver = s.compiler.resolver(key)
+		s.resolverKey = key
+	}
+	s.run(s.resolver)
+}

@@ -7,13 +7,9 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// shade returns the surface's colour, ready to be averaged: fogged, tone-mapped,
-// within range and premultiplied. Only blended surfaces and the background can
-// be less than opaque.
-func (s *Surface) shade() (color vmath.Vec3, alpha vir.F) {
-	if s.key.image {
-		return s.image()
-	}
+// shade returns the surface's radiance, fogged and exposed, and its cover. For a blended
+// layer, cover is its opacity, by which the radiance is premultiplied.
+func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 	if s.isBackground() {
 		return s.background()
 	}
@@ -38,11 +34,14 @@ func (s *Surface) shade() (color vmath.Vec3, alpha vir.F) {
 		}
 		color = s.expose(color)
 	}
-	color = color.Map(vmath.Saturate)
+	color = limitRadiance(color)
 	if s.key.Output != ToFragments {
-		return color, s.F(1)
+		if m.shading == pr.ShadeNormals {
+			return color, s.F(coverAsGiven)
+		}
+		return color, s.F(coverLight)
 	}
-	alpha = vmath.Saturate(s.opacity())
+	alpha := vmath.Saturate(s.opacity())
 	return color.Scale(alpha), through.NegMulAdd(alpha, alpha)
 }
 
