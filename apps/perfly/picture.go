@@ -50,6 +50,9 @@ type picture struct {
 
 	// views holds the rows of the path, once prepare has read it.
 	views []pr.Segment
+	poses table.Poses
+	// poser gives those poses to the world, once that is loaded.
+	poser *world.Poser
 }
 
 func newPicture(f *cli.Flags) *picture {
@@ -72,7 +75,7 @@ func (p *picture) prepare() (err error) {
 		}
 	}
 	if p.path != "" {
-		p.views, err = table.Path.ReadFile(p.path)
+		p.views, p.poses, err = table.ReadPath(p.path)
 	}
 	return err
 }
@@ -88,7 +91,7 @@ func cameraFlags(f *cli.Flags, p *picture) {
 	f.Func("eye", "x,y,z", "where the camera is, with Z up; by default it frames the scene", setPoint(&p.eye))
 	f.Func("at", "x,y,z", "what it looks at; by default the middle of the scene", setPoint(&p.at))
 	f.String(&p.camera, "camera", "NAME", "one of the file's cameras, by name or by number from 1")
-	f.String(&p.path, "path", "P.csv", "a camera a row, under the header "+table.Path.String())
+	f.String(&p.path, "path", "P.csv", "a camera a row, under the header "+table.Path.String()+"; a column joint:NAME poses that joint")
 	f.Float(&p.look.FOV, cli.Range{Least: 1e-6, Most: 179.9, Want: "an angle between 0 and 180"}, "fov", "DEG", "the vertical field of view")
 	f.Float(&p.look.OrthoHeight, cli.Positive, "ortho", "HEIGHT", "an orthographic view of that height")
 	f.Float(&p.look.Near, cli.Finite, "near", "N", "the near distance; by default it fits the scene")

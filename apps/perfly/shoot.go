@@ -37,6 +37,9 @@ func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outpu
 	if s.world, err = p.open(ctx, files); err == nil && p.camera != "" {
 		s.fileCamera, err = s.world.FindCamera(p.camera)
 	}
+	if err == nil {
+		err = s.bindJoints()
+	}
 	if err != nil {
 		closeRenderer(s.drawer)
 		return nil, err
@@ -105,6 +108,7 @@ func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f 
 }
 
 func (s *shoot) pose(row int, view pr.Segment) {
+	s.poseJoints(row)
 	if s.seconds = s.time() + s.step*float64(row); s.step > 0 && len(s.world.Clips) > 0 {
 		s.world.Clips[0].Pose(s.seconds)
 	}

@@ -35,6 +35,7 @@ func newSource(f *cli.Flags) *source {
 		return nil
 	})
 	f.String(&s.edits.Variant, "variant", "NAME", "one of the file's material variants")
+	robotFlags(f, s)
 	f.Bool(&s.edits.Flatten, "flatten", "apply fixed transforms to the vertices")
 	f.Int(&s.edits.BreakUp, 16, 1<<30, "breakup", "N", "break large models into an octree of parts with at most N triangles")
 	f.Bool(&s.edits.AutoLOD, "auto-lod", "give models simpler levels of detail, which differ by about a pixel")

@@ -15,7 +15,7 @@ func (c *viewJob) run(ctx context.Context, files []string) error {
 	}
 	return viewer.Run(ctx, files, viewer.Options{
 		Load: c.load, Stderr: c.flags.Stderr, Size: c.size, Channels: c.channels, Look: c.look, Watch: c.watch,
-		Eye: c.eye, At: c.at, Path: c.views, Camera: c.camera, Time: c.seconds, Motion: c.motion,
+		Eye: c.eye, At: c.at, Path: c.views, Poses: c.poses, Camera: c.camera, Time: c.seconds, Motion: c.motion,
 		Mode: c.mode, Timing: c.timing, Renderer: c.renderer, NewRenderer: c.newRenderer,
 	})
 }

@@ -63,8 +63,13 @@ func (h Header) ReadFile(name string) ([]pr.Segment, error) {
 }
 
 func (h Header) parse(name string, data []byte) ([]pr.Segment, error) {
+	rows, _, err := h.parsePosed(name, data)
+	return rows, err
+}
+
+func (h Header) parsePosed(name string, data []byte) ([]pr.Segment, Poses, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
-		return nil, fmt.Errorf("%s: this is a workbook or an archive; save it as CSV", name)
+		return nil, Poses{}, fmt.Errorf("%s: this is a workbook or an archive; save it as CSV", name)
 	}
 	text := decode(data)
 	nearest := layout{missing: h[:]}
@@ -83,11 +88,11 @@ func (h Header) parse(name string, data []byte) ([]pr.Segment, error) {
 	}
 	switch {
 	case nearest.twice != "":
-		return nil, fmt.Errorf("%s:%d: two columns are named %s", name, nearest.line, nearest.twice)
+		return nil, Poses{}, fmt.Errorf("%s:%d: two columns are named %s", name, nearest.line, nearest.twice)
 	case nearest.line == 0:
-		return nil, fmt.Errorf("%s: no header; the first line should be %s", name, h)
+		return nil, Poses{}, fmt.Errorf("%s: no header; the first line should be %s", name, h)
 	}
-	return nil, fmt.Errorf("%s:%d: the header lacks %s; it should be %s", name, nearest.line, strings.Join(nearest.missing, ", "), h)
+	return nil, Poses{}, fmt.Errorf("%s:%d: the header lacks %s; it should be %s", name, nearest.line, strings.Join(nearest.missing, ", "), h)
 }
 
 // decode returns data as UTF-8 with plain newlines.
@@ -107,12 +112,16 @@ type layout struct {
 	width   int // up to the last column that has a name
 	missing []string
 	twice   string
+
+	joints       []string
+	jointColumns []int
 }
 
 func (h Header) layoutOf(text string, comma rune, line int) layout {
 	l := layout{header: h, line: line, comma: comma}
 	fields, _ := l.reader(text).Read() // a line that is not CSV has no columns
 	for i, f := range fields {
+		l.noteJoint(f, i)
 		if fields[i] = columnKey(f); strings.TrimSpace(f) != "" {
 			l.width = i + 1
 		}
@@ -152,15 +161,16 @@ func (l *layout) reader(text string) *csv.Reader {
 var sheetError = regexp.MustCompile(`(?m)^#(N/A|[A-Z/0]+[!?])`)
 
 // readRows reads the text that follows the header.
-func (l *layout) readRows(name, text string) ([]pr.Segment, error) {
+func (l *layout) readRows(name, text string) ([]pr.Segment, Poses, error) {
 	r := l.reader(sheetError.ReplaceAllString(text, " $0")) // which is no comment
 	r.Comment = '#'
 	numbers := numberReader{commaIsDecimal: l.comma == ';'}
 	var rows []pr.Segment
+	poses := Poses{Joints: l.joints}
 	for {
 		fields, err := r.Read()
 		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, fmt.Errorf("%s:%d: %w", name, l.line+bad.StartLine, bad.Err)
+			return nil, Poses{}, fmt.Errorf("%s:%d: %w", name, l.line+bad.StartLine, bad.Err)
 		} else if err != nil {
 			break
 		}
@@ -171,17 +181,24 @@ func (l *layout) readRows(name, text string) ([]pr.Segment, error) {
 		numbers.line = l.line + line
 		row, err := l.readRow(fields, &numbers)
 		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", name, numbers.line, err)
+			return nil, Poses{}, fmt.Errorf("%s:%d: %w", name, numbers.line, err)
 		}
 		rows = append(rows, row)
+		if l.joints != nil {
+			pose, err := l.readPose(fields, &numbers)
+			if err != nil {
+				return nil, Poses{}, fmt.Errorf("%s:%d: %w", name, numbers.line, err)
+			}
+			poses.Rows = append(poses.Rows, pose)
+		}
 	}
 	if line, err := numbers.doubt(); err != nil {
-		return nil, fmt.Errorf("%s:%d: %w", name, line, err)
+		return nil, Poses{}, fmt.Errorf("%s:%d: %w", name, line, err)
 	}
 	if len(rows) == 0 {
-		return nil, fmt.Errorf("%s: no rows under the header", name)
+		return nil, Poses{}, fmt.Errorf("%s: no rows under the header", name)
 	}
-	return rows, nil
+	return rows, poses, nil
 }
 
 func trimBlanks(fields []string) []string {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
 	"github.com/reprise3d/reprise/apps/perfly/internal/table"
+	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -20,6 +21,10 @@ type flight struct {
 	recording, playing bool
 	clock              float64    // in rows
 	last               pr.Segment // the view when the clock was last read
+
+	poses table.Poses
+	poser *world.Poser
+	pose  []float64 // working memory
 }
 
 func between(a, b pr.Segment, t float64) pr.Segment {
@@ -39,6 +44,7 @@ func (f *flight) record(view pr.Segment, seconds float64) {
 // play moves on by the given time and returns the view. It stops at the last row.
 func (f *flight) play(seconds float64) pr.Segment {
 	f.clock += seconds * flightRate
+	f.poseRobots()
 	row := int(f.clock)
 	if row >= len(f.rows)-1 {
 		f.playing = false
@@ -73,12 +79,13 @@ func (v *viewer) togglePlayback() {
 }
 
 func (v *viewer) openFlight(name string) {
-	rows, err := table.Path.ReadFile(name)
+	rows, poses, err := table.ReadPath(name)
 	if err != nil {
 		v.fail(err)
 		return
 	}
-	v.flight = flight{rows: rows}
+	v.flight = flight{rows: rows, poses: poses}
+	v.bindFlight()
 	v.togglePlayback()
 }
 

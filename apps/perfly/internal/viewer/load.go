@@ -78,6 +78,8 @@ func (v *viewer) show(w *world.World, box pr.Box) {
 	v.world, v.box, v.stale = w, box, true
 	v.selection, v.tree, v.diagnostics = selection{}, newTree(w.Scene), diagnostics{renderers: v.diagnostics.renderers}
 	v.player, v.variant = player{clip: -1}, 0
+	v.flight.poser = nil
+	v.defineJointControls()
 	v.rig.Fit(box)
 	v.takeOver()
 	v.rig.Pose = v.home()
@@ -93,7 +95,8 @@ func (v *viewer) start() {
 		}
 	}
 	if v.Path != nil {
-		v.flight = flight{rows: v.Path, playing: true}
+		v.flight = flight{rows: v.Path, poses: v.Poses, playing: true}
+		v.bindFlight()
 	}
 	if v.Camera != "" {
 		var err error

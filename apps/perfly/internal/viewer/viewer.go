@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/apps/perfly/internal/motion"
+	"github.com/reprise3d/reprise/apps/perfly/internal/table"
 	"github.com/reprise3d/reprise/apps/perfly/internal/ui"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/backend/pixelflow"
@@ -32,6 +33,7 @@ type Options struct {
 
 	Eye, At *mgl64.Vec3
 	Path    []pr.Segment
+	Poses   table.Poses
 	Camera  string
 	Time    *float64
 	Motion  string

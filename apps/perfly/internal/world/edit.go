@@ -12,6 +12,7 @@ import (
 
 // Edits are changes to a world that has just been loaded, in the order of their fields.
 type Edits struct {
+	Joints  []JointValue
 	Variant string
 	Flatten bool
 	BreakUp int // the most triangles in a part, or 0
@@ -21,6 +22,9 @@ type Edits struct {
 
 // Edit changes w.
 func (w *World) Edit(e Edits) error {
+	if err := w.setJoints(e.Joints); err != nil {
+		return err
+	}
 	if e.Variant != "" {
 		if err := w.selectVariant(e.Variant); err != nil {
 			return err

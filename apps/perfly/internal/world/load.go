@@ -48,6 +48,9 @@ func Load(ctx context.Context, files []string, o loaders.Options, progress func(
 		for _, c := range m.Cameras {
 			w.addCamera(c)
 		}
+		if m.Robot != nil {
+			w.Robots = append(w.Robots, m.Robot)
+		}
 		if m.Rig != nil {
 			w.addClips(m.Rig)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/assets/demo"
+	"github.com/reprise3d/reprise/loaders/robot"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
@@ -24,6 +25,7 @@ type World struct {
 	Cameras  []Camera
 	Clips    []Clip
 	Variants []source.Variant
+	Robots   []*robot.Robot
 	Warnings []string
 	// Demo is set for the demo world, which pages, moves and has a sky of its own.
 	Demo *demo.World
