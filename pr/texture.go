@@ -47,10 +47,11 @@ type Texture struct {
 }
 
 // texels is what textures that differ only in sampler have in common. It has
-// pix, or live, or neither if it is a target.
+// one of pix, lazy and live, or none if it is a target.
 type texels struct {
 	size  image.Point
 	pix   []uint8
+	lazy  *lazyImage
 	live  *Flux[uint8]
 	cache Cache
 }
@@ -99,11 +100,20 @@ func (t *Texture) Size() image.Point { return t.texels.size }
 // Live returns the Flux of a live texture, or nil.
 func (t *Texture) Live() *Flux[uint8] { return t.texels.live }
 
+// IsTarget reports whether t is from [NewTargetTexture].
+func (t *Texture) IsTarget() bool {
+	return t.texels.pix == nil && t.texels.lazy == nil && t.texels.live == nil
+}
+
 // Pix returns t's texels at s, laid out as for [NewLiveTexture], or nil for a
-// target. They must not be changed.
+// target. They must not be changed. A texture from [NewLazyTexture], as those of
+// the loaders are, may have to decode its whole image.
 func (t *Texture) Pix(s Stamp) []uint8 {
-	if t.texels.live != nil {
+	switch {
+	case t.texels.live != nil:
 		return t.texels.live.At(s)
+	case t.texels.lazy != nil:
+		return t.texels.lazy.pix(t.texels.size)
 	}
 	return t.texels.pix
 }
