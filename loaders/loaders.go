@@ -14,6 +14,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/reprise3d/reprise/internal/plain"
+	"github.com/reprise3d/reprise/loaders/internal/archive"
 	"github.com/reprise3d/reprise/loaders/source"
 )
 
@@ -24,13 +26,22 @@ type (
 	Options = source.Options
 )
 
-// Load reads the model in a file, whose format it tells by extension or content.
+// Load reads the model in a file, whose format it tells by extension or content. The file
+// may be gzipped, or be a zip or tar archive with the model and its side files in it.
 func Load(name string) (*Model, error) { return LoadWith(context.Background(), name, Options{}) }
 
 // LoadWith is like Load, with options. It gives up once ctx is done.
 func LoadWith(ctx context.Context, name string, o Options) (*Model, error) {
+	m, err := load(ctx, name, o)
+	return m, plain.Error(err)
+}
+
+func load(ctx context.Context, name string, o Options) (*Model, error) {
 	f, err := source.Open(ctx, name, o)
 	if err != nil {
+		return nil, err
+	}
+	if f, err = unpack(f); err != nil {
 		return nil, err
 	}
 	format, err := identify(f)
@@ -69,17 +80,51 @@ func Register(f Format) {
 	registry.formats = append([]Format{f}, registry.formats...)
 }
 
+// registered returns the formats that the program has added.
+func registered() []Format {
+	registry.Lock()
+	defer registry.Unlock()
+	return registry.formats
+}
+
+// preferred orders the models in an archive: first the formats that refer to other
+// models, and then those that keep the most of one.
+var preferred = []string{"tileset.json", ".urdf", ".glb", ".gltf", ".dae", ".flt", ".obj", ".ply", ".stl"}
+
+// unpack returns the model inside f, if f is compressed or is an archive, unless that is
+// how one of the program's own formats stores it.
+func unpack(f *source.File) (*source.File, error) {
+	extension := strings.ToLower(filepath.Ext(f.Name))
+	for _, k := range registered() {
+		if slices.Contains(k.Extensions, extension) || k.Sniff != nil && k.Sniff(f.Data) {
+			return f, nil
+		}
+	}
+	var known, endings []string
+	for _, k := range slices.Concat(registered(), builtIn) {
+		known = append(known, k.Extensions...)
+	}
+	for _, ending := range slices.Concat(preferred, known) {
+		// Downloads are full of JSON files and TIFF textures that are no models.
+		common := ending == ".json" || ending == ".tif" || ending == ".tiff" || ending == ".xml"
+		if !common && slices.Contains(known, filepath.Ext(ending)) && !slices.Contains(endings, ending) {
+			endings = append(endings, ending)
+		}
+	}
+	return f.Unpack(endings)
+}
+
 // identify trusts a file's extension, unless its content belongs to another format
 // and not to that one.
 func identify(f *source.File) (Format, error) {
-	registry.Lock()
-	formats := slices.Concat(registry.formats, builtIn)
-	registry.Unlock()
-
+	formats := slices.Concat(registered(), builtIn)
 	if len(f.Data) == 0 {
 		return Format{}, fmt.Errorf("%s: the file is empty", f.Name)
 	}
 	extension := strings.ToLower(filepath.Ext(f.Name))
+	if extension == ".gz" && !archive.IsGzip(f.Data) {
+		extension = strings.ToLower(filepath.Ext(f.Name[:len(f.Name)-len(".gz")]))
+	}
 	fits := func(k Format) bool { return k.Sniff != nil && k.Sniff(f.Data) }
 	named := slices.IndexFunc(formats, func(k Format) bool { return slices.Contains(k.Extensions, extension) })
 	if named >= 0 && (formats[named].Sniff == nil || fits(formats[named])) {

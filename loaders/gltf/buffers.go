@@ -62,7 +62,7 @@ func (d *decoder) buffer(i int) ([]byte, error) {
 			}
 			if data = side.Data; !d.sides[side.Name] {
 				d.sides[side.Name] = true
-				d.earn(data)
+				d.earn(side.StoredSize())
 			}
 			if err := d.spend(len(data), 1); err != nil {
 				return nil, err

@@ -63,7 +63,7 @@ func newDecoder(f *source.File) *decoder {
 		looks:    map[int]*look{},
 		rigid:    map[rigidKey]*pr.GeoSet{},
 	}
-	d.earn(f.Data)
+	d.earn(f.StoredSize())
 	return d
 }
 
@@ -100,7 +100,7 @@ func (d *decoder) model(budget int64) (*source.Model, error) {
 }
 
 // earn raises the budget for data that was read, by more than any compression gains.
-func (d *decoder) earn(data []byte) { d.budget += 256 * int64(len(data)) }
+func (d *decoder) earn(size int) { d.budget += 256 * int64(size) }
 
 func (d *decoder) spend(count, size int) error {
 	if count < 0 || int64(count) > d.budget/int64(max(size, 1)) {

@@ -16,6 +16,7 @@ import (
 
 	qgltf "github.com/qmuntal/gltf"
 
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/loaders/source"
 )
 
@@ -57,11 +58,11 @@ func FromDocument(ctx context.Context, doc *qgltf.Document, name string, o sourc
 	d := newDecoder(f)
 	for i, data := range held {
 		d.buffers[i] = data
-		d.earn(data)
+		d.earn(len(data))
 	}
 	m, err := d.decode()
 	if err != nil {
-		return nil, err
+		return nil, plain.Error(err)
 	}
 	return m, f.Complete(m, cmp.Or(o.Up, source.YUp))
 }

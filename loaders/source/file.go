@@ -11,7 +11,10 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
+
+	"github.com/reprise3d/reprise/internal/plain"
 )
 
 // Limits that every format keeps to. They are far above what real files need.
@@ -45,6 +48,12 @@ type Options struct {
 	FS fs.FS
 	// AllowDirs lists more folders that side files may be read from.
 	AllowDirs []string
+	// AllowRelative lets a relative path, such as ../textures/brick.png, lead anywhere.
+	// It is for a person who opens a file of their own, and not for a service.
+	AllowRelative bool
+	// TwoSided shows both sides of the surfaces in formats that cannot say which side
+	// is meant to be seen: OBJ, STL and PLY. Otherwise their back faces are culled.
+	TwoSided bool
 	// Up overrides the format's up axis. Y-up models are turned to Z-up.
 	Up Axis
 	// Collision loads a robot's collision shapes in place of its visual ones.
@@ -63,6 +72,8 @@ type File struct {
 	path  string // with forward slashes; absolute, unless it is in an FS
 	load  *load
 	quiet bool // whether Progress reports nothing
+	// packed is the size of the compressed file that Data came out of, or zero.
+	packed int
 }
 
 // A load is what the files of one model share.
@@ -72,6 +83,9 @@ type load struct {
 	disk     disk
 	roots    []string // the folders that may be read; the model's is first
 
+	allowRelative, twoSided bool
+	archiveSize             int // of the one that the model is in, as stored
+
 	collision bool
 
 	mu       sync.Mutex
@@ -80,14 +94,19 @@ type load struct {
 	unshown  int
 	textures map[string]*textureSlot
 	texels   int64
+	unused   []*File             // the other models in the archive, until they are read
+	outside  map[string][]string // for each file that was refused, the folders to allow
 }
 
-// Open reads the file of a model. Loading ends early once ctx is done.
+// Open reads the file of a model. Its path may lead through an archive, as in
+// "city.zip/tower.obj". Loading ends early once ctx is done.
 func Open(ctx context.Context, name string, o Options) (*File, error) {
 	f := New(ctx, name, nil, o)
-	var err error
-	if f.Data, err = f.load.disk.read(f.path); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+	if err := f.mountParents(); err != nil {
+		return nil, err
+	}
+	if err := f.read(); err != nil {
+		return nil, err
 	}
 	return f, f.Progress(0)
 }
@@ -95,7 +114,8 @@ func Open(ctx context.Context, name string, o Options) (*File, error) {
 // New is like Open for a model that is in memory already. Its side files are looked
 // for beside name.
 func New(ctx context.Context, name string, data []byte, o Options) *File {
-	l := &load{ctx: ctx, progress: o.Progress, disk: disk{fsys: o.FS, listings: new(sync.Map)}, textures: map[string]*textureSlot{}}
+	l := &load{ctx: ctx, progress: o.Progress, disk: newDisk(o.FS), textures: map[string]*textureSlot{}}
+	l.allowRelative, l.twoSided = o.AllowRelative, o.TwoSided
 	l.collision = o.Collision
 	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
 	l.roots = []string{path.Dir(f.path)}
@@ -113,11 +133,19 @@ func (f *File) Open(name string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if side.Data, err = f.load.disk.read(side.path); err != nil {
-		return nil, fmt.Errorf("%s: %w", side.Name, err)
+	if err := side.read(); err != nil {
+		return nil, err
+	}
+	if strings.EqualFold(path.Ext(side.path), ".gz") {
+		if err := side.gunzip(); err != nil {
+			return nil, err
+		}
 	}
 	return side, nil
 }
+
+// TwoSided reports whether the program has asked for [Options.TwoSided].
+func (f *File) TwoSided() bool { return f.load.twoSided }
 
 // shown returns a path near f's as messages give it: starting as f's name does.
 func (f *File) shown(p string) string {
@@ -128,13 +156,15 @@ func (f *File) shown(p string) string {
 }
 
 // Warnf notes something that is wrong with the model but does not stop it from
-// loading. The message should start with the file's name. Repeats are dropped.
+// loading. The message should start with the file's name. Repeats are dropped,
+// and control codes are written as escapes.
 func (f *File) Warnf(format string, args ...any) {
-	l, message := f.load, fmt.Sprintf(format, args...)
+	l, message := f.load, plain.Line(fmt.Sprintf(format, args...))
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	switch {
 	case slices.Contains(l.warnings, message):
+	case len(l.outside) > 0 && strings.Contains(message, outsideCause):
 	case len(l.warnings) < maxWarnings:
 		l.warnings = append(l.warnings, message)
 	default:
@@ -147,10 +177,14 @@ func (f *File) Warnings() []string {
 	l := f.load
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	all := slices.Concat(f.unusedWarning(), f.outsideWarning(), l.warnings)
 	if l.unshown > 0 {
-		return append(slices.Clone(l.warnings), fmt.Sprintf("%s: and %d more warnings", f.Name, l.unshown))
+		all = append(all, fmt.Sprintf("%s: and %d more warnings", f.Name, l.unshown))
 	}
-	return slices.Clone(l.warnings)
+	for i, warning := range all {
+		all[i] = plain.Line(warning)
+	}
+	return all
 }
 
 // Progress reports the share of the model that is done; one less than the last is
@@ -174,5 +208,10 @@ func (f *File) Progress(share float64) error {
 // progress and cannot be cancelled.
 func (f *File) Finished() *File {
 	l := f.load
-	return &File{Name: f.Name, Data: f.Data, path: f.path, load: &load{ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures}}
+	finished := *f
+	finished.load = &load{
+		ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures,
+		allowRelative: l.allowRelative, twoSided: l.twoSided, archiveSize: l.archiveSize,
+	}
+	return &finished
 }

@@ -1,17 +1,15 @@
 package source
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io/fs"
 	"net/url"
-	"os"
 	"path"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
+	"unicode/utf8"
 
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"golang.org/x/text/unicode/norm"
@@ -33,30 +31,44 @@ func (f *File) find(name string) (*File, error) {
 		spellings = append(spellings, plain)
 	}
 
-	l, blocked := f.load, ""
+	if strings.EqualFold(path.Ext(f.path), ".gz") {
+		spellings = append(spellings, name+".gz") // the whole folder was compressed
+	}
+
+	l, refused := f.load, ""
 	for _, spelling := range spellings {
 		for i, p := range f.candidates(spelling) {
 			found, ok := l.match(p)
-			switch {
-			case ok && l.reallyInside(found):
+			if ok && l.reallyInside(found) {
 				return &File{Name: f.shown(found), path: found, load: l}, nil
-			case ok || i == 0 && !l.inside(p):
-				blocked = p
 			}
+			if !l.inside(p) {
+				found, ok = f.findOutside(p)
+			}
+			if !ok {
+				continue
+			}
+			// All candidates but the first are relative to f, whatever the name is.
+			if l.allowRelative && (i > 0 || !isAbsolute(spelling)) {
+				return &File{Name: f.shown(found), path: found, load: l}, nil
+			}
+			refused = cmp.Or(refused, found)
 		}
 	}
-	if blocked != "" {
-		return nil, fmt.Errorf("%s: it is outside the model's folder; to read it, allow its folder with -allow-dir (Options.AllowDirs)", blocked)
+	if refused != "" {
+		return nil, l.refuse(refused)
 	}
 	return nil, fmt.Errorf("%s: %w", f.shown(f.candidates(name)[0]), fs.ErrNotExist)
 }
 
+func isAbsolute(name string) bool { return path.IsAbs(name) || driveName.MatchString(name) }
+
 // candidates returns where a name may lead: where it says, then ever shorter ends
-// of it in f's folder and the others allowed, then the usual folder for textures.
+// of it in f's folder and the others allowed, then the usual folders for textures.
 func (f *File) candidates(name string) []string {
 	const mostParts = 16
 	dir, first := path.Dir(f.path), path.Clean(name)
-	if !path.IsAbs(name) && !driveName.MatchString(name) {
+	if !isAbsolute(name) {
 		first = path.Join(dir, name)
 	}
 	paths, parts := []string{first}, strings.Split(path.Clean("/"+name), "/")[1:]
@@ -65,7 +77,14 @@ func (f *File) candidates(name string) []string {
 			paths = append(paths, path.Join(root, path.Join(parts[i:]...)))
 		}
 	}
-	return append(paths, path.Join(dir, "textures", path.Base(name)))
+	for _, usual := range []string{"textures", "texture", "../textures", "../texture"} {
+		paths = append(paths, path.Join(dir, usual, path.Base(name)))
+	}
+	// An archive's own textures may be beside the archive that is inside it.
+	for _, m := range f.load.disk.mounts {
+		paths = append(paths, path.Join(m.path, "textures", path.Base(name)))
+	}
+	return paths
 }
 
 // below returns the part of p that follows root, and whether p is inside root.
@@ -94,100 +113,38 @@ func (l *load) reallyInside(p string) bool {
 // match returns the file at p, within an allowed folder, ignoring letter case and
 // Unicode normalisation where there is no exact match.
 func (l *load) match(p string) (string, bool) {
-	for _, at := range l.roots {
-		rest, ok := below(at, p)
-		if !ok {
-			continue
-		}
-		if info, err := l.disk.stat(p); err == nil && !info.IsDir() {
-			return p, true
-		}
-		for part := range strings.SplitSeq(rest, "/") {
-			if part, ok = l.disk.listing(at)[fold(part)]; !ok {
-				break
-			}
-			at = path.Join(at, part)
-		}
-		if info, err := l.disk.stat(at); ok && err == nil && !info.IsDir() {
-			return at, true
+	for _, root := range l.roots {
+		if found, ok := l.matchBelow(root, p); ok {
+			return found, true
 		}
 	}
 	return "", false
 }
 
-func fold(name string) string { return strings.ToLower(norm.NFC.String(name)) }
-
-// A disk is an fs.FS or, if that is nil, the operating system's files. Its paths
-// have forward slashes.
-type disk struct {
-	fsys     fs.FS
-	listings *sync.Map
+// matchBelow is like match for one folder.
+func (l *load) matchBelow(dir, p string) (string, bool) {
+	rest, ok := below(dir, p)
+	if !ok {
+		return "", false
+	}
+	if l.disk.isFile(p) {
+		return p, true
+	}
+	found := dir
+	for part := range strings.SplitSeq(rest, "/") {
+		name, ok := l.disk.listing(found)[fold(part)]
+		if !ok {
+			return "", false
+		}
+		found = path.Join(found, name)
+	}
+	return found, l.disk.isFile(found)
 }
 
-func (d disk) absolute(name string) string {
-	if abs, err := filepath.Abs(name); d.fsys == nil && err == nil {
-		return filepath.ToSlash(abs)
+// fold returns the form that all spellings of a name share.
+func fold(name string) string {
+	if !utf8.ValidString(name) {
+		return name // in lower case, all its letters would be the same replacement mark
 	}
-	return path.Clean(name)
-}
-
-func (d disk) real(p string) string {
-	if d.fsys != nil {
-		return p
-	}
-	target, err := filepath.EvalSymlinks(p)
-	if err != nil {
-		return p
-	}
-	return filepath.ToSlash(target)
-}
-
-func (d disk) stat(p string) (fs.FileInfo, error) {
-	if d.fsys != nil {
-		return fs.Stat(d.fsys, p)
-	}
-	return os.Stat(p)
-}
-
-// listing returns the names in a folder by their folded forms.
-func (d disk) listing(dir string) map[string]string {
-	if known, ok := d.listings.Load(dir); ok {
-		return known.(map[string]string)
-	}
-	// A folder that cannot be read holds nothing that could be.
-	var entries []fs.DirEntry
-	if info, err := d.stat(dir); err != nil || !info.IsDir() {
-		return nil
-	} else if d.fsys != nil {
-		entries, _ = fs.ReadDir(d.fsys, dir)
-	} else {
-		entries, _ = os.ReadDir(dir)
-	}
-	names := map[string]string{}
-	for _, e := range entries {
-		names[fold(e.Name())] = e.Name()
-	}
-	d.listings.Store(dir, names)
-	return names
-}
-
-func (d disk) read(p string) (data []byte, err error) {
-	info, err := d.stat(p)
-	switch {
-	case err != nil:
-	case info.IsDir():
-		err = errors.New("it is a folder, not a file")
-	case !info.Mode().IsRegular():
-		err = errors.New("it is not a regular file")
-	case info.Size() > MaxFileSize:
-		err = fmt.Errorf("it has %d bytes; the limit is %d", info.Size(), int64(MaxFileSize))
-	case d.fsys != nil:
-		data, err = fs.ReadFile(d.fsys, p)
-	default:
-		data, err = os.ReadFile(p)
-	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err // the caller names the file
-	}
-	return data, err
+	return strings.ToLower(norm.NFC.String(name))
 }

@@ -24,7 +24,7 @@ func (f *File) AllowPackage() {
 	l := f.load
 	folders := ancestors(f.path)
 	for _, dir := range folders {
-		if l.holdsFile(path.Join(dir, "package.xml")) {
+		if l.disk.isFile(path.Join(dir, "package.xml")) {
 			l.roots = slices.Insert(l.roots, 1, dir)
 			return
 		}
@@ -63,7 +63,7 @@ func (f *File) ResolvePackage(name string) string {
 		}
 	}
 	// If it is only outside the allowed folders, Open will say how to allow it.
-	if i := slices.IndexFunc(candidates, l.holdsFile); i >= 0 {
+	if i := slices.IndexFunc(candidates, l.disk.isFile); i >= 0 {
 		return f.nameOf(candidates[i])
 	}
 	return rest
@@ -93,9 +93,4 @@ func ancestors(p string) []string {
 		}
 		folders = append(folders, above)
 	}
-}
-
-func (l *load) holdsFile(p string) bool {
-	info, err := l.disk.stat(p)
-	return err == nil && !info.IsDir()
 }
