@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,6 +35,7 @@ func Decode(f *source.File) (*source.Model, error) {
 	if root.Name != "robot" {
 		return nil, root.Errorf("a URDF file starts with <robot>")
 	}
+	useDefaults(root)
 	if e := findXacro(root); e != nil {
 		name := filepath.Base(f.Name)
 		return nil, e.Errorf("this is a xacro file; expand it to URDF first, with: xacro %q > robot.urdf (pip install xacro)", name)
@@ -65,6 +67,17 @@ func Decode(f *source.File) (*source.Model, error) {
 		root.Warnf("%d links have no parent, so they are all at the origin", bases)
 	}
 	return &source.Model{Root: machine.Root(), Robot: machine}, nil
+}
+
+// optionalVariable matches roslaunch's $(optenv NAME DEFAULT).
+var optionalVariable = regexp.MustCompile(`\$\(optenv\s+[^\s()]+\s*([^()]*)\)`)
+
+// useDefaults puts its default in the place of each optional environment variable, which
+// old versions of xacro left unexpanded. A model never reads the environment.
+func useDefaults(root *element) {
+	for e := range root.Descendants() {
+		e.ReplaceInAttrs(func(value string) string { return optionalVariable.ReplaceAllString(value, "$1") })
+	}
 }
 
 // findXacro returns the first element that only xacro can make sense of, or nil. Files that

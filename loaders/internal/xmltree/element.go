@@ -39,6 +39,13 @@ func (e *Element) Attr(name string) string {
 	return ""
 }
 
+// ReplaceInAttrs passes the value of each attribute through replace.
+func (e *Element) ReplaceInAttrs(replace func(string) string) {
+	for i := range e.attrs {
+		e.attrs[i].Value = replace(e.attrs[i].Value)
+	}
+}
+
 // Text returns the element's own text without surrounding space.
 func (e *Element) Text() string {
 	if e == nil {
