@@ -79,7 +79,7 @@ type Attrs uint16
 // The attributes that a channel can keep from its master.
 const (
 	OwnScene      Attrs = 1 << iota // Scene
-	OwnView                         // the Camera's Eye and Axes, CullCamera
+	OwnView                         // the Camera's Eye and Axes, CullCamera, Globe
 	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight
 	OwnEarthSky                     // Background, Sky, Fog, Atmosphere, EarthSky
 	OwnLights                       // Lights, EyeLights, Ambient, Environment
@@ -106,6 +106,7 @@ func (c *Channel) Resolved() Channel {
 	}
 	if c.Own&OwnView != 0 {
 		r.Camera.Eye, r.Camera.Axes, r.CullCamera = c.Camera.Eye, c.Camera.Axes, c.CullCamera
+		r.Globe = c.Globe
 	}
 	if c.Own&OwnProjection != 0 {
 		r.Camera.Frustum, r.FOV, r.OrthoHeight = c.Camera.Frustum, c.FOV, c.OrthoHeight

@@ -354,7 +354,7 @@ func (c *culler) visitSets(r *record, s *space, sides planeSet) {
 }
 
 func (c *culler) chooseLevel(r *record, m *mgl64.Mat4) choice {
-	return r.detail.lod.choose(c.ranger.rangeTo(r.lodCenter(), m), c.pass.channel.LODFade)
+	return c.ranger.choose(r, m, c.pass.channel.LODFade, c.morph)
 }
 
 // level returns the child of an LOD that is level i, or nil.

@@ -20,11 +20,16 @@ type EarthSky struct {
 	Hour float64
 	// NoonHeight is the sun's angle above the southern horizon at noon: 60°.
 	NoonHeight float64
+	// ToSun, if set, is the direction of the sun in the world, in place of Hour and
+	// NoonHeight. On a channel's Globe, the daylight follows its height at the eye.
+	ToSun mgl64.Vec3
 	// Day holds the colours in full daylight: a blue sky over green land.
 	Day pr.Sky
 	// Shadows makes the sun cast shadows, as far from the eye as ShadowRange if that is set.
 	Shadows     bool
 	ShadowRange float64
+
+	up mgl64.Vec3 // at the eye, in the copy that a view is lit by; zero means +Z
 }
 
 var clearDay = pr.Sky{
@@ -41,29 +46,35 @@ var (
 
 // toSun returns the unit vector toward the sun.
 func (e *EarthSky) toSun() mgl64.Vec3 {
+	if e.ToSun != (mgl64.Vec3{}) {
+		return e.ToSun.Normalize()
+	}
 	sinHour, cosHour := math.Sincos((cmp.Or(e.Hour, 12) - 12) * math.Pi / 12)
 	sinNoon, cosNoon := math.Sincos(mgl64.DegToRad(cmp.Or(e.NoonHeight, 60)))
 	return mgl64.Vec3{-sinHour, -cosHour * cosNoon, cosHour * sinNoon}
 }
 
+// sunHeight returns the sine of the sun's angle above level.
+func (e *EarthSky) sunHeight() float64 { return e.toSun().Dot(cmp.Or(e.up, mgl64.Vec3{0, 0, 1})) }
+
 // Sun returns the sun as a light, which reddens and fades as it sets.
 func (e *EarthSky) Sun() pr.Light {
-	to := e.toSun()
+	to, height := e.toSun(), e.sunHeight()
 	return pr.Light{
-		Color: mix(duskTint, white, ramp(to[2], 0, 0.4)), Intensity: 0.85 * math.Pi * ramp(to[2], -0.02, 0.15),
+		Color: mix(duskTint, white, ramp(height, 0, 0.4)), Intensity: 0.85 * math.Pi * ramp(height, -0.02, 0.15),
 		Direction: to.Mul(-1), Shadows: e.Shadows, Range: e.ShadowRange,
 	}
 }
 
 // daylight returns what the colours of the day are multiplied by.
 func (e *EarthSky) daylight() mgl32.Vec3 {
-	level := ramp(e.toSun()[2], -0.25, 0.25)
+	level := ramp(e.sunHeight(), -0.25, 0.25)
 	return mix(nightTint, white, level*level)
 }
 
 // Sky returns the colours of the sky and the ground at e's hour.
 func (e *EarthSky) Sky() pr.Sky {
-	s, light, height := cmp.Or(e.Day, clearDay), e.daylight(), e.toSun()[2]
+	s, light, height := cmp.Or(e.Day, clearDay), e.daylight(), e.sunHeight()
 	glow := ramp(height, -0.25, 0) * (1 - ramp(height, 0, 0.3))
 	s.Top, s.GroundFar, s.GroundNear = tint(s.Top, light), tint(s.GroundFar, light), tint(s.GroundNear, light)
 	s.Bottom = mix(tint(s.Bottom, light), duskTint.Mul(0.5), 0.25*glow)
@@ -73,7 +84,11 @@ func (e *EarthSky) Sky() pr.Sky {
 
 // apply adds e to v, with room to keep the sky in.
 func (e *EarthSky) apply(v *pr.View, room *pr.Sky) {
+	local := *e
+	local.up = v.Globe.Up(v.Camera.Eye)
+	e = &local
 	*room = e.Sky()
+	thinAir(room, v.Globe, v.Camera.Eye)
 	light := e.daylight()
 	v.Sky, v.Ambient = room, v.Ambient.Add(tint(mgl32.Vec3{0.2, 0.23, 0.3}, light))
 	if sun := e.Sun(); sun.Intensity > 0 {
@@ -81,6 +96,26 @@ func (e *EarthSky) apply(v *pr.View, room *pr.Sky) {
 	}
 	f := &v.Fog
 	f.Color, f.Ground.Color, f.Cloud.Color = cmp.Or(f.Color, room.Horizon), cmp.Or(f.Ground.Color, room.Horizon), cmp.Or(f.Cloud.Color, light.Mul(0.8))
+}
+
+// thinAir changes a sky as it is seen from the ground to that seen from an eye above a
+// globe. As the air above thins, the blue gives way to black, and the glow at the
+// horizon narrows to the edge of the atmosphere.
+func thinAir(s *pr.Sky, globe pr.Globe, eye mgl64.Vec3) {
+	const (
+		fadeHeight = 15e3 // over which the sky darkens by a factor of e
+		glowHeight = 60e3 // of the air that is seen to glow from outside
+	)
+	height := globe.Height(eye)
+	if globe.Radius == 0 || height <= 0 {
+		return
+	}
+	left := float32(math.Exp(-height / fadeHeight))
+	s.Horizon = mix(s.Bottom, s.Horizon, 0.4+0.6*left)
+	s.Top = s.Top.Mul(left * left)
+	s.Bottom = s.Bottom.Mul(left)
+	toHorizon := math.Sqrt(height * (height + 2*globe.Radius))
+	s.HorizonAngle = min(s.HorizonAngle, mgl64.RadToDeg(glowHeight/toHorizon))
 }
 
 // ramp rises smoothly from 0 to 1 as x goes from lo to hi.

@@ -40,6 +40,7 @@ type levels struct {
 	placed bool // whether center was set
 	blend  Blend
 	widths []float64
+	volume *pr.Volume // if set, it stands in for the centre
 }
 
 // NewLOD returns an LOD of the levels, finest first. Until SetRanges is called
@@ -77,6 +78,13 @@ func (l *LOD) SetCenter(p mgl64.Vec3) {
 	v.center, v.placed = p, true
 }
 
+// SetVolume makes ranges run to the nearest point of v instead of the centre, as
+// suits a large tile that the eye may be over or inside.
+//
+// Such LODs nest, as the tiles of a hierarchy do: one's last level is a part of the
+// finer level of the one above, and morphs along with that.
+func (l *LOD) SetVolume(v pr.Volume) { l.editLevels().volume = &v }
+
 // SetBlend sets how levels give way to each other, and over what range: one
 // width for each of the ranges, with the last width serving for the rest. With
 // no widths, the LOD fades over [Channel.LODFade].
@@ -103,6 +111,19 @@ func (r *record) lodCenter() mgl64.Vec3 {
 		return v.center
 	}
 	return r.sphere.Center
+}
+
+// choose returns what the LOD r draws, if m places it and its parent morphs by inherited.
+func (g *ranger) choose(r *record, m *mgl64.Mat4, fade float64, inherited float32) choice {
+	v := r.detail.lod
+	if v.volume == nil {
+		return v.choose(g.rangeTo(r.lodCenter(), m), fade)
+	}
+	pick := v.choose(g.rangeToVolume(v.volume, m), fade)
+	if pick.level == len(v.ranges)-2 && pick.level > 0 {
+		pick.morph = inherited
+	}
+	return pick
 }
 
 // A choice is what an LOD draws at some range.
@@ -188,4 +209,21 @@ func (g *ranger) rangeTo(p mgl64.Vec3, m *mgl64.Mat4) float64 {
 		return r
 	}
 	return r * p.Sub(g.eye).Len()
+}
+
+// rangeToVolume returns the range of the nearest point of a volume that m places in the world.
+func (g *ranger) rangeToVolume(v *pr.Volume, m *mgl64.Mat4) float64 {
+	if g.ortho {
+		return g.rangeTo(v.Center, m)
+	}
+	eye := g.eye
+	if m != nil {
+		var inverse affine
+		a := affineOf(m)
+		if !a.invert(&inverse) {
+			return math.Inf(1)
+		}
+		eye = inverse.point(eye)
+	}
+	return g.factor * v.Distance(eye)
 }

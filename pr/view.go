@@ -41,6 +41,9 @@ type View struct {
 	// Sky, if set, replaces the background.
 	Sky *Sky
 	Fog Fog
+	// Globe, if set, makes the world round: the sky and the fog then take up and
+	// height from it.
+	Globe Globe
 	// Atmosphere is a shader that takes the place of Fog.
 	Atmosphere Effect
 

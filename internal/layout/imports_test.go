@@ -23,9 +23,13 @@ var mayImport = map[string][]string{
 	"docs":     {},
 }
 
+// pages lists the loaders that may also import mp, because they page.
+var pages = []string{"loaders/tiles", "loaders/terrain"}
+
 // onlyFor gives the packages that alone may import a heavy dependency.
 var onlyFor = map[string][]string{
 	"github.com/hajimehoshi/ebiten":      {"apps/"},
+	"net/http":                           {"apps/", "backend/pixelflow/cluster", "loaders/internal/store", "loaders/tiles", "loaders/terrain"},
 	"github.com/nats-io/":                {"backend/pixelflow/cluster", "apps/perfly"},
 	module + "backend/pixelflow/cluster": {"backend/pixelflow/cluster", "apps/"},
 }
@@ -40,6 +44,9 @@ func TestImportsPointDown(t *testing.T) {
 		pkg := strings.TrimPrefix(paths[0], module)
 		from, _, _ := strings.Cut(pkg, "/")
 		allowed, known := mayImport[from]
+		if slices.Contains(pages, pkg) {
+			allowed = append(slices.Clone(allowed), "mp")
+		}
 		if !known {
 			t.Errorf("%s is in no known folder", pkg)
 		}
