@@ -10,6 +10,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/pf"
 )
 
@@ -84,13 +85,13 @@ func (d *description) print(w io.Writer) error {
 	point := func(p mgl64.Vec3) string { return fmt.Sprintf("%.9g, %.9g, %.9g", p[0]+0, p[1]+0, p[2]+0) }
 	fmt.Fprintf(t, "min\t%s\nmax\t%s\nsize\t%s\n", point(d.Min), point(d.Max), point(d.Max.Sub(d.Min)))
 	for _, name := range d.Cameras {
-		fmt.Fprintf(t, "camera\t%s\n", name)
+		fmt.Fprintf(t, "camera\t%s\n", plain.Line(name))
 	}
 	for _, a := range d.Animations {
-		fmt.Fprintf(t, "animation\t%s, %.4g s\n", a.Name, a.Seconds)
+		fmt.Fprintf(t, "animation\t%s, %.4g s\n", plain.Line(a.Name), a.Seconds)
 	}
 	if d.Tree != "" {
-		fmt.Fprintf(t, "\n%s\n", strings.TrimSpace(d.Tree))
+		fmt.Fprintf(t, "\n%s\n", plain.Lines(strings.TrimSpace(d.Tree)))
 	}
 	return t.Flush()
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/npy"
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -190,7 +191,7 @@ func (c *renderJob) writeNames(w io.Writer, scene *pf.Scene) error {
 			}
 		}
 		slices.Reverse(path)
-		rows = append(rows, []string{strconv.FormatUint(uint64(id), 10), world.PathLabel(path)})
+		rows = append(rows, []string{strconv.FormatUint(uint64(id), 10), plain.Cell(world.PathLabel(path))})
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

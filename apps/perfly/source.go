@@ -7,6 +7,7 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/assets"
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/loaders"
 	modelfile "github.com/reprise3d/reprise/loaders/source"
 )
@@ -78,6 +79,6 @@ func (s *source) time() float64 {
 
 func (s *source) warn(warnings ...string) {
 	for _, w := range warnings {
-		fmt.Fprintln(s.flags.Stderr, "perfly: warning:", w)
+		fmt.Fprintln(s.flags.Stderr, "perfly: warning:", plain.Line(w))
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/reprise3d/reprise/internal/plain"
 )
 
 // The exit statuses.
@@ -66,14 +68,29 @@ func (p *Program) Run(ctx context.Context, args []string) int {
 	case err == nil:
 		return Done
 	case errors.As(err, new(usageError)):
-		fmt.Fprintf(p.Stderr, "%s: %v\nRun '%s -h' for help.\n", p.Name, err, p.title(cmd))
+		fmt.Fprintf(p.Stderr, "%s: %s\nRun '%s -h' for help.\n", p.Name, message(err, args), p.title(cmd))
 		return WrongUsage
 	case ctx.Err() != nil:
 		fmt.Fprintf(p.Stderr, "%s: interrupted\n", p.Name)
 	default:
-		fmt.Fprintf(p.Stderr, "%s: %v\n", p.Name, err)
+		fmt.Fprintf(p.Stderr, "%s: %s\n", p.Name, message(err, args))
 	}
 	return Failed
+}
+
+// message returns err's text, made safe for a terminal. It keeps its own line ends, but not
+// those of an argument that it repeats.
+func message(err error, args []string) string {
+	text := err.Error()
+	for _, arg := range args {
+		_, value, _ := strings.Cut(arg, "=")
+		for _, part := range []string{arg, value} {
+			if strings.TrimSpace(part) != "" {
+				text = strings.ReplaceAll(text, part, plain.Line(part))
+			}
+		}
+	}
+	return plain.Lines(text)
 }
 
 func (p *Program) run(ctx context.Context, cmd Command, args []string) error {

@@ -11,6 +11,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+
+	"github.com/reprise3d/reprise/internal/plain"
 )
 
 // Write fills the named file from write. If anything fails, what had that name
@@ -84,5 +86,5 @@ func describe(name string, err error) error {
 	if path, ok := errors.AsType[*fs.PathError](err); ok {
 		err = path.Err
 	}
-	return fmt.Errorf("cannot write %s: %w", name, err)
+	return plain.Error(fmt.Errorf("cannot write %s: %w", name, err))
 }

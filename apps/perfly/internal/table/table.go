@@ -3,8 +3,8 @@
 //
 // Reading allows what editors and spreadsheets do to such a file: a byte-order
 // mark, UTF-16, any line ends, semicolons or tabs, decimal commas, a title above
-// the header, blank rows, comments after a #, and columns that are reordered or
-// added. What could mean two things is an error.
+// the header, blank rows, rows of totals, comments after a #, and columns that are
+// reordered or added. What could mean two things is an error.
 package table
 
 import (
@@ -174,7 +174,7 @@ func (l *layout) readRows(name, text string) ([]pr.Segment, Poses, error) {
 		} else if err != nil {
 			break
 		}
-		if fields = trimBlanks(fields); len(fields) == 0 {
+		if fields = trimBlanks(fields); len(fields) == 0 || isSummary(fields) {
 			continue
 		}
 		line, _ := r.FieldPos(0)

@@ -36,6 +36,8 @@ func TestVariantsReadAlike(t *testing.T) {
 		"titled":         "Flight \"one, by Zo\xeb\n\n" + clean + "# the end\n",
 		"spelt":          edit("eye_", "Eye ", "at_x", "At X (m)", "-", "\u2212", "1000", "1E+03"),
 		"other columns":  "n,at_x,at_y,at_z,eye_x,eye_y,eye_z,note\na,4,5,6,1.5,-2,3\nb,0,1,0,0,0,1000,high\n",
+		"totalled":       clean + "Total,,,4,6,6\n",
+		"named totals":   "n,at_x,at_y,at_z,eye_x,eye_y,eye_z\ntotal station,4,5,6,1.5,-2,3\nA Total,4,5,6,1.5,-2,3\nb,0,1,0,0,0,1000\nSumme:,4,6,6,1.5,-2,1003\n",
 		"header comment": "# " + clean,
 	} {
 		if got, err := Path.parse("p.csv", []byte(text)); err != nil || !slices.Equal(got, cleanRows) {

@@ -11,6 +11,7 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/motion"
 	"github.com/reprise3d/reprise/apps/perfly/internal/ui"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/internal/plain"
 )
 
 const (
@@ -32,7 +33,7 @@ func (v *viewer) say(format string, args ...any) {
 // fail shows an error until the user dismisses it.
 func (v *viewer) fail(err error) {
 	if v.trouble == nil || v.trouble.Error() != err.Error() {
-		fmt.Fprintln(v.Stderr, "perfly:", err)
+		fmt.Fprintln(v.Stderr, "perfly:", plain.Lines(err.Error()))
 	}
 	v.trouble = err
 }
