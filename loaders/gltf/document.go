@@ -22,20 +22,20 @@ type document struct {
 		RTC *struct{ Center [3]float64 } `json:"CESIUM_RTC"`
 	} `json:"extensions"`
 
-	Scene       int          `json:"scene"`
-	Scenes      []scene      `json:"scenes"`
-	Nodes       []node       `json:"nodes"`
-	Meshes      []mesh       `json:"meshes"`
-	Materials   []material   `json:"materials"`
-	Textures    []texture    `json:"textures"`
-	Samplers    []sampler    `json:"samplers"`
-	Images      []picture    `json:"images"`
-	Accessors   []accessor   `json:"accessors"`
-	BufferViews []bufferView `json:"bufferViews"`
-	Buffers     []buffer     `json:"buffers"`
-	Cameras     []camera     `json:"cameras"`
-	Skins       []skin       `json:"skins"`
-	Animations  []animation  `json:"animations"`
+	Scene       int               `json:"scene"`
+	Scenes      []scene           `json:"scenes"`
+	Nodes       []node            `json:"nodes"`
+	Meshes      []mesh            `json:"meshes"`
+	Materials   []json.RawMessage `json:"materials"` // see parseMaterial
+	Textures    []texture         `json:"textures"`
+	Samplers    []sampler         `json:"samplers"`
+	Images      []picture         `json:"images"`
+	Accessors   []accessor        `json:"accessors"`
+	BufferViews []bufferView      `json:"bufferViews"`
+	Buffers     []buffer          `json:"buffers"`
+	Cameras     []camera          `json:"cameras"`
+	Skins       []skin            `json:"skins"`
+	Animations  []animation       `json:"animations"`
 }
 
 type scene struct {

@@ -1,60 +1,178 @@
 package gltf
 
-// The types in this file are the JSON of a material. They are written as well as read:
-// encoder.addMaterial moves the core into qmuntal/gltf's structs, and the extensions,
-// for most of which that package has no types, go as they are marshalled here.
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
 
+	inputs "github.com/reprise3d/reprise/internal/material"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A material is the JSON of one, for reading and for writing. Its factors and textures
+// are not spelt out here: the table of material inputs says where they are.
 type material struct {
-	Name string `json:"name,omitzero"`
-	PBR  struct {
-		Color                    *[4]float32 `json:"baseColorFactor,omitzero"`
-		ColorTexture             *textureUse `json:"baseColorTexture,omitzero"`
-		Metallic                 *float32    `json:"metallicFactor,omitzero"`
-		Roughness                *float32    `json:"roughnessFactor,omitzero"`
-		MetallicRoughnessTexture *textureUse `json:"metallicRoughnessTexture,omitzero"`
-	} `json:"pbrMetallicRoughness"`
-	NormalTexture    *textureUse `json:"normalTexture,omitzero"`
-	OcclusionTexture *textureUse `json:"occlusionTexture,omitzero"`
-	EmissiveTexture  *textureUse `json:"emissiveTexture,omitzero"`
-	Emissive         [3]float32  `json:"emissiveFactor,omitzero"`
-	AlphaMode        string      `json:"alphaMode,omitzero"`
-	AlphaCutoff      *float32    `json:"alphaCutoff,omitzero"`
-	DoubleSided      bool        `json:"doubleSided,omitzero"`
-	Extensions       struct {
-		Unlit    *struct{} `json:"KHR_materials_unlit,omitzero"`
-		Emissive struct {
-			Strength *float32 `json:"emissiveStrength"`
-		} `json:"KHR_materials_emissive_strength,omitzero"`
-		IOR struct {
-			IOR *float32 `json:"ior"`
-		} `json:"KHR_materials_ior,omitzero"`
-		Specular struct {
-			Factor       *float32    `json:"specularFactor,omitzero"`
-			Texture      *textureUse `json:"specularTexture,omitzero"`
-			Color        *[3]float32 `json:"specularColorFactor,omitzero"`
-			ColorTexture *textureUse `json:"specularColorTexture,omitzero"`
-		} `json:"KHR_materials_specular,omitzero"`
-		Clearcoat struct {
-			Factor           float32     `json:"clearcoatFactor,omitzero"`
-			Texture          *textureUse `json:"clearcoatTexture,omitzero"`
-			Roughness        float32     `json:"clearcoatRoughnessFactor,omitzero"`
-			RoughnessTexture *textureUse `json:"clearcoatRoughnessTexture,omitzero"`
-		} `json:"KHR_materials_clearcoat,omitzero"`
-		Transmission struct {
-			Factor  float32     `json:"transmissionFactor,omitzero"`
-			Texture *textureUse `json:"transmissionTexture,omitzero"`
-		} `json:"KHR_materials_transmission,omitzero"`
-		Glossy *glossy `json:"KHR_materials_pbrSpecularGlossiness,omitzero"`
+	Name        string   `json:"name,omitzero"`
+	AlphaMode   string   `json:"alphaMode,omitzero"`
+	AlphaCutoff *float32 `json:"alphaCutoff,omitzero"`
+	DoubleSided bool     `json:"doubleSided,omitzero"`
+	Extensions  struct {
 		oldExtensions
 	} `json:"extensions,omitzero"`
+
+	// The keys are paths from the material, such as "pbrMetallicRoughness/metallicFactor".
+	objects  map[string]bool // those that are present, even if empty
+	factors  map[string][]float32
+	textures map[string]*textureUse
 }
 
-type glossy struct {
-	Diffuse        *[4]float32 `json:"diffuseFactor,omitzero"`
-	DiffuseTexture *textureUse `json:"diffuseTexture,omitzero"`
-	Specular       *[3]float32 `json:"specularFactor,omitzero"`
-	Glossiness     *float32    `json:"glossinessFactor,omitzero"`
-	Texture        *textureUse `json:"specularGlossinessTexture,omitzero"`
+// Properties of a material that are not inputs of their own.
+const (
+	pbrObject      = "pbrMetallicRoughness"
+	unlitObject    = "extensions/KHR_materials_unlit"
+	glossyObject   = "extensions/KHR_materials_pbrSpecularGlossiness"
+	strengthObject = "extensions/KHR_materials_emissive_strength"
+
+	emissiveStrength     = strengthObject + "/emissiveStrength"
+	glossyDiffuse        = glossyObject + "/diffuseFactor"
+	glossyDiffuseTexture = glossyObject + "/diffuseTexture"
+	glossySpecular       = glossyObject + "/specularFactor"
+	glossiness           = glossyObject + "/glossinessFactor"
+	glossyTexture        = glossyObject + "/specularGlossinessTexture"
+)
+
+func factorPath(in *inputs.Input) string  { return path.Join(in.GLTF.Object, in.GLTF.Factor) }
+func texturePath(in *inputs.Input) string { return path.Join(in.GLTF.Object, in.GLTF.Texture) }
+
+// factorSizes gives the count of numbers in every factor that is understood, and
+// texturePaths holds the path of every such texture.
+var factorSizes, texturePaths = func() (map[string]int, map[string]bool) {
+	sizes := map[string]int{emissiveStrength: 1, glossyDiffuse: 4, glossySpecular: 3, glossiness: 1}
+	textures := map[string]bool{glossyDiffuseTexture: true, glossyTexture: true}
+	for _, in := range inputs.Inputs {
+		if in.GLTF.Factor != "" {
+			sizes[factorPath(in)] = len(fields.Numbers(new(pr.Material), in))
+		}
+		if in.GLTF.Texture != "" {
+			textures[texturePath(in)] = true
+		}
+	}
+	return sizes, textures
+}()
+
+// isMaterialExtension reports whether the table has any input in an extension.
+func isMaterialExtension(name string) bool {
+	return slices.ContainsFunc(inputs.Inputs, func(in *inputs.Input) bool { return in.GLTF.Object == "extensions/"+name })
+}
+
+func newMaterial() *material {
+	return &material{objects: map[string]bool{}, factors: map[string][]float32{}, textures: map[string]*textureUse{}}
+}
+
+// parseMaterial reads a material from JSON whose syntax is known to be right.
+func parseMaterial(js json.RawMessage) (*material, error) {
+	t := tidier{js: js, wholeNumbers: true}
+	t.value("")
+	js = t.result()
+
+	m := newMaterial()
+	if err := json.Unmarshal(js, m); err != nil {
+		return nil, wrongType("", err)
+	}
+	return m, m.parseObject("", js)
+}
+
+// parseObject reads the object at a path, and those inside it that may hold inputs.
+func (m *material) parseObject(at string, js json.RawMessage) error {
+	var members map[string]json.RawMessage
+	if err := json.Unmarshal(js, &members); err != nil {
+		return wrongType(at, err)
+	}
+	m.objects[at] = len(members) > 0 || at != pbrObject
+	for _, name := range slices.Sorted(maps.Keys(members)) {
+		var err error
+		switch member := strings.TrimPrefix(at+"/"+name, "/"); {
+		case factorSizes[member] > 0:
+			err = m.parseFactor(member, members[name])
+		case texturePaths[member]:
+			m.textures[member] = new(textureUse)
+			err = wrongType(member, json.Unmarshal(members[name], m.textures[member]))
+		case member == pbrObject, member == "extensions", at == "extensions" && isSupported(name):
+			err = m.parseObject(member, members[name])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// parseFactor reads a number, or an array of them. What a short array lacks is zero.
+func (m *material) parseFactor(at string, js json.RawMessage) error {
+	factor := make([]float32, factorSizes[at])
+	m.factors[at] = factor
+	if len(factor) == 1 {
+		return wrongType(at, json.Unmarshal(js, &factor[0]))
+	}
+	var given []float32
+	err := json.Unmarshal(js, &given)
+	copy(factor, given)
+	return wrongType(at, err)
+}
+
+// wrongType restates an error of package json, about the value at a path.
+func wrongType(at string, err error) error {
+	if bad, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("%q cannot be a JSON %s", path.Join(at, bad.Field), bad.Value)
+	}
+	return err
+}
+
+// A jsonObject is an object that is being written. A value is JSON or another jsonObject.
+type jsonObject map[string]any
+
+// object returns the object at a path, which it makes if need be.
+func (o jsonObject) object(at string) jsonObject {
+	for name := range strings.SplitSeq(at, "/") {
+		if name == "" || name == "." {
+			continue
+		}
+		if o[name] == nil {
+			o[name] = jsonObject{}
+		}
+		o = o[name].(jsonObject)
+	}
+	return o
+}
+
+// marshal returns m as JSON.
+func (m *material) marshal() ([]byte, error) {
+	root := jsonObject{}
+	js, err := json.Marshal(m)
+	if err == nil {
+		err = json.Unmarshal(js, &root)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for at := range m.objects {
+		root.object(at)
+	}
+	for at, factor := range m.factors {
+		object, name := root.object(path.Dir(at)), path.Base(at)
+		object[name] = factor
+		if len(factor) == 1 {
+			object[name] = factor[0]
+		}
+	}
+	for at, use := range m.textures {
+		root.object(path.Dir(at))[path.Base(at)] = use
+	}
+	return json.Marshal(root)
 }
 
 type textureUse struct {

@@ -7,11 +7,13 @@ import (
 	"image"
 	"maps"
 	"math"
+	"path"
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
 	qgltf "github.com/qmuntal/gltf"
 
+	inputs "github.com/reprise3d/reprise/internal/material"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -36,15 +38,7 @@ func (e *encoder) material(state *pr.GeoState) int {
 		e.foldAlpha(v)
 	}
 	if v.Model == pr.Phong {
-		// Under even light a Phong highlight reflects 8% of its colour. With none, it is Lambert's.
-		strength := min(max(v.Specular[0], v.Specular[1], v.Specular[2], 0), 1)
-		if strength > 0 {
-			e.warn("Phong materials become metallic-roughness ones, with highlights of about the same size")
-			v.Specular = v.Specular.Mul(0.08 / strength)
-		}
-		v.Model, v.Metallic, v.Matte = pr.MetallicRoughness, 0, 1-strength
-		v.Roughness = float32(math.Pow(2/(float64(max(v.Shininess, 0))+2), 0.25))
-		v.SpecularMap, v.MetallicRoughnessMap = pr.Map{}, pr.Map{}
+		*v = e.fromPhong(v)
 	}
 
 	m := e.factors(v)
@@ -55,19 +49,28 @@ func (e *encoder) material(state *pr.GeoState) int {
 	case pr.AlphaBlend, pr.AlphaScreenDoor:
 		m.AlphaMode = "BLEND"
 	}
-	for _, pair := range m.maps(v) {
-		if a.Textures == pr.On {
-			*pair.use = e.textureUse(pair.to)
-		}
+	if a.Textures == pr.On {
+		e.addTextures(m, v)
 	}
-	if t := m.NormalTexture; t != nil {
-		t.Scale = new(cmp.Or(v.NormalMap.Strength, 1))
-	}
-	if t := m.OcclusionTexture; t != nil {
-		t.Strength = new(unit(cmp.Or(v.OcclusionMap.Strength, 1)))
-	}
-	e.materialOf[state] = e.addMaterial(&m)
+	e.materialOf[state] = e.addMaterial(m)
 	return e.materialOf[state]
+}
+
+// fromPhong returns the metallic-roughness material that is most like a Phong one.
+func (e *encoder) fromPhong(v *pr.Material) pr.Material {
+	out := pr.Material{
+		Name: v.Name, Color: v.Color, Emissive: v.Emissive,
+		ColorMap: v.ColorMap, NormalMap: v.NormalMap, OcclusionMap: v.OcclusionMap, EmissiveMap: v.EmissiveMap,
+	}
+	// Under even light a Phong highlight reflects 8% of its colour. With none, it is Lambert's.
+	strength := min(max(v.Specular[0], v.Specular[1], v.Specular[2], 0), 1)
+	if strength > 0 {
+		e.warn("Phong materials become metallic-roughness ones, with highlights of about the same size")
+		out.Specular = v.Specular.Mul(0.08 / strength)
+	}
+	out.Matte = 1 - strength
+	out.Roughness = float32(math.Pow(2/(float64(max(v.Shininess, 0))+2), 0.25))
+	return out
 }
 
 func (e *encoder) warnOfModes(a pr.Appearance) {
@@ -112,37 +115,122 @@ func (e *encoder) foldAlpha(v *pr.Material) {
 	v.ColorMap.Texture, _ = pr.NewTexture(img, v.ColorMap.Texture.Sampler()) // it has a texture's size
 }
 
+// allows reports whether glTF lets a material of a model have an input.
+func allows(model pr.Model, in *inputs.Input) bool {
+	switch {
+	case in.GLTF == inputs.GLTF{}:
+		return false
+	case in.GLTF.Object == pbrObject:
+		return true // even if only for readers that lack the model's extension
+	case in.GLTF.Object == "":
+		return model != pr.Unlit
+	}
+	return model == pr.MetallicRoughness
+}
+
 // factors is the inverse of material.values.
-func (e *encoder) factors(v *pr.Material) (m material) {
-	x, color := &m.Extensions, [4]float32(mapped(v.Color[:], unit))
-	m.Name, m.PBR.Color, m.PBR.Metallic, m.PBR.Roughness = v.Name, &color, new(unit(v.Metallic)), new(unit(v.Roughness))
-	if v.Model == pr.Unlit {
-		x.Unlit = new(struct{})
-		return m
+func (e *encoder) factors(v *pr.Material) *material {
+	m := newMaterial()
+	m.Name = v.Name
+
+	// Where pr has one product, glTF has two factors.
+	split := *v
+	peak := max(finiteOrZero(v.Emissive[0]), finiteOrZero(v.Emissive[1]), finiteOrZero(v.Emissive[2]), 1)
+	if peak > 1 && v.Model != pr.Unlit {
+		split.Emissive = v.Emissive.Mul(1 / peak)
+		m.factors[emissiveStrength] = []float32{peak}
 	}
-	peak := max(v.Emissive[0], v.Emissive[1], v.Emissive[2], 1)
-	if m.Emissive = unit3(v.Emissive.Mul(1 / peak)); peak > 1 {
-		x.Emissive.Strength = &peak
+	split.Specular = specularTint(v)
+
+	used := map[string]bool{pbrObject: true}
+	for _, in := range inputs.Inputs {
+		_, set := fields.Value(v, in)
+		use := fields.Map(v, in)
+		if set || use != nil && use.Texture != nil {
+			used[in.GLTF.Object] = true
+		}
+		if set && in.Optional && in != inputs.Specular && v.Model == pr.SpecularGlossiness && !allows(v.Model, in) {
+			e.warn("glTF cannot give a specular-glossiness material " + path.Base(in.GLTF.Object))
+		}
 	}
-	if v.Model == pr.SpecularGlossiness {
-		x.Glossy = &glossy{Diffuse: &color, Specular: new(unit3(v.Specular)), Glossiness: new(unit(1 - v.Roughness))}
-		v.ClearcoatMap, v.ClearcoatRoughnessMap, v.TransmissionMap = pr.Map{}, pr.Map{}, pr.Map{}
-		return m
+	for _, in := range inputs.Inputs {
+		if in.GLTF.Factor != "" && used[in.GLTF.Object] && allows(v.Model, in) {
+			m.writeInput(&split, in)
+		}
 	}
-	x.Clearcoat.Factor, x.Clearcoat.Roughness, x.Transmission.Factor = unit(v.Clearcoat), unit(v.ClearcoatRoughness), unit(v.Transmission)
-	if v.Matte != 0 {
-		x.Specular.Factor = new(unit(1 - v.Matte))
-	}
-	if v.Specular != (mgl32.Vec3{}) {
-		x.Specular.Color = new([3]float32(mgl32.Vec3(unit3(v.Specular)).Mul(1 / 0.04)))
+
+	switch v.Model {
+	case pr.Unlit:
+		m.objects[unlitObject] = true
+	case pr.SpecularGlossiness:
+		m.factors[glossyDiffuse] = mapped(v.Color[:], unit)
+		m.factors[glossySpecular] = mapped(v.Specular[:], unit)
+		m.factors[glossiness] = []float32{unit(1 - v.Roughness)}
 	}
 	return m
+}
+
+// specularTint is the inverse of material.reflectance.
+func specularTint(v *pr.Material) mgl32.Vec3 {
+	const rounding = 1e-6
+	f0 := inputs.Reflectance(max(cmp.Or(v.IOR, inputs.IOR.Unset), 1))
+	tint := mgl32.Vec3(white)
+	if v.Specular == (mgl32.Vec3{}) || f0 == 0 {
+		return tint
+	}
+	for i, reflectance := range v.Specular {
+		if mgl32.Abs(reflectance/f0-1) > rounding {
+			tint[i] = reflectance / f0
+		}
+	}
+	return tint
+}
+
+// writeInput sets an input's factor from its field of v, unless that is the default.
+func (m *material) writeInput(v *pr.Material, in *inputs.Input) {
+	value, _ := fields.Value(v, in)
+	factor := value[:factorSizes[factorPath(in)]]
+	for i, x := range factor {
+		x = finiteOrZero(x / cmp.Or(in.GLTF.Unit, 1))
+		if mgl32.Abs(x) < 1000*tiny {
+			x = 0
+		}
+		factor[i] = mgl32.Clamp(x, in.GLTF.Min, cmp.Or(in.GLTF.Max, math.MaxFloat32))
+	}
+	if in == inputs.IOR && v.IOR >= infiniteIOR {
+		factor[0] = 0
+	}
+	if slices.ContainsFunc(factor, func(x float32) bool { return x != in.GLTF.Default }) {
+		m.factors[factorPath(in)] = factor
+	}
+}
+
+// addTextures gives m the textures of v's maps.
+func (e *encoder) addTextures(m *material, v *pr.Material) {
+	for _, in := range inputs.Inputs {
+		at := textureOf(in, v.Model)
+		if at == "" || !allows(v.Model, in) && at != glossyTexture {
+			continue
+		}
+		from := fields.Map(v, in)
+		use := e.textureUse(from)
+		if use == nil {
+			continue
+		}
+		switch strength := cmp.Or(from.Strength, 1); in.GLTF.Strength {
+		case "scale":
+			use.Scale = new(finiteOrZero(strength))
+		case "strength":
+			use.Strength = new(unit(strength))
+		}
+		m.textures[at] = use
+	}
 }
 
 // addMaterial adds m to the document, declares its extensions, and returns its index.
 // It goes by way of JSON, the one form that m and qmuntal/gltf's struct have in common.
 func (e *encoder) addMaterial(m *material) int {
-	js, err := json.Marshal(m)
+	js, err := m.marshal()
 	out := new(qgltf.Material)
 	e.err = cmp.Or(e.err, err, json.Unmarshal(js, out))
 
@@ -153,25 +241,25 @@ func (e *encoder) addMaterial(m *material) int {
 	for _, name := range slices.Sorted(maps.Keys(raw.Extensions)) {
 		e.extend(&out.Extensions, name, raw.Extensions[name])
 	}
-	keepTransform := func(to *qgltf.Extensions, from *textureUse) {
-		if t := from.Extensions.Transform; t != nil {
+	keepTransform := func(to *qgltf.Extensions, in *inputs.Input) {
+		if t := m.textures[texturePath(in)].Extensions.Transform; t != nil {
 			e.extend(to, "KHR_texture_transform", t)
 		}
 	}
 	if t := out.PBRMetallicRoughness; t != nil && t.BaseColorTexture != nil {
-		keepTransform(&t.BaseColorTexture.Extensions, m.PBR.ColorTexture)
+		keepTransform(&t.BaseColorTexture.Extensions, inputs.Color)
 	}
 	if t := out.PBRMetallicRoughness; t != nil && t.MetallicRoughnessTexture != nil {
-		keepTransform(&t.MetallicRoughnessTexture.Extensions, m.PBR.MetallicRoughnessTexture)
+		keepTransform(&t.MetallicRoughnessTexture.Extensions, inputs.Roughness)
 	}
 	if t := out.NormalTexture; t != nil {
-		keepTransform(&t.Extensions, m.NormalTexture)
+		keepTransform(&t.Extensions, inputs.Normal)
 	}
 	if t := out.OcclusionTexture; t != nil {
-		keepTransform(&t.Extensions, m.OcclusionTexture)
+		keepTransform(&t.Extensions, inputs.Occlusion)
 	}
 	if t := out.EmissiveTexture; t != nil {
-		keepTransform(&t.Extensions, m.EmissiveTexture)
+		keepTransform(&t.Extensions, inputs.Emissive)
 	}
 	return add(&e.Materials, out)
 }

@@ -18,12 +18,8 @@ var supported = []string{
 	"EXT_texture_webp",
 	"KHR_draco_mesh_compression",
 	lightsExtension,
-	"KHR_materials_clearcoat",
 	"KHR_materials_emissive_strength",
-	"KHR_materials_ior",
 	"KHR_materials_pbrSpecularGlossiness",
-	"KHR_materials_specular",
-	"KHR_materials_transmission",
 	"KHR_materials_unlit",
 	"KHR_materials_variants",
 	"KHR_mesh_primitive_restart",
@@ -32,6 +28,11 @@ var supported = []string{
 	"KHR_texture_basisu",
 	"KHR_texture_transform",
 	"MSFT_lod",
+}
+
+// isSupported reports whether an extension is in that list, or in the table of material inputs.
+func isSupported(name string) bool {
+	return slices.Contains(supported, name) || isMaterialExtension(name)
 }
 
 // onlyChangesMaterials reports whether a model keeps its shape without an extension,
@@ -45,13 +46,13 @@ func onlyChangesMaterials(name string) bool {
 // warns of the other unknown ones, whether or not the file declares them.
 func (d *decoder) checkExtensions() error {
 	for _, name := range d.ExtensionsRequired {
-		if !slices.Contains(supported, name) && !onlyChangesMaterials(name) {
+		if !isSupported(name) && !onlyChangesMaterials(name) {
 			return fmt.Errorf("it requires the extension %q, which is not supported", name)
 		}
 	}
 	for _, name := range slices.Concat(d.ExtensionsRequired, d.ExtensionsUsed, d.extensionsSeen) {
 		switch {
-		case slices.Contains(supported, name):
+		case isSupported(name):
 		case slices.Contains(oldExtensionNames, name):
 			d.warnf("the extension %q is obsolete; of its materials, only the diffuse colour and texture are used", name)
 		default:

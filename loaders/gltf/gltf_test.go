@@ -140,7 +140,7 @@ func TestMaterialsTexturesAndVariants(t *testing.T) {
 	a := firstSet(m).State().Appearance()
 	got := *a.Material
 	want := pr.Material{
-		Color: mgl32.Vec4{1, 1, 1, 1}, Roughness: 1, Emissive: mgl32.Vec3{4, 2, 0}, Specular: mgl32.Vec3{0.25, 0.5, 1}, Matte: 0.25, Clearcoat: 0.5, Transmission: 0.125,
+		Color: mgl32.Vec4{1, 1, 1, 1}, Roughness: 1, Emissive: mgl32.Vec3{4, 2, 0}, Specular: mgl32.Vec3{0.25, 0.5, 1}, Matte: 0.25, Clearcoat: 0.5, Transmission: 0.125, IOR: 3,
 		ColorMap:  pr.Map{Texture: got.ColorMap.Texture, Transform: mgl32.Mat3{3, 0, 0, 0, 4, 0, 1, 2, 1}, Strength: 1},
 		NormalMap: pr.Map{Strength: 1}, EmissiveMap: pr.Map{Strength: 1},
 	}

@@ -1,12 +1,18 @@
 package gltf
 
 import (
+	"cmp"
+	"encoding/json"
 	"math"
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
+	inputs "github.com/reprise3d/reprise/internal/material"
 	"github.com/reprise3d/reprise/pr"
 )
+
+// fields finds the inputs of the table in a pr.Material.
+var fields = inputs.Bind[pr.Material, pr.Map]()
 
 // A look is a material's state, and the TEXCOORD attributes that its two sets of
 // texture coordinates stand for.
@@ -17,13 +23,19 @@ type look struct {
 
 // look returns material i, or with -1 the specification's default.
 func (d *decoder) look(i int) (*look, error) {
-	m, err := new(material), error(nil)
+	js := json.RawMessage("{}")
 	if i != -1 {
-		if m, err = item(d.Materials, i, "material"); err != nil {
+		given, err := item(d.Materials, i, "material")
+		if err != nil {
 			return nil, err
 		}
+		js = *given
 	}
 	return once(d.looks, "material", i, func() (*look, error) {
+		m, err := parseMaterial(js)
+		if err != nil {
+			return nil, err
+		}
 		m.adoptOldColor()
 		values, l := m.values(), &look{sets: [2]int{0, 1}}
 		if err := d.bindMaps(m.maps(&values), &l.sets); err != nil {
@@ -47,58 +59,129 @@ func (d *decoder) look(i int) (*look, error) {
 	})
 }
 
-var white, opaqueWhite = [3]float32{1, 1, 1}, [4]float32{1, 1, 1, 1}
+var white = [3]float32{1, 1, 1}
 
 // tiny stands for zero where pr would read that as a default.
 const tiny = 1e-20
 
-func (m *material) values() pr.Material {
-	x := &m.Extensions
-	v := pr.Material{
-		Name: m.Name, Color: or(m.PBR.Color, opaqueWhite), Metallic: or(m.PBR.Metallic, 1), Roughness: or(m.PBR.Roughness, 1),
-		Emissive: mgl32.Vec3(m.Emissive).Mul(or(x.Emissive.Strength, 1)), Matte: 1 - or(x.Specular.Factor, 1),
-		Clearcoat: x.Clearcoat.Factor, ClearcoatRoughness: x.Clearcoat.Roughness, Transmission: x.Transmission.Factor,
+// infiniteIOR stands for an index of refraction of 0, by which glTF means infinity.
+const infiniteIOR = 1e9
+
+func (m *material) model() pr.Model {
+	switch {
+	case m.objects[unlitObject]:
+		return pr.Unlit
+	case m.objects[glossyObject]:
+		return pr.SpecularGlossiness
 	}
-	if x.IOR.IOR != nil || x.Specular.Color != nil {
-		ior := max(or(x.IOR.IOR, 1.5), 0)
-		for k, tint := range or(x.Specular.Color, white) {
-			v.Specular[k] = mgl32.Clamp(tint*(ior-1)*(ior-1)/((ior+1)*(ior+1)), tiny, 1)
+	return pr.MetallicRoughness
+}
+
+// read fills to with the factor at a path, or with a default if that is absent.
+func (m *material) read(to []float32, at string, otherwise float32) {
+	for i := range to {
+		to[i] = otherwise
+	}
+	copy(to, m.factors[at])
+}
+
+// values returns m without its maps.
+func (m *material) values() pr.Material {
+	v := pr.Material{Name: m.Name, Model: m.model()}
+	for _, in := range inputs.Inputs {
+		if in.GLTF.Factor != "" && (m.objects[in.GLTF.Object] || in.GLTF.Object == pbrObject) {
+			m.readInput(&v, in)
 		}
 	}
-	switch g := x.Glossy; {
-	case x.Unlit != nil:
-		v.Model = pr.Unlit
-	case g != nil:
-		v.Model, v.Color, v.Specular = pr.SpecularGlossiness, or(g.Diffuse, opaqueWhite), or(g.Specular, white)
-		v.Metallic, v.Roughness = 0, 1-or(g.Glossiness, 1)
+	if strength := m.factors[emissiveStrength]; strength != nil {
+		v.Emissive = v.Emissive.Mul(strength[0])
+	}
+	if v.IOR == tiny || v.IOR < 0 {
+		v.IOR = infiniteIOR
+	}
+	v.Specular = m.reflectance(v.IOR)
+
+	if v.Model == pr.SpecularGlossiness {
+		var gloss [1]float32
+		m.read(v.Color[:], glossyDiffuse, 1)
+		m.read(v.Specular[:], glossySpecular, 1)
+		m.read(gloss[:], glossiness, 1)
+		v.Metallic = 0
+		v.Roughness = 1 - gloss[0]
 	}
 	return v
 }
 
+// readInput sets an input's field of v from its factor.
+func (m *material) readInput(v *pr.Material, in *inputs.Input) {
+	if m.factors[factorPath(in)] == nil && in.GLTF.Default == in.Unset {
+		return // zero means that already
+	}
+	field := fields.Numbers(v, in)
+	m.read(field, factorPath(in), in.GLTF.Default)
+	isZero := !slices.ContainsFunc(field, func(x float32) bool { return x != 0 })
+	for i := range field {
+		switch {
+		case in.Complement:
+			field[i] = 1 - field[i]
+		case isZero && in.Unset != 0:
+			field[i] = tiny
+		case in.GLTF.Unit != 0:
+			field[i] *= in.GLTF.Unit
+		}
+	}
+}
+
+// reflectance returns the colour of a dielectric's reflection head on. glTF gives that as
+// a tint of what the index of refraction gives, where pr has the product.
+func (m *material) reflectance(ior float32) (f0 mgl32.Vec3) {
+	if ior == 0 && m.factors[factorPath(inputs.Specular)] == nil {
+		return f0
+	}
+	m.read(f0[:], factorPath(inputs.Specular), 1)
+	for i, tint := range f0 {
+		f0[i] = max(tint*inputs.Reflectance(cmp.Or(ior, inputs.IOR.Unset)), tiny)
+		// The limit applies after the texture has dimmed it.
+		if m.textures[texturePath(inputs.Specular)] == nil {
+			f0[i] = min(f0[i], 1)
+		}
+	}
+	return f0
+}
+
+// textureOf returns the path of the texture that an input's map has under a model, or ""
+// if it has none.
+func textureOf(in *inputs.Input, model pr.Model) string {
+	switch {
+	case in.GLTF.Texture == "", model == pr.Unlit && !in.Unlit:
+		return ""
+	case model != pr.SpecularGlossiness:
+		return texturePath(in)
+	case in == inputs.Color:
+		return glossyDiffuseTexture
+	case in == inputs.Specular:
+		return glossyTexture
+	case in.GLTF.Object == pbrObject, in == inputs.SpecularStrength:
+		return ""
+	}
+	return texturePath(in)
+}
+
 // A mapping pairs a texture's use in the document with the map that it is.
 type mapping struct {
-	use **textureUse
+	use *textureUse
 	to  *pr.Map
 }
 
-// maps pairs m's textures with v's maps, for reading and for writing.
-func (m *material) maps(v *pr.Material) []mapping {
-	x := &m.Extensions
-	common := []mapping{
-		{&m.NormalTexture, &v.NormalMap}, {&m.OcclusionTexture, &v.OcclusionMap}, {&m.EmissiveTexture, &v.EmissiveMap},
-		{&x.Clearcoat.Texture, &v.ClearcoatMap}, {&x.Clearcoat.RoughnessTexture, &v.ClearcoatRoughnessMap},
-		{&x.Transmission.Texture, &v.TransmissionMap},
+// maps pairs m's textures with v's maps.
+func (m *material) maps(v *pr.Material) (all []mapping) {
+	for _, in := range inputs.Inputs {
+		pair := mapping{m.textures[textureOf(in, v.Model)], fields.Map(v, in)}
+		if pair.use != nil && !slices.Contains(all, pair) {
+			all = append(all, pair)
+		}
 	}
-	switch v.Model {
-	case pr.Unlit:
-		return []mapping{{&m.PBR.ColorTexture, &v.ColorMap}}
-	case pr.SpecularGlossiness:
-		return append([]mapping{{&x.Glossy.DiffuseTexture, &v.ColorMap}, {&x.Glossy.Texture, &v.SpecularMap}}, common...)
-	}
-	return append([]mapping{
-		{&m.PBR.ColorTexture, &v.ColorMap}, {&m.PBR.MetallicRoughnessTexture, &v.MetallicRoughnessMap},
-		{&x.Specular.Texture, &v.MatteMap}, {&x.Specular.ColorTexture, &v.SpecularMap},
-	}, common...)
+	return all
 }
 
 func (u *textureUse) set() int {
@@ -110,38 +193,42 @@ func (u *textureUse) set() int {
 
 // bindMaps fills the maps, and chooses the sets of texture coordinates they use.
 func (d *decoder) bindMaps(all []mapping, sets *[2]int) (err error) {
-	all = slices.DeleteFunc(all, func(m mapping) bool { return *m.use == nil })
 	var used []int
 	for _, m := range all {
-		if !slices.Contains(used, (*m.use).set()) {
-			used = append(used, (*m.use).set())
+		if !slices.Contains(used, m.use.set()) {
+			used = append(used, m.use.set())
 		}
 	}
 	if len(used) > 0 && slices.Max(used) > 1 {
 		*sets = [2]int{used[0], used[min(1, len(used)-1)]}
 	}
 	for _, m := range all {
-		u := *m.use
-		if m.to.UV = slices.Index(sets[:], u.set()); m.to.UV < 0 {
+		uv := slices.Index(sets[:], m.use.set())
+		if uv < 0 {
 			d.warnf("a texture is left out: its material uses more than two sets of texture coordinates")
-			m.to.UV = 0
 			continue
 		}
-		if u.Index == nil {
+		if m.use.Index == nil {
 			d.warnf("a texture is left out: its material gives it no index")
 			continue
 		}
-		if m.to.Texture, err = d.texture(*u.Index); err != nil {
+		*m.to = m.use.placement()
+		m.to.UV = uv
+		m.to.Texture, err = d.texture(*m.use.Index)
+		if err != nil {
 			return err
-		}
-		if m.to.Strength = or(u.Scale, or(u.Strength, 1)); m.to.Strength == 0 {
-			m.to.Strength = tiny
-		}
-		if t := u.Extensions.Transform; t != nil {
-			sin, cos := math.Sincos(float64(t.Rotation))
-			s, c, scale := float32(sin), float32(cos), or(t.Scale, [2]float32{1, 1})
-			m.to.Transform = mgl32.Mat3{c * scale[0], -s * scale[0], 0, s * scale[1], c * scale[1], 0, t.Offset[0], t.Offset[1], 1}
 		}
 	}
 	return nil
+}
+
+// placement returns the map of a use, without its texture or its set of coordinates.
+func (u *textureUse) placement() pr.Map {
+	m := pr.Map{Strength: cmp.Or(or(u.Scale, or(u.Strength, 1)), tiny)}
+	if t := u.Extensions.Transform; t != nil {
+		sin, cos := math.Sincos(float64(t.Rotation))
+		s, c, scale := float32(sin), float32(cos), or(t.Scale, [2]float32{1, 1})
+		m.Transform = mgl32.Mat3{c * scale[0], -s * scale[0], 0, s * scale[1], c * scale[1], 0, t.Offset[0], t.Offset[1], 1}
+	}
+	return m
 }

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	inputs "github.com/reprise3d/reprise/internal/material"
 )
 
 // oldExtensions are the ways of giving a material that were carried over from glTF 1.0,
@@ -38,12 +40,12 @@ func (o *oldMaterial) UnmarshalJSON(js []byte) error {
 // extension's diffuse colour and texture, on a surface that is not metal.
 func (m *material) adoptOldColor() {
 	x := &m.Extensions
-	var unset material
 	for _, old := range []*oldMaterial{x.Common, x.Technique, x.Techniques} {
-		if old == nil || m.PBR != unset.PBR {
+		if old == nil || m.objects[pbrObject] {
 			continue
 		}
-		m.PBR.Metallic = new(float32(0))
+		m.objects[pbrObject] = true
+		m.factors[factorPath(inputs.Metallic)] = []float32{0}
 		m.DoubleSided = m.DoubleSided || old.doubleSided
 		if old.transparent {
 			m.AlphaMode = "BLEND"
@@ -60,7 +62,7 @@ func (m *material) adoptOldColor() {
 func (m *material) adoptDiffuse(value json.RawMessage) {
 	var use textureUse
 	if json.Unmarshal(value, &use) == nil && use.Index != nil {
-		m.PBR.ColorTexture = &use
+		m.textures[texturePath(inputs.Color)] = &use
 		return
 	}
 	var numbers []float32
@@ -69,10 +71,8 @@ func (m *material) adoptDiffuse(value json.RawMessage) {
 	}
 	switch len(numbers) {
 	case 1:
-		m.PBR.ColorTexture = &textureUse{Index: new(int(numbers[0]))}
+		m.textures[texturePath(inputs.Color)] = &textureUse{Index: new(int(numbers[0]))}
 	case 3, 4:
-		color := opaqueWhite
-		copy(color[:], numbers)
-		m.PBR.Color = &color
+		m.factors[factorPath(inputs.Color)] = numbers
 	}
 }

@@ -151,6 +151,9 @@ func (l *Lowering) hostCall(e *syntax.Expr, args []value) value {
 	if len(args) != len(h.args) {
 		e.Failf("%s takes %d arguments", e.Text, len(h.args)+len(e.Args)-len(args))
 	}
+	if e.Text == materialLightName {
+		return l.materialLight(e)
+	}
 	vector := func(n int) []int { return []int{n}[:min(n-1, 1)] }
 	var flat, result []Dual
 	varying := e.Text == "linear_expr"

@@ -21,6 +21,8 @@ type Host struct {
 	// EachLight writes loops over the lights. It passes body the direction to the
 	// light, its colour, and the share of it that no shadow stops.
 	EachLight func(body func(light []Dual))
+	// MaterialLight carries out material_light. It may ask for any px_material_ variable.
+	MaterialLight func(variable func(name string) []Dual) []Dual
 	// Emit queues a call of a primitive, in the lanes of live.
 	Emit func(c Call, live vir.M)
 }
@@ -98,7 +100,7 @@ type builtIn struct {
 
 var one, two, three = []int(nil), []int{2}, []int{3}
 
-var builtIns = map[string]builtIn{
+var builtIns = withMaterialInputs(map[string]builtIn{
 	"px_rc_co":    {dims: three, write: surfaces | atmospheres | images},
 	"px_rc_alpha": {dims: one, write: surfaces | images},
 	"px_rc_cl":    {dims: three, write: lights},
@@ -114,16 +116,11 @@ var builtIns = map[string]builtIn{
 	"px_background":      {dims: one, read: atmospheres},
 	"px_pixel":           {dims: two, read: pixels},
 
-	"px_shader_texcoord":    {dims: two, read: surfaces | images, write: directs},
-	"px_shader_texcoord1":   {dims: two, read: surfaces},
-	"px_material_normal":    {dims: three, read: surfaces, write: directs},
-	"px_smooth_normal":      {dims: three, read: surfaces | lights},
-	"px_face_normal":        {dims: three, read: surfaces},
-	"px_material_color":     {dims: three, read: surfaces},
-	"px_material_metallic":  {dims: one, read: surfaces},
-	"px_material_roughness": {dims: one, read: surfaces},
-	"px_material_emissive":  {dims: three, read: surfaces},
-	"px_material_occlusion": {dims: one, read: surfaces},
+	"px_shader_texcoord":  {dims: two, read: surfaces | images, write: directs},
+	"px_shader_texcoord1": {dims: two, read: surfaces},
+	"px_material_normal":  {dims: three, write: surfaces | directs},
+	"px_smooth_normal":    {dims: three, read: surfaces | lights},
+	"px_face_normal":      {dims: three, read: surfaces},
 
 	"px_weights":        {dims: three, read: interpolators},
 	"px_screen_weights": {dims: three, read: interpolators},
@@ -137,7 +134,7 @@ var builtIns = map[string]builtIn{
 	"px_size":    {dims: two, read: pixels, uniform: true},
 	"px_ambient": {dims: three, read: surfaces | atmospheres, uniform: true},
 	"px_near":    {dims: one, read: directs, uniform: true},
-}
+})
 
 // A hostFunction is a built-in function that Host.Call carries out.
 type hostFunction struct {
@@ -157,6 +154,7 @@ var hostFunctions = map[string]hostFunction{
 	"frame_depth":        {args: []int{2}, result: 1, in: images},
 	"brdf":               {args: []int{3, 1, 1, 3, 3, 3}, result: 3, in: surfaces, pure: true},
 	"environment_light":  {args: []int{3, 1, 1, 3, 3}, result: 3, in: surfaces},
+	materialLightName:    {result: 3, in: surfaces},
 	"environment":        {args: []int{3, 1}, result: 3, in: surfaces | atmospheres},
 	"linear_expr":        {args: []int{1, 1, 1}, result: 1, in: pixels},
 	"px_project":         {args: []int{3}, result: 4, in: directs, pure: true},

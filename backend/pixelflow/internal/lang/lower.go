@@ -128,6 +128,9 @@ func (l *Lowering) supply() {
 	for _, d := range f.Params {
 		names[d.Name] = true
 	}
+	if f.LightsMaterial() {
+		addMaterialInputs(names)
+	}
 	for _, name := range slices.Sorted(maps.Keys(names)) {
 		if b := builtIns[name]; (b.read|b.write)&f.kinds() != 0 {
 			v := &variable{value: l.input(name, syntax.Float, b.dims, b.uniform || name == HintName), name: name, readOnly: b.write&f.kinds() == 0, born: l.mask()}

@@ -168,14 +168,3 @@ func (s *Surface) beginDirect(i vir.S) {
 		s.trace = trace()
 	}
 }
-
-// screenFrame returns the direction in which a map's u grows, and its handedness, from
-// how position and texture coordinates change on screen.
-func (s *Surface) screenFrame(n vmath.Vec3, kind mapKind) (right vmath.Vec3, handed vir.F) {
-	c, p := s.mapCoords(kind), s.trace.Position
-	across := vmath.Vec3{p[0].Full().DX, p[1].Full().DX, p[2].Full().DX}
-	down := vmath.Vec3{p[0].Full().DY, p[1].Full().DY, p[2].Full().DY}
-	sign := func(x vir.F) vir.F { return x.Lt(s.F(0)).Select(s.F(-1), s.F(1)) }
-	turn := sign(c.DX[0].MulSub(c.DY[1], c.DY[0].Mul(c.DX[1])))
-	return across.Scale(c.DY[1]).Sub(down.Scale(c.DX[1])).Scale(turn).Unit(), turn.Mul(sign(across.Cross(down).Dot(n))).Neg()
-}

@@ -6,7 +6,6 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
-	"github.com/reprise3d/reprise/pr"
 )
 
 // A procedure is one use of a pfman function in a kernel.
@@ -94,6 +93,7 @@ func (s *Surface) host(p *procedure, own map[string][]lang.Dual) *lang.Host {
 			return s.call(name, args)
 		},
 	}
+	h.MaterialLight = s.materialLight
 	if p.Kind == syntax.Surface || p.Kind == syntax.Interpolator {
 		h.Transform = func(space syntax.Space, v []lang.Dual) []lang.Dual { return prim.Transform(s.matrices())(space, v) }
 	}
@@ -120,110 +120,6 @@ func (s *Surface) matrices() (forward, inverse prim.Matrix) {
 		return func(i, j int) vir.F { return s.flat(name, 12, supply)[4*i+j] }
 	}
 	return entries("matrix", (*setup).matrix), entries("inverse", (*setup).inverse)
-}
-
-// input returns one of pfman's built-in variables.
-func (s *Surface) input(name string) []lang.Dual {
-	x, y := s.F(0), s.F(0)
-	if s.entry != (vir.I{}) {
-		x, y = s.Pixel()
-	}
-	size := &s.view.Projection.Size
-	switch name {
-	case "px_time":
-		return lang.Flat(s.inView(&s.view.time).SplatF())
-	case "px_size":
-		return lang.Flat(s.inView(&size.X).SplatI().Float(), s.inView(&size.Y).SplatI().Float())
-	case "px_ambient":
-		return flat3(s.viewVec(&s.view.ambient))
-	case "px_pixel":
-		return []lang.Dual{{V: x, DX: s.F(1), DY: s.F(0)}, {V: y, DX: s.F(0), DY: s.F(1)}}
-	case "px_rc_eye":
-		return flat3(s.ToEye())
-	case "px_position", "px_world_position", "px_distance", lang.DepthName:
-		return s.placeInput(name)
-	case "px_object_position":
-		if s.trace != nil {
-			_, inverse := s.matrices()
-			return inverse.Apply(s.trace.Position, true)
-		}
-		return s.interpolated(coordArray)
-	case "px_shader_texcoord":
-		return s.array(uvArrays[0])
-	case "px_shader_texcoord1":
-		return s.array(uvArrays[1])
-	case "px_material_normal":
-		return flat3(s.Normal())
-	case "px_smooth_normal":
-		return flat3(s.SmoothNormal())
-	case "px_face_normal":
-		return flat3(s.FaceNormal())
-	}
-	return s.materialInput(name)
-}
-
-func (s *Surface) placeInput(name string) []lang.Dual {
-	var p []lang.Dual
-	if s.isBackground() {
-		p = flat3(s.ToEye().Scale(s.F(-skyDistance)))
-	} else {
-		p = s.PositionVarying()
-	}
-	switch name {
-	case "px_world_position":
-		eye := flat3(s.viewVec(&s.view.eye))
-		return []lang.Dual{p[0].Add(eye[0]), p[1].Add(eye[1]), p[2].Add(eye[2])}
-	case "px_distance":
-		return lang.Flat(values3(p).Dot(values3(p)).Sqrt())
-	case lang.DepthName:
-		m := &s.view.Projection.Matrix
-		row := func(i int) vir.F { return s.viewVec(&m[i]).Dot(values3(p)).Add(s.inView(&m[i][3]).SplatF()) }
-		return lang.Flat(row(2).Div(row(3)))
-	}
-	return p
-}
-
-func (s *Surface) materialInput(name string) []lang.Dual {
-	v := &s.material.values
-	switch name {
-	case "px_material_color":
-		color, _ := s.BaseColor()
-		return flat3(color)
-	case "px_rc_alpha":
-		return lang.Flat(s.materialOpacity())
-	case "px_material_metallic":
-		return lang.Flat(s.materialF(&v.Metallic).Mul(s.sample(metallicRoughnessMap)[2]))
-	case "px_material_roughness":
-		if s.key.Material.model == pr.Phong {
-			return lang.Flat(phongRoughness(s.materialF(&v.Shininess)))
-		}
-		return lang.Flat(s.materialF(&v.Roughness).Mul(s.sample(metallicRoughnessMap)[1]))
-	case "px_material_emissive":
-		return flat3(s.materialVec(&v.Emissive).Mul(s.sampleRGB(emissiveMap)))
-	case "px_material_occlusion":
-		return lang.Flat(s.occlusion())
-	}
-	return flat3(vmath.All(s.F(0)))
-}
-
-// call carries out one of pfman's functions that is not of a texture.
-func (s *Surface) call(name string, args []lang.Dual) []lang.Dual {
-	v := lang.Values(args)
-	brdf := func() *BRDF {
-		return NewBRDF(vmath.Vec3(v), vmath.All(s.F(0.04)), s.F(1), v[3], v[4], vmath.Vec3(v[5:]), vmath.Vec3(v[8:]))
-	}
-	switch name {
-	case "brdf":
-		return flat3(brdf().Reflect(vmath.Vec3(v[11:])))
-	case "environment_light":
-		return flat3(s.EnvironmentLight(brdf()))
-	case "environment":
-		return flat3(s.Reflection(vmath.Vec3(v), vmath.Saturate(v[3])))
-	case "frame", "frame_radiance", "frame_depth":
-		return lang.Flat(s.readPicture(name, v[0], v[1])...)
-	}
-	pixel := s.input("px_pixel")
-	return []lang.Dual{prim.LinearExpr(args, pixel[0], pixel[1])}
 }
 
 // surfaceOutput returns what the surface function gives for a variable, or nil if it

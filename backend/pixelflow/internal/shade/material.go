@@ -5,28 +5,15 @@ import (
 	"unique"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/brdf"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
+	"github.com/reprise3d/reprise/internal/material"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// A mapKind is a map's place in [pr.Material.Maps].
-type mapKind int
-
-const (
-	colorMap mapKind = iota
-	alphaMap
-	metallicRoughnessMap
-	specularMap
-	matteMap
-	normalMap
-	bumpMap
-	occlusionMap
-	emissiveMap
-	clearcoatMap
-	clearcoatRoughnessMap
-	transmissionMap
-	mapKinds
-)
+// fields finds the inputs of the table in a pr.Material.
+var fields = material.Bind[pr.Material, pr.Map]()
 
 // A Material is a GeoState in the form that kernels read.
 type Material struct {
@@ -37,10 +24,11 @@ type Material struct {
 	// InterpolatorNames is as prim.Layout.Shape wants it.
 	InterpolatorNames string
 
-	bindings *[1 + maxInterpolators]binding // its shader's, then its interpolators'
-	values   pr.Material
-	fogScale float32
-	maps     [mapKinds]boundMap
+	bindings   *[1 + maxInterpolators]binding // its shader's, then its interpolators'
+	values     [material.MaxInputs][4]float32 // by input
+	fogScale   float32
+	maps       []boundMap // those that are on, in the order of their slots
+	sheenTable *brdf.SheenAlbedos
 }
 
 type boundMap struct {
@@ -51,12 +39,21 @@ type boundMap struct {
 
 // A MaterialKey is what in a GeoState decides the code that shades it.
 type MaterialKey struct {
-	model                                             pr.Model
-	shading                                           pr.Shading
-	backs, fog, lightPoint, opacity, cutOut, shadowed bool
-	emissive, matte, clearcoat, transmission          bool
-	maps                                              [mapKinds]mapKey
-	functions                                         unique.Handle[materialFunctions]
+	model   pr.Model
+	shading pr.Shading
+
+	backs      bool // back faces are drawn
+	fog        bool
+	lightPoint bool
+	opacity    bool // alpha counts
+	cutOut     bool
+	shadowed   bool
+	glass      bool // light passes through, and so the surface is blended
+
+	// set has a bit for each optional input whose field is not zero.
+	set       uint64
+	maps      [material.MaxMaps]mapKey // by slot
+	functions unique.Handle[materialFunctions]
 }
 
 type mapKey struct {
@@ -65,17 +62,51 @@ type mapKey struct {
 	mode            texture.Mode
 }
 
+// isSet reports whether the field of an optional input is anything but zero.
+func (k *MaterialKey) isSet(in *material.Input) bool { return k.set>>in.Index&1 != 0 }
+
+// hasMap reports whether an input has a map that is on.
+func (k *MaterialKey) hasMap(in *material.Input) bool { return in.Slot >= 0 && k.maps[in.Slot].on }
+
+// mapIndex returns the place in Material.maps of an input's map, which is on.
+func (k *MaterialKey) mapIndex(in *material.Input) (index int) {
+	for i := range in.Slot {
+		if k.maps[i].on {
+			index++
+		}
+	}
+	return index
+}
+
+// unlit reports whether the surface shows its colour as it is.
+func (k *MaterialKey) unlit() bool { return k.model == pr.Unlit || k.shading == pr.ShadeUnlit }
+
 // Set makes m the material of a, but for its textures and shaders.
 func (m *Material) Set(a pr.Appearance) {
 	a = a.WithDefaults()
 	*m = Material{Look: a, fogScale: 1}
 	m.Key = MaterialKey{
-		model: a.Material.Model, shading: a.Shading, backs: a.Cull != pr.CullBack, fog: a.Fog == pr.On,
-		opacity: a.Alpha != pr.AlphaOpaque, cutOut: a.Alpha == pr.AlphaMask, shadowed: a.ReceiveShadows == pr.On,
+		model:      a.Material.Model,
+		shading:    a.Shading,
+		backs:      a.Cull != pr.CullBack,
+		fog:        a.Fog == pr.On,
 		lightPoint: a.LightPoint != nil,
+		opacity:    a.Alpha != pr.AlphaOpaque,
+		cutOut:     a.Alpha == pr.AlphaMask,
+		shadowed:   a.ReceiveShadows == pr.On,
 	}
 	if a.LightPoint != nil {
 		m.fogScale = cmp.Or(a.LightPoint.FogScale, 1)
+	}
+	for _, in := range material.Inputs {
+		use := fields.Map(a.Material, in)
+		if use == nil || use.Texture == nil || m.Key.hasMap(in) {
+			continue
+		}
+		if a.Textures == pr.On && (in.Unlit || !m.Key.unlit()) {
+			m.Key.maps[in.Slot] = mapKey{on: true, uv: uint8(use.UV & 1)}
+			m.maps = append(m.maps, boundMap{})
+		}
 	}
 	m.SetValues(a.Material)
 }
@@ -83,39 +114,59 @@ func (m *Material) Set(a pr.Appearance) {
 // BindMaps brings m's maps up to date for a view. Their textures stay where they are, so
 // that is needed again only for those that change.
 func (m *Material) BindMaps(r Resources) {
-	a := &m.Look
-	for i, use := range a.Material.Maps() {
-		kind := mapKind(i)
-		colorOnly := a.Material.Model == pr.Unlit || a.Shading == pr.ShadeUnlit
-		if use.Texture == nil || a.Textures == pr.Off || colorOnly && kind > alphaMap {
-			continue
+	for _, in := range material.Inputs {
+		if m.Key.hasMap(in) {
+			pyramid, mode := r.Texture(fields.Map(m.Look.Material, in).Texture, in.SRGB)
+			m.maps[m.Key.mapIndex(in)].pyramid = pyramid
+			m.Key.maps[in.Slot].mode = mode
 		}
-		k := &m.Key.maps[kind]
-		k.on, k.uv = true, uint8(use.UV&1)
-		m.maps[kind].pyramid, k.mode = r.Texture(use.Texture, kind == colorMap || kind == specularMap || kind == emissiveMap)
 	}
 }
 
 // SetValues replaces m's numbers and colours, which may change its key.
 func (m *Material) SetValues(v *pr.Material) {
-	m.values = *v
-	if m.Key.model == pr.MetallicRoughness && v.Specular == (mgl32.Vec3{}) {
-		m.values.Specular = mgl32.Vec3{0.04, 0.04, 0.04}
-	}
 	k := &m.Key
-	k.emissive, k.matte = v.Emissive != mgl32.Vec3{}, v.Matte != 0 || m.Look.Material.MatteMap.Texture != nil
-	k.clearcoat = v.Clearcoat > 0
-	k.transmission = v.Transmission > 0 && m.Look.Shader == nil && k.model <= pr.SpecularGlossiness && k.shading <= pr.ShadeFlat
-	for i, use := range v.Maps() {
-		k.maps[i].transformed = use.Transform != mgl32.Mat3{} && use.Transform != mgl32.Ident3()
-		m.maps[i].transform, m.maps[i].strength = use.Transform, cmp.Or(use.Strength, 1)
+	k.set = 0
+	for _, in := range material.Inputs {
+		value, set := fields.Value(v, in)
+		if in == material.Specular && !set && v.IOR != 0 && k.model == pr.MetallicRoughness {
+			f0 := material.Reflectance(v.IOR)
+			value, set = [4]float32{f0, f0, f0}, true
+		}
+		m.values[in.Index] = value
+		if set && in.Optional {
+			k.set |= 1 << in.Index
+		}
+		if k.hasMap(in) {
+			use, bound := fields.Map(v, in), &m.maps[k.mapIndex(in)]
+			bound.transform = use.Transform
+			bound.strength = cmp.Or(use.Strength, 1)
+			k.maps[in.Slot].transformed = use.Transform != mgl32.Mat3{} && use.Transform != mgl32.Ident3()
+		}
 	}
+
+	k.glass = v.Transmission > 0 && m.layered()
+	if m.layered() && (k.isSet(material.Sheen) || m.Look.Shader != nil) {
+		m.sheenTable = brdf.SheenTable()
+	}
+}
+
+// layered reports whether m's surfaces are lit by glTF's model.
+func (m *Material) layered() bool {
+	if m.Key.shading >= pr.ShadeUnlit {
+		return false
+	}
+	if m.Look.Shader != nil {
+		f := lang.FunctionOf(m.Look.Shader)
+		return f != nil && f.LightsMaterial()
+	}
+	return m.Key.model == pr.MetallicRoughness || m.Key.model == pr.SpecularGlossiness
 }
 
 // Blended reports whether m's surfaces are blended with what lies behind them.
 func (m *Material) Blended() bool {
-	return m.Look.Alpha == pr.AlphaBlend || m.Key.transmission || m.Key.lightPoint
+	return m.Look.Alpha == pr.AlphaBlend || m.Key.glass || m.Key.lightPoint
 }
 
 // Transmits reports whether light passes through m's surfaces as through glass.
-func (m *Material) Transmits() bool { return m.Key.transmission }
+func (m *Material) Transmits() bool { return m.Key.glass }

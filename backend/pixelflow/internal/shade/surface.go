@@ -8,6 +8,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/material"
 )
 
 // A Surface is a vector of pixels and what they see, as a shading kernel is
@@ -27,7 +28,8 @@ type Surface struct {
 	x, y    vir.F // where it is shaded, in pixels from the region's corner
 	record  vir.I // of each lane
 	u, v    Varying
-	sampled map[mapKind][4]vir.F
+	sampled map[int][4]vir.F // by slot
+	inputs  [material.MaxInputs][]vir.F
 	samples int
 
 	// For pfman:
@@ -61,7 +63,8 @@ func (s *Surface) samplePlace(n int) (dx, dy vir.F) {
 
 // begin starts on the vector of entries from i.
 func (s *Surface) begin(i vir.S, entry vir.I) {
-	s.entry, s.sampled = entry, map[mapKind][4]vir.F{}
+	s.entry = entry
+	s.sampled = map[int][4]vir.F{}
 	dx, dy := s.F(0.5), s.F(0.5)
 	if n := int(s.key.Scene.perSample); n > 0 && s.key.Output == ToColors {
 		dx, dy = s.samplePlace(n)
@@ -187,50 +190,5 @@ func (s *Surface) VertexColor() (vmath.Vec3, vir.F) {
 	return values3(c).Map(func(v vir.F) vir.F { return v.Max(s.F(0)) }), c[3].V
 }
 
-func (s *Surface) viewVec(field any) vmath.Vec3     { return vmath.Splat(s.inView(field)) }
-func (s *Surface) materialVec(field any) vmath.Vec3 { return vmath.Splat(s.inMaterial(field)) }
-func (s *Surface) materialF(field any) vir.F        { return s.inMaterial(field).SplatF() }
-
-// sample returns one of the material's maps, or ones if it is off. The first
-// call for each map must not be inside a loop or branch.
-func (s *Surface) sample(kind mapKind) [4]vir.F {
-	if !s.key.Material.maps[kind].on {
-		return [4]vir.F{s.F(1), s.F(1), s.F(1), s.F(1)}
-	}
-	t, ok := s.sampled[kind]
-	if !ok {
-		t = s.sampleAt(kind, s.mapCoords(kind))
-		s.sampled[kind] = t
-	}
-	return t
-}
-
-func (s *Surface) sampleRGB(kind mapKind) vmath.Vec3 {
-	t := s.sample(kind)
-	return vmath.Vec3(t[:3])
-}
-
-func (s *Surface) sampleAt(kind mapKind, c texture.Coords) [4]vir.F {
-	return texture.Sample(s.pyramid(kind), s.key.Material.maps[kind].mode, c)
-}
-
-func (s *Surface) pyramid(kind mapKind) vir.P {
-	return s.inMaterial(&s.material.maps[kind].pyramid).LoadP()
-}
-
-func (s *Surface) mapCoords(kind mapKind) texture.Coords {
-	k := s.key.Material.maps[kind]
-	c := s.UV(k.uv)
-	if !k.transformed {
-		return c
-	}
-	m := &s.material.maps[kind].transform
-	turn := func(v [2]vir.F) (out [2]vir.F) {
-		for i := range out {
-			out[i] = s.materialF(&m[i]).MulAdd(v[0], s.materialF(&m[3+i]).Mul(v[1]))
-		}
-		return out
-	}
-	uv := turn(c.UV)
-	return texture.Coords{UV: [2]vir.F{uv[0].Add(s.materialF(&m[6])), uv[1].Add(s.materialF(&m[7]))}, DX: turn(c.DX), DY: turn(c.DY)}
-}
+func (s *Surface) viewVec(field any) vmath.Vec3 { return vmath.Splat(s.inView(field)) }
+func (s *Surface) materialF(field any) vir.F    { return s.inMaterial(field).SplatF() }
