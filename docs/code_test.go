@@ -57,7 +57,7 @@ func newImporter(fset *token.FileSet) types.Importer {
 const surroundings = `package p
 import ("context"; "fmt"; "strings"; "github.com/go-gl/mathgl/mgl32"; "github.com/go-gl/mathgl/mgl64"
 	"@pr"; "@pr/immediate"; "@pf"; "@mp"; "@builder"; "@loaders"; "@loaders/source"
-	"@backend/pixelflow"; "@backend/pixelflow/pfman"; "@backend/pixelflow/cluster")
+	"@backend/pixelflow"; "@backend/pixelflow/pfman"; "@backend/pixelflow/cluster"; "@apps/remote")
 func _(ctx context.Context, renderer pr.Renderer, pipe *mp.Pipe, scene *pf.Scene, tank *pf.DCS, geoset *pr.GeoSet, hot *pr.GeoState,
 	sun pr.Light, muzzle, aim mgl64.Vec3, sphere pr.Primitive, program *pfman.Program) error {{
 //line block:1

@@ -257,7 +257,7 @@ func TestAPI(t *testing.T) {
 }
 
 func TestTheManualListsEveryFlag(t *testing.T) {
-	manual := string(read(t, "../../docs/perfly.md")) + string(read(t, "../../docs/cluster.md"))
+	manual := string(read(t, "../../docs/perfly.md")) + string(read(t, "../../docs/cluster.md")) + string(read(t, "../../docs/browser.md"))
 	for _, c := range commands {
 		var f cli.Flags
 		c.Setup(&f)

@@ -9,6 +9,8 @@ type display interface {
 	newPicture(*mp.Pipe) picture
 	setTitle(string)
 	toggleFullScreen()
+	// loadFailed is called when files cannot be loaded.
+	loadFailed(error)
 	// quit is called when the user presses Esc with nothing left to close.
 	quit()
 	// hint returns a sentence for the help, on what only this display can do.

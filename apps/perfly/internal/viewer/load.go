@@ -59,7 +59,7 @@ func (v *viewer) finishLoad() {
 		return
 	}
 	if v.cancelLoad(); l.err != nil {
-		v.fail(l.err)
+		v.display.loadFailed(l.err)
 		return
 	}
 	for _, warning := range l.world.Warnings {

@@ -88,7 +88,11 @@ func (v *viewer) frame() bool {
 		return false
 	}
 	pipe, size := v.stage.pipe, v.ui.Pixels(v.picture).Size()
-	pipe.SetTiming(v.Timing)
+	timing := v.Timing
+	if timing.Phase == mp.FreeRun && timing.Stress.Max <= 1 {
+		timing.Rate = 0 // the panel keeps it for the other phases
+	}
+	pipe.SetTiming(timing)
 	err := pipe.Resize(max(size.X, v.Channels), size.Y)
 	if pipe.Mode() != v.Mode {
 		err = cmp.Or(err, pipe.SetMode(v.ctx, v.Mode))

@@ -62,6 +62,7 @@ func Run(ctx context.Context, files []string, o Options) error {
 func (w *windowDisplay) newPicture(pipe *mp.Pipe) picture { return window.NewPicture(pipe) }
 func (w *windowDisplay) setTitle(title string)            { ebiten.SetWindowTitle(title) }
 func (w *windowDisplay) toggleFullScreen()                { ebiten.SetFullscreen(!ebiten.IsFullscreen()) }
+func (w *windowDisplay) loadFailed(err error)             { w.viewer.fail(err) }
 func (w *windowDisplay) quit()                            { w.closing = true }
 func (w *windowDisplay) hint() string                     { return "Drop a file on the window to open it." }
 
