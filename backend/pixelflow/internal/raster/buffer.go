@@ -1,15 +1,9 @@
-// Package raster turns clusters into the depth and surface ID of each sample in
-// one region of the picture.
-//
-// Vertices are snapped to 1/256 pixel, and coverage is decided exactly by
-// integer edge functions with the top-left rule. Depth is a float that grows
-// toward the eye. Of two equally deep surfaces the one with the greater ID is
-// seen, so the result does not depend on the order of drawing.
 package raster
 
 import (
 	"image"
 	"math"
+	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 )
@@ -23,6 +17,15 @@ const (
 
 // MaxSamples is the most samples that a pixel can have.
 const MaxSamples = 8
+
+const (
+	// Vertices are snapped to a grid of subpixels × subpixels in each pixel.
+	subpixelBits = 8
+	subpixels    = 1 << subpixelBits
+	// Samples lie on a coarser grid, of sixteenths.
+	sampleGridBits = 4
+	sampleGrid     = 1 << sampleGridBits
+)
 
 // Pattern returns where n samples lie in a pixel, in sixteenths from its top
 // left corner, or nil if there is no pattern of n.
@@ -38,6 +41,16 @@ func Pattern(n int) []image.Point {
 	return nil
 }
 
+// sampleSpan returns the least and greatest coordinate in a pattern, in subpixels.
+func sampleSpan(pattern []image.Point) (first, last int32) {
+	first = sampleGrid
+	for _, p := range pattern {
+		first = min(first, int32(p.X), int32(p.Y))
+		last = max(last, int32(p.X), int32(p.Y))
+	}
+	return first * (subpixels / sampleGrid), last * (subpixels / sampleGrid)
+}
+
 // A Plane holds one sample of every pixel in a region. An ID of 0 is empty.
 type Plane struct {
 	Z  [Area]float32
@@ -45,6 +58,15 @@ type Plane struct {
 	ID [Area]uint32
 	_  [vir.MaxLanes]uint32
 }
+
+// How kernels address a Buffer. An offset is that of a sample's Z, in bytes.
+const (
+	wordShift  = 2 // turns a count of 32-bit words into bytes
+	rowShift   = SizeBits + wordShift
+	rowBytes   = 1 << rowShift
+	idOffset   = int(unsafe.Offsetof(Plane{}.ID))
+	planeBytes = int(unsafe.Sizeof(Plane{}))
+)
 
 // Key returns a number that is greater for whichever of two surfaces is seen.
 // Positive floats order as their bits do, so it settles both depth and ties.
@@ -57,7 +79,8 @@ func (p *Plane) Key(pixel int) int64 { return Key(p.Z[pixel], p.ID[pixel]) }
 // depth of 0 never is.
 func (p *Plane) Offer(pixel int, z float32, id uint32) {
 	if z > 0 && Key(z, id) > p.Key(pixel) {
-		p.Z[pixel], p.ID[pixel] = z, id
+		p.Z[pixel] = z
+		p.ID[pixel] = id
 	}
 }
 
@@ -74,7 +97,7 @@ func (r Rect) Area() int { return int(r.X1-r.X0+1) * int(r.Y1-r.Y0+1) }
 // list of surfaces.
 type Entry uint32
 
-// The layout of an Entry.
+// The layout of an Entry. The pixel is in its lowest bits.
 const (
 	SampleShift = 2 * SizeBits
 	SlotShift   = SampleShift + 3
@@ -85,13 +108,3 @@ func (e Entry) Pixel() int { return int(e % Area) }
 
 // Slot returns e's slot.
 func (e Entry) Slot() int { return int(e >> SlotShift) }
-
-// sampleSpan returns the least and greatest coordinate in a pattern, in
-// subpixels.
-func sampleSpan(pattern []image.Point) (first, last int32) {
-	first = 16
-	for _, p := range pattern {
-		first, last = min(first, int32(p.X), int32(p.Y)), max(last, int32(p.X), int32(p.Y))
-	}
-	return first << (subpixelBits - 4), last << (subpixelBits - 4)
-}

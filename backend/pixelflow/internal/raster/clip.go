@@ -1,5 +1,7 @@
 package raster
 
+// Few triangles and lines need clipping, so it is done one at a time, in float64.
+
 import (
 	"math"
 
@@ -10,21 +12,19 @@ import (
 
 // A clipVertex is a corner of a polygon that is being clipped.
 type clipVertex struct {
-	c mgl64.Vec4
-	// kept points to the kernel's own result for a corner that it found inside
+	coords mgl64.Vec4
+	// inside points to the kernel's own result for a corner that it found inside
 	// every plane, so that unclipped neighbours meet it exactly.
-	kept *vertex
+	inside *vertex
 }
 
-func widen(v mgl32.Vec4) mgl64.Vec4 {
-	return mgl64.Vec4{float64(v[0]), float64(v[1]), float64(v[2]), float64(v[3])}
-}
-
+// distance returns how far inside a plane v is. Where rounding makes it disagree with the
+// kernel, the kernel is right.
 func (v *clipVertex) distance(plane mgl64.Vec4) float64 {
-	if v.kept != nil {
-		return max(plane.Dot(v.c), 0)
+	if v.inside != nil {
+		return max(plane.Dot(v.coords), 0)
 	}
-	return plane.Dot(v.c)
+	return plane.Dot(v.coords)
 }
 
 // crossing returns where the edge from in to out meets a plane, given their
@@ -34,60 +34,78 @@ func crossing(in, out mgl64.Vec4, dIn, dOut float64) mgl64.Vec4 {
 	return in.Add(out.Sub(in).Mul(dIn / (dIn - dOut)))
 }
 
-// clipTriangle clips the triangle with the given corners in the cluster in hand,
-// by Sutherland and Hodgman's method, and queues what is left.
+// maxPolygon bounds the corners of a clipped triangle. Each plane adds one to a convex
+// polygon, and there is as much room again for what rounding may do.
+const maxPolygon = 2 * (3 + fixedPlanes + pr.MaxClipPlanes)
+
+// clipTriangle clips the triangle with the given corners in the cluster in hand, and
+// queues what is left as a fan.
 func (r *Rasterizer) clipTriangle(corners [3]uint8, id uint32, faces Faces) {
-	var store [2][2 * (3 + fixedPlanes + pr.MaxClipPlanes)]clipVertex
-	poly, next := store[0][:3], store[1][:0]
+	var store [2][maxPolygon]clipVertex
+	polygon, spare := store[0][:3], store[1][:0]
 	for k, i := range corners {
-		poly[k].c = widen(r.clipCoords[i])
+		polygon[k].coords = widen(r.clipCoords[i])
 		if r.vertices[i].flags&flagClip == 0 {
-			poly[k].kept = &r.vertices[i]
+			polygon[k].inside = &r.vertices[i]
 		}
 	}
-	for _, p := range r.proj.planes[:r.proj.nplanes] {
-		plane, from := widen(p), &poly[len(poly)-1]
-		dFrom := from.distance(plane)
-		for i := range poly {
-			to := &poly[i]
-			dTo := to.distance(plane)
-			if dFrom > 0 && dTo < 0 {
-				next = append(next, clipVertex{c: crossing(from.c, to.c, dFrom, dTo)})
-			} else if dFrom < 0 && dTo > 0 {
-				next = append(next, clipVertex{c: crossing(to.c, from.c, dTo, dFrom)})
-			}
-			if dTo >= 0 {
-				next = append(next, *to)
-			}
-			from, dFrom = to, dTo
-		}
-		if poly, next = next, poly[:0]; len(poly) < 3 {
+	for _, plane := range r.projection.planes[:r.projection.planeCount] {
+		clipped := clipPolygon(spare[:0], polygon, widen(plane))
+		if len(clipped) < 3 {
 			return
 		}
+		polygon, spare = clipped, polygon
 	}
 
-	project := func(v *clipVertex) vertex {
-		if v.kept != nil {
-			return *v.kept
-		}
-		return r.snap(v.c[0]/v.c[3], v.c[1]/v.c[3], v.c[2]/v.c[3])
-	}
-	first, previous := project(&poly[0]), project(&poly[1])
-	for i := 2; i < len(poly); i++ {
-		v := project(&poly[i])
-		r.push(first, previous, v, id, faces)
+	first := r.project(&polygon[0])
+	previous := r.project(&polygon[1])
+	for i := 2; i < len(polygon); i++ {
+		v := r.project(&polygon[i])
+		r.cullAndQueue(first, previous, v, id, faces)
 		previous = v
 	}
 }
 
+// clipPolygon appends to out the part of a polygon that is inside a plane, by Sutherland
+// and Hodgman's method.
+func clipPolygon(out, polygon []clipVertex, plane mgl64.Vec4) []clipVertex {
+	from := &polygon[len(polygon)-1]
+	dFrom := from.distance(plane)
+	for i := range polygon {
+		to := &polygon[i]
+		dTo := to.distance(plane)
+		switch {
+		case dFrom > 0 && dTo < 0:
+			out = append(out, clipVertex{coords: crossing(from.coords, to.coords, dFrom, dTo)})
+		case dFrom < 0 && dTo > 0:
+			out = append(out, clipVertex{coords: crossing(to.coords, from.coords, dTo, dFrom)})
+		}
+		if dTo >= 0 {
+			out = append(out, *to)
+		}
+		from, dFrom = to, dTo
+	}
+	return out
+}
+
+func (r *Rasterizer) project(v *clipVertex) vertex {
+	if v.inside != nil {
+		return *v.inside
+	}
+	c := v.coords
+	return r.snap(c[0]/c[3], c[1]/c[3], c[2]/c[3])
+}
+
 // clipLine clips a line, and queues what is left as the lines kernel would.
 func (r *Rasterizer) clipLine(from, to mgl32.Vec4, width float64, id uint32) {
+	// The two triangles that share an edge must draw the same line.
 	if from[0] > to[0] || from[0] == to[0] && from[1] > to[1] {
 		from, to = to, from
 	}
 	p, q := widen(from), widen(to)
-	for _, plane := range r.proj.planes[:r.proj.nplanes] {
-		switch dp, dq := widen(plane).Dot(p), widen(plane).Dot(q); {
+	for _, plane := range r.projection.planes[:r.projection.planeCount] {
+		dp, dq := widen(plane).Dot(p), widen(plane).Dot(q)
+		switch {
 		case dp >= 0 && dq >= 0:
 		case dp >= 0 && dq < 0:
 			q = crossing(p, q, dp, dq)
@@ -99,42 +117,46 @@ func (r *Rasterizer) clipLine(from, to mgl32.Vec4, width float64, id uint32) {
 	}
 	p, q = p.Mul(1/p[3]), q.Mul(1/q[3])
 
-	dx, dy := q[0]-p[0], q[1]-p[1]
-	var sideX, sideY float64
-	switch length := math.Sqrt(dx*dx + dy*dy); {
-	case len(r.buf) > 1 && length > 0:
-		sideX, sideY = -dy/length*width/2, dx/length*width/2
+	x, y := r.toLineSide(q[0]-p[0], q[1]-p[1], width)
+	a := r.snap(p[0]-x, p[1]-y, p[2])
+	b := r.snap(p[0]+x, p[1]+y, p[2])
+	c := r.snap(q[0]+x, q[1]+y, q[2])
+	d := r.snap(q[0]-x, q[1]-y, q[2])
+	r.cullAndQueue(a, b, c, id, BothFaces)
+	r.cullAndQueue(a, c, d, id, BothFaces)
+}
+
+// toLineSide is the portable twin of [gen.toLineSide], in pixels.
+func (r *Rasterizer) toLineSide(dx, dy, width float64) (x, y float64) {
+	length := math.Sqrt(dx*dx + dy*dy)
+	switch {
+	case len(r.kernels.pattern) > 1 && length > 0:
+		return -dy / length * width / 2, dx / length * width / 2
 	case math.Abs(dx) >= math.Abs(dy):
-		sideY = width / 2
-	default:
-		sideX = width / 2
+		return 0, width / 2
 	}
-	a, c := r.snap(p[0]-sideX, p[1]-sideY, p[2]), r.snap(q[0]+sideX, q[1]+sideY, q[2])
-	r.push(a, r.snap(p[0]+sideX, p[1]+sideY, p[2]), c, id, BothFaces)
-	r.push(a, c, r.snap(q[0]-sideX, q[1]-sideY, q[2]), id, BothFaces)
+	return width / 2, 0
 }
 
 // snap returns the vertex at (x, y) pixels in the picture.
 func (r *Rasterizer) snap(x, y, z float64) vertex {
-	const scale = 1 << subpixelBits
 	return vertex{
-		x: int32(math.RoundToEven(x*scale)) - r.origin.x*scale,
-		y: int32(math.RoundToEven(y*scale)) - r.origin.y*scale,
+		x: int32(math.RoundToEven(x*subpixels)) - r.origin.x*subpixels,
+		y: int32(math.RoundToEven(y*subpixels)) - r.origin.y*subpixels,
 		z: float32(z),
 	}
 }
 
-// push is the portable twin of the kernels' sortOut, for one triangle.
-func (r *Rasterizer) push(a, b, c vertex, id uint32, faces Faces) {
+// cullAndQueue is the portable twin of [gen.cullAndQueue], for one triangle.
+func (r *Rasterizer) cullAndQueue(a, b, c vertex, id uint32, faces Faces) {
 	area := int64(b.x-a.x)*int64(c.y-a.y) - int64(b.y-a.y)*int64(c.x-a.x)
 	winding := Clockwise
 	if area < 0 {
-		b, c, winding = c, b, Anticlockwise
+		winding = Anticlockwise
+		b, c = c, b
 	}
-	const roundUp = 1<<subpixelBits - 1
-	first, last := r.k.firstSample, r.k.lastSample
-	width := min((max(a.x, b.x, c.x)-first)>>subpixelBits, r.last.x) - max((min(a.x, b.x, c.x)+roundUp-last)>>subpixelBits, 0) + 1
-	height := min((max(a.y, b.y, c.y)-first)>>subpixelBits, r.last.y) - max((min(a.y, b.y, c.y)+roundUp-last)>>subpixelBits, 0) + 1
+	width := r.pixelsSpanned(a.x, b.x, c.x, r.last.x)
+	height := r.pixelsSpanned(a.y, b.y, c.y, r.last.y)
 	if area == 0 || faces&winding == 0 || width <= 0 || height <= 0 {
 		return
 	}
@@ -146,7 +168,15 @@ func (r *Rasterizer) push(a, b, c vertex, id uint32, faces Faces) {
 		q.x[k][q.n], q.y[k][q.n], q.z[k][q.n] = v.x, v.y, v.z
 	}
 	q.id[q.n] = id
-	if q.n++; q.n >= queueLimit {
+	q.n++
+	if q.n >= queueLimit {
 		r.Flush()
 	}
+}
+
+// pixelsSpanned returns the length of one side of the box that [gen.pixelBox] finds.
+func (r *Rasterizer) pixelsSpanned(a, b, c, limit int32) int32 {
+	first := (min(a, b, c) + subpixels - 1 - r.kernels.lastSample) >> subpixelBits
+	last := (max(a, b, c) - r.kernels.firstSample) >> subpixelBits
+	return min(last, limit) - max(first, 0) + 1
 }

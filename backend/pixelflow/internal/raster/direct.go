@@ -12,32 +12,39 @@ import (
 // the whole primitive. Its result writes the depth at a point of the picture, or 0.
 type Shape func(projection, args vir.P) (depth func(x, y vir.F) vir.F)
 
-// A Direct is the kernels that draw a Shape: into the buffer, and as fragments.
-type Direct [2]*vir.Kernel
+// A Direct is the kernels that draw a Shape.
+type Direct struct{ toBuffer, toFragments *vir.Kernel }
 
 // Direct returns the kernels for a shape. If that is nil, they draw the depths that
 // [Rasterizer.Depths] has been given.
 func (k *Kernels) Direct(shape Shape) (d Direct, err error) {
-	for i := range d {
-		g := newGen(k.tier, k.pattern)
-		if g.direct(shape, i == 1); err == nil {
-			d[i], err = g.Compile()
-		}
+	compile := func(toFragments bool) (*vir.Kernel, error) {
+		g := k.newGen()
+		g.direct(shape, toFragments)
+		return g.Compile()
 	}
+	d.toBuffer, err = compile(false)
+	if err != nil {
+		return d, err
+	}
+	d.toFragments, err = compile(true)
 	return d, err
 }
 
 // Depths calls depth for the place in the picture of each sample in rect, and keeps the
 // results for the next call of Direct.
 func (r *Rasterizer) Depths(rect Rect, depth func(x, y float64) float32) {
-	if r.given == nil {
-		r.given = &make(Buffer, len(r.k.pattern))[0]
+	samples := len(r.kernels.pattern)
+	if r.givenDepths == nil {
+		r.givenDepths = &make(Buffer, samples)[0]
 	}
-	planes := unsafe.Slice(r.given, len(r.k.pattern))
-	for s, at := range r.k.pattern {
+	planes := unsafe.Slice(r.givenDepths, samples)
+	for sample := range planes {
+		left := float64(r.origin.x) + float64(r.sampleX[sample])
+		top := float64(r.origin.y) + float64(r.sampleY[sample])
 		for y := int(rect.Y0); y <= int(rect.Y1); y++ {
 			for x := int(rect.X0); x <= int(rect.X1); x++ {
-				planes[s].Z[y*Size+x] = depth(float64(int(r.origin.x)+x)+float64(at.X)/16, float64(int(r.origin.y)+y)+float64(at.Y)/16)
+				planes[sample].Z[y*Size+x] = depth(left+float64(x), top+float64(y))
 			}
 		}
 	}
@@ -45,65 +52,85 @@ func (r *Rasterizer) Depths(rect Rect, depth func(x, y float64) float32) {
 
 // Direct draws one primitive, which lies within rect, with the given surface ID.
 func (r *Rasterizer) Direct(d Direct, args unsafe.Pointer, id uint32, rect Rect) {
-	r.x0, r.y0, r.x1, r.y1 = int32(rect.X0), int32(rect.Y0), int32(rect.X1), int32(rect.Y1)
-	if r.args, r.firstID = args, id; r.sink == nil {
-		r.run(d[0])
-	} else if r.run(d[1]); r.fragments.N > 0 {
-		r.fragments.IDs[0], r.fragments.Slots = id, 1
+	r.setRect(rect)
+	r.firstID = id
+	r.args = args
+	defer func() { r.args = nil }()
+	if r.sink == nil {
+		r.run(d.toBuffer)
+		return
+	}
+	r.run(d.toFragments)
+	if r.fragments.N > 0 {
+		r.fragments.IDs[0] = id
+		r.fragments.Slots = 1
 		r.sink.Fragments(r.fragments)
 	}
-	r.args = nil
 }
 
-func (g *gen) direct(shape Shape, fragments bool) {
-	s, buffer := g.s, g.at(&g.s.buffer).LoadP()
-	projection := g.at(&s.proj).LoadP()
+// direct writes the kernel that draws a shape over every span of rect.
+func (g *gen) direct(shape Shape, toFragments bool) {
+	s, rect := g.s, &g.s.rect
+	buffer := g.at(&s.buffer).LoadP()
 	var depth func(x, y vir.F) vir.F
 	if shape != nil {
-		depth = shape(projection, g.at(&s.args).LoadP())
+		depth = shape(g.at(&s.projection).LoadP(), g.at(&s.args).LoadP())
 	}
-	count := g.VarS(g.S(0))
-	y0, y1 := g.at(&s.y0).LoadS(), g.at(&s.y1).LoadS()
-	g.columns(g.at(&s.x0).LoadS(), g.at(&s.x1).LoadS(), func(x, left vir.S) {
-		column := g.Iota().Add(left.Splat())
-		inside := column.Ge(x.Splat()).And(column.Le(g.fixedI(&s.x1)))
+	fragmentCount := g.VarS(g.S(0))
+	y0, y1 := g.at(&rect.y0).LoadS(), g.at(&rect.y1).LoadS()
+	g.strips(g.at(&rect.x0).LoadS(), g.at(&rect.x1).LoadS(), func(x, left vir.S) {
+		column := g.lanesFrom(left)
+		inside := column.Ge(x.Splat()).And(column.Le(g.fixedI(&rect.x1)))
 		g.rows(left, y0, y1, func(offset vir.S) {
-			x, y := column.Add(g.fixedI(&s.origin.x)).Float(), offset.Shr(SizeBits+2).Splat().Add(g.fixedI(&s.origin.y)).Float()
-			// The samples are a loop, since a primitive's code may be long.
-			g.For(g.S(0), g.S(len(g.pattern)), 1, func(i vir.S) {
-				x, y := x.Add(g.word(&s.sampleX, i).SplatF()), y.Add(g.word(&s.sampleY, i).SplatF())
-				var z vir.F
-				if depth != nil {
-					z = depth(x, y)
-				} else {
-					z = g.at(&s.given).LoadP().Add(i.Mul(g.S(planeBytes)).Add(offset)).LoadF()
-				}
-				g.word(&s.depths, i.Mul(g.S(vir.MaxLanes))).StoreF(g.clipped(projection, x, y, z))
-			})
+			g.findDepths(depth, column, offset)
 			sp := span{offset: offset, id: g.fixedI(&s.firstID), fresh: inside}
-			for i := range g.pattern {
-				sp.z[i] = g.at(&s.depths[i]).LoadF()
-				sp.seen[i] = inside.And(sp.z[i].Gt(g.F(0))).And(g.nearer(sp.z[i], sp.id, buffer.Add(offset).Off(i*planeBytes)))
+			for sample := range g.pattern {
+				z := g.at(&s.depths[sample]).LoadF()
+				covered := inside.And(z.Gt(g.F(0)))
+				sp.z[sample] = z
+				sp.seen[sample] = covered.And(g.nearer(z, sp.id, buffer.Add(offset).Off(sample*planeBytes)))
 			}
-			if fragments {
-				g.list(sp, g.S(0), count)
+			if toFragments {
+				g.addFragments(sp, g.S(0), fragmentCount)
 			} else {
 				g.write(sp, buffer)
 			}
 		})
 	})
-	if list, at := g.fragmentList(); fragments {
-		at(&list.N).StoreS(count.Get())
+	if toFragments {
+		list, at := g.fragmentList()
+		at(&list.N).StoreS(fragmentCount.Get())
 	}
 }
 
-// clipped returns z, or 0 where the user's planes cut the sample away.
-func (g *gen) clipped(projection vir.P, x, y, z vir.F) vir.F {
-	proj, at := vmath.Struct[Projection](projection)
+// findDepths fills depths for the span at offset, from a shape's function or, if that is
+// nil, from givenDepths. The samples are a loop in the kernel, since a shape's code may be long.
+func (g *gen) findDepths(depth func(x, y vir.F) vir.F, column vir.I, offset vir.S) {
+	s := g.s
+	pixelX := column.Add(g.fixedI(&s.origin.x)).Float()
+	pixelY := offset.Shr(rowShift).Splat().Add(g.fixedI(&s.origin.y)).Float()
+	g.For(g.S(0), g.S(len(g.pattern)), 1, func(sample vir.S) {
+		x := pixelX.Add(g.word(&s.sampleX, sample).SplatF())
+		y := pixelY.Add(g.word(&s.sampleY, sample).SplatF())
+		var z vir.F
+		if depth != nil {
+			z = depth(x, y)
+		} else {
+			z = g.at(&s.givenDepths).LoadP().Add(sample.Mul(g.S(planeBytes)).Add(offset)).LoadF()
+		}
+		g.word(&s.depths, sample.Mul(g.S(vir.MaxLanes))).StoreF(g.clipDepth(x, y, z))
+	})
+}
+
+// clipDepth returns z, or 0 where the user's planes cut the sample away. The sample's clip
+// coordinates are (x, y, z, 1) times a positive W, which does not change any sign.
+func (g *gen) clipDepth(x, y, z vir.F) vir.F {
+	projection, at := g.projection()
 	kept := g.VarF(z)
-	g.For(g.S(fixedPlanes), at(&proj.nplanes).LoadS(), 1, func(i vir.S) {
-		plane := at(&proj.planes).Add(i.Shl(4))
-		kept.Set(vmath.Splat(plane).Dot(vmath.Vec3{x, y, z}).Add(plane.Off(12).SplatF()).Ge(g.F(0)).Select(kept.Get(), g.F(0)))
+	g.For(g.S(fixedPlanes), at(&projection.planeCount).LoadS(), 1, func(i vir.S) {
+		plane := at(&projection.planes).Add(i.Shl(vec4Shift))
+		distance := vmath.Splat(plane).Dot(vmath.Vec3{x, y, z}).Add(plane.Off(12).SplatF())
+		kept.Set(distance.Ge(g.F(0)).Select(kept.Get(), g.F(0)))
 	})
 	return kept.Get()
 }

@@ -1,8 +1,12 @@
 package raster
 
-import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+import (
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+)
 
-// MaxFragments bounds the length of a list of Fragments.
+// MaxFragments bounds the length of a list of Fragments. A list is passed on once it has
+// Area fragments, and the triangle that takes it there may add as many again.
 const MaxFragments = 2*Area + vir.MaxLanes
 
 // Fragments lists the pixels of triangles that are not hidden, but have to be
@@ -14,7 +18,8 @@ type Fragments struct {
 	// Z holds each fragment's depth at each sample, or 0 where it is not seen.
 	Z [MaxSamples][MaxFragments]float32
 	// IDs holds the surface ID of each slot.
-	IDs      [queueCap]uint32
+	IDs [queueCap]uint32
+	// N is the number of fragments, and Slots the number of slots.
 	N, Slots int32
 }
 
@@ -27,11 +32,72 @@ type FragmentSink interface {
 // sink is nil.
 func (r *Rasterizer) Divert(sink FragmentSink) {
 	r.Flush()
-	r.sink, r.tinyArea = sink, tinyArea
-	if sink != nil {
-		r.tinyArea = 0 // its samples would not come out triangle by triangle
-		if r.fragments == nil {
-			r.fragments = new(Fragments)
+	r.sink = sink
+	if sink == nil {
+		r.tinyArea = tinyArea
+		return
+	}
+	r.tinyArea = 0 // the samples of tiny triangles would not come out triangle by triangle
+	if r.fragments == nil {
+		r.fragments = new(Fragments)
+	}
+}
+
+// divertLarge sends the fragments of the edge table's triangles to the sink.
+func (r *Rasterizer) divertLarge() {
+	r.nextQueued = 0
+	for r.nextQueued < r.edges.n {
+		r.run(r.kernels.fragments())
+		if r.fragments.N > 0 {
+			r.sink.Fragments(r.fragments)
 		}
 	}
+}
+
+// fragmentList returns access to the list of fragments, as [vmath.Struct] does.
+func (g *gen) fragmentList() (*Fragments, func(field any) vir.P) {
+	return vmath.Struct[Fragments](g.at(&g.s.fragments).Const().LoadP())
+}
+
+// fragments writes the kernel that lists the fragments of the edge table's
+// triangles. It starts at nextQueued, and stops while the list still has room for
+// any one triangle.
+func (g *gen) fragments() {
+	s := g.s
+	buffer := g.at(&s.buffer).LoadP()
+	list, at := g.fragmentList()
+	next := g.VarS(g.at(&s.nextQueued).LoadS())
+	n := g.at(&s.edges.n).LoadS()
+	count := g.VarS(g.S(0))
+	slots := g.VarS(g.S(0))
+	more := func() vir.S { return next.Get().Lt(n).And(count.Get().Lt(g.S(Area))) }
+	g.While(more, func() {
+		triangle := g.word(&s.edges.present, next.Get()).LoadS()
+		slot := slots.Get()
+		before := count.Get()
+		g.walk(triangle, buffer, func(sp span) { g.addFragments(sp, slot, count) })
+		vmath.Word(at(&list.IDs), slot).StoreS(g.word(&s.large.id, triangle).LoadS())
+		advance(slots, count.Get().Gt(before)) // a triangle with no fragments takes no slot
+		advance(next, g.S(1))
+	})
+	g.at(&s.nextQueued).StoreS(next.Get())
+	at(&list.N).StoreS(count.Get())
+	at(&list.Slots).StoreS(slots.Get())
+}
+
+// addFragments appends the pixels of a span that are seen to the list, whose length is count.
+func (g *gen) addFragments(sp span, slot vir.S, count vir.VarS) {
+	list, at := g.fragmentList()
+	anySeen := g.M(false)
+	for sample := range g.pattern {
+		anySeen = anySeen.Or(sp.seen[sample])
+	}
+	keep := anySeen.And(sp.fresh)
+	firstEntry := slot.Shl(SlotShift).Add(sp.offset.Shr(wordShift))
+	vmath.Word(at(&list.Entries), count.Get()).CompressI(g.lanesFrom(firstEntry), keep)
+	for sample := range g.pattern {
+		z := sp.seen[sample].Select(sp.z[sample], g.F(0))
+		vmath.Word(at(&list.Z[sample]), count.Get()).CompressF(z, keep)
+	}
+	advance(count, keep.Count())
 }

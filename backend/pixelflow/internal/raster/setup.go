@@ -1,18 +1,35 @@
 package raster
 
+// Triangle set-up, after Pineda, "A Parallel Algorithm for Polygon Rasterization" (1988).
+//
+// The edge from vertex P to vertex Q has the edge function
+//
+//	E(x, y) = a (x - Px) + b (y - Py),  where a = Py - Qy and b = Qx - Px.
+//
+// It is zero on the edge. With y running down the picture and the triangle clockwise, it
+// is positive on the inside, so (a, b) points inward. A sample is covered where all three
+// functions are positive, and the top-left rule decides where one is zero.
+
 import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 
-// A setup is a vector of triangles as linear functions of the pixel. Sample s of
-// the pixel (x0+i, y0+j) is covered where a*i + b*j + c[s] is not negative for
-// all three edges.
+// A setup is a vector of triangles as linear functions of the pixel.
 type setup struct {
+	// The pixels from (x0, y0) to (x1, y1) inclusive hold all the samples that it covers.
 	x0, y0, x1, y1 vir.I
-	a, b           [3]vir.I
-	c              [MaxSamples][3]vir.I
+	// Sample s of the pixel (x0+i, y0+j) is covered where a*i + b*j + c[s] is not
+	// negative for all three edges.
+	a, b [3]vir.I
+	c    [MaxSamples][3]vir.I
 	// Its depth is dzdx*i + (dzdy*j + z[s]), but no more than zmax.
 	dzdx, dzdy, zmax vir.F
 	z                [MaxSamples]vir.F
 	id               vir.I
+}
+
+// depth returns that of a sample in the pixel (x0+i, y0+j). The limit of zmax keeps
+// rounding from bringing a sample nearer than the bound that occlusion tests use.
+func (u *setup) depth(sample int, i, j vir.F) vir.F {
+	return u.dzdx.MulAdd(i, u.dzdy.MulAdd(j, u.z[sample])).Min(u.zmax)
 }
 
 func (g *gen) setUp(t triangle) (u setup) {
@@ -23,108 +40,129 @@ func (g *gen) setUp(t triangle) (u setup) {
 		atCorner[k] = g.setUpEdge(&u, t, k)
 	}
 
-	// Edge k's function is proportional to the weight of the vertex opposite.
-	// Starting from its exact value keeps long, thin triangles accurate.
-	perArea := g.F(1 << subpixelBits).Div(g.area(t))
-	dz1, dz2 := t.z[1].Sub(t.z[0]).Mul(perArea), t.z[2].Sub(t.z[0]).Mul(perArea)
+	// An edge's function, over twice the area, is the barycentric weight of the vertex
+	// opposite. Edge 2 is opposite vertex 1, and edge 0 is opposite vertex 2, so
+	//
+	//	z = z0 + (z1 - z0) E2/area + (z2 - z0) E0/area.
+	//
+	// Starting from the exact values of E keeps long, thin triangles accurate.
+	perArea := g.F(subpixels).Div(g.area(t))
+	dz1 := t.z[1].Sub(t.z[0]).Mul(perArea)
+	dz2 := t.z[2].Sub(t.z[0]).Mul(perArea)
 	u.dzdx = dz1.MulAdd(u.a[2].Float(), dz2.Mul(u.a[0].Float()))
 	u.dzdy = dz1.MulAdd(u.b[2].Float(), dz2.Mul(u.b[0].Float()))
 	z := dz1.MulAdd(atCorner[2], dz2.MulAdd(atCorner[0], t.z[0]))
 	u.zmax = t.z[0].Max(t.z[1]).Max(t.z[2])
 
-	// A layer is lifted by more than snapping can tilt a plane, plus more than
-	// rounding can shift it.
-	slope := u.dzdx.Abs().Add(u.dzdy.Abs())
-	lift := slope.MulAdd(g.F(1.0/16), z.Abs().Min(u.zmax).MulAdd(g.F(1.0/(1<<14)), u.zmax.Mul(g.F(1.0/(1<<20))))).Mul(g.fixedF(&g.s.layer))
-	z, u.zmax = z.Add(lift), u.zmax.Add(lift)
-	for s, p := range g.pattern {
-		u.z[s] = u.dzdx.MulAdd(g.F(float32(p.X)/16), u.dzdy.MulAdd(g.F(float32(p.Y)/16), z))
+	lift := g.decalLift(&u, z).Mul(g.fixedF(&g.s.layer))
+	z = z.Add(lift)
+	u.zmax = u.zmax.Add(lift)
+	for sample, p := range g.pattern {
+		x, y := g.F(float32(p.X)/sampleGrid), g.F(float32(p.Y)/sampleGrid)
+		u.z[sample] = u.dzdx.MulAdd(x, u.dzdy.MulAdd(y, z))
 	}
 	return u
 }
 
-// setUpEdge finds the function of the edge from vertex k to the next, and
-// returns its value at the corner of pixel (x0, y0).
+// A decal lies in its base's plane but has other vertices, so their depths at a sample
+// differ by errors of three kinds. Each layer is lifted by more than their sum. This is
+// OpenGL's polygon offset, with constants that suit this rasteriser.
+const (
+	// Snapping moves a vertex by up to 1/512 pixel along x and y and keeps its depth. That
+	// shifts each of the two planes by up to slope/512, where slope is |dzdx| + |dzdy|.
+	// The lift is 16 times their sum, since a thin triangle's slope is itself uncertain.
+	liftPerSlope = 1.0 / 16
+	// Each vertex is rounded to 2⁻²⁴ of its coordinates, when it is stored and again when
+	// it is transformed. 2⁻¹⁴ of the depth covers coordinates that are some hundreds of
+	// times the distance from the eye, such as those of a large ground seen from close by.
+	liftPerDepth = 0x1p-14
+	// Depth is interpolated from all three vertices, so it carries a few roundings of the
+	// greatest depth, even at the far end of a triangle where depth is much less. 2⁻²⁰ is
+	// sixteen roundings.
+	liftPerGreatestDepth = 0x1p-20
+)
+
+// decalLift returns how far one layer is lifted toward the eye. Z is the depth at the
+// corner of the triangle's box, which may be far outside the triangle.
+func (g *gen) decalLift(u *setup, z vir.F) vir.F {
+	slope := u.dzdx.Abs().Add(u.dzdy.Abs())
+	depth := z.Abs().Min(u.zmax)
+	forRounding := depth.MulAdd(g.F(liftPerDepth), u.zmax.Mul(g.F(liftPerGreatestDepth)))
+	return slope.MulAdd(g.F(liftPerSlope), forRounding)
+}
+
+// Why edge functions fit in 32 bits.
 //
-// In square subpixels it needs 48 bits. But a step of one pixel changes it by a
-// multiple of 256, so it can be divided by 256, rounding down, without changing
-// its sign at any sample. If it is still too large for 32 bits then the edge is
-// far from the region, and any large value of the same sign will do.
+// In square subpixels, E needs 48 bits. But a step of one pixel changes it by 256a or 256b.
+// So it can be divided by 256, rounding down, without changing its sign at any pixel, and
+// a step is then just a or b.
+//
+// Both ends of an edge are within the guard band, so |a| and |b| are each at most its
+// width. A wide line adds at most its own width to their sum. No sample of a region is
+// more than Size pixels, along either axis, from where the function is first found. So
+// within a region the function changes by at most Size (|a| + |b|).
+//
+// A value beyond that limit has the same sign all over the region, and is replaced by the
+// limit. No value is then more than twice the limit, which must fit in an int32. That is
+// what bounds the guard band.
+const (
+	maxEdgeSteps = (2*2*guardBand + MaxWidth) * subpixels // |a| + |b|
+	edgeLimit    = Size * maxEdgeSteps                    // 2³⁰ - 2²⁴
+
+	_ int32 = 2 * edgeLimit // does not compile if the guard band is too wide
+)
+
+// setUpEdge sets a, b and c for the edge from vertex k to the next. It returns the
+// function's value, over 256, at the top left corner of pixel (x0, y0).
 func (g *gen) setUpEdge(u *setup, t triangle, k int) vir.F {
-	a, b := t.y[k].Sub(t.y[(k+1)%3]), t.x[(k+1)%3].Sub(t.x[k])
+	next := (k + 1) % 3
+	a := t.y[k].Sub(t.y[next])
+	b := t.x[next].Sub(t.x[k])
 	u.a[k], u.b[k] = a, b
 
-	// From the vertex to the corner of pixel (x0, y0), in whole pixels and a
-	// remainder of at most half of one.
-	split := func(corner, v vir.I) (whole, rest vir.I) {
-		nearest := v.Add(g.I(1 << (subpixelBits - 1))).Sar(subpixelBits)
+	// The way from the vertex to that corner is some whole pixels, and a remainder of at
+	// most half of one. So E = 256 wholePart + remainderPart, of which the second fits in
+	// 32 bits.
+	split := func(corner, v vir.I) (pixels, remainder vir.I) {
+		nearest := v.Add(g.I(subpixels / 2)).Sar(subpixelBits)
 		return corner.Sub(nearest), nearest.Shl(subpixelBits).Sub(v)
 	}
-	wholeX, restX := split(u.x0, t.x[k])
-	wholeY, restY := split(u.y0, t.y[k])
-	value, low := g.dot(a, wholeX, b, wholeY)
-	const limit = 1<<30 - 1<<24
-	whole := value.Abs().Lt(g.F(limit)).SelectI(low, value.Clamp(g.F(-limit), g.F(limit)).Trunc())
+	pixelsX, remainderX := split(u.x0, t.x[k])
+	pixelsY, remainderY := split(u.y0, t.y[k])
+	wholePart, lowBits := g.wideDot(a, pixelsX, b, pixelsY)
+	remainderPart := a.Mul(remainderX).Add(b.Mul(remainderY))
+	fits := wholePart.Abs().Lt(g.F(edgeLimit))
+	limited := fits.SelectI(lowBits, wholePart.Clamp(g.F(-edgeLimit), g.F(edgeLimit)).Trunc())
 
-	// A sample exactly on the edge is covered only if that is a left or top edge.
-	topLeft := a.Shl(1).Sub(b.Neg().Sar(31)).Gt(g.I(0))
-	rest := a.Mul(restX).Add(b.Mul(restY))
-	biased := rest.Add(topLeft.SelectI(g.I(0), g.I(-1))).Sar(subpixelBits - 4)
-	for s, p := range g.pattern {
-		u.c[s][k] = whole.Add(biased.Add(g.times(a, p.X)).Add(g.times(b, p.Y)).Sar(4))
+	// E is a whole number, so E > 0 is the same as E - 1 ≥ 0.
+	biased := remainderPart.Add(g.topOrLeft(a, b).SelectI(g.I(0), g.I(-1)))
+	// The division by 256 takes two steps. Between them the unit is that of the sample grid.
+	inSixteenths := biased.Sar(subpixelBits - sampleGridBits)
+	for sample, p := range g.pattern {
+		atSample := inSixteenths.Add(g.times(a, p.X)).Add(g.times(b, p.Y))
+		u.c[sample][k] = limited.Add(atSample.Sar(sampleGridBits))
 	}
-	return rest.Float().MulAdd(g.F(1.0/(1<<subpixelBits)), value)
+	return remainderPart.Float().MulAdd(g.F(1.0/subpixels), wholePart)
 }
 
+// topOrLeft is the top-left rule: it returns the edges that cover a sample exactly on them.
+//
+// Two triangles that share an edge run along it in opposite directions, so one has (a, b)
+// and the other (-a, -b). Exactly one must cover the sample. The rule chooses the one whose
+// inside is to the right (a left edge, a > 0) or, if the edge is level, below (a top edge,
+// a = 0 and b > 0). It is as if every sample were moved a hair to the right, and far less
+// than that down, so it holds at vertices too.
+//
+// One comparison tests both: 2a + (1 if b > 0) is positive in just those cases.
+func (g *gen) topOrLeft(a, b vir.I) vir.M {
+	minusOneIfBPositive := b.Neg().Sar(31)
+	return a.Shl(1).Sub(minusOneIfBPositive).Gt(g.I(0))
+}
+
+// times returns v times n. The one sample at a pixel's centre needs only a shift.
 func (g *gen) times(v vir.I, n int) vir.I {
-	if n == 8 {
-		return v.Shl(3)
+	if n == sampleGrid/2 {
+		return v.Shl(sampleGridBits - 1)
 	}
 	return v.Mul(g.I(int32(n)))
-}
-
-// tiny writes the kernel for triangles of a few pixels. Each lane walks the box
-// of a triangle of its own and lists the samples it covers in hits. The kernel
-// starts at nextEntry, and stops early if the list fills.
-func (g *gen) tiny() {
-	s, zero, one := g.s, g.I(0), g.I(1)
-	i, n := g.VarS(g.at(&s.nextEntry).LoadS()), g.at(&s.tiny.n).LoadS()
-	hits := g.VarS(g.S(0))
-	g.While(func() vir.S { return i.Get().Lt(n).And(hits.Get().Lt(g.S(hitLimit))) }, func() {
-		u := g.setUp(g.dequeue(&s.tiny, i.Get()))
-		lastCol := u.x1.Sub(u.x0)
-		lastRow := g.below(i.Get(), n).SelectI(u.y1.Sub(u.y0), g.I(-1))
-		corner := u.y0.Shl(SizeBits).Add(u.x0)
-		var carriage [3]vir.I // the step from the end of a row to the start of the next
-		var moved [3]vir.VarI
-		for k := range 3 {
-			carriage[k], moved[k] = u.b[k].Sub(u.a[k].Mul(lastCol)), g.VarI(zero)
-		}
-		cols, rows := g.VarI(zero), g.VarI(zero)
-		g.While(func() vir.S { return rows.Get().Le(lastRow).Any() }, func() {
-			col, row := cols.Get(), rows.Get()
-			at := row.Shl(SizeBits).Add(col).Add(corner).Shl(2)
-			for p := range g.pattern {
-				signs := lastRow.Sub(row)
-				for k := range 3 {
-					signs = signs.Or(moved[k].Get().Add(u.c[p][k]))
-				}
-				covered, h := signs.Ge(zero), hits.Get()
-				z := u.dzdx.MulAdd(col.Float(), u.dzdy.MulAdd(row.Float(), u.z[p])).Min(u.zmax)
-				g.word(&s.hits.at, h).CompressI(at.Add(g.I(int32(p*planeBytes))), covered)
-				g.word(&s.hits.z, h).CompressF(z, covered)
-				g.word(&s.hits.id, h).CompressI(u.id, covered)
-				hits.Set(h.Add(covered.Count()))
-			}
-			wraps := col.Ge(lastCol)
-			for k := range 3 {
-				moved[k].Set(moved[k].Get().Add(wraps.SelectI(carriage[k], u.a[k])))
-			}
-			cols.Set(wraps.SelectI(zero, col.Add(one)))
-			rows.Set(wraps.SelectI(row.Add(one), row))
-		})
-		i.Set(i.Get().Add(g.S(g.Lanes())))
-	})
-	g.at(&s.nextEntry).StoreS(i.Get())
-	g.at(&s.hits.n).StoreS(hits.Get())
 }
