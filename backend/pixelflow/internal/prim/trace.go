@@ -1,6 +1,7 @@
 package prim
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -17,19 +18,38 @@ type Placement struct {
 	// Matrix leads from its own coordinates to shading space, and Inverse back.
 	Matrix, Inverse raster.Affine
 	Time            float32
-	_               [3]float32
+	_               [3]float32 // makes its size a multiple of four words, as gathers read
 }
 
 // PlacementWords is the size of a Placement.
 const PlacementWords = int(unsafe.Sizeof(Placement{}) / 4)
 
+// The words at which a Placement's fields start.
+const (
+	matrixWord  = int(unsafe.Offsetof(Placement{}.Matrix) / 4)
+	inverseWord = int(unsafe.Offsetof(Placement{}.Inverse) / 4)
+	timeWord    = int(unsafe.Offsetof(Placement{}.Time) / 4)
+)
+
 // Set makes p the placement by m.
 func (p *Placement) Set(m *raster.Affine, time float32) {
-	p.Matrix, p.Time = *m, time
-	for k, v := range [4]mgl32.Vec4{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}} {
-		column := m.Solve(v.Vec3(), v[3])
-		p.Inverse[0][k], p.Inverse[1][k], p.Inverse[2][k] = column.Elem()
+	p.Matrix = *m
+	p.Time = time
+	// The columns of the inverse are where it takes the three axes, and the origin.
+	for column := range 4 {
+		v := mgl32.Ident4().Col(column)
+		solved := m.Solve(v.Vec3(), v[3])
+		for row, x := range solved {
+			p.Inverse[row][column] = x
+		}
 	}
+}
+
+// Args is what a kernel needs to draw one record.
+type Args struct {
+	Placement
+	Record   *float32
+	Textures *texture.Bound
 }
 
 // A Tracer writes the code of a direct primitive into a kernel.
@@ -40,6 +60,20 @@ type Tracer struct {
 	Projection, Textures vir.P
 	// Placement and Record return the words of those.
 	Placement, Record func(int) vir.F
+}
+
+// NewTracer returns a Tracer for the [Args] at args.
+func NewTracer(k Kind, projection, args vir.P) *Tracer {
+	a, at := vmath.Struct[Args](args.Const())
+	record := at(&a.Record).LoadP().Const()
+	return &Tracer{
+		Lowering:   lang.New(args.Builder(), k.Function, k.Layout.Shape(k.Points, "")),
+		Kind:       k,
+		Projection: projection,
+		Textures:   at(&a.Textures).LoadP(),
+		Placement:  func(i int) vir.F { return at(&a.Placement).Off(4 * i).SplatF() },
+		Record:     func(i int) vir.F { return record.Off(4 * i).SplatF() },
+	}
 }
 
 // A Trace is what a direct primitive is at a vector of points in the picture.
@@ -53,45 +87,57 @@ type Trace struct {
 
 // Matrices returns access to the placement's matrix and its inverse.
 func (t *Tracer) Matrices() (forward, inverse Matrix) {
-	return func(i, j int) vir.F { return t.Placement(4*i + j) }, func(i, j int) vir.F { return t.Placement(12 + 4*i + j) }
+	forward = func(row, column int) vir.F { return t.Placement(matrixWord + 4*row + column) }
+	inverse = func(row, column int) vir.F { return t.Placement(inverseWord + 4*row + column) }
+	return forward, inverse
 }
 
 // Hoist writes the primitive's uniform work. Call it ahead of a loop that Run is in.
-func (t *Tracer) Hoist() { t.Lowering.Hoist(t.host(lang.Dual{V: t.F(0)}, lang.Dual{V: t.F(0)})) }
+func (t *Tracer) Hoist() {
+	anywhere := lang.Dual{V: t.F(0)}
+	t.Lowering.Hoist(t.host(anywhere, anywhere))
+}
 
 // Run writes the primitive for the point (x, y) of the picture.
 func (t *Tracer) Run(x, y vir.F) (Trace, error) {
-	px, py := lang.Dual{V: x, DX: t.F(1), DY: t.F(0)}, lang.Dual{V: y, DX: t.F(0), DY: t.F(1)}
-	out, err := t.Lowering.Run(t.host(px, py))
+	pixelX := lang.Dual{V: x, DX: t.F(1), DY: t.F(0)}
+	pixelY := lang.Dual{V: y, DX: t.F(0), DY: t.F(1)}
+	out, err := t.Lowering.Run(t.host(pixelX, pixelY))
 	if err != nil {
 		return Trace{}, err
 	}
-	proj, at := t.projection()
 	z := out[lang.DepthName][0]
 	trace := Trace{Depth: z, Data: out[lang.ResultName], Normal: out["px_material_normal"]}
-	trace.Depth.V = z.V.Gt(at(&proj.Far).SplatF()).And(z.V.Le(at(&proj.Near).SplatF())).Select(z.V, t.F(0))
 	copy(trace.Data[lang.DataUV:], out["px_shader_texcoord"])
 
-	origin, direction := t.ray(px, py)
-	distance := t.depthOf(z)
-	for i := range origin {
-		trace.Position = append(trace.Position, direction[i].MulAdd(distance, origin[i]))
+	projection, at := t.projection()
+	inView := z.V.Gt(at(&projection.Far).SplatF()).And(z.V.Le(at(&projection.Near).SplatF()))
+	trace.Depth.V = inView.Select(z.V, t.F(0))
+
+	origin, direction := t.ray(pixelX, pixelY)
+	distance := t.depthOrDistance(z)
+	for axis := range origin {
+		trace.Position = append(trace.Position, direction[axis].MulAdd(distance, origin[axis]))
 	}
 	if trace.Normal == nil {
-		trace.Normal = t.ownNormal(&trace)
+		trace.Normal = t.defaultNormal(&trace)
 	}
 	return trace, nil
 }
 
-// ownNormal returns the normal in a trace's data or, where that is zero, its shape's.
-func (t *Tracer) ownNormal(trace *Trace) []lang.Dual {
-	given := vmath.Vec3(lang.Values(Transform(t.Matrices())(syntax.AsNormal, trace.Data[lang.DataNormal:][:3])))
+// defaultNormal returns the normal in a trace's data. Where that is zero it returns the
+// shape's own: the cross product of how the position changes down and across the picture.
+func (t *Tracer) defaultNormal(trace *Trace) []lang.Dual {
+	toShadingSpace := Transform(t.Matrices())
+	given := vmath.Vec3(lang.Values(toShadingSpace(syntax.AsNormal, trace.Data[lang.DataNormal:][:3])))
 	var across, down vmath.Vec3
-	for i, p := range trace.Position {
-		across[i], down[i] = p.Full().DX, p.Full().DY
+	for axis, p := range trace.Position {
+		across[axis] = p.Full().DX
+		down[axis] = p.Full().DY
 	}
-	n := vmath.Select(given.Dot(given).Gt(t.F(0)), given, down.Unit().Cross(across.Unit()))
-	return lang.Flat(n[:]...)
+	isGiven := given.Dot(given).Gt(t.F(0))
+	normal := vmath.Select(isGiven, given, down.Unit().Cross(across.Unit()))
+	return lang.Flat(normal[:]...)
 }
 
 func (t *Tracer) projection() (*raster.Projection, func(any) vir.P) {
@@ -99,86 +145,79 @@ func (t *Tracer) projection() (*raster.Projection, func(any) vir.P) {
 }
 
 // ray returns the ray through a point of the picture, which advances one unit along
-// the line of sight.
+// the line of sight. It is [raster.Projection.Ray].
 func (t *Tracer) ray(x, y lang.Dual) (origin, direction []lang.Dual) {
-	proj, at := t.projection()
-	along := func(v *[3]mgl32.Vec3) (out []lang.Dual) {
-		k := func(term, axis int) lang.Dual { return lang.Dual{V: at(&v[term][axis]).SplatF()} }
+	projection, at := t.projection()
+	evaluate := func(v *[3]mgl32.Vec3) (out []lang.Dual) {
 		for axis := range 3 {
-			out = append(out, x.MulAdd(k(0, axis), y.MulAdd(k(1, axis), k(2, axis))))
+			term := func(i int) lang.Dual { return lang.Dual{V: at(&v[i][axis]).SplatF()} }
+			out = append(out, x.MulAdd(term(0), y.MulAdd(term(1), term(2))))
 		}
 		return out
 	}
-	return along(&proj.Origins), along(&proj.Directions)
+	return evaluate(&projection.Origins), evaluate(&projection.Directions)
 }
 
-// depthOf returns the depth of a distance along the line of sight, or the reverse.
-func (t *Tracer) depthOf(v lang.Dual) lang.Dual {
-	proj, at := t.projection()
-	far := lang.Dual{V: at(&proj.FarDistance).SplatF()}
-	return lang.Choose(at(&proj.OrthoMask).SplatI().Ne(t.I(0)), far.Sub(v), lang.Dual{V: t.F(1)}.Div(v))
+// depthOrDistance turns a distance along the line of sight into a depth. The function is
+// its own inverse, so it also turns a depth into a distance.
+func (t *Tracer) depthOrDistance(v lang.Dual) lang.Dual {
+	projection, at := t.projection()
+	far := lang.Dual{V: at(&projection.FarDistance).SplatF()}
+	ortho := at(&projection.OrthoMask).SplatI().Ne(t.I(0))
+	return lang.Choose(ortho, far.Sub(v), lang.Dual{V: t.F(1)}.Div(v))
 }
 
+// host returns the primitive's host at the point (x, y) of the picture.
 func (t *Tracer) host(x, y lang.Dual) *lang.Host {
-	proj, at := t.projection()
-	forward, inverse := t.Matrices()
-	h := t.Kind.host(t.Record, t.Textures, func(name string) []lang.Dual {
-		origin, direction := t.ray(x, y)
-		zero := t.F(0)
-		switch name {
-		case "px_object_origin":
-			return inverse.Apply(origin, true)
-		case "px_object_direction":
-			return inverse.Apply(direction, false)
-		case "px_pixel":
-			return []lang.Dual{x, y}
-		case "px_size":
-			return lang.Flat(at(&proj.Size.X).SplatI().Float(), at(&proj.Size.Y).SplatI().Float())
-		case "px_time":
-			return lang.Flat(t.Placement(24))
-		case "px_near":
-			return lang.Flat(at(&proj.NearDistance).SplatF())
-		case lang.DepthName:
-			return lang.Flat(at(&proj.Far).SplatF())
-		}
-		return lang.Flat(zero, zero, zero, zero, zero, zero)
-	}, func(name string, args []lang.Dual) []lang.Dual {
-		switch name {
-		case "linear_expr":
-			return []lang.Dual{LinearExpr(args, x, y)}
-		case "px_depth":
-			return []lang.Dual{t.depthOf(args[0])}
-		}
-		rows := func(first int) Matrix {
-			return func(i, j int) vir.F { return at(&proj.Matrix[min(first+i, 3)][j]).SplatF() }
-		}
-		return append(rows(0).Apply(args, true), rows(3).Apply(args, true)[0])
+	h := t.Kind.host(hostParts{
+		word:     t.Record,
+		textures: t.Textures,
+		input:    func(name string) []lang.Dual { return t.input(name, x, y) },
+		call:     func(name string, args []lang.Dual) []lang.Dual { return t.call(name, args, x, y) },
 	})
-	h.Transform = Transform(forward, inverse)
+	h.Transform = Transform(t.Matrices())
 	return h
 }
 
-// LinearExpr is pfman's linear_expr. It fuses nothing, so that opposite coefficients
-// give exactly opposite values.
-func LinearExpr(k []lang.Dual, x, y lang.Dual) lang.Dual {
-	return k[0].Mul(x).Add(k[1].Mul(y)).Add(k[2])
-}
-
-// Args is what a kernel needs to draw one record.
-type Args struct {
-	Placement
-	Record   *float32
-	Textures *texture.Bound
-}
-
-// NewTracer returns a Tracer for the [Args] at args.
-func NewTracer(k Kind, projection, args vir.P) *Tracer {
-	a, at := vmath.Struct[Args](args.Const())
-	record := at(&a.Record).LoadP().Const()
-	return &Tracer{
-		Lowering: lang.New(args.Builder(), k.Function, k.Layout.Shape(k.Points, "")), Kind: k,
-		Projection: projection, Textures: at(&a.Textures).LoadP(),
-		Placement: func(i int) vir.F { return at(&a.Placement).Off(4 * i).SplatF() },
-		Record:    func(i int) vir.F { return record.Off(4 * i).SplatF() },
+func (t *Tracer) input(name string, x, y lang.Dual) []lang.Dual {
+	projection, at := t.projection()
+	_, inverse := t.Matrices()
+	origin, direction := t.ray(x, y)
+	switch name {
+	case "px_object_origin":
+		return inverse.Apply(origin, true)
+	case "px_object_direction":
+		return inverse.Apply(direction, false)
+	case "px_pixel":
+		return []lang.Dual{x, y}
+	case "px_size":
+		return lang.Flat(at(&projection.Size.X).SplatI().Float(), at(&projection.Size.Y).SplatI().Float())
+	case "px_time":
+		return lang.Flat(t.Placement(timeWord))
+	case "px_near":
+		return lang.Flat(at(&projection.NearDistance).SplatF())
+	case lang.DepthName:
+		return lang.Flat(at(&projection.Far).SplatF())
 	}
+	// The rest are outputs, which start at zero. The longest is the bounds hint.
+	const longestOutput = 6
+	return slices.Repeat(lang.Flat(t.F(0)), longestOutput)
+}
+
+func (t *Tracer) call(name string, args []lang.Dual, x, y lang.Dual) []lang.Dual {
+	switch name {
+	case "linear_expr":
+		return []lang.Dual{LinearExpr(args, x, y)}
+	case "px_depth":
+		return []lang.Dual{t.depthOrDistance(args[0])}
+	}
+	return t.project(args)
+}
+
+// project is pfman's px_project: it returns the clip coordinates of a point in shading space.
+func (t *Tracer) project(point []lang.Dual) []lang.Dual {
+	projection, at := t.projection()
+	xyz := Matrix(func(row, column int) vir.F { return at(&projection.Matrix[row][column]).SplatF() })
+	w := Matrix(func(_, column int) vir.F { return at(&projection.Matrix[3][column]).SplatF() })
+	return append(xyz.Apply(point, true), w.Apply(point, true)[0])
 }

@@ -6,17 +6,23 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// Geometry is triangles that are made afresh for each view, in memory that is reused.
+// Geometry is the triangles that a primitive subdivides into, in memory that is reused.
 type Geometry struct {
 	pr.Geometry
 	layout Layout
-	fields []Field
+	extra  []Field // the layout's fields after the normal and texture coordinates
 }
 
 // Reset empties g.
 func (g *Geometry) Reset() {
-	g.Coords, g.Indices, g.Normals, g.Colors, g.Tangents = g.Coords[:0], g.Indices[:0], g.Normals[:0], g.Colors[:0], g.Tangents[:0]
-	g.UV[0], g.UV[1] = g.UV[0][:0], g.UV[1][:0]
+	g.Coords = g.Coords[:0]
+	g.Indices = g.Indices[:0]
+	g.Normals = g.Normals[:0]
+	g.Colors = g.Colors[:0]
+	g.Tangents = g.Tangents[:0]
+	for i := range g.UV {
+		g.UV[i] = g.UV[i][:0]
+	}
 	for i := range g.Attribs {
 		g.Attribs[i].Values = g.Attribs[i].Values[:0]
 	}
@@ -25,28 +31,42 @@ func (g *Geometry) Reset() {
 // Add appends the triangles in a list, with normals if they are smooth.
 func (g *Geometry) Add(l *List, smooth bool) {
 	if g.layout != l.Layout {
-		g.layout, g.fields, g.Attribs = l.Layout, l.Layout.Fields(), nil
-		for _, f := range g.fields[2:] {
-			if f.Name != Color {
-				g.Attribs = append(g.Attribs, pr.Attrib{Name: f.Name, Size: f.Size})
-			}
+		g.setLayout(l.Layout)
+	}
+	for i := range l.Len() {
+		triangle := triangleRecord(l.record(i))
+		for corner := range 3 {
+			g.addVertex(triangle.position(corner), triangle.data(corner), smooth)
 		}
 	}
-	width := (l.Stride - 9) / 3
-	for i := range 3 * l.Len() {
-		record := l.Records[i/3*l.Stride:]
-		data, attrib := record[9+i%3*width:], 0
-		g.Indices, g.Coords = append(g.Indices, uint32(len(g.Coords))), append(g.Coords, mgl32.Vec3(record[i%3*3:]))
-		if g.UV[0] = append(g.UV[0], mgl32.Vec2(data[lang.DataUV:])); smooth {
-			g.Normals = append(g.Normals, mgl32.Vec3(data[lang.DataNormal:]))
+}
+
+func (g *Geometry) setLayout(l Layout) {
+	g.layout = l
+	g.extra = l.Fields()[2:]
+	g.Attribs = nil
+	for _, f := range g.extra {
+		if f.Name != Color {
+			g.Attribs = append(g.Attribs, pr.Attrib{Name: f.Name, Size: f.Size})
 		}
-		for _, f := range g.fields[2:] {
-			if f.Name == Color {
-				g.Colors = append(g.Colors, mgl32.Vec4(data[f.Offset:]))
-			} else {
-				g.Attribs[attrib].Values = append(g.Attribs[attrib].Values, data[f.Offset:][:f.Size]...)
-				attrib++
-			}
+	}
+}
+
+func (g *Geometry) addVertex(position, data []float32, smooth bool) {
+	g.Indices = append(g.Indices, uint32(len(g.Coords)))
+	g.Coords = append(g.Coords, mgl32.Vec3(position))
+	g.UV[0] = append(g.UV[0], mgl32.Vec2(data[lang.DataUV:]))
+	if smooth {
+		g.Normals = append(g.Normals, mgl32.Vec3(data[lang.DataNormal:]))
+	}
+	attribs := g.Attribs
+	for _, f := range g.extra {
+		values := data[f.Offset:][:f.Size]
+		if f.Name == Color {
+			g.Colors = append(g.Colors, mgl32.Vec4(values))
+			continue
 		}
+		attribs[0].Values = append(attribs[0].Values, values...)
+		attribs = attribs[1:]
 	}
 }
