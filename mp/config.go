@@ -63,7 +63,7 @@ const (
 	APP_CULLDRAW
 	APPCULL_DRAW
 	APP_CULL_DRAW
-	// APP_CULLoDRAW overlaps the CULL and DRAW of one frame, without sorting.
+	// APP_CULLoDRAW overlaps the CULL and DRAW of one frame.
 	APP_CULLoDRAW
 )
 

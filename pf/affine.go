@@ -21,6 +21,14 @@ func (a *affine) mat4() mgl64.Mat4 {
 	return mgl64.Mat4{a[0], a[1], a[2], 0, a[3], a[4], a[5], 0, a[6], a[7], a[8], 0, a[9], a[10], a[11], 1}
 }
 
+func (a *affine) finite() bool {
+	sum := 0.0
+	for _, v := range a {
+		sum += v
+	}
+	return finite(sum)
+}
+
 // under sets dst to m times a. A nil m is the identity, and dst may be m.
 func (a *affine) under(dst, m *mgl64.Mat4) {
 	if m == nil {

@@ -69,12 +69,38 @@ func (b *Billboard) SetAxis(axis mgl64.Vec3) {
 
 func (b *Billboard) asBillboard() *Billboard { return b }
 
+func (*Billboard) kind() kind { return billboardKind }
+
+func (b *Billboard) copy() *Billboard {
+	c := NewBillboard(b.facing.mode)
+	c.facing.axis = b.facing.axis
+	for i, set := range b.sets {
+		c.AddGeoSet(set, b.facing.positions[i])
+	}
+	return c
+}
+
 func (b *Billboard) fill(r *record, _ int) {
 	if b.shown == nil {
 		b.shown = new(b.facing)
 	}
-	r.kind, r.details().billboard = billboardKind, b.shown
+	r.details().billboard = b.shown
 	b.fillSets(r, b.facing.sweep)
+}
+
+// visitBillboard culls a Billboard's GeoSets, and turns them to the eye.
+func (c *culler) visitBillboard(r *record, s *space, sides planeSet) {
+	eye := viewerIn(c.camera, s.matrix)
+	for i, set := range r.detail.sets {
+		crossed, matters := c.classifySet(r, i, s, sides)
+		if !matters {
+			continue
+		}
+		m := c.list.NewMatrix()
+		turn := r.detail.billboard.turn(i, &eye)
+		turn.under(m, s.matrix)
+		c.emit(set, m, c.object.id, crossed == outside)
+	}
 }
 
 // sweep returns the box around GeoSet i, however it turns.

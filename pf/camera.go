@@ -71,6 +71,41 @@ func (c *Channel) FinalCamera() pr.Camera {
 	return cam
 }
 
+// Project returns where a point of the world appears in the frame, in pixels from its
+// top left corner as for [Channel.Pick], and its depth along the line of sight. It
+// reports whether that is in the viewport and in front of the eye; whether something
+// hides it is for [Snapshot.LineOfSight] to say.
+func (c *Channel) Project(p mgl64.Vec3) (x, y, depth float64, inView bool) {
+	r := c.Resolved()
+	cam, viewport := r.camera(), r.viewport()
+	u, v, depth := project(&cam, p)
+	x = float64(viewport.Min.X) + u*float64(viewport.Dx())
+	y = float64(viewport.Min.Y) + v*float64(viewport.Dy())
+	return x, y, depth, depth > 0 && u >= 0 && u <= 1 && v >= 0 && v <= 1
+}
+
+// Unproject is the inverse of Project. With a value of [pr.Frame.Depth], it returns the
+// point of the surface that is seen at (x, y).
+func (c *Channel) Unproject(x, y, depth float64) mgl64.Vec3 {
+	r := c.Resolved()
+	viewport := r.viewport()
+	u := (x - float64(viewport.Min.X)) / float64(viewport.Dx())
+	v := (y - float64(viewport.Min.Y)) / float64(viewport.Dy())
+	return r.camera().Point(u, v, depth)
+}
+
+// project is the inverse of [pr.Camera.Point].
+func project(cam *pr.Camera, p mgl64.Vec3) (u, v, depth float64) {
+	local := cam.Axes.Transpose().Mul3x1(p.Sub(cam.Eye))
+	right, depth, up := local.Elem()
+	f := &cam.Frustum
+	if !f.Ortho {
+		right /= depth
+		up /= depth
+	}
+	return (right - f.Left) / (f.Right - f.Left), (f.Top - up) / (f.Top - f.Bottom), depth
+}
+
 func (c *Channel) axes() mgl64.Mat3 {
 	if c.Camera.Axes == (mgl64.Mat3{}) {
 		return mgl64.Ident3()

@@ -34,6 +34,11 @@ type Channel struct {
 	// Offset moves the eye right, forward and up, and OffsetHPR then turns it,
 	// for one eye of a stereo pair or one screen of a wall.
 	Offset, OffsetHPR mgl64.Vec3
+	// Follow, if set, carries the camera: its Eye and Axes are then in that node's
+	// coordinates. Each frame finds the node where App callbacks have left it. Only one
+	// path may lead to the node.
+	Follow     Node
+	FollowMode FollowMode
 
 	// EarthSky, if set, replaces Sky and adds daylight.
 	EarthSky *EarthSky
@@ -79,7 +84,7 @@ type Attrs uint16
 // The attributes that a channel can keep from its master.
 const (
 	OwnScene      Attrs = 1 << iota // Scene
-	OwnView                         // the Camera's Eye and Axes, CullCamera, Globe
+	OwnView                         // the Camera's Eye and Axes, Follow, FollowMode, CullCamera, Globe
 	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight
 	OwnEarthSky                     // Background, Sky, Fog, Atmosphere, EarthSky
 	OwnLights                       // Lights, EyeLights, Ambient, Environment
@@ -94,8 +99,17 @@ func NewChannel(scene *Scene) *Channel {
 	return &Channel{Scene: scene, View: pr.View{Camera: pr.Camera{Axes: mgl64.Ident3()}}}
 }
 
-// Resolved returns a copy of c with what it shares taken from its master.
+// Resolved returns a copy of c that stands alone. What it shares is taken from its
+// master, and a camera that follows a node is put where that is now.
 func (c *Channel) Resolved() Channel {
+	r := c.withMaster()
+	if r.Follow != nil {
+		r.applyFollow()
+	}
+	return r
+}
+
+func (c *Channel) withMaster() Channel {
 	if c.Master == nil {
 		return *c
 	}
@@ -106,6 +120,7 @@ func (c *Channel) Resolved() Channel {
 	}
 	if c.Own&OwnView != 0 {
 		r.Camera.Eye, r.Camera.Axes, r.CullCamera = c.Camera.Eye, c.Camera.Axes, c.CullCamera
+		r.Follow, r.FollowMode = c.Follow, c.FollowMode
 		r.Globe = c.Globe
 	}
 	if c.Own&OwnProjection != 0 {
@@ -140,6 +155,9 @@ func (c *Channel) validate() error {
 		return errors.New("channel's master has a master of its own")
 	case c.Scene == nil:
 		return errors.New("channel has no scene")
+	case c.Follow != nil:
+		_, err := c.followed()
+		return fmt.Errorf("channel cannot follow %s: %w", label(c.Follow), err)
 	case frame.Empty():
 		return fmt.Errorf("channel's size is %dx%d", frame.Max.X, frame.Max.Y)
 	case c.viewport().Empty() || !c.viewport().In(frame):

@@ -23,35 +23,53 @@ type CullStats struct {
 
 // Add returns the sum of s and t.
 func (s CullStats) Add(t CullStats) CullStats {
-	return CullStats{
-		s.Tested + t.Tested, s.Outside + t.Outside, s.Inside + t.Inside, s.Partial + t.Partial,
-		s.Items + t.Items, s.Casters + t.Casters, s.LODs + t.LODs, s.Lights + t.Lights,
-	}
+	s.Tested += t.Tested
+	s.Outside += t.Outside
+	s.Inside += t.Inside
+	s.Partial += t.Partial
+	s.Items += t.Items
+	s.Casters += t.Casters
+	s.LODs += t.LODs
+	s.Lights += t.Lights
+	return s
 }
 
 // overlapItems is the size of the batches that CULL hands to an overlapped DRAW.
 const overlapItems = 512
 
-// A culler is the CULL traversal. It reads records and nothing else of the graph.
+// A culler is the CULL traversal. It reads records and nothing else of the graph,
+// and lists what is in view in the order of the graph.
+//
+// Its methods pass down a space, the coordinate system that they are in, and a
+// planeSet, the sides of the frustum that the parent's box crosses. A child can
+// cross only those, so below a box that is wholly in view nothing is tested.
 type culler struct {
 	Traversal
 	pass               *Pass
 	list               *pr.DispList
-	camera             *pr.Camera
-	ranger             ranger
 	cullMask, drawMask uint32
-	overlap, ended     bool
-	fetched            float64 // keeps the compiler from dropping fetch
-	sent, depth        int
-	stats              CullStats
-	inherited
+	overlap            bool // whether DRAW takes items as they are found
 
+	// The view.
+	camera     *pr.Camera // that culls, which may not be the one that draws
+	ranger     ranger
 	world      space
-	worldSides planeSet
-	casters    []casterVolume
-	found      []keyed     // a stack of lists, one for each wide group entered
-	marks      []gridMarks // likewise for each Partition
-	addFunc    func(*pr.GeoSet, *mgl64.Mat4)
+	worldSides planeSet       // those of the frustum that are not at infinity
+	casters    []casterVolume // one for each light whose shadows reach the view
+
+	// Where the traversal has got to.
+	inherited
+	depth int
+	sent  int  // the items that DRAW has been given
+	ended bool // by a callback
+	stats CullStats
+
+	// Memory that is kept from frame to frame.
+	spaces  []*space    // one for each depth
+	found   []keyed     // a stack of lists, one for each wide group entered
+	marks   []gridMarks // likewise for each Partition
+	addFunc func(*pr.GeoSet, *mgl64.Mat4)
+	fetched float64 // keeps the compiler from dropping prefetch
 }
 
 // inherited is what a node's ancestors decide for its items.
@@ -60,7 +78,7 @@ type inherited struct {
 	morph   float32
 	fade    pr.Fade
 	layer   uint8
-	undrawn bool
+	undrawn bool // a Draw mask hides it
 }
 
 // outside marks, in a planeSet, something that is out of view but may cast a shadow.
@@ -69,11 +87,12 @@ const outside planeSet = 1 << 7
 func (c *culler) run(p *Pass, overlap bool) CullStats {
 	ch := &p.channel
 	c.start(p, overlap)
-	culls := c.call(ch.Cull.Pre, nil, nil) == Continue
-	c.aim()
-	if root := p.snapshot.root; culls {
+	pruned := c.call(ch.Cull.Pre, nil, nil) != Continue
+	c.aim() // after the callback, which may change the view
+	if !pruned {
+		root := p.snapshot.root
 		c.gatherLights(root)
-		p.queue.put(batch{})
+		p.queue.put(batch{}) // the view is complete, so DRAW may begin
 		c.visit(root, &c.world, c.worldSides)
 		if !c.ended {
 			c.call(ch.Cull.Post, nil, nil)
@@ -81,32 +100,47 @@ func (c *culler) run(p *Pass, overlap bool) CullStats {
 	}
 	c.send(batch{})
 	c.stats.Tested = c.stats.Outside + c.stats.Inside + c.stats.Partial
-	c.stats.Items, c.stats.Lights = len(c.list.Items()), len(c.View.Lights)
+	c.stats.Items = len(c.list.Items())
+	c.stats.Lights = len(c.View.Lights)
 	return c.stats
 }
 
+// start forgets the last frame, but keeps its memory.
 func (c *culler) start(p *Pass, overlap bool) {
 	if c.addFunc == nil {
-		c.addFunc = c.addCopy
+		c.addFunc = c.addCopy // making a method value allocates, so it is done once
 	}
 	ch := &p.channel
 	*c = culler{
-		Traversal: p.traversal(), pass: p, list: &p.list, overlap: overlap,
-		cullMask: maskOrAll(ch.CullMask), drawMask: maskOrAll(ch.DrawMask),
-		casters: c.casters[:0], found: c.found[:0], marks: c.marks[:0], addFunc: c.addFunc,
+		Traversal: p.traversal(),
+		pass:      p,
+		list:      &p.list,
+		cullMask:  maskOrAll(ch.CullMask),
+		drawMask:  maskOrAll(ch.DrawMask),
+		overlap:   overlap,
+		casters:   c.casters[:0],
+		spaces:    c.spaces,
+		found:     c.found[:0],
+		marks:     c.marks[:0],
+		addFunc:   c.addFunc,
 	}
-	c.State, c.add = &c.list.State, c.addFunc
+	c.add = c.addFunc
 	c.list.Reset()
+	c.State = &c.list.State
 	c.State.Apply(ch.Global)
 	c.State.Override(ch.Override)
 }
 
-// aim sets up the frustum, widened for points and lines that spill into it.
+// aim sets up the frustum. A point or a line is drawn some pixels beyond its
+// vertices, so the frustum is widened by the most that any in the scene is.
 func (c *culler) aim() {
-	ch, size := &c.pass.channel, c.View.Viewport.Size()
-	c.camera, c.ranger = cmp.Or(ch.CullCamera, &c.View.Camera), ch.ranger(&c.View.Camera)
-	spill := float64(max(c.pass.snapshot.root.reach, stateFactsOf(ch.Global).reach, stateFactsOf(ch.Override).reach))
-	c.world, c.worldSides = viewSpace(*c.camera, spill/float64(max(1, size.X)), spill/float64(max(1, size.Y)))
+	ch := &c.pass.channel
+	c.camera = cmp.Or(ch.CullCamera, &c.View.Camera)
+	c.ranger = ch.ranger(&c.View.Camera)
+
+	size := c.View.Viewport.Size()
+	pixels := float64(max(c.pass.snapshot.root.reach, stateFactsOf(ch.Global).reach, stateFactsOf(ch.Override).reach))
+	c.world, c.worldSides = viewSpace(*c.camera, pixels/float64(max(1, size.X)), pixels/float64(max(1, size.Y)))
 	if ch.NoCull {
 		c.worldSides = 0
 	}
@@ -114,11 +148,9 @@ func (c *culler) aim() {
 
 // send hands DRAW the items found since the last batch.
 func (c *culler) send(b batch) {
-	if !c.overlap {
-		c.list.Sort()
-	}
 	items := c.list.Items()
-	b.items, c.sent = items[c.sent:], len(items)
+	b.items = items[c.sent:]
+	c.sent = len(items)
 	c.pass.queue.put(b)
 }
 
@@ -138,6 +170,7 @@ func (c *culler) classify(b *pr.Box, s *space, sides planeSet) (planeSet, bool) 
 			return crossed, true
 		}
 	}
+	// It is out of view, and matters only if its shadow may not be.
 	if len(c.casters) > 0 && !b.Empty() {
 		box := worldBox(b, s.matrix)
 		for i := range c.casters {
@@ -153,7 +186,8 @@ func (c *culler) classify(b *pr.Box, s *space, sides planeSet) (planeSet, bool) 
 func (c *culler) visit(r *record, s *space, sides planeSet) {
 	if sides != 0 {
 		var matters bool
-		if sides, matters = c.classify(&r.box, s, sides); !matters {
+		sides, matters = c.classify(&r.box, s, sides)
+		if !matters {
 			return
 		}
 	}
@@ -161,17 +195,21 @@ func (c *culler) visit(r *record, s *space, sides planeSet) {
 		c.visitInterior(r, s, sides)
 		return
 	}
-	m, id := s.matrix, r.onlyID
-	if r.kind == transformKind {
+
+	// The short cut: r is one GeoSet, perhaps under one transform.
+	m := s.matrix
+	if r.form == transformForm {
 		m = c.list.NewMatrix()
 		r.matrix.under(m, s.matrix)
 	}
+	id := r.onlyID
 	if c.object.fixed || r.shared {
 		id = c.object.id
 	}
 	c.emit(r.only, m, id, sides == outside)
 }
 
+// emit adds an item to the display list, with all that it inherits.
 func (c *culler) emit(set *pr.GeoSet, m *mgl64.Mat4, id uint32, shadowOnly bool) {
 	if c.undrawn {
 		return
@@ -180,38 +218,48 @@ func (c *culler) emit(set *pr.GeoSet, m *mgl64.Mat4, id uint32, shadowOnly bool)
 		c.stats.Casters++
 	}
 	it := c.list.NewItem(set)
-	it.Matrix, it.ID, it.Morph, it.Fade, it.Layer, it.ShadowOnly = m, id, c.morph, c.fade, c.layer, shadowOnly
+	it.Matrix = m
+	it.ID = id
+	it.Morph = c.morph
+	it.Fade = c.fade
+	it.Layer = c.layer
+	it.ShadowOnly = shadowOnly
+
+	// At depth 0 a channel's callback is adding items, and the view may not be complete.
 	if c.overlap && len(c.list.Items())-c.sent >= overlapItems && c.depth > 0 {
 		c.send(batch{})
 	}
 }
 
+// addCopy is [Traversal.Add].
 func (c *culler) addCopy(set *pr.GeoSet, m *mgl64.Mat4) {
 	matrix := c.list.NewMatrix()
 	*matrix = *m
 	c.emit(set, matrix, c.object.id, false)
 }
 
+// visitInterior culls a record that has no short cut, and whose bound has been tested.
 func (c *culler) visitInterior(r *record, s *space, sides planeSet) {
 	if r.box.Empty() {
 		return
 	}
-	saved := c.inherited
+	outer := c.inherited
 	c.object = c.object.at(r)
-	switch c.depth++; {
+	c.depth++
+	switch {
 	case stackFull(c.depth):
-		c.visitDeep(r, *s, sides)
+		c.visitOnNewStack(r, s, sides)
 	case r.control != nil:
 		c.visitControlled(r, s, sides)
 	default:
-		c.visitContents(r, s, sides)
+		kinds[r.kind].cull(c, r, s, sides)
 	}
 	c.depth--
-	c.inherited = saved
+	c.inherited = outer
 }
 
-func (c *culler) visitDeep(r *record, s space, sides planeSet) {
-	onNewStack(func() { c.visitInterior(r, &s, sides) })
+func (c *culler) visitOnNewStack(r *record, s *space, sides planeSet) {
+	onNewStack(func() { c.visitInterior(r, s, sides) })
 }
 
 // visitControlled deals with r's masks and callbacks.
@@ -219,7 +267,9 @@ func (c *culler) visitControlled(r *record, s *space, sides planeSet) {
 	if r.hidden(Cull, c.cullMask) {
 		return
 	}
-	c.undrawn = c.undrawn || r.hidden(Draw, c.drawMask)
+	if r.hidden(Draw, c.drawMask) {
+		c.undrawn = true
+	}
 	calls := &r.control.callbacks
 	c.State.Push()
 	defer c.State.Pop()
@@ -227,40 +277,39 @@ func (c *culler) visitControlled(r *record, s *space, sides planeSet) {
 		c.ended = result == Terminate
 		return
 	}
-	marked := calls[Draw].set() && !c.undrawn
-	if marked {
+
+	// DRAW calls its callbacks between batches, so the node's items get their own.
+	ownBatches := calls[Draw].set() && !c.undrawn
+	if ownBatches {
 		c.send(batch{rec: r, matrix: s.matrix})
 	}
-	c.visitContents(r, s, sides)
-	if marked {
+	kinds[r.kind].cull(c, r, s, sides)
+	if ownBatches {
 		c.send(batch{rec: r, matrix: s.matrix, end: true})
 	}
-	c.ended = c.ended || c.call(calls[Cull].Post, r.self, s.matrix) == Terminate
-}
-
-func (c *culler) visitContents(r *record, s *space, sides planeSet) {
-	switch r.kind {
-	case groupKind:
-		c.visitKids(r, s, sides)
-	case transformKind:
-		inner := space{matrix: c.list.NewMatrix()}
-		r.matrix.under(inner.matrix, s.matrix)
-		inner.enter(s, &r.matrix, sides&allPlanes)
-		c.visitKids(r, &inner, sides)
-	case geodeKind, billboardKind:
-		c.visitSets(r, s, sides)
-	case lodKind:
-		c.visitLevels(r, s, sides)
-	case partitionKind:
-		c.visitGrid(r.detail.grid, s, sides)
-	case layerKind:
-		for i := 0; i < len(r.kids) && !c.ended; i++ {
-			c.visit(r.kids[i], s, sides)
-			c.layer = addLayers(addLayers(c.layer, r.kids[i].layers), 1)
-		}
+	if !c.ended {
+		c.ended = c.call(calls[Cull].Post, r.self, s.matrix) == Terminate
 	}
 }
 
+// enter returns the space that a places within s. It lasts until the traversal
+// leaves the record that it is at.
+func (c *culler) enter(s *space, a *affine, sides planeSet) *space {
+	for len(c.spaces) <= c.depth {
+		c.spaces = append(c.spaces, new(space))
+	}
+	inner := c.spaces[c.depth]
+	inner.matrix = c.list.NewMatrix()
+	a.under(inner.matrix, s.matrix)
+	inner.enter(s, a, sides&allPlanes)
+	return inner
+}
+
+func (c *culler) visitTransform(r *record, s *space, sides planeSet) {
+	c.visitKids(r, c.enter(s, &r.matrix, sides), sides)
+}
+
+// visitKids culls all of r's kids, in order.
 func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 	if r.wide() {
 		from := len(c.found)
@@ -272,30 +321,36 @@ func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 		c.emitInstances(d.instances, s.matrix)
 		return
 	}
-	c.fetched += fetch(r.kids)
+	c.fetched += prefetch(r.kids)
 	for _, k := range r.kids {
-		if c.visit(k, s, sides); c.ended {
+		c.visit(k, s, sides)
+		if c.ended {
 			return
 		}
 	}
 }
 
-// fetch reads a little of each part of the records, so that the processor waits
+// prefetch reads from each cache line of the records, so that the processor waits
 // for them all at once rather than in turn. The result means nothing.
-func fetch(records []*record) (sum float64) {
+func prefetch(records []*record) (sum float64) {
 	for _, r := range records {
-		if sum += r.box.Min[0] + float64(r.kind) + r.matrix[0] + r.matrix[8]; r.detail != nil {
+		sum += r.box.Min[0] + float64(r.kind) + r.matrix[0] + r.matrix[8]
+		if r.detail != nil {
 			sum += float64(len(r.detail.instances))
 		}
 	}
 	return sum
 }
 
+// emitInstances adds the packed kids of a record that is wholly in view.
 func (c *culler) emitInstances(all []instance, outer *mgl64.Mat4) {
 	for i := range all {
-		in, m, id := &all[i], c.list.NewMatrix(), c.object.id
-		if in.matrix.under(m, outer); !c.object.fixed {
-			id = in.id
+		in := &all[i]
+		m := c.list.NewMatrix()
+		in.matrix.under(m, outer)
+		id := in.id
+		if c.object.fixed {
+			id = c.object.id
 		}
 		c.emit(in.set, m, id, false)
 	}
@@ -305,17 +360,19 @@ func (c *culler) emitInstances(all []instance, outer *mgl64.Mat4) {
 func (c *culler) searchPage(page *record, s *space, sides planeSet) {
 	if sides != 0 {
 		var matters bool
-		if sides, matters = c.classify(&page.box, s, sides); !matters {
+		sides, matters = c.classify(&page.box, s, sides)
+		if !matters {
 			return
 		}
 	}
-	for i, key := range page.detail.keys {
-		c.found = append(c.found, keyed{key, page.kids[i], sides})
-	}
-	if len(page.detail.keys) == 0 {
-		for _, k := range page.kids {
-			c.searchPage(k, s, sides)
+	if keys := page.detail.keys; len(keys) > 0 { // it holds children
+		for i, key := range keys {
+			c.found = append(c.found, keyed{key, page.kids[i], sides})
 		}
+		return
+	}
+	for _, k := range page.kids {
+		c.searchPage(k, s, sides)
 	}
 }
 
@@ -329,28 +386,22 @@ func (c *culler) visitFound(from int, s *space) {
 	c.found = c.found[:from]
 }
 
+// visitSets culls a leaf's GeoSets.
 func (c *culler) visitSets(r *record, s *space, sides planeSet) {
-	d := r.detail
-	var v viewer
-	if d.billboard != nil {
-		v = viewerIn(c.camera, s.matrix)
-	}
-	for i, set := range d.sets {
-		crossed, m := sides, s.matrix
-		if sides != 0 && len(d.sets) > 1 {
-			var matters bool
-			lo, hi := r.boxes[i/4].At(i % 4)
-			if crossed, matters = c.classify(&pr.Box{Min: lo, Max: hi}, s, sides); !matters {
-				continue
-			}
+	for i, set := range r.detail.sets {
+		if crossed, matters := c.classifySet(r, i, s, sides); matters {
+			c.emit(set, s.matrix, c.object.id, crossed == outside)
 		}
-		if d.billboard != nil {
-			m = c.list.NewMatrix()
-			turn := d.billboard.turn(i, &v)
-			turn.under(m, s.matrix)
-		}
-		c.emit(set, m, c.object.id, crossed == outside)
 	}
+}
+
+// classifySet is classify for GeoSet i of a leaf whose own bound has been tested.
+func (c *culler) classifySet(r *record, i int, s *space, sides planeSet) (planeSet, bool) {
+	if sides == 0 || len(r.detail.sets) == 1 {
+		return sides, true
+	}
+	lo, hi := r.boxes[i/4].At(i % 4)
+	return c.classify(&pr.Box{Min: lo, Max: hi}, s, sides)
 }
 
 func (c *culler) chooseLevel(r *record, m *mgl64.Mat4) choice {
@@ -365,19 +416,40 @@ func (r *record) level(i int) *record {
 	return r.kids[i]
 }
 
+// visitLevels culls the level of an LOD that suits its range, and the next if it is
+// fading into that.
 func (c *culler) visitLevels(r *record, s *space, sides planeSet) {
 	c.stats.LODs++
-	pick, outer := c.chooseLevel(r, s.matrix), c.fade
-	visit := func(k *record, below, above int) {
-		below, above = max(below, int(outer.Below)), max(above, int(outer.Above))
-		if k != nil && below+above < 256 && !c.ended {
-			c.fade = pr.Fade{Below: uint8(below), Above: uint8(above)}
-			c.visit(k, s, sides)
-		}
-	}
+	pick := c.chooseLevel(r, s.matrix)
 	if r.detail.lod.blend == BlendMorph {
 		c.morph = pick.morph
 	}
-	visit(r.level(pick.level), pick.next, 0)
-	visit(r.level(pick.level+1), 0, 256-pick.next)
+	c.visitFaded(r.level(pick.level), pick.next, 0, s, sides)
+	c.visitFaded(r.level(pick.level+1), 0, fadeRanks-pick.next, s, sides)
+}
+
+// fadeRanks is the number of ranks that a [pr.Fade] divides samples into.
+const fadeRanks = 256
+
+// visitFaded culls r, if there is one, hidden in that many of the lowest and highest
+// ranks, besides those that an LOD further up hides it in.
+func (c *culler) visitFaded(r *record, below, above int, s *space, sides planeSet) {
+	outer := c.fade
+	below = max(below, int(outer.Below))
+	above = max(above, int(outer.Above))
+	if r == nil || below+above >= fadeRanks || c.ended {
+		return
+	}
+	c.fade = pr.Fade{Below: uint8(below), Above: uint8(above)}
+	c.visit(r, s, sides)
+	c.fade = outer
+}
+
+// levelLights gathers the lights of whichever level has most of the samples.
+func (c *culler) levelLights(r *record, m *mgl64.Mat4, depth int) {
+	pick := c.chooseLevel(r, m)
+	if pick.next >= fadeRanks/2 {
+		pick.level++
+	}
+	c.visitLights(r.level(pick.level), m, depth+1)
 }

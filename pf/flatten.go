@@ -45,7 +45,7 @@ func (f *flattener) children(to, from Parent, a affine, own bool, depth int) {
 	g := from.asGroup()
 	flat := NewGroup() // a parent meanwhile, so that what is still needed counts as shared
 	for i, c := range g.children {
-		flat.insert(i, f.flatten(c.self, a, own && len(c.parents) == 1, depth+1))
+		flat.insert(i, f.flatten(c.self, a, own && !c.isShared(), depth+1))
 	}
 	if own {
 		g.removeAll()
@@ -59,23 +59,20 @@ func (f *flattener) children(to, from Parent, a affine, own bool, depth int) {
 // flatten returns a node that draws what n draws under a. If own is set, nothing
 // else leads to n, so it may be changed or taken apart.
 func (f *flattener) flatten(n Node, a affine, own bool, depth int) Node {
-	if c := n.base().settings(); !c.bound.Empty() || slices.ContainsFunc(c.callbacks[:], Callbacks.set) {
+	row, settings := rowOf(n), n.base().settings()
+	if row == nil || !settings.bound.Empty() || slices.ContainsFunc(settings.callbacks[:], Callbacks.set) {
 		return placedBy(a, n)
 	}
-	switch n := n.(type) {
-	case *Geode:
-		return flattenGeode(n, a, own)
-	case *SCS:
-		return f.dissolve(n, a, own, depth)
-	case *Group, *Layer, *Partition, *LOD:
+	switch {
+	case row.flatten == bake:
+		return flattenGeode(n.(*Geode), a, own)
+	case row.flatten == absorb:
+		return f.dissolve(n.(*SCS), a, own, depth)
+	case row.flatten == passDown, row.flatten == passDownUnshared && own:
 		return f.passThrough(n.(Parent), a, own, depth)
-	case *Switch, *Sequence:
-		if own {
-			return f.passThrough(n.(Parent), a, own, depth)
-		}
-		f.inPlace(n.(Parent), depth)
-	case *DCS, *Morph, *Scene:
-		f.inPlace(n.(Parent), depth)
+	}
+	if p, ok := n.(Parent); ok {
+		f.inPlace(p, depth)
 	}
 	return placedBy(a, n)
 }
@@ -109,7 +106,7 @@ func (f *flattener) passThrough(p Parent, a affine, own bool, depth int) Node {
 	}
 	to := p
 	if !own {
-		to = emptyCopy(p)
+		to = emptyCopy(p).(Parent)
 	}
 	if l, ok := p.(*LOD); ok {
 		center, scale := a.point(l.Center()), a.scale()
@@ -141,9 +138,7 @@ func flattenGeode(g *Geode, a affine, own bool) Node {
 		return placedBy(a, g)
 	}
 	if !own {
-		shared := g
-		g = NewGeode()
-		g.copySettings(&shared.node)
+		g = emptyCopy(g).(*Geode)
 	}
 	g.replace(sets)
 	return g

@@ -19,6 +19,8 @@ func NewGeode(sets ...*pr.GeoSet) *Geode {
 	return g
 }
 
+func (*Geode) kind() kind { return geodeKind }
+
 // AddGeoSet appends a GeoSet, unless it is nil.
 func (g *Geode) AddGeoSet(set *pr.GeoSet) { g.add(set) }
 
@@ -67,7 +69,6 @@ func (g *geode) replace(sets []*pr.GeoSet) {
 }
 
 func (g *geode) fill(r *record, _ int) {
-	r.kind = geodeKind
 	g.fillSets(r, func(_ int, box pr.Box) pr.Box { return box })
 }
 

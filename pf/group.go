@@ -43,6 +43,8 @@ func NewGroup(children ...Node) *Group {
 	return g
 }
 
+func (*Group) kind() kind { return groupKind }
+
 func (g *Group) fill(r *record, depth int) { g.fillAll(r, depth) }
 
 // group is what every kind of Parent has.
@@ -56,7 +58,7 @@ func (g *group) init(self Node, children []Node) {
 	g.node.init(self)
 	g.children = make([]*node, 0, len(children))
 	for _, c := range children {
-		if c != nil {
+		if !isNil(c) {
 			g.insert(len(g.children), c)
 		}
 	}
@@ -108,7 +110,7 @@ func (g *group) RemoveChild(child Node) bool {
 }
 
 func (g *group) indexOf(child Node) int {
-	if child == nil {
+	if isNil(child) {
 		return -1
 	}
 	if g.wide != nil {
@@ -118,7 +120,7 @@ func (g *group) indexOf(child Node) int {
 }
 
 func (g *group) accepts(child Node) error {
-	if child == nil {
+	if isNil(child) {
 		return fmt.Errorf("cannot add a nil child to %s", label(g.self))
 	}
 	// A childless node is above nothing, which spares the search when a graph is

@@ -144,7 +144,7 @@ func (t *tracer) describe(h *Hit, c *candidate) {
 func matrixOf(m *mgl64.Mat4, path []step) {
 	identity.under(m, nil)
 	for _, s := range path {
-		if s.rec.kind == transformKind {
+		if s.rec.form == transformForm {
 			s.rec.matrix.under(m, m)
 		}
 	}

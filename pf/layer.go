@@ -12,13 +12,22 @@ func NewLayer(children ...Node) *Layer {
 	return l
 }
 
+func (*Layer) kind() kind { return layerKind }
+
 func (l *Layer) fill(r *record, depth int) {
-	r.kind = layerKind
 	r.addKids(l.children, depth)
 	next := uint8(0)
 	for _, k := range r.kids {
 		r.layers = addLayers(next, k.layers)
 		next = addLayers(r.layers, 1)
+	}
+}
+
+// visitLayers culls a Layer's kids, lifting each above all the decals before it.
+func (c *culler) visitLayers(r *record, s *space, sides planeSet) {
+	for i := 0; i < len(r.kids) && !c.ended; i++ {
+		c.visit(r.kids[i], s, sides)
+		c.layer = addLayers(addLayers(c.layer, r.kids[i].layers), 1)
 	}
 }
 

@@ -38,3 +38,12 @@ func NewLightPoint(state pr.LightPointState, lamps ...Lamp) (*LightPoint, error)
 	p.add(set)
 	return p, nil
 }
+
+func (*LightPoint) kind() kind { return lightPointKind }
+
+func (p *LightPoint) copy() *LightPoint {
+	c := new(LightPoint)
+	c.init(c)
+	c.replace(p.sets)
+	return c
+}

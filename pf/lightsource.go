@@ -14,7 +14,12 @@ import (
 // gives it a bound.
 type LightSource struct {
 	node
-	light *pr.Light // records share it, so it is replaced, never changed
+	light *lightData // records share it, so it is replaced, never changed
+}
+
+type lightData struct {
+	pr.Light
+	mistake error // or nil
 }
 
 // NewLightSource returns a LightSource with a copy of l.
@@ -27,7 +32,7 @@ func NewLightSource(l pr.Light) *LightSource {
 
 // Light returns a copy of the light, in the coordinates of the node's parent.
 func (s *LightSource) Light() pr.Light {
-	l := *s.light
+	l := s.light.Light
 	l.Params = copyParams(nil, l.Params)
 	return l
 }
@@ -35,12 +40,14 @@ func (s *LightSource) Light() pr.Light {
 // SetLight replaces the light with a copy of l.
 func (s *LightSource) SetLight(l pr.Light) {
 	l.Params = copyParams(nil, l.Params)
-	s.light = &l
+	s.light = &lightData{Light: l, mistake: l.Validate()}
 	s.touch()
 }
 
+func (*LightSource) kind() kind { return lightSourceKind }
+
 func (s *LightSource) fill(r *record, _ int) {
-	r.kind, r.traits = lightKind, hasLights
+	r.traits = hasLights
 	d := r.details()
 	d.light, d.fluxes = s.light, appendParamFluxes(d.fluxes, s.light.Params)
 	if len(d.fluxes) > 0 {
@@ -76,49 +83,75 @@ func appendParamFluxes(all []pr.AnyFlux, params []pr.Param) []pr.AnyFlux {
 func (c *culler) gatherLights(root *record) {
 	// A callback may have put in lights of its own, which must not be appended to.
 	own := &c.pass.own
-	c.View.Lights = append(own.lights[:0], c.View.Lights...)
+	given := c.View.Lights
+	c.View.Lights = own.lights[:0]
+	for i := range given {
+		if err := given[i].Validate(); err != nil {
+			c.Warn(err.Error())
+		}
+		if given[i].Finite() {
+			c.View.Lights = append(c.View.Lights, given[i])
+		}
+	}
 	c.visitLights(root, nil, 0)
 	own.lights = c.View.Lights
 	for i := range c.View.Lights {
-		if l := &c.View.Lights[i]; l.Shadows {
-			shaded := c.world
-			if cam := *c.camera; l.Kind == pr.DirectionalLight && l.Range > 0 && l.Range < cam.Frustum.Far {
-				cam.Frustum.Far = l.Range // where its shadows end
-				shaded, _ = viewSpace(cam, 0, 0)
-			}
-			v := newCasterVolume(&shaded, c.worldSides, l)
-			if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
-				c.casters = append(c.casters, v)
-			}
+		if c.View.Lights[i].Shadows {
+			c.addCasterVolume(i)
 		}
 	}
 }
 
+// addCasterVolume notes where a light's shadows can come from, if it reaches the view.
+func (c *culler) addCasterVolume(light int) {
+	l := &c.View.Lights[light]
+	shaded := c.world
+	if cam := *c.camera; l.Kind == pr.DirectionalLight && l.Range > 0 && l.Range < cam.Frustum.Far {
+		cam.Frustum.Far = l.Range // where its shadows end
+		shaded, _ = viewSpace(cam, 0, 0)
+	}
+	v := newCasterVolume(&shaded, c.worldSides, l)
+	if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
+		c.casters = append(c.casters, v)
+	}
+}
+
+// visitLights gathers the lights at or below r, if there is one.
 func (c *culler) visitLights(r *record, m *mgl64.Mat4, depth int) {
 	switch {
 	case r == nil || r.traits&hasLights == 0 || r.hidden(Cull, c.cullMask):
 	case stackFull(depth):
 		onNewStack(func() { c.visitLights(r, m, 0) })
-	case r.kind == lightKind:
-		box := worldBox(&r.box, m)
-		l := r.detail.light.Transform(orIdentity(m))
-		if _, inside := c.world.test(&box, c.worldSides); (inside || box.Empty()) && finite(l.Position.Len()+l.Direction.Len()) {
-			c.View.Lights = append(c.View.Lights, l)
-		}
-	case r.kind == lodKind:
-		pick := c.chooseLevel(r, m)
-		c.visitLights(r.level(pick.level+pick.next/128), m, depth+1)
 	default:
-		inner, from := m, len(c.found)
-		if r.kind == transformKind {
-			inner = c.list.NewMatrix()
-			r.matrix.under(inner, m)
-		}
-		c.found = r.appendKids(c.found, hasLights)
-		for i := from; i < len(c.found); i++ {
-			c.visitLights(c.found[i].rec, inner, depth+1)
-		}
-		clear(c.found[from:])
-		c.found = c.found[:from]
+		kinds[r.kind].lights(c, r, m, depth)
 	}
+}
+
+// addLight adds a LightSource's light, unless it has a bound that is out of view.
+func (c *culler) addLight(r *record, m *mgl64.Mat4, _ int) {
+	if err := r.detail.light.mistake; err != nil {
+		c.Warn(err.Error())
+	}
+	box := worldBox(&r.box, m)
+	_, inside := c.world.test(&box, c.worldSides)
+	l := r.detail.light.Transform(orIdentity(m))
+	if (inside || box.Empty()) && l.Finite() {
+		c.View.Lights = append(c.View.Lights, l)
+	}
+}
+
+func (c *culler) transformLights(r *record, m *mgl64.Mat4, depth int) {
+	inner := c.list.NewMatrix()
+	r.matrix.under(inner, m)
+	c.kidsLights(r, inner, depth)
+}
+
+func (c *culler) kidsLights(r *record, m *mgl64.Mat4, depth int) {
+	from := len(c.found)
+	c.found = r.appendKids(c.found, hasLights)
+	for i := from; i < len(c.found); i++ {
+		c.visitLights(c.found[i].rec, m, depth+1)
+	}
+	clear(c.found[from:])
+	c.found = c.found[:from]
 }

@@ -99,10 +99,18 @@ func (l *LOD) editLevels() *levels {
 	return l.levels
 }
 
+func (*LOD) kind() kind { return lodKind }
+
+func (l *LOD) emptyCopy() *LOD {
+	c := NewLOD()
+	c.levels = l.levels
+	return c
+}
+
 func (l *LOD) chosen(child int) bool { return child == 0 }
 
 func (l *LOD) fill(r *record, depth int) {
-	r.kind, r.details().lod = lodKind, l.levels
+	r.details().lod = l.levels
 	r.addKids(l.children, depth)
 }
 

@@ -46,6 +46,14 @@ func (m *Morph) SetWeights(weights ...float32) {
 	}
 }
 
+func (*Morph) kind() kind { return morphKind }
+
+func (m *Morph) emptyCopy() *Morph {
+	c := NewMorph()
+	c.mix = m.mix
+	return c
+}
+
 func (m *Morph) fill(r *record, depth int) { m.fillAll(r, depth) }
 
 // A MorphSource is one term of a morphed array.

@@ -1,7 +1,7 @@
 package pf
 
 import (
-	"slices"
+	"reflect"
 
 	"github.com/reprise3d/reprise/pr"
 )
@@ -17,6 +17,8 @@ type Node interface {
 	UserData() any
 	SetUserData(data any)
 	// Parents returns the nodes that hold this one, once for each time they do.
+	// A node with several does not keep them alive, so one that the program has
+	// dropped is listed only until it is collected.
 	Parents() []Parent
 	// Bound returns a sphere around all that the node can draw as it is now
 	// set, in its parent's coordinates.
@@ -37,6 +39,8 @@ type Node interface {
 	SetID(id uint32)
 
 	base() *node
+	// kind returns the node's row in the table of kinds.
+	kind() kind
 	// fill describes the node in a blank record.
 	fill(r *record, depth int)
 }
@@ -46,7 +50,8 @@ type node struct {
 	self    Node
 	name    string
 	data    any
-	parents []*node // groups, or the pages of wide ones
+	parents parents
+	link    *link // set once it has held a shared child
 	control *control
 	rec     *record // the newest version, out of date if dirty
 	spare   *record // versions that nothing reads any more
@@ -67,7 +72,10 @@ var noControl = control{masks: [stages]uint32{allBits, allBits, allBits, allBits
 
 const allBits = ^uint32(0)
 
-func (n *node) init(self Node) { n.self, n.dirty = self, true }
+func (n *node) init(self Node) {
+	n.self = self
+	n.setDirty(true)
+}
 
 func (n *node) base() *node { return n }
 
@@ -78,7 +86,7 @@ func (n *node) SetUserData(data any) { n.data = data }
 
 func (n *node) Parents() []Parent {
 	var all []Parent
-	for _, p := range n.parents {
+	for _, p := range n.appendParents(nil) {
 		all = append(all, ownerOf(p).self.(Parent))
 	}
 	return all
@@ -113,63 +121,10 @@ func (n *node) edit() *control {
 	return n.control
 }
 
-// touch marks n and all above it as changed since their newest records.
-func (n *node) touch() {
-	var room [16]*node
-	todo := append(room[:0], n)
-	for len(todo) > 0 {
-		n, todo = todo[len(todo)-1], todo[:len(todo)-1]
-		for !n.dirty {
-			n.dirty = true
-			if len(n.parents) == 0 {
-				break
-			}
-			todo = append(todo, n.parents[1:]...)
-			n = n.parents[0]
-		}
-	}
-}
-
-func (n *node) addParent(p *node) {
-	if n.parents = append(n.parents, p); len(n.parents) == 2 {
-		n.touch() // it has become shared
-	}
-}
-
-func (n *node) removeParent(p *node) {
-	last := len(n.parents) - 1
-	n.parents[slices.Index(n.parents, p)] = n.parents[last]
-	n.parents[last] = nil
-	if n.parents = n.parents[:last]; last == 1 {
-		n.touch()
-	}
-}
-
-// moveParent makes to hold n in place of from.
-func (n *node) moveParent(from, to *node) { n.parents[slices.Index(n.parents, from)] = to }
-
-// below reports whether n is top or can be reached from it.
-func (n *node) below(top *node) bool {
-	var seen map[*node]bool // only nodes with several parents can lead two ways
-	var room [16]*node
-	todo := append(room[:0], n)
-	for len(todo) > 0 {
-		n, todo = todo[len(todo)-1], todo[:len(todo)-1]
-		if n == top {
-			return true
-		}
-		if len(n.parents) > 1 {
-			if seen[n] {
-				continue
-			}
-			if seen == nil {
-				seen = map[*node]bool{}
-			}
-			seen[n] = true
-		}
-		todo = append(todo, n.parents...)
-	}
-	return false
+// isNil reports whether n is nil, or a nil pointer such as a failed [Find] returns.
+func isNil(n Node) bool {
+	v := reflect.ValueOf(n)
+	return n == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 // stackLevels is how many levels of a graph one goroutine descends.

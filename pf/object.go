@@ -6,8 +6,9 @@ package pf
 // above its GeoSet that only one path leads to. That is the leaf itself or, for
 // an instance of something shared, the node that places the instance. A node is
 // numbered when a scene first publishes it, and keeps its number, so an ID stays
-// good for as long as its node stays in the scene. To keep automatic IDs from
-// meeting those of SetID, call SetID on the Scene too.
+// good for as long as its node stays in the scene. Only when four billion have been
+// given out are all numbered afresh. To keep automatic IDs from meeting those of
+// SetID, call SetID on the Scene too.
 func (s *Scene) Object(id uint32) Node {
 	if id == 0 {
 		return nil
@@ -28,6 +29,14 @@ func (s *Scene) Object(id uint32) Node {
 // different scenes have numbered may have the same ID until it does.
 func (s *Scene) Renumber() {
 	s.lastID = max(s.lastID, s.settle(0).lastID)
+	s.forgetIDs()
+}
+
+// lastIDBeforeReuse is the ID beyond which a scene starts again from 1. It leaves
+// room for more new nodes in one frame than fit in memory.
+const lastIDBeforeReuse = 1<<32 - 1<<28
+
+func (s *Scene) forgetIDs() {
 	for n := range distinct(s) {
 		n.base().id = 0
 		n.base().touch()

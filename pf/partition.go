@@ -27,8 +27,9 @@ func NewPartition(children ...Node) *Partition {
 	return p
 }
 
+func (*Partition) kind() kind { return partitionKind }
+
 func (p *Partition) fill(r *record, depth int) {
-	r.kind = partitionKind
 	r.addKids(p.children, depth)
 	d := r.details()
 	if d.grid == nil {
@@ -50,7 +51,7 @@ func (p *Partition) list(g *grid, r *record, up int32, depth int) {
 		if k.box.Empty() {
 			continue
 		}
-		opened := k.kind == groupKind && k.control == nil && !k.shared && depth < openedLevels
+		opened := k.form == groupForm && k.control == nil && !k.shared && depth < openedLevels
 		if g.entries = append(g.entries, gridEntry{rec: k, up: up, opened: opened}); opened {
 			p.list(g, k, int32(len(g.entries)-1), depth+1)
 		}
@@ -181,7 +182,8 @@ func (g *grid) boxOf(c cellRange) pr.Box {
 
 // visitGrid culls a Partition. It marks the entries of the cells in view in a
 // bit set, which both drops repeats and restores their order.
-func (c *culler) visitGrid(g *grid, s *space, sides planeSet) {
+func (c *culler) visitGrid(r *record, s *space, sides planeSet) {
+	g := r.detail.grid
 	from, words := len(c.marks), (len(g.entries)+63)/64
 	c.marks = appendZeros(c.marks, words)
 	c.markCells(g, cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}, s, sides, c.marks[from:])
@@ -194,7 +196,7 @@ func (c *culler) visitGrid(g *grid, s *space, sides planeSet) {
 		for rest := marks.found; rest != 0; rest &= rest - 1 {
 			soon[n], n = g.entries[64*w+bits.TrailingZeros64(rest)].rec, n+1
 		}
-		c.fetched += fetch(soon[:n])
+		c.fetched += prefetch(soon[:n])
 		for rest := marks.found; rest != 0 && !c.ended; rest &= rest - 1 {
 			bit := bits.TrailingZeros64(rest)
 			e := &g.entries[64*w+bit]

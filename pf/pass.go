@@ -2,6 +2,7 @@ package pf
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -41,6 +42,9 @@ type viewMemory struct {
 // If it fails, p holds nothing.
 func (p *Pass) Capture(c *Channel) error {
 	p.Release()
+	if c == nil {
+		return errors.New("cannot capture a nil channel")
+	}
 	p.channel = c.Resolved()
 	c = &p.channel
 	if err := c.validate(); err != nil {
@@ -136,7 +140,21 @@ func (p *Pass) Release() {
 	}
 }
 
-// Cull finds what is in view and sorts it. With overlap, it instead hands items
+// HasCallbacks reports whether Cull or Draw, as s says, may call a function of the
+// program's. Passes that call none can run at the same time with no care on its part.
+func (p *Pass) HasCallbacks(s Stage) bool {
+	switch {
+	case p.snapshot == nil:
+		return false
+	case s == Cull:
+		return p.channel.Cull.set() || p.snapshot.root.traits&hasCullCallbacks != 0
+	case s == Draw:
+		return p.channel.Draw.set() || p.snapshot.root.traits&hasDrawCallbacks != 0
+	}
+	return false
+}
+
+// Cull lists what is in view, in the order of the graph. With overlap, it hands items
 // over as it finds them, to a Draw that may already be waiting.
 func (p *Pass) Cull(overlap bool) CullStats {
 	if p.snapshot == nil {

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-gl/mathgl/mgl64"
-
 	"github.com/reprise3d/reprise/internal/bvh"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -13,6 +11,9 @@ import (
 // A record is one version of a node, as the traversals read it. It does not
 // change once published. A change to a node makes new records for it and its
 // ancestors, which point to the old records of everything else.
+//
+// A node has children, and a record has kids: the records of those children that
+// can be drawn or, in a wide group, the root of the pages that hold them.
 //
 // APP counts the references to each record, from parents, snapshots and the
 // node itself, and gives it back to its node for reuse when there are none.
@@ -26,6 +27,7 @@ type record struct {
 	layers uint8   // the levels of decals at or below
 	traits traits
 	kind   kind
+	form   form  // that of its kind
 	shared bool  // the node has several parents
 	refs   int32 // for APP alone
 
@@ -43,26 +45,14 @@ type record struct {
 	next   *record // among the node's spares
 }
 
-type kind uint8
-
-const (
-	groupKind kind = iota
-	transformKind
-	geodeKind
-	billboardKind
-	lightKind
-	lodKind
-	layerKind
-	partitionKind
-	pageKind
-)
-
 // traits say what there is at or below a record, so that a search for something
 // rare enters only the branches that have it.
 type traits uint8
 
 const (
 	hasApp traits = 1 << iota
+	hasCullCallbacks
+	hasDrawCallbacks
 	hasLights
 	hasFluxes
 	hasLiveCoords
@@ -76,55 +66,14 @@ type detail struct {
 	sets      []*pr.GeoSet
 	fluxes    []pr.AnyFlux
 	keys      []uint64 // of the kids of a page that holds children
-	light     *pr.Light
+	light     *lightData
 	lod       *levels
 	billboard *facing
 	instances []instance
 	grid      *grid
 }
 
-// newRecord returns a record with room for that many kids. Where they are few,
-// the room is right beside it, which saves a traversal two waits for memory.
-func newRecord(kids int) *record {
-	switch {
-	case kids == 1:
-		b := new(struct {
-			record
-			kids [1]*record
-		})
-		b.record.kids = b.kids[:0]
-		return &b.record
-	case kids > 1 && kids <= 4:
-		b := new(struct {
-			boxes [1]bvh.Box4
-			kids  [4]*record
-			record
-		})
-		b.record.kids, b.record.boxes = b.kids[:0], b.boxes[:0]
-		return &b.record
-	case kids > 4 && kids <= 12:
-		b := new(struct {
-			boxes [3]bvh.Box4
-			kids  [12]*record
-			record
-		})
-		b.record.kids, b.record.boxes = b.kids[:0], b.boxes[:0]
-		return &b.record
-	}
-	return new(record)
-}
-
-// breadth returns the number of kids that n's record is likely to have.
-func (n *node) breadth() int {
-	switch p := n.self.(type) {
-	case *page:
-		return len(p.members)
-	case Parent:
-		return p.NumChildren()
-	}
-	return 0
-}
-
+// details returns r's detail, which is made at first use.
 func (r *record) details() *detail {
 	if r.detail == nil {
 		r.detail = new(detail)
@@ -137,87 +86,12 @@ func (r *record) wide() bool {
 	return r.kind != pageKind && len(r.kids) == 1 && r.kids[0].kind == pageKind
 }
 
-// current returns n's record as of now, looking for changes to live coordinates.
-func (n *node) current() *record {
-	if r := n.settle(0); r.traits&hasLiveCoords != 0 {
-		r.pollCoords(0)
-	}
-	return n.settle(0)
+// hidden reports whether a traversal with that mask passes over r.
+func (r *record) hidden(s Stage, mask uint32) bool {
+	return r.control != nil && r.control.masks[s]&mask == 0
 }
 
-func (r *record) pollCoords(depth int) {
-	if stackFull(depth) {
-		onNewStack(func() { r.pollCoords(0) })
-		return
-	}
-	if g, ok := r.self.(geometric); ok {
-		g.asGeode().pollCoords()
-	}
-	for _, k := range r.kids {
-		if k.traits&hasLiveCoords != 0 {
-			k.pollCoords(depth + 1)
-		}
-	}
-}
-
-var noSphere, noBox = pr.EmptySphere(), pr.EmptyBox()
-
-// settle returns n's record, first making a new one if n has changed.
-func (n *node) settle(depth int) *record {
-	if !n.dirty {
-		return n.rec
-	}
-	if stackFull(depth) {
-		onNewStack(func() { n.settle(0) })
-		return n.rec
-	}
-	r := n.spare
-	if r == nil {
-		r = newRecord(n.breadth())
-	}
-	n.spare = r.next
-	r.sphere, r.box, r.boxes, r.refs = noSphere, noBox, r.boxes[:0], 1
-	r.kind, r.traits, r.reach, r.layers = groupKind, 0, 0, 0
-	r.shared, r.id, r.lastID, r.control, r.self, r.node = len(n.parents) > 1, n.id, n.id, n.control, n.self, n
-	n.self.fill(r, depth+1)
-	r.finish()
-	n.retire()
-	n.rec, n.dirty = r, false
-	return r
-}
-
-// retire lets go of n's record.
-func (n *node) retire() {
-	if n.rec != nil {
-		n.rec.release(0)
-		n.rec = nil
-	}
-}
-
-func (r *record) release(depth int) {
-	if r.refs--; r.refs == 0 {
-		r.recycle(depth)
-	}
-}
-
-func (r *record) recycle(depth int) {
-	if stackFull(depth) {
-		onNewStack(func() { r.recycle(0) })
-		return
-	}
-	for _, k := range r.kids {
-		k.release(depth + 1)
-	}
-	clear(r.kids)
-	r.kids, r.only = r.kids[:0], nil
-	if d := r.detail; d != nil {
-		clear(d.fluxes)
-		clear(d.instances)
-		*d = detail{fluxes: d.fluxes[:0], keys: d.keys[:0], instances: d.instances[:0], grid: d.grid.reset()}
-	}
-	r.next, r.node.spare = r.node.spare, r
-}
-
+// addKids adds the records of the children, bringing each up to date.
 func (r *record) addKids(children []*node, depth int) {
 	r.kids = slices.Grow(r.kids, len(children))
 	for _, c := range children {
@@ -225,21 +99,25 @@ func (r *record) addKids(children []*node, depth int) {
 	}
 }
 
+// addKid adds k, and takes in all that r sums up of what is below it.
 func (r *record) addKid(k *record) {
-	k.refs++
+	k.retain()
 	r.kids = append(r.kids, k)
 	r.traits |= k.traits
-	r.lastID, r.layers = max(r.lastID, k.lastID), max(r.layers, k.layers)
+	r.lastID = max(r.lastID, k.lastID)
+	r.layers = max(r.layers, k.layers)
 	if k.reach > r.reach {
 		r.reach = k.reach
 	}
 	grow(&r.box, &k.box)
 }
 
-// addBox records the box of part i, one of n that are added in order.
+// addBox records the box of part i, one of n that are added in order. Boxes are
+// kept in fours, so that a segment can be tested against four at once.
 func (r *record) addBox(i, n int, b *pr.Box) {
 	if i%4 == 0 {
-		r.boxes = append(slices.Grow(r.boxes, (n-i+3)/4), bvh.EmptyBox4())
+		foursToCome := (n - i + 3) / 4
+		r.boxes = append(slices.Grow(r.boxes, foursToCome), bvh.EmptyBox4())
 	}
 	if !b.Empty() {
 		r.boxes[i/4].Set(i%4, (*[3]float64)(&b.Min), (*[3]float64)(&b.Max))
@@ -254,11 +132,12 @@ func (r *record) finish() {
 		}
 	}
 	r.fitSphere()
-	if r.kind == transformKind {
-		r.box, r.sphere = r.matrix.box(&r.box), r.matrix.sphere(r.sphere)
+	if r.form == transformForm {
+		r.box = r.matrix.box(&r.box)
+		r.sphere = r.matrix.sphere(r.sphere)
 	}
-	if c := r.control; c != nil {
-		r.applyControl(c)
+	if r.control != nil {
+		r.applyControl(r.control)
 	}
 	if r.id == 0 && r.kind != pageKind {
 		r.traits |= unnumbered
@@ -269,6 +148,12 @@ func (r *record) finish() {
 func (r *record) applyControl(c *control) {
 	if c.callbacks[App].set() {
 		r.traits |= hasApp
+	}
+	if c.callbacks[Cull].set() {
+		r.traits |= hasCullCallbacks
+	}
+	if c.callbacks[Draw].set() {
+		r.traits |= hasDrawCallbacks
 	}
 	if s := c.bound; !s.Empty() && finite(s.Center[0]+s.Center[1]+s.Center[2]+s.Radius) {
 		r.box = r.box.Union(boxAround(s))
@@ -286,20 +171,43 @@ func (r *record) fitSphere() {
 		r.sphere = r.box.Sphere()
 		return
 	}
-	cx, cy, cz, radius := (r.box.Min[0]+r.box.Max[0])/2, (r.box.Min[1]+r.box.Max[1])/2, (r.box.Min[2]+r.box.Max[2])/2, 0.0
+	// This runs for every ancestor of a change, and is faster in scalars than in vectors.
+	cx := (r.box.Min[0] + r.box.Max[0]) / 2
+	cy := (r.box.Min[1] + r.box.Max[1]) / 2
+	cz := (r.box.Min[2] + r.box.Max[2]) / 2
+	radius := 0.0
 	for _, k := range r.kids {
 		if s := &k.sphere; s.Radius >= 0 {
 			x, y, z := s.Center[0]-cx, s.Center[1]-cy, s.Center[2]-cz
 			radius = max(radius, math.Sqrt(x*x+y*y+z*z)+s.Radius)
 		}
 	}
-	r.sphere.Center[0], r.sphere.Center[1], r.sphere.Center[2], r.sphere.Radius = cx, cy, cz, radius
+	r.sphere.Center[0], r.sphere.Center[1], r.sphere.Center[2] = cx, cy, cz
+	r.sphere.Radius = radius
 }
 
 // findShortCuts may be called again once r's kids have their IDs.
 func (r *record) findShortCuts() {
 	r.findOnly()
 	r.packInstances()
+}
+
+// findOnly sets up the short cut for the commonest leaves: a plain Geode of one
+// GeoSet, and a plain transform of such a Geode.
+func (r *record) findOnly() {
+	if r.control != nil || r.box.Empty() {
+		return
+	}
+	switch {
+	case r.form == geodeForm && len(r.detail.sets) == 1:
+		r.only, r.onlyID = r.detail.sets[0], r.id
+	case r.form == transformForm && len(r.kids) == 1 && r.kids[0].form == geodeForm:
+		leaf := r.kids[0]
+		r.only, r.onlyID = leaf.only, leaf.id
+		if leaf.shared {
+			r.onlyID = r.id // an instance is known by the node that places it
+		}
+	}
 }
 
 // An instance is a copy of what CULL needs of a kid that has an only GeoSet.
@@ -312,11 +220,12 @@ type instance struct {
 // packInstances lays the kids side by side if they are all static instances, as
 // in scenery. CULL waits mostly for memory, and then reads a third as much.
 func (r *record) packInstances() {
-	if len(r.kids) < 2 || r.kind != groupKind && r.kind != transformKind {
+	drawsAllKids := r.form == groupForm || r.form == transformForm
+	if len(r.kids) < 2 || !drawsAllKids || r.kind == pageKind {
 		return
 	}
 	for _, k := range r.kids {
-		if _, static := k.self.(*SCS); !static || k.only == nil || k.shared {
+		if k.kind != scsKind || k.only == nil || k.shared {
 			return
 		}
 	}
@@ -326,39 +235,3 @@ func (r *record) packInstances() {
 		d.instances = append(d.instances, instance{k.matrix, k.only, k.onlyID})
 	}
 }
-
-// findOnly sets up the short cut for the commonest leaves: a plain Geode of one
-// GeoSet, and a plain transform of such a Geode.
-func (r *record) findOnly() {
-	if r.control != nil || r.box.Empty() {
-		return
-	}
-	switch {
-	case r.kind == geodeKind && len(r.detail.sets) == 1:
-		r.only, r.onlyID = r.detail.sets[0], r.id
-	case r.kind == transformKind && len(r.kids) == 1 && r.kids[0].kind == geodeKind:
-		k := r.kids[0]
-		if r.only, r.onlyID = k.only, k.id; k.shared {
-			r.onlyID = r.id
-		}
-	}
-}
-
-// hidden reports whether a traversal with that mask passes over r.
-func (r *record) hidden(s Stage, mask uint32) bool {
-	return r.control != nil && r.control.masks[s]&mask == 0
-}
-
-// grow extends b to hold c.
-func grow(b, c *pr.Box) {
-	for i := range 3 {
-		b.Min[i], b.Max[i] = min(b.Min[i], c.Min[i]), max(b.Max[i], c.Max[i])
-	}
-}
-
-func boxAround(s pr.Sphere) pr.Box {
-	reach := mgl64.Vec3{s.Radius, s.Radius, s.Radius}
-	return pr.Box{Min: s.Center.Sub(reach), Max: s.Center.Add(reach)}
-}
-
-func finite(x float64) bool { return x*0 == 0 }

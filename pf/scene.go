@@ -40,6 +40,8 @@ func NewScene(children ...Node) *Scene {
 	return s
 }
 
+func (*Scene) kind() kind { return sceneKind }
+
 func (s *Scene) fill(r *record, depth int) { s.fillAll(r, depth) }
 
 // A Snapshot is a scene as it was at one moment. It never changes, and any
@@ -58,7 +60,7 @@ type Snapshot struct {
 func (s *Scene) Snapshot() *Snapshot {
 	s.reclaim()
 	root := s.publish()
-	root.refs++
+	root.retain()
 	var snap *Snapshot
 	if n := len(s.idle); n > 0 {
 		snap, s.idle = s.idle[n-1], s.idle[:n-1]
@@ -106,9 +108,13 @@ func (s *Scene) publish() *record {
 	}
 	// Tracking may find a leaf that changed while it was switched off.
 	for s.dirty || s.tracked != s.rec {
+		if max(s.lastID, s.settle(0).lastID) > lastIDBeforeReuse {
+			s.forgetIDs()
+			s.lastID = 0
+		}
 		root := s.settle(0)
 		s.number(root)
-		root.refs++
+		root.retain()
 		s.track(root, 1, 0)
 		if old := s.tracked; old != nil {
 			s.track(old, -1, 0)

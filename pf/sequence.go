@@ -103,6 +103,15 @@ func (s *Sequence) Current() int { return s.value }
 // Running reports whether the sequence is neither paused, stopped nor finished.
 func (s *Sequence) Running() bool { return s.state == playing }
 
+func (*Sequence) kind() kind { return sequenceKind }
+
+func (s *Sequence) emptyCopy() *Sequence {
+	c := NewSequence()
+	c.value = s.value
+	c.playback = s.playback
+	return c
+}
+
 func (s *Sequence) fill(r *record, depth int) {
 	s.selector.fill(r, depth)
 	r.traits |= hasApp

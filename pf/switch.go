@@ -24,6 +24,14 @@ func (s *Switch) Selected() int { return s.value }
 // is no such child, nothing is drawn.
 func (s *Switch) Select(child int) { s.choose(child) }
 
+func (*Switch) kind() kind { return switchKind }
+
+func (s *Switch) emptyCopy() *Switch {
+	c := NewSwitch()
+	c.value = s.value
+	return c
+}
+
 // selector is what Switch and Sequence have in common. Children that are not
 // chosen are left out of its record, so they cost the traversals nothing.
 type selector struct {

@@ -61,6 +61,15 @@ func NewText(f *Font, s string, style TextStyle) (*Text, error) {
 	return t, nil
 }
 
+func (*Text) kind() kind { return textKind }
+
+func (t *Text) copy() *Text {
+	c := &Text{font: t.font, style: t.style, text: t.text}
+	c.init(c)
+	c.replace(t.sets)
+	return c
+}
+
 // String returns what t says.
 func (t *Text) String() string { return t.text }
 

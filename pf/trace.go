@@ -39,8 +39,9 @@ type tracer struct {
 	candidate         // where the search has got to
 	branches  []branch
 	entries   bvh.Entries
-	depth     int // of calls to visit
-	setHits   int // the hits before those of the GeoSet being tested
+	depth     int      // of calls to visit
+	probes    []*probe // one for each depth
+	setHits   int      // the hits before those of the GeoSet being tested
 
 	found  bool
 	best   candidate
@@ -91,8 +92,8 @@ func (t *tracer) done() {
 
 // findRoute goes down from r for as long as box meets a single kid.
 func (t *tracer) findRoute(r *record, box pr.Box) {
-	for r.kind == groupKind || r.kind == transformKind || r.kind == pageKind {
-		if r.kind == transformKind {
+	for r.form == groupForm || r.form == transformForm {
+		if r.form == transformForm {
 			var inv affine
 			if !r.matrix.invert(&inv) {
 				return
@@ -122,11 +123,11 @@ func (t *tracer) trace(seg *pr.Segment, number int) bool {
 	t.path, t.branches, t.depth = t.path[:0], t.branches[:0], 0
 	x, y, z := seg.To[0]-seg.From[0], seg.To[1]-seg.From[1], seg.To[2]-seg.From[2]
 	if t.length = math.Sqrt(x*x + y*y + z*z); t.length > 0 && finite(t.length) {
-		var p probe
+		p := t.spareProbe()
 		p.Segment = *seg
 		p.aim()
-		if root := t.snapshot.root; root.control == nil || t.meets(root, &p) {
-			t.visit(step{rec: root}, &p)
+		if root := t.snapshot.root; root.control == nil || t.meets(root, p) {
+			t.visit(step{rec: root}, p)
 		}
 	}
 	return t.found
@@ -151,7 +152,7 @@ func (t *tracer) visit(s step, p *probe) {
 	t.path, t.depth = append(t.path, s), t.depth+1
 	switch r := s.rec; {
 	case stackFull(t.depth):
-		t.visitDeep(r, *p)
+		t.visitDeep(r, p)
 	case r.control != nil:
 		t.visitControlled(r, p)
 	default:
@@ -160,7 +161,7 @@ func (t *tracer) visit(s step, p *probe) {
 	t.path, t.depth = t.path[:len(t.path)-1], t.depth-1
 }
 
-func (t *tracer) visitDeep(r *record, p probe) { onNewStack(func() { t.visitControlled(r, &p) }) }
+func (t *tracer) visitDeep(r *record, p *probe) { onNewStack(func() { t.visitControlled(r, p) }) }
 
 // visitControlled deals with any mask and callbacks that r has.
 func (t *tracer) visitControlled(r *record, p *probe) {
@@ -185,31 +186,34 @@ func (t *tracer) visitControlled(r *record, p *probe) {
 	}
 }
 
-func (t *tracer) visitContents(r *record, p *probe) {
-	switch r.kind {
-	case transformKind:
-		var inner probe
-		if !inner.enter(p, &r.matrix) {
-			return
-		}
-		if r.only != nil && t.query.Precision == HitPrimitives {
-			t.path = append(t.path, step{rec: r.kids[0]})
-			t.testSet(r.only, 0, &inner.Segment)
-			t.path = t.path[:len(t.path)-1]
-			return
-		}
-		inner.aim()
-		t.visitKids(r, &inner)
-	case geodeKind, billboardKind:
-		t.visitLeaf(r, p)
-	case lodKind:
-		if k := r.level(0); k != nil {
-			t.visitIfMet(step{rec: k}, p)
-		}
-	case partitionKind:
-		t.visitGrid(r, p)
-	default:
-		t.visitKids(r, p)
+func (t *tracer) visitContents(r *record, p *probe) { kinds[r.kind].trace(t, r, p) }
+
+// spareProbe returns a probe that lasts until the search leaves the record that it is at.
+func (t *tracer) spareProbe() *probe {
+	for len(t.probes) <= t.depth {
+		t.probes = append(t.probes, new(probe))
+	}
+	return t.probes[t.depth]
+}
+
+func (t *tracer) visitTransform(r *record, p *probe) {
+	inner := t.spareProbe()
+	if !inner.enter(p, &r.matrix) {
+		return
+	}
+	if r.only != nil && t.query.Precision == HitPrimitives {
+		t.path = append(t.path, step{rec: r.kids[0]})
+		t.testSet(r.only, 0, &inner.Segment)
+		t.path = t.path[:len(t.path)-1]
+		return
+	}
+	inner.aim()
+	t.visitKids(r, inner)
+}
+
+func (t *tracer) visitFinestLevel(r *record, p *probe) {
+	if k := r.level(0); k != nil {
+		t.visitIfMet(step{rec: k}, p)
 	}
 }
 
@@ -255,7 +259,7 @@ func (t *tracer) search(r *record, p *probe) {
 		if !ok {
 			break
 		}
-		if k := b.rec; k.control == nil && (k.kind == groupKind || k.kind == pageKind) && len(k.kids) > 1 {
+		if k := b.rec; k.control == nil && k.form == groupForm && len(k.kids) > 1 {
 			t.path = append(t.path, b.step)
 			b, ok = t.nearestKid(k, p)
 		} else {

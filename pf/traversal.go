@@ -146,7 +146,7 @@ func (a *appTraversal) visitKids(r *record, m *mgl64.Mat4, depth int) {
 	from := len(a.kids)
 	a.kids = r.appendKids(a.kids, hasApp)
 	inner := *m
-	if r.kind == transformKind {
+	if r.form == transformForm {
 		r.matrix.under(&inner, m)
 	}
 	for i := from; i < len(a.kids) && !a.ended; i++ {

@@ -141,3 +141,19 @@ func worldBox(b *pr.Box, m *mgl64.Mat4) pr.Box {
 	a := affineOf(m)
 	return a.box(b)
 }
+
+// grow extends b to hold c.
+func grow(b, c *pr.Box) {
+	for i := range 3 {
+		b.Min[i] = min(b.Min[i], c.Min[i])
+		b.Max[i] = max(b.Max[i], c.Max[i])
+	}
+}
+
+func boxAround(s pr.Sphere) pr.Box {
+	reach := mgl64.Vec3{s.Radius, s.Radius, s.Radius}
+	return pr.Box{Min: s.Center.Sub(reach), Max: s.Center.Add(reach)}
+}
+
+// finite reports whether x is neither infinite nor NaN, either of which times zero is NaN.
+func finite(x float64) bool { return x*0 == 0 }

@@ -49,6 +49,9 @@ func Walk(root Node) iter.Seq[*Visit] {
 	return func(yield func(*Visit) bool) {
 		var stack []level
 		v := &Visit{Node: root, Matrix: mgl64.Ident4(), Drawn: true}
+		if isNil(root) {
+			return
+		}
 		for v.Node != nil {
 			v.enter(len(stack))
 			if !yield(v) {
@@ -89,7 +92,7 @@ func distinct(root Node) iter.Seq[Node] {
 				v.Prune()
 			} else if !yield(v.Node) {
 				return
-			} else if len(b.parents) > 1 {
+			} else if b.isShared() {
 				seen[b] = true
 			}
 		}
@@ -154,7 +157,7 @@ func Outline(root Node) string {
 		if b := v.Node.base(); seen[b] {
 			out.WriteString(" (shared)")
 			v.Prune()
-		} else if len(b.parents) > 1 {
+		} else if b.isShared() {
 			seen[b] = true
 		}
 		out.WriteByte('\n')
@@ -182,7 +185,7 @@ func contents(sets []*pr.GeoSet) string {
 
 // label returns n's type and name, for messages.
 func label(n Node) string {
-	if n == nil {
+	if isNil(n) {
 		return "nil"
 	}
 	kind := reflect.Indirect(reflect.ValueOf(n)).Type().Name()

@@ -59,8 +59,9 @@ func ownerOf(n *node) *node {
 	return n
 }
 
+func (*page) kind() kind { return pageKind }
+
 func (p *page) fill(r *record, depth int) {
-	r.kind = pageKind
 	d := r.details()
 	for _, m := range p.members {
 		r.addKid(m.node.settle(depth))
@@ -77,7 +78,7 @@ func (p *page) fill(r *record, depth int) {
 }
 
 func (p *page) parent() *page {
-	up, _ := p.parents[0].self.(*page)
+	up, _ := p.parents.only.self.(*page)
 	return up
 }
 
@@ -108,11 +109,9 @@ func (w *wideIndex) removing(i int) *node {
 	}
 	m := member{w.group.children[i], w.keys[i]}
 	w.keys = slices.Delete(w.keys, i, i+1)
-	for _, holder := range m.node.parents {
-		if p, ok := holder.self.(*page); ok && p.index == w && slices.Contains(p.members, m) {
-			p.drop(m)
-			return holder
-		}
+	if p := w.pageOf(m); p != nil {
+		p.drop(m)
+		return &p.node
 	}
 	w.waiting = slices.DeleteFunc(w.waiting, func(o member) bool { return o == m })
 	return &w.group.node
@@ -120,11 +119,11 @@ func (w *wideIndex) removing(i int) *node {
 
 // indexOf returns n's first place among the children, or -1.
 func (w *wideIndex) indexOf(n *node) int {
-	if w.root == nil || len(n.parents) != 1 {
+	if w.root == nil || n.parents.only == nil {
 		return slices.Index(w.group.children, n)
 	}
 	members := w.waiting
-	if p, ok := n.parents[0].self.(*page); ok && p.index == w {
+	if p, ok := n.parents.only.self.(*page); ok && p.index == w {
 		members = p.members
 	}
 	for _, m := range members {
@@ -203,7 +202,9 @@ func (w *wideIndex) newPage(parent *node, inner bool) *page {
 		p = &page{index: w}
 	}
 	p.init(p)
-	p.inner, p.box, p.parents = inner, pr.EmptyBox(), append(p.parents[:0], parent)
+	p.inner = inner
+	p.box = pr.EmptyBox()
+	p.parents.only = parent
 	return p
 }
 

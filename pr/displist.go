@@ -83,7 +83,8 @@ func (l *DispList) Items() []Item { return l.items }
 
 // Sort groups the items added since the last Sort by texture and then by state,
 // transparent ones last, in time proportional to their number. It never changes
-// the picture.
+// the picture. It is for renderers to which a change of state is costly; a scene
+// graph does not call it.
 func (l *DispList) Sort() {
 	fresh := l.items[l.sorted:]
 	l.sorted = len(l.items)

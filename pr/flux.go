@@ -97,8 +97,11 @@ func (c *fluxCore) slotAt(s Stamp) int {
 }
 
 func (c *fluxCore) trackOf(tl *Timeline) *track {
+	if tl == nil {
+		return nil
+	}
 	for _, t := range c.tracks {
-		if t.timeline == tl {
+		if t.timeline == tl.self {
 			return t
 		}
 	}

@@ -1,6 +1,9 @@
 package pr
 
 import (
+	"errors"
+	"math"
+
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 )
@@ -46,4 +49,47 @@ func (l Light) Transform(m mgl64.Mat4) Light {
 	l.Position = m.Mul4x1(l.Position.Vec4(1)).Vec3()
 	l.Direction = m.Mul4x1(l.Direction.Vec4(0)).Vec3()
 	return l
+}
+
+// The errors of Validate are made once, since it is asked in every frame.
+var (
+	errLightNotFinite   = errors.New("a light has a number that is not finite, and is left out")
+	errLightKind        = errors.New("a light's Kind is not one of the kinds")
+	errLightNoColor     = errors.New("a light has no Color, and so lights nothing")
+	errLightNoDirection = errors.New("a directional or spot light has no Direction")
+	errLightNoCone      = errors.New("a spot light has no OuterCone, and so lights nothing")
+)
+
+// Validate reports why l cannot be what was meant, or nil. A light with no Intensity
+// is only turned off.
+func (l Light) Validate() error {
+	switch {
+	case !l.Finite():
+		return errLightNotFinite
+	case l.Kind > SpotLight:
+		return errLightKind
+	case l.Color == mgl32.Vec3{} && l.Shader == nil:
+		return errLightNoColor
+	case l.Kind != PointLight && l.Direction == mgl64.Vec3{}:
+		return errLightNoDirection
+	case l.Kind == SpotLight && l.OuterCone <= 0:
+		return errLightNoCone
+	}
+	return nil
+}
+
+// Finite reports whether the numbers that l's kind uses are finite, but for a Range,
+// which may be infinite. A light that is not is left out of the picture.
+func (l Light) Finite() bool {
+	sum := float64(l.Intensity) + float64(l.Color[0]) + float64(l.Color[1]) + float64(l.Color[2])
+	if l.Kind != DirectionalLight {
+		sum += l.Position[0] + l.Position[1] + l.Position[2]
+	}
+	if l.Kind != PointLight {
+		sum += l.Direction[0] + l.Direction[1] + l.Direction[2]
+	}
+	if l.Kind == SpotLight {
+		sum += l.InnerCone + l.OuterCone
+	}
+	return !math.IsNaN(sum) && !math.IsInf(sum, 0) && !math.IsNaN(l.Range)
 }

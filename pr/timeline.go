@@ -3,6 +3,7 @@ package pr
 import (
 	"slices"
 	"sync"
+	"weak"
 )
 
 // A Timeline numbers the frames of one scene and fixes what its Fluxes hold in
@@ -12,6 +13,7 @@ import (
 // The zero Timeline is ready to use. Its methods belong to APP, as does
 // [Flux.Update]; stamps may be released on any goroutine.
 type Timeline struct {
+	self    weak.Pointer[Timeline] // set before any stamp or track is made
 	frame   uint64
 	pending []*track // those with a change to publish or a buffer to give back
 
@@ -28,7 +30,7 @@ type Stamp struct {
 
 // A track is one Flux's history on one Timeline.
 type track struct {
-	timeline       *Timeline
+	timeline       weak.Pointer[Timeline] // so that a shared Flux does not keep a dropped scene
 	flux           *fluxCore
 	source         AnyFlux
 	users          int
@@ -45,17 +47,42 @@ type publication struct {
 // Track makes later stamps fix the values of f. Calls nest: f stays tracked
 // until each has been matched by Untrack.
 func (tl *Timeline) Track(f AnyFlux) {
+	tl.init()
 	c := f.core()
 	t := c.trackOf(tl)
 	if t == nil {
-		t = &track{timeline: tl, flux: c, source: f}
+		t = &track{timeline: tl.self, flux: c, source: f}
 		c.mu.Lock()
+		if len(c.tracks) == cap(c.tracks) {
+			c.forgetDeadTracks()
+		}
 		c.tracks = append(c.tracks, t)
 		c.mu.Unlock()
 	}
 	if t.users++; t.users == 1 {
 		t.changed()
 	}
+}
+
+func (tl *Timeline) init() {
+	if tl.self == (weak.Pointer[Timeline]{}) {
+		tl.self = weak.Make(tl)
+	}
+}
+
+// forgetDeadTracks gives back the buffers that collected Timelines had published.
+// It leaves room for as many tracks again, so that it need not soon be repeated.
+func (c *fluxCore) forgetDeadTracks() {
+	c.tracks = slices.DeleteFunc(c.tracks, func(t *track) bool {
+		if t.timeline.Value() != nil {
+			return false
+		}
+		for _, p := range t.published {
+			c.slots[p.slot].readers--
+		}
+		return true
+	})
+	c.tracks = slices.Grow(c.tracks, len(c.tracks))
 }
 
 // Untrack undoes one call of Track. Stamps already published stay valid.
@@ -81,6 +108,7 @@ func (tl *Timeline) Changed(yield func(AnyFlux) bool) {
 // Publish ends a frame and returns its stamp, which the caller releases when
 // the frame is no longer read. The cost follows the number of Fluxes changed.
 func (tl *Timeline) Publish() Stamp {
+	tl.init()
 	tl.frame++
 	tl.mu.Lock()
 	tl.held = append(tl.held, tl.frame)
@@ -109,9 +137,12 @@ func (s Stamp) Release() {
 
 func (t *track) changed() {
 	t.dirty = true
-	if !t.pending {
-		t.pending = true
-		t.timeline.pending = append(t.timeline.pending, t)
+	if t.pending {
+		return
+	}
+	t.pending = true
+	if tl := t.timeline.Value(); tl != nil {
+		tl.pending = append(tl.pending, t)
 	}
 }
 

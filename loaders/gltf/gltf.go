@@ -89,7 +89,7 @@ func (d *decoder) model(budget int64) (*source.Model, error) {
 		}
 		return nil, fmt.Errorf("%s: %w", d.file.Name, err)
 	}
-	if m.Rig != nil {
+	if m.Rig != nil || len(m.Variants) > 0 || d.morphs() { // which a copy of the nodes would share
 		budget, d.file = max(budget, d.budget), d.file.Finished()
 		m.Copy = func() (*source.Model, error) {
 			d.budget = budget
@@ -97,6 +97,18 @@ func (d *decoder) model(budget int64) (*source.Model, error) {
 		}
 	}
 	return m, nil
+}
+
+// morphs reports whether any mesh has morph targets.
+func (d *decoder) morphs() bool {
+	for _, m := range d.Meshes {
+		for _, p := range m.Primitives {
+			if len(p.Targets) > 0 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // earn raises the budget for data that was read, by more than any compression gains.

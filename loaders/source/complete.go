@@ -14,6 +14,9 @@ func (f *File) Complete(m *Model, up Axis) error {
 	if turn, lying := uprightTurns[up]; lying {
 		standUp(m, turn)
 	}
+	if m.Copy == nil {
+		m.Copy = m.copyGraph
+	}
 	m.Root.Bound() // which readies the graph here, rather than in a frame
 	return f.Progress(1)
 }

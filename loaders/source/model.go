@@ -1,6 +1,8 @@
 package source
 
 import (
+	"errors"
+
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/loaders/rig"
 	"github.com/reprise3d/reprise/loaders/robot"
@@ -27,9 +29,10 @@ type Model struct {
 	// Variants are the looks that the model can have, if there is a choice. The
 	// first is the one that it starts with.
 	Variants []Variant
-	// Copy, which is set if Rig is, returns another of the same model that moves by
-	// itself. The two share their textures and whatever is rigid. Call it on one
-	// goroutine at a time.
+	// Copy returns another of the same model, whose parts can be hidden and whose joints
+	// can be posed without touching this one. The two share their textures and whatever
+	// is rigid. A model with animations, morphs or variants is copied as it was loaded,
+	// and any other as it is now. Call Copy on the goroutine that owns Root.
 	Copy func() (*Model, error)
 }
 
@@ -51,18 +54,34 @@ type Camera struct {
 
 // Apply makes ch see what c does now, and reports whether c is in ch's scene.
 func (c Camera) Apply(ch *pf.Channel) bool {
-	for v := range pf.Walk(ch.Resolved().Scene) {
-		if v.Node != c.Node {
-			continue
-		}
-		forward := v.Matrix.Col(1).Vec3().Normalize()
-		right := forward.Cross(v.Matrix.Col(2).Vec3()).Normalize()
-		ch.Camera = pr.Camera{
-			Eye: v.Matrix.Col(3).Vec3(), Axes: mgl64.Mat3FromCols(right, forward, right.Cross(forward)),
-			Frustum: pr.Frustum{Near: c.Near, Far: c.Far},
-		}
-		ch.FOV, ch.OrthoHeight = c.FOV, c.OrthoHeight
-		return true
+	m, ok := c.place(ch.Resolved().Scene)
+	if !ok {
+		return false
 	}
-	return false
+	forward := m.Col(1).Vec3().Normalize()
+	right := forward.Cross(m.Col(2).Vec3()).Normalize()
+	ch.Camera = pr.Camera{
+		Eye: m.Col(3).Vec3(), Axes: mgl64.Mat3FromCols(right, forward, right.Cross(forward)),
+		Frustum: pr.Frustum{Near: c.Near, Far: c.Far},
+	}
+	ch.FOV, ch.OrthoHeight = c.FOV, c.OrthoHeight
+	ch.Follow = nil
+	return true
+}
+
+// place returns c's transform to the world, by the first path if there are several.
+func (c Camera) place(scene *pf.Scene) (m mgl64.Mat4, ok bool) {
+	if scene == nil {
+		return m, false
+	}
+	m, err := pf.WorldMatrix(scene, c.Node)
+	if !errors.Is(err, pf.ErrInstanced) {
+		return m, err == nil
+	}
+	for v := range pf.Walk(scene) {
+		if v.Node == c.Node {
+			return v.Matrix, true
+		}
+	}
+	return m, false
 }
