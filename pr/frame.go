@@ -11,7 +11,7 @@ import (
 // A Frame is a frame buffer: an sRGB image with straight alpha, and any other [Outputs].
 // Those that are not empty have a value for each pixel, row by row from the top.
 //
-// Depth, IDs and Normals are sensor outputs. Each of their values comes from one
+// All but Radiance are sensor outputs. Each of their values comes from one
 // surface, the nearest that is not blended, and is never an average.
 type Frame struct {
 	*image.NRGBA
@@ -24,6 +24,23 @@ type Frame struct {
 	// Radiance is the picture in linear light, with premultiplied alpha. It has the view's
 	// exposure, but is not clamped, and comes before the tone map, image shader and LUT.
 	Radiance []mgl32.Vec4
+	// Classes holds [Item.Class], or 0 where empty.
+	Classes []uint32
+	// Surfaces says which triangle, line or point each pixel shows.
+	Surfaces []SurfaceID
+	// Flow is the optical flow in pixels, with x right and y down: from each pixel to where
+	// its surface point is at another time. It is zero where empty. A renderer knows of only
+	// one time, and leaves it alone; package pf works it out from Depth and Surfaces.
+	Flow []mgl32.Vec2
+}
+
+// A SurfaceID identifies one primitive of a view. The zero SurfaceID stands for none.
+type SurfaceID struct {
+	// Item is [Item.Order] plus one.
+	Item uint32
+	// Element is the primitive's place in [GeoSet.Elements]. It means nothing for a
+	// procedural primitive.
+	Element uint32
 }
 
 // NewFrame returns a frame with the given size and outputs. It panics if a side is negative.
@@ -70,12 +87,33 @@ func (f *Frame) Outputs() Outputs {
 // Words returns the memory of one output as 32-bit words, and how many of them make a
 // pixel's value. It is for code that copies outputs without knowing their types.
 func (f *Frame) Words(output Outputs) (words []uint32, perPixel int) {
-	for i := range outputTable {
-		if row := &outputTable[i]; row.output == output {
-			return row.data(f), row.words
-		}
+	row := output.row()
+	return row.data(f), row.words
+}
+
+// SetWords makes words the memory of one output, or takes that output away if it is empty.
+func (f *Frame) SetWords(output Outputs, words []uint32) { output.row().setData(f, words) }
+
+// SetRows makes f a frame of its own, with its corner at (0, 0), that shares the memory of
+// some rows of whole. They are counted from 0. It panics if whole does not have them.
+func (f *Frame) SetRows(whole *Frame, first, count int) {
+	width := whole.Rect.Dx()
+	if f.NRGBA == nil {
+		f.NRGBA = new(image.NRGBA)
 	}
-	panic(fmt.Sprintf("pr: %d is not one output", output))
+	*f.NRGBA = image.NRGBA{
+		Pix:    whole.Pix[first*whole.Stride:][:(count-1)*whole.Stride+4*width],
+		Stride: whole.Stride,
+		Rect:   image.Rect(0, 0, width, count),
+	}
+	for i := range outputTable {
+		row := &outputTable[i]
+		data := row.data(whole)
+		if len(data) > 0 {
+			data = data[first*width*row.words:][:count*width*row.words]
+		}
+		row.setData(f, data)
+	}
 }
 
 // Erase makes the pixels of r transparent black, and empty in every output.

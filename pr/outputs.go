@@ -19,6 +19,9 @@ const (
 	OutputIDs
 	OutputNormals
 	OutputRadiance
+	OutputClasses
+	OutputSurfaces
+	OutputFlow
 )
 
 // outputTable describes every output. Allocating, checking, clearing, enlarging and
@@ -28,6 +31,9 @@ var outputTable = []outputRow{
 	newOutputRow(OutputIDs, "ids", 0, func(f *Frame) *[]uint32 { return &f.IDs }),
 	newOutputRow(OutputNormals, "normals", mgl32.Vec3{}, func(f *Frame) *[]mgl32.Vec3 { return &f.Normals }),
 	newOutputRow(OutputRadiance, "radiance", mgl32.Vec4{}, func(f *Frame) *[]mgl32.Vec4 { return &f.Radiance }),
+	newOutputRow(OutputClasses, "classes", 0, func(f *Frame) *[]uint32 { return &f.Classes }),
+	newOutputRow(OutputSurfaces, "surfaces", SurfaceID{}, func(f *Frame) *[]SurfaceID { return &f.Surfaces }),
+	newOutputRow(OutputFlow, "flow", mgl32.Vec2{}, func(f *Frame) *[]mgl32.Vec2 { return &f.Flow }),
 }
 
 // An outputRow lets code handle one output without knowing the type of its values.
@@ -42,6 +48,8 @@ type outputRow struct {
 	erase func(f *Frame, first, count int)
 	// data returns the output's memory.
 	data func(f *Frame) []uint32
+	// setData replaces that memory.
+	setData func(f *Frame, words []uint32)
 }
 
 // newOutputRow describes an output whose values are made of 32-bit numbers.
@@ -70,6 +78,12 @@ func newOutputRow[T any](output Outputs, name string, empty T, field func(*Frame
 			values := *field(f)
 			return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(values))), words*len(values))
 		},
+		setData: func(f *Frame, data []uint32) {
+			*field(f) = nil
+			if len(data) >= words {
+				*field(f) = unsafe.Slice((*T)(unsafe.Pointer(&data[0])), len(data)/words)
+			}
+		},
 	}
 }
 
@@ -83,6 +97,16 @@ func (o Outputs) All() iter.Seq[Outputs] {
 			}
 		}
 	}
+}
+
+// row returns the description of one output. It panics if o is several, or none.
+func (o Outputs) row() *outputRow {
+	for i := range outputTable {
+		if outputTable[i].output == o {
+			return &outputTable[i]
+		}
+	}
+	panic(fmt.Sprintf("pr: %d is not one output", o))
 }
 
 // Names returns the names of the outputs in the set, such as "depth" and "ids".

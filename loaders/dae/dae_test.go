@@ -20,7 +20,7 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-const decode = sourcetest.Decoder(dae.Decode)
+var decode = sourcetest.Decoder(dae.Decode)
 
 // A file is the parts of a COLLADA document. Its mesh has the corners of a square of side 4,
 // numbered 0 to 3, and those of a square of side 2 in its middle, numbered 4 to 7.

@@ -18,7 +18,7 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-const decode = sourcetest.Decoder(urdf.Decode)
+var decode = sourcetest.Decoder(urdf.Decode)
 
 const triangle = "v 0 0 0\nv 1 0 0\nv 0 2 0\nf 1 2 3\n"
 
@@ -161,7 +161,7 @@ func TestErrors(t *testing.T) {
 		"<robot/>": "it has 0 links",
 		edit("<transmission>", "<xacro:leg/><transmission>"):                      `expand it to URDF first, with: xacro "r.urdf"`,
 		edit("1 2 3", "${width} 2 3"):                                             "this is a xacro file",
-		edit("1 2 3", "1 2"):                                                      "r.urdf:6: <box>: size: it has 2 of the 3 numbers",
+		edit(`"1 2 3"`, `"1 2"`):                                                  "r.urdf:6: <box>: size: it has 2 of the 3 numbers",
 		edit("1 2 3", "1 nan 3"):                                                  "not a finite number",
 		edit("revolute", "ball"):                                                  `has the type "ball"`,
 		edit(`link="base"`, `link="bass"`):                                        `joint "turn": its parent "bass" is not a link`,
