@@ -89,7 +89,7 @@ func TestTheBrowserResponds(t *testing.T) {
 	address := serveViewer(t, scene...)
 	network := newProxy(t, address)
 	page.Resize(696, 300, 1)
-	page.Do("Page.navigate", chromium.Args{"url": network.url})
+	page.Open(network.url)
 
 	// rests waits until the picture, but for the cards at its top and bottom, is exactly what render draws.
 	rests := func(what string, width, height int) {
@@ -110,6 +110,10 @@ func TestTheBrowserResponds(t *testing.T) {
 			args["buttons"] = 1
 		}
 		page.Do("Input.dispatchMouseEvent", args)
+	}
+	click := func(x, y int) {
+		mouse("mousePressed", x, y)
+		mouse("mouseReleased", x, y)
 	}
 	key := func(kind, name, code string) {
 		page.Do("Input.dispatchKeyEvent", chromium.Args{"type": kind, "key": name, "code": code})
@@ -153,7 +157,10 @@ func TestTheBrowserResponds(t *testing.T) {
 	changes("the help", middle, func() { press("?", "Slash") })
 	press("Escape", "Escape")
 	press("Escape", "Escape") // which must not end the program
-	changes("the scene's tab", image.Rect(400, 90, 696, 250), func() { mouse("mousePressed", 640, 62); mouse("mouseReleased", 640, 62) })
+	changes("the scene's tab", image.Rect(400, 90, 696, 250), func() { click(640, 62) })
+	click(672, 24)
+	rests("the picture without the panel", 696, 300)
+	click(40, 24)
 
 	page.Resize(800, 400, 1)
 	rests("a larger picture", 504, 400)
@@ -172,7 +179,7 @@ func TestTheBrowserResponds(t *testing.T) {
 		})`, strings.Replace(url, "http", "ws", 1)))
 	}
 	withoutToken, _, _ := strings.Cut(address, "?")
-	page.Do("Page.navigate", chromium.Args{"url": withoutToken})
+	page.Open(withoutToken)
 	page.Until("a refusal", func() bool { return strings.Contains(page.Eval("document.body?.innerText"), "lacks the right token") })
 	got := []string{connects(address), connects(withoutToken), connects(network.url)}
 	if want := "opened refused refused"; strings.Join(got, " ") != want {

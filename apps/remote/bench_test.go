@@ -28,10 +28,12 @@ func demoPipe(b *testing.B) (pipe *mp.Pipe, move func(steps float64)) {
 		channel.LookAt(world.Start.From, world.Start.To.Add(mgl64.Vec3{steps, steps, steps}))
 	}
 	move(0)
+	frames := pipe.Finished()
 	for range 3 { // load and compile
 		if err := pipe.Frame(b.Context()); err != nil {
 			b.Fatal(err)
 		}
+		(<-frames).Release()
 	}
 	return pipe, move
 }

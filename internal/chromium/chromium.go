@@ -81,8 +81,14 @@ func (p *Page) check(err error) {
 	}
 }
 
-// call sends a command and waits for its result. Each message is JSON, ended by a zero byte.
 func (p *Page) call(method string, args Args, result any) {
+	p.t.Helper()
+	p.check(p.try(method, args, result))
+}
+
+// try sends a command and waits for its result, or for the browser to refuse it. Each message
+// is JSON, ended by a zero byte.
+func (p *Page) try(method string, args Args, result any) error {
 	p.t.Helper()
 	p.lastID++
 	command := Args{"id": p.lastID, "method": method, "params": args}
@@ -105,10 +111,9 @@ func (p *Page) call(method string, args Args, result any) {
 		switch {
 		case answer.ID != p.lastID: // an event
 		case answer.Error != nil:
-			p.t.Fatalf("%s: %s", method, answer.Error)
+			return fmt.Errorf("%s: %s", method, answer.Error)
 		default:
-			p.check(json.Unmarshal(answer.Result, result))
-			return
+			return json.Unmarshal(answer.Result, result)
 		}
 	}
 }
@@ -127,6 +132,17 @@ func (p *Page) Eval(expression string) string {
 	return fmt.Sprint(out.Result.Value)
 }
 
+// Open loads a URL. Commands are refused for a moment while the tab changes pages.
+func (p *Page) Open(url string) {
+	p.t.Helper()
+	p.Do("Page.navigate", Args{"url": url})
+	loaded := Args{"expression": fmt.Sprintf(`location.href == %q && document.readyState == "complete"`, url)}
+	p.Until(url, func() bool {
+		var out struct{ Result struct{ Value bool } }
+		return p.try("Runtime.evaluate", loaded, &out) == nil && out.Result.Value
+	})
+}
+
 // Resize sets the window's size in points, and its pixels to the point.
 func (p *Page) Resize(width, height int, scale float64) {
 	p.Do("Emulation.setDeviceMetricsOverride", Args{"width": width, "height": height, "deviceScaleFactor": scale, "mobile": false})
@@ -136,7 +152,7 @@ func (p *Page) Resize(width, height int, scale float64) {
 func (p *Page) Shot() *image.NRGBA {
 	p.t.Helper()
 	var out struct{ Data []byte }
-	p.call("Page.captureScreenshot", Args{"optimizeForSpeed": true}, &out)
+	p.Until("a first picture", func() bool { return p.try("Page.captureScreenshot", Args{"optimizeForSpeed": true}, &out) == nil })
 	shot, err := png.Decode(bytes.NewReader(out.Data))
 	p.check(err)
 	img := image.NewNRGBA(shot.Bounds())

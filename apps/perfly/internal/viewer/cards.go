@@ -44,7 +44,9 @@ func (v *viewer) drawCards(now time.Time) {
 	top := ui.CutTop(&free, 28)
 	v.drawStatus(&top)
 	if v.panel.hidden {
-		v.pill("hint", ui.CutLeft(&top, v.pillWidth("Tab: panel    ?: keys")), ui.Dim, "Tab: panel    ?: keys")
+		const text = "Tab: panel    ?: keys"
+		hint := v.pill("hint", ui.CutLeft(&top, v.pillWidth(text)), ui.Dim, text)
+		v.panel.hidden = !hint.Clicked(hint.Rect)
 	}
 	if v.showGraph {
 		v.drawGraph(ui.CutBottom(&free, graphHeight))
@@ -78,8 +80,10 @@ func (v *viewer) card(name string, r image.Rectangle) *ui.Layer {
 
 func (v *viewer) pillWidth(text string) int { return v.ui.Width(ui.Strong, text) + 2*margin }
 
-func (v *viewer) pill(name string, r image.Rectangle, ink color.NRGBA, text string) {
-	v.card(name, r).Text(pad(r, margin/2), ui.Center, ui.Strong, ink, text)
+func (v *viewer) pill(name string, r image.Rectangle, ink color.NRGBA, text string) *ui.Layer {
+	l := v.card(name, r)
+	l.Text(pad(r, margin/2), ui.Center, ui.Strong, ink, text)
+	return l
 }
 
 // drawStatus shows the frame rate, and any flight, at the right of *top.

@@ -34,7 +34,11 @@ func (v *viewer) drawPanel(r image.Rectangle) {
 	l := v.ui.Layer("panel", r)
 	l.Box(r, 0, ui.Ground)
 	ui.CutTop(&r, 8)
-	l.Text(pad(ui.CutTop(&r, 32), 16), ui.Left, ui.Title, ui.Bright, v.world.Name)
+	heading := pad(ui.CutTop(&r, 32), 8)
+	if l.Button(ui.CutRight(&heading, 32), "×", false) { // a touch screen has no Tab key
+		v.panel.hidden = true
+	}
+	l.Text(pad(heading, 8), ui.Left, ui.Title, ui.Bright, v.world.Name)
 
 	tabs := ui.CutTop(&r, 44).Inset(8)
 	l.Box(tabs, 5, ui.Raised)
