@@ -28,7 +28,7 @@ const (
 
 // A Map is a filtered panorama. The zero Map is ready for Build.
 type Map struct {
-	pyramid texture.Pyramid
+	pyramid texture.Stack
 	peak    float32 // what a texel of 1 stands for
 
 	begun  sync.Once

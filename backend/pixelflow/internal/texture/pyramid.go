@@ -1,234 +1,149 @@
-// Package texture stores mipmaps in a form that vector code can filter quickly,
-// and writes the code that samples them.
 package texture
 
 import (
+	"encoding/binary"
 	"image"
-	"math"
 	"math/bits"
-	"sync"
+	"unsafe"
 
-	"github.com/reprise3d/reprise/internal/srgb"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// A Layout is all that decides how an image is stored.
-type Layout struct {
-	// Color says that the image is sRGB. Its texels are then decoded ahead of
-	// time, to two words of 15-bit linear values: red and blue, then green and
-	// alpha. Other images keep their bytes, one word to a texel.
-	Color bool
-	// RepeatU and RepeatV make each level's border a copy of the opposite edge,
-	// rather than of the edge beside it.
-	RepeatU, RepeatV bool
-}
+// maxLevels is the length of a kernel's look-up table. An image has at most 15
+// levels, and the tables repeat the last, to be blended with at no weight.
+const maxLevels = 16
 
-// LayoutFor returns the layout that s needs.
-func LayoutFor(s pr.Sampler, color bool) Layout {
-	return Layout{color, s.WrapU == pr.Repeat, s.WrapV == pr.Repeat}
-}
-
-func (l Layout) words() int {
-	if l.Color {
-		return 2
-	}
-	return 1
-}
-
-const (
-	maxLevels    = 16
-	fractionBits = 15
-	maxTexel     = 1<<fractionBits - 1
-)
-
-// A Pyramid is an image and its mipmaps. Each level has a border one texel wide,
-// so that the four texels around any point lie in two adjacent pairs.
+// A Pyramid is the levels of an image, from some level down to the coarsest.
 type Pyramid struct {
-	// The tables have one entry more than there are levels, a copy of the last.
-	width, height [maxLevels]float32 // in texels
-	pitch, start  [maxLevels]int32   // in bytes
-	lastLevel     float32
-	texels        *uint32
-
-	store []uint32
-	// minAlpha is the least opacity of any texel, from 0 to 255.
-	minAlpha uint32
+	levels
+	// mipmap is set if this is that Mipmap's own pyramid, which stands for it in a Slot.
+	mipmap *Mipmap
+	// rebuilder is kept by a pyramid that is built again and again.
+	rebuilder *builder
 }
 
-var decoded = sync.OnceValue(func() (t *[256]uint32) {
-	t = new([256]uint32)
-	for i := range t {
-		t[i] = uint32(math.Round(srgb.Decode(float64(i)/255) * maxTexel))
-	}
-	return t
-})
+// levels is what kernels read of a pyramid.
+type levels struct {
+	width, height [maxLevels]float32
+	// These count texels. Level i's texel (x, y), where the border is at 0, is number
+	//
+	//	start[i] + strip·pitch + x·column + (y - strip·stripRows)
+	//
+	// where pitch is the texels in a strip. stripStep is pitch less stripRows.
+	start, stripStep [maxLevels]int32
 
-// Build makes p the pyramid of an image with 4 bytes to a texel, reusing p's
-// memory. A nil image is transparent black.
-func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
-	step := stepFor(size, l)
-	levels := bits.Len(uint(max(size.X, size.Y) / step))
-	p.allot(levels, func(i int) image.Point { return image.Pt(max(size.X/step>>i, 1), max(size.Y/step>>i, 1)) }, l)
-	p.fillTop(pix, 4*size.X*step, step, l)
-	for i := 1; i < levels; i++ {
-		next := p.level(i, l)
-		next.shrink(p.level(i-1, l))
-		next.fillBorder()
-	}
+	size             [2]float32 // of level 0, even if that is not here
+	finest, coarsest float32    // of the levels that are here
+	// missBelow is the level of detail under which a sample needs a level that is not
+	// here but could be.
+	missBelow float32
+	hasAlpha  int32 // 1 if any texel is less than opaque
+
+	texels, alphas         *byte
+	texelPlane, alphaPlane []byte
 }
 
-// BuildFlat is like Build for a colour image that is clamped and has no mipmaps. Its
-// rows are stride bytes apart.
-func (p *Pyramid) BuildFlat(pix []uint8, stride int, size image.Point) {
-	step := stepFor(size, Layout{Color: true})
-	p.allot(1, func(int) image.Point { return size.Div(step) }, Layout{Color: true})
-	p.fillTop(pix, stride*step, step, Layout{Color: true})
-}
+// coarsestLevel returns the number of the level that is one texel.
+func coarsestLevel(size image.Point) int { return bits.Len(uint(max(size.X, size.Y))) - 1 }
 
-// stepFor returns 2 for the very largest images, which lose every other texel since
-// offsets are 32 bits, and otherwise 1.
-func stepFor(size image.Point, l Layout) int {
-	if size.X*size.Y*l.words() > 3<<27 {
-		return 2
-	}
-	return 1
-}
-
-func (p *Pyramid) fillTop(pix []uint8, stride, step int, l Layout) {
-	top := p.level(0, l)
-	if p.minAlpha = 0; pix == nil {
-		clear(p.store)
-		return
-	}
-	p.minAlpha = 255
-	linear := decoded()
-	for y := range top.height {
-		in, out := pix[stride*y:], top.row(y)
-		for x := range top.width {
-			t := in[4*step*x:][:4]
-			p.minAlpha = min(p.minAlpha, uint32(t[3]))
-			if l.Color {
-				out[2*x] = linear[t[0]] | linear[t[2]]<<16
-				out[2*x+1] = linear[t[1]] | (uint32(t[3])*maxTexel+127)/255<<16
-			} else {
-				out[x] = uint32(t[0]) | uint32(t[1])<<8 | uint32(t[2])<<16 | uint32(t[3])<<24
-			}
+// place fills the tables for an image's levels from finest to coarsest, and returns
+// the number of texels that they take. The largest image has 2^28 at level 0, and
+// so under 2^31 bytes in all, which is what a kernel can address.
+func (p *levels) place(info pr.ImageInfo, l Layout, finest, coarsest int) (texels int) {
+	p.size = [2]float32{float32(info.Size.X), float32(info.Size.Y)}
+	p.finest, p.coarsest = float32(finest), float32(coarsest)
+	for level := finest; level <= coarsest; level++ {
+		size := info.LevelSize(level)
+		pitch := (size.X + 2) << l.columnBits()
+		for _, i := range [2]int{level, level + 1} {
+			p.width[i], p.height[i] = float32(size.X), float32(size.Y)
+			p.start[i] = int32(texels)
+			p.stripStep[i] = int32(pitch - l.stripRows())
 		}
+		texels += pitch * (size.Y/l.stripRows() + 1)
 	}
-	top.fillBorder()
+	return texels
 }
 
-// allot fills the tables and sizes the store.
-func (p *Pyramid) allot(levels int, size func(level int) image.Point, l Layout) {
-	words := 0
-	for i := range levels {
-		w, h := size(i).X, size(i).Y
-		for _, j := range [2]int{i, i + 1} {
-			p.width[j], p.height[j] = float32(w), float32(h)
-			p.pitch[j], p.start[j] = int32(4*(w+2)*l.words()), int32(4*words)
+// allocate sizes the planes, reusing their memory.
+func (p *levels) allocate(texels int, l Layout, opaque bool) {
+	resize := func(plane []byte, n int) []byte {
+		if cap(plane) < n {
+			return make([]byte, n) // growing would clear it at once, while the collector waits
 		}
-		words += (w + 2) * (h + 2) * l.words()
+		return plane[:n]
 	}
-	if cap(p.store) < words {
-		p.store = make([]uint32, words) // growing would clear it at once, while the collector waits
+	p.texelPlane = resize(p.texelPlane, texels*l.texelBytes()+loadBytes)
+	if opaque {
+		p.alphaPlane = nil
+	} else {
+		p.alphaPlane = resize(p.alphaPlane, texels+loadBytes)
 	}
-	p.store = p.store[:words]
-	p.texels, p.lastLevel = &p.store[0], float32(levels-1)
+	p.texels, p.alphas = unsafe.SliceData(p.texelPlane), unsafe.SliceData(p.alphaPlane)
 }
 
-// A level is one image of a pyramid.
-type level struct {
-	Layout
-	width, height, pitch int // pitch is in words
-	store                []uint32
+// A storedRow is a row of a level as it will be stored, with its border.
+type storedRow struct {
+	texels []uint32 // a word of colour, or three bytes of data
+	alphas []uint8
 }
 
-func (p *Pyramid) level(i int, l Layout) level {
-	return level{l, int(p.width[i]), int(p.height[i]), int(p.pitch[i] / 4), p.store[p.start[i]/4:]}
-}
-
-// row returns row y without its border.
-func (l *level) row(y int) []uint32 { return l.store[(y+1)*l.pitch+l.words():][:l.width*l.words()] }
-
-func (l *level) fillBorder() {
-	n, left, right, top, bottom := l.words(), 1, l.width, 1, l.height
+// putRow stores row y of a level, and its copies in the borders.
+func (p *levels) putRow(l Layout, level, y int, row storedRow) {
+	width, height := int(p.width[level]), int(p.height[level])
+	left, right := 1, width
 	if l.RepeatU {
 		left, right = right, left
 	}
+	row.texels[0], row.texels[width+1] = row.texels[left], row.texels[right]
+	row.alphas[0], row.alphas[width+1] = row.alphas[left], row.alphas[right]
+
+	above, below := 0, height-1 // the rows that the borders copy
 	if l.RepeatV {
-		top, bottom = bottom, top
+		above, below = below, above
 	}
-	for y := 1; y <= l.height; y++ {
-		row := l.store[y*l.pitch:][:l.pitch]
-		copy(row[:n], row[left*n:])
-		copy(row[l.pitch-n:], row[right*n:])
+	p.putInStrips(l, level, y+1, row)
+	if y == above {
+		p.putInStrips(l, level, 0, row)
 	}
-	copy(l.store[:l.pitch], l.store[top*l.pitch:])
-	copy(l.store[(l.height+1)*l.pitch:][:l.pitch], l.store[bottom*l.pitch:])
+	if y == below {
+		p.putInStrips(l, level, height+1, row)
+	}
 }
 
-// shrink sets each texel of l to the mean of the area that it covers in from.
-func (l *level) shrink(from level) {
-	if from.width%2 != 0 || from.height%2 != 0 {
-		l.shrinkOdd(from)
-		return
-	}
-	for y := range l.height {
-		a, b, out := from.row(2*y), from.row(2*y+1), l.row(y)
-		for i := range out {
-			if l.Color {
-				j := 2*i - i%2
-				out[i] = mean(a[j]+b[j], a[j+2]+b[j+2])
-			} else {
-				const m = 0x00ff00ff
-				p, q, r, s := a[2*i], a[2*i+1], b[2*i], b[2*i+1]
-				out[i] = mean(p&m+q&m, r&m+s&m) | mean(p>>8&m+q>>8&m, r>>8&m+s>>8&m)<<8
-			}
+// putInStrips stores a row in the one or two strips that hold it. Here y counts the border.
+func (p *levels) putInStrips(l Layout, level, y int, row storedRow) {
+	lastStrip := int(p.height[level]) / l.stripRows()
+	for strip := max(y-1, 0) / l.stripRows(); strip <= min(y/l.stripRows(), lastStrip); strip++ {
+		first := int(p.start[level]) + strip*int(p.stripStep[level]) + y
+		if l.Color {
+			putColors(p.texelPlane[first*colorBytes:], row.texels)
+		} else {
+			putData(p.texelPlane[first*dataBytes:], row.texels)
+		}
+		if p.alphaPlane != nil {
+			putAlphas(p.alphaPlane[first:], row.alphas, 1<<l.columnBits())
 		}
 	}
 }
 
-// mean returns a quarter of a + b in each half of the word. Ties round to even,
-// so that the levels do not grow brighter.
-func mean(a, b uint32) uint32 {
-	sum := uint64(a&0xffff+b&0xffff) | uint64(a>>16+b>>16)<<32
-	sum = (sum + 0x1_00000001 + sum>>2&0x1_00000001) >> 2
-	return uint32(sum&0xffff | sum>>16&0xffff0000)
+func putColors(plane []byte, words []uint32) {
+	for x, word := range words {
+		at := x * (colorBytes << colorColumnBits)
+		binary.LittleEndian.PutUint32(plane[at:at+colorBytes], word)
+	}
 }
 
-// shrinkOdd is shrink for any size. Where a side is odd, a texel covers parts of
-// three.
-func (l *level) shrinkOdd(from level) {
-	weights := func(i, to, from int) [3]float32 {
-		switch {
-		case from == 1:
-			return [3]float32{1}
-		case from%2 == 0:
-			return [3]float32{0.5, 0.5}
-		}
-		n := float32(from)
-		return [3]float32{float32(to-i) / n, float32(to) / n, float32(i+1) / n}
+func putData(plane []byte, words []uint32) {
+	for x, word := range words {
+		at := x * (dataBytes << dataColumnBits)
+		texel := plane[at : at+dataBytes]
+		texel[0], texel[1], texel[2] = byte(word), byte(word>>8), byte(word>>16)
 	}
-	n := l.words()
-	partBits := 8 * n
-	for y := range l.height {
-		wy, out := weights(y, l.height, from.height), l.row(y)
-		for i := range out {
-			x := i / n
-			var sums [4]float32
-			for dy := range min(3, from.height-2*y) {
-				in := from.row(2*y + dy)
-				for dx, wx := range weights(x, l.width, from.width) {
-					word := in[min(2*x+dx, from.width-1)*n+i%n]
-					for k := range 4 / n {
-						sums[k] += wx * wy[dy] * float32(word>>(k*partBits)&(1<<partBits-1))
-					}
-				}
-			}
-			out[i] = 0
-			for k := range 4 / n {
-				out[i] |= uint32(sums[k]+0.5) << (k * partBits)
-			}
-		}
+}
+
+func putAlphas(plane, alphas []byte, column int) {
+	for x, alpha := range alphas {
+		plane[x*column] = alpha
 	}
 }

@@ -21,54 +21,79 @@ type Coords struct{ UV, DX, DY [2]vir.F }
 
 // Sample writes code that filters the [Pyramid] at p, and returns red, green,
 // blue and alpha from 0 to 1. Whatever c holds, it reads only within the image.
-func Sample(p vir.P, m Mode, c Coords) (rgba [4]vir.F) {
-	s := sampler{Builder: c.UV[0].Builder(), Mode: m}
-	s.p, s.at = vmath.Struct[Pyramid](p.Const())
-	size := SizeOf(p)
-	squared := func(d [2]vir.F) vir.F {
-		u, v := d[0].Mul(size[0]), d[1].Mul(size[1])
-		return u.MulAdd(u, v.Mul(v))
-	}
-	across, down := squared(c.DX), squared(c.DY)
-	if m.Anisotropy < 2 || m.NoMipmaps || m.Min == pr.Nearest {
-		return s.unpack(s.mipmap(c.UV, s.lod(across.Max(down))))
-	}
-	return s.anisotropic(c, across, down)
+func Sample(p vir.P, m Mode, c Coords) [4]vir.F { return newSampler(p, m, c).sample(c) }
+
+// SizeOf writes code that returns the width and height of the [Pyramid] at p.
+func SizeOf(p vir.P) [2]vir.F {
+	pyramid, at := vmath.Struct[levels](p.Const())
+	return [2]vir.F{at(&pyramid.size[0]).SplatF(), at(&pyramid.size[1]).SplatF()}
+}
+
+// HasAlpha writes code that reports whether any of the [Pyramid] at p is less
+// than opaque.
+func HasAlpha(b *vir.Builder, p vir.P) vir.M {
+	pyramid, at := vmath.Struct[levels](p.Const())
+	return at(&pyramid.hasAlpha).SplatI().Ne(b.I(0))
 }
 
 type sampler struct {
 	*vir.Builder
-	Mode
-	p  *Pyramid
-	at func(field any) vir.P
+	mode   Mode
+	layout Layout
+	// at gives the address of a field of levels.
+	levels *levels
+	at     func(field any) vir.P
+	// onMiss, if set, writes the code for when a lane needs a level that is not there.
+	onMiss func(level vir.I)
 }
 
-// A texel is red and blue, then green and alpha, in the halves of two words.
-// Filtering them there takes half the operations that floats would.
-type texel [2]vir.I
+func newSampler(p vir.P, m Mode, c Coords) *sampler {
+	s := &sampler{Builder: c.UV[0].Builder(), mode: m, layout: LayoutFor(m.Sampler, m.Color)}
+	s.levels, s.at = vmath.Struct[levels](p.Const())
+	return s
+}
+
+func (s *sampler) sample(c Coords) [4]vir.F {
+	// A pixel's footprint is a parallelogram in the texture, whose sides are DX and DY.
+	lengthSquared := func(side [2]vir.F) vir.F {
+		u := side[0].Mul(s.at(&s.levels.size[0]).SplatF())
+		v := side[1].Mul(s.at(&s.levels.size[1]).SplatF())
+		return u.MulAdd(u, v.Mul(v))
+	}
+	across, down := lengthSquared(c.DX), lengthSquared(c.DY)
+	if s.mode.Anisotropy < 2 || s.mode.NoMipmaps || s.mode.Min == pr.Nearest {
+		return s.probe(c.UV, s.chooseLevels(across.Max(down)))
+	}
+	return s.anisotropic(c, across, down)
+}
 
 // anisotropic averages probes spaced along the footprint's longer side. A lane
 // takes as many as it needs itself, whatever its neighbours do.
 func (s *sampler) anisotropic(c Coords, across, down vir.F) (rgba [4]vir.F) {
-	long, short := across.Max(down).Max(s.F(1)), across.Min(down).Max(s.F(1))
-	probes := long.Div(short).Sqrt().Add(s.F(0.5)).Max(s.F(1)).Min(s.F(float32(s.Anisotropy))).Floor()
-	share := s.F(1).Div(probes)
-	lod := s.lod(across.Max(down).Mul(share).Mul(share).Max(across.Min(down)))
+	one, half := s.F(1), s.F(0.5)
+	long, short := across.Max(down), across.Min(down)
+	aspect := long.Max(one).Div(short.Max(one)).Sqrt()
+	probes := aspect.Add(half).Max(one).Min(s.F(float32(s.mode.Anisotropy))).Floor()
+	share := one.Div(probes)
+	// Each probe covers its share of the long side, and all of the short one.
+	choice := s.chooseLevels(long.Mul(share).Mul(share).Max(short))
+
 	var sums [4]vir.VarF
 	for k := range sums {
 		sums[k] = s.VarF(s.F(0))
 	}
-	i := s.VarF(s.F(0.5))
-	s.While(func() vir.S { return i.Get().Lt(probes).Any() }, func() {
+	middle := s.VarF(half) // of the next probe, counting probes
+	s.While(func() vir.S { return middle.Get().Lt(probes).Any() }, func() {
+		along := middle.Get().MulSub(share, half)
 		var uv [2]vir.F
 		for k := range uv {
-			uv[k] = across.Gt(down).Select(c.DX[k], c.DY[k]).MulAdd(i.Get().MulSub(share, s.F(0.5)), c.UV[k])
+			uv[k] = across.Gt(down).Select(c.DX[k], c.DY[k]).MulAdd(along, c.UV[k])
 		}
-		weight := i.Get().Lt(probes).Select(share, s.F(0))
-		for k, v := range s.unpack(s.mipmap(uv, lod)) {
+		weight := middle.Get().Lt(probes).Select(share, s.F(0))
+		for k, v := range s.probe(uv, choice) {
 			sums[k].Set(v.MulAdd(weight, sums[k].Get()))
 		}
-		i.Set(i.Get().Add(s.F(1)))
+		middle.Set(middle.Get().Add(one))
 	})
 	for k := range rgba {
 		rgba[k] = sums[k].Get()
@@ -76,38 +101,82 @@ func (s *sampler) anisotropic(c Coords, across, down vir.F) (rgba [4]vir.F) {
 	return rgba
 }
 
-// lod returns the level at which a footprint, given by its length squared, is
-// one texel long. A float's bits are nearly its logarithm; squaring it first
-// halves the error.
-func (s *sampler) lod(squared vir.F) vir.F {
-	return squared.Mul(squared).Bits().Float().MulSub(s.F(0.25/(1<<23)), s.F(0.25*(127-0.043)))
+// levelOfDetail returns the level at which a footprint is one texel long, given the
+// square of its length ρ in texels of level 0. Each level halves lengths, so that is
+//
+//	λ = log₂ ρ = ¼ log₂ ρ⁴.
+//
+// A positive float 2^e (1 + m) has the bits 2²³ (e + 127 + m), and m is nearly
+// log₂(1 + m): it is low by between 0 and 0.086. So
+//
+//	log₂ x ≈ bits(x) / 2²³ - 127 + 0.043,
+//
+// to within 0.043. Taking it of ρ⁴ brings the error in λ down to 0.011 of a level.
+func (s *sampler) levelOfDetail(lengthSquared vir.F) vir.F {
+	const mantissaScale, exponentBias, meanError = 1 << 23, 127, 0.043
+	bits := lengthSquared.Mul(lengthSquared).Bits().Float()
+	return bits.MulSub(s.F(0.25/mantissaScale), s.F(0.25*(exponentBias-meanError)))
 }
 
-func (s *sampler) mipmap(uv [2]vir.F, lod vir.F) texel {
-	uv = [2]vir.F{s.wrap(uv[0], s.WrapU), s.wrap(uv[1], s.WrapV)}
-	minified := lod.Gt(s.F(0.02))
-	nearest := s.M(s.Mag == pr.Nearest)
-	if s.Mag != s.Min {
-		nearest = minified.Xor(nearest)
-	}
-	if s.NoMipmaps {
-		return s.bilinear(uv, s.I(0), nearest)
-	}
-	lod = minified.Select(lod, s.F(0)).Min(s.at(&s.p.lastLevel).SplatF())
-	if s.Mip == pr.Nearest {
-		return s.bilinear(uv, lod.RoundInt(), nearest)
+// leastMinified is above the error of levelOfDetail, so that a texture shown at its own
+// size is not blurred.
+const leastMinified = 0.02
+
+// A levelChoice says which levels a sample reads, and how.
+type levelChoice struct {
+	level vir.I
+	// If blends is set, the next level has the weight coarseShare.
+	blends      bool
+	coarseShare vir.F
+	nearest     vir.M // the lanes that read one texel of a level, and not four
+}
+
+func (s *sampler) chooseLevels(lengthSquared vir.F) levelChoice {
+	lod := s.levelOfDetail(lengthSquared)
+	minified := lod.Gt(s.F(leastMinified))
+	c := levelChoice{nearest: s.M(s.mode.Mag == pr.Nearest)}
+	if s.mode.Mag != s.mode.Min {
+		c.nearest = minified.Xor(c.nearest)
 	}
 
-	fixed := lod.Mul(s.F(1 << fractionBits)).Trunc()
-	level := fixed.Shr(fractionBits)
-	fine := s.bilinear(uv, level, nearest)
-	rb, ga := s.VarI(fine[0]), s.VarI(fine[1])
-	s.If(minified.Any(), func() {
-		t := lerp(fine, s.bilinear(uv, level.Add(s.I(1)), nearest), s.weight(fixed))
-		rb.Set(t[0])
-		ga.Set(t[1])
+	lod = minified.Select(lod, s.F(0))
+	switch {
+	case s.mode.NoMipmaps:
+		lod = s.F(0)
+	case s.mode.Mip == pr.Nearest:
+		lod = lod.Round()
+	}
+	if s.onMiss != nil {
+		s.If(lod.Lt(s.at(&s.levels.missBelow).SplatF()).Any(), func() { s.onMiss(lod.Min(s.F(maxLevels - 1)).Trunc()) })
+	}
+	lod = lod.Max(s.at(&s.levels.finest).SplatF()).Min(s.at(&s.levels.coarsest).SplatF())
+	c.level = lod.Trunc()
+	c.blends = !s.mode.NoMipmaps && s.mode.Mip != pr.Nearest
+	c.coarseShare = lod.Sub(lod.Floor())
+	return c
+}
+
+// probe filters the chosen levels at one point.
+func (s *sampler) probe(uv [2]vir.F, c levelChoice) [4]vir.F {
+	uv = [2]vir.F{s.wrap(uv[0], s.mode.WrapU), s.wrap(uv[1], s.mode.WrapV)}
+	fine := s.square(uv, c.level, c.nearest)
+	// withCoarse writes code for the next level, which runs if any lane has weight there.
+	withCoarse := func(body func(coarse square)) {
+		if c.blends {
+			s.If(c.coarseShare.Gt(s.F(0)).Any(), func() { body(s.square(uv, c.level.Add(s.I(1)), c.nearest)) })
+		}
+	}
+
+	sums := vmath.NewVar3(s.addTexels(vmath.All(s.F(0)), fine, s.F(1).Sub(c.coarseShare)))
+	withCoarse(func(coarse square) { sums.Set(s.addTexels(sums.Get(), coarse, c.coarseShare)) })
+	rgb := s.normalize(sums.Get())
+
+	alpha := s.VarF(s.F(255))
+	s.If(s.at(&s.levels.hasAlpha).LoadS(), func() {
+		alpha.Set(s.filterAlpha(fine))
+		withCoarse(func(coarse square) { alpha.Set(lerp(alpha.Get(), s.filterAlpha(coarse), c.coarseShare)) })
 	})
-	return texel{rb.Get(), ga.Get()}
+	return [4]vir.F{rgb[0], rgb[1], rgb[2], alpha.Get().Mul(s.F(1.0 / 255))}
 }
 
 // wrap brings x into the range from 0 to 1, even if it is not a number.
@@ -116,64 +185,8 @@ func (s *sampler) wrap(x vir.F, w pr.Wrap) vir.F {
 	case pr.Repeat:
 		return x.Sub(x.Floor()).Max(s.F(0))
 	case pr.Mirror:
+		// It is the distance to the nearest even number.
 		x = x.Mul(s.F(0.5)).Round().MulSub(s.F(2), x).Abs()
 	}
 	return vmath.Saturate(x)
-}
-
-func (s *sampler) bilinear(uv [2]vir.F, level vir.I, nearest vir.M) texel {
-	// Texel centres lie at halves, and the border shifts them by one.
-	fixed := func(x vir.F, size *[maxLevels]float32) vir.I {
-		v := x.Mul(s.F(1<<fractionBits)).MulAdd(s.at(size).LookupF(level), s.F(1<<(fractionBits-1))).Trunc()
-		// The nearest texel has all the weight. That is the second of its pair, so
-		// that the pair stays inside the border.
-		return nearest.SelectI(v.Sub(s.I(1<<(fractionBits-1))).Or(s.I(maxTexel)), v)
-	}
-	x, y := fixed(uv[0], &s.p.width), fixed(uv[1], &s.p.height)
-	pitch, words := s.at(&s.p.pitch).LookupI(level), Layout{Color: s.Color}.words()
-	offset := y.Shr(fractionBits).Mul(pitch).Add(s.at(&s.p.start).LookupI(level)).Add(x.Shr(fractionBits).Shl(1 + words))
-
-	texels, across := s.at(&s.p.texels).LoadP().Const(), s.weight(x)
-	row := func(offset vir.I) texel {
-		w := texels.Gather(offset, 2*words)
-		if s.Color {
-			return lerp(texel{w[0], w[1]}, texel{w[2], w[3]}, across)
-		}
-		widen := func(w vir.I) texel { return texel{w.Shl16(8).Shr16(1), w.Shr16(8).Shl16(7)} }
-		return lerp(widen(w[0]), widen(w[1]), across)
-	}
-	return lerp(row(offset), row(offset.Add(pitch)), s.weight(y))
-}
-
-// weight returns the fraction of a fixed-point number, in both halves of a word.
-func (s *sampler) weight(fixed vir.I) vir.I {
-	f := fixed.And(s.I(maxTexel))
-	return f.Or(f.Shl(16))
-}
-
-func lerp(a, b texel, weight vir.I) texel {
-	return texel{b[0].Sub16(a[0]).MulQ15(weight).Add16(a[0]), b[1].Sub16(a[1]).MulQ15(weight).Add16(a[1])}
-}
-
-func (s *sampler) unpack(t texel) [4]vir.F {
-	scale := s.F(1.0 / (255 << 7))
-	if s.Color {
-		scale = s.F(1.0 / maxTexel)
-	}
-	low := func(w vir.I) vir.F { return w.And(s.I(0xffff)).Float().Mul(scale) }
-	high := func(w vir.I) vir.F { return w.Shr(16).Float().Mul(scale) }
-	return [4]vir.F{low(t[0]), low(t[1]), high(t[0]), high(t[1])}
-}
-
-// SizeOf writes code that returns the width and height of the [Pyramid] at p.
-func SizeOf(p vir.P) [2]vir.F {
-	pyramid, at := vmath.Struct[Pyramid](p.Const())
-	return [2]vir.F{at(&pyramid.width).SplatF(), at(&pyramid.height).SplatF()}
-}
-
-// HasAlpha writes code that reports whether any of the [Pyramid] at p is less
-// than opaque.
-func HasAlpha(b *vir.Builder, p vir.P) vir.M {
-	pyramid, at := vmath.Struct[Pyramid](p.Const())
-	return at(&pyramid.minAlpha).SplatI().Lt(b.I(255))
 }
