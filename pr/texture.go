@@ -3,7 +3,8 @@ package pr
 import (
 	"fmt"
 	"image"
-	"image/draw"
+
+	"github.com/reprise3d/reprise/internal/straight"
 )
 
 // MaxImageSize is the greatest width or height of a texture or frame.
@@ -59,10 +60,13 @@ type texels struct {
 // NewTexture returns a texture with a copy of img, at 8 bits a channel.
 func NewTexture(img image.Image, s Sampler) (*Texture, error) {
 	t, err := NewTargetTexture(img.Bounds().Dx(), img.Bounds().Dy(), s)
-	if err == nil {
-		t.texels.pix = straightRGBA(img)
+	if err != nil {
+		return nil, err
 	}
-	return t, err
+	size := t.Size()
+	t.texels.pix = make([]uint8, 4*size.X*size.Y)
+	straight.Rows(img)(t.texels.pix, 0, size.Y)
+	return t, nil
 }
 
 // NewLiveTexture returns a texture whose texels change from frame to frame. They
@@ -120,29 +124,3 @@ func (t *Texture) Pix(s Stamp) []uint8 {
 
 // Cache returns the cache for data derived from t's image.
 func (t *Texture) Cache() *Cache { return &t.texels.cache }
-
-// straightRGBA copies img without premultiplying, so that colours under
-// transparent texels survive to be filtered.
-func straightRGBA(img image.Image) []uint8 {
-	b := img.Bounds()
-	out := image.NewNRGBA(image.Rectangle{Max: b.Size()})
-	if src, ok := img.(*image.NRGBA); ok {
-		for y := range b.Dy() {
-			copy(out.Pix[y*out.Stride:][:out.Stride], src.Pix[src.PixOffset(b.Min.X, b.Min.Y+y):])
-		}
-	} else if o, ok := img.(interface{ Opaque() bool }); ok && o.Opaque() {
-		// The layouts agree for opaque pixels, and draw has fast paths to RGBA.
-		draw.Draw((*image.RGBA)(out), out.Rect, img, b.Min, draw.Src)
-	} else if src, ok := img.(*image.NRGBA64); ok {
-		for i := range out.Pix {
-			out.Pix[i] = src.Pix[i/out.Stride*src.Stride+i%out.Stride*2]
-		}
-	} else {
-		for y := range b.Dy() {
-			for x := range b.Dx() {
-				out.Set(x, y, img.At(b.Min.X+x, b.Min.Y+y))
-			}
-		}
-	}
-	return out.Pix
-}
