@@ -9,21 +9,32 @@ import (
 	"fmt"
 	"image"
 	"image/gif"
-	"image/jpeg"
-	"image/png"
 	"io"
 	"strings"
 
-	"golang.org/x/image/bmp"
-	"golang.org/x/image/tiff"
 	"golang.org/x/image/webp"
+
+	"github.com/reprise3d/reprise/loaders/internal/lenientjpeg"
 )
 
 // The largest image that Decode accepts.
 const (
-	MaxSide   = 32768
-	MaxPixels = 16384 * 16384
+	MaxSide   = 1 << 20
+	MaxPixels = 32768 * 16384
 )
+
+// A DamageError says what was wrong with an image that could be shown nonetheless, as
+// browsers would show it.
+type DamageError struct {
+	Cause string
+}
+
+func (e *DamageError) Error() string {
+	return "the image is damaged, and is shown as far as it can be read: " + e.Cause
+}
+
+// IsDamage reports whether err only says that an image is damaged.
+func IsDamage(err error) bool { return errors.As(err, new(*DamageError)) }
 
 // An UnsupportedError reports an image in a known format that has no decoder.
 type UnsupportedError struct {
@@ -45,14 +56,16 @@ type format struct {
 	density int
 	size    func(data []byte) (image.Point, error)
 	decode  func(data []byte) (image.Image, error)
+	// intact, if set, is a quick test that finds most damage, and may give false alarms.
+	intact func(data []byte) bool
 }
 
 var formats = []format{
-	library("PNG", 8*1032, png.DecodeConfig, png.Decode, "\x89PNG"),
-	library("JPEG", 4096, jpeg.DecodeConfig, jpeg.Decode, "\xff\xd8\xff"),
+	{name: "PNG", magics: []string{"\x89PNG"}, density: 8 * 1032, size: pngSize, decode: decodePNG, intact: pngLooksIntact},
+	{name: "JPEG", magics: []string{"\xff\xd8\xff"}, density: 4096, size: lenientjpeg.Size, decode: decodeJPEG, intact: jpegLooksIntact},
 	library("GIF", 0, gif.DecodeConfig, gif.Decode, "GIF8?a"),
-	library("BMP", 8, bmp.DecodeConfig, bmp.Decode, "BM"),
-	library("TIFF", 1<<16, tiff.DecodeConfig, tiff.Decode, "II*\x00", "MM\x00*"),
+	{name: "BMP", magics: []string{"BM"}, density: 1 << 14, size: bmpSize, decode: decodeBMP},
+	{name: "TIFF", magics: []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, density: 1 << 16, size: tiffSize, decode: decodeTIFF},
 	library("WebP", 0, webp.DecodeConfig, decodeWebP, "RIFF????WEBP"),
 	{name: "SGI", magics: []string{"\x01\xda"}, size: sgiSize, decode: decodeSGI},
 	{name: "KTX2", magics: []string{"\xabKTX 20"}},
@@ -63,7 +76,6 @@ var formats = []format{
 	{name: "OpenEXR", magics: []string{"v/1\x01"}},
 	{name: "Radiance HDR", magics: []string{"#?RADIANCE", "#?RGBE"}},
 	{name: "Photoshop", magics: []string{"8BPS"}},
-	{name: "BigTIFF", magics: []string{"II+\x00", "MM\x00+"}},
 }
 
 // TGA has no magic number, so it is tried last.
@@ -83,20 +95,54 @@ func library(name string, density int, config func(io.Reader) (image.Config, err
 }
 
 // Decode decodes an image file. Errors start with name, which has no other use,
-// and wrap an [*UnsupportedError] for KTX2, DDS and the like.
+// and wrap an [*UnsupportedError] for KTX2, DDS and the like. For a damaged image
+// that can still be shown, it returns the image along with a [*DamageError].
 func Decode(data []byte, name string) (image.Image, error) {
 	f, err := identify(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	img, err := f.read(data)
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	return img, f.describe(name, err)
+}
+
+// Size returns the size of an image, after checking only its header. Its errors are
+// like those of [Decode].
+func Size(data []byte, name string) (image.Point, error) {
+	f, err := identify(data)
+	if err != nil {
+		return image.Point{}, fmt.Errorf("%s: %w", name, err)
+	}
+	size, err := f.checkedSize(data)
+	return size, f.describe(name, err)
+}
+
+// Check returns the error that [Decode] would, as far as that can be told quickly. It
+// decodes an image that is small or looks damaged, and so may miss damage deep inside a
+// large one.
+func Check(data []byte, name string) error {
+	const smallImage = 128 * 128
+	size, err := Size(data, name)
+	if err != nil {
+		return err
+	}
+	f, _ := identify(data)
+	if size.X*size.Y <= smallImage || f.intact != nil && !f.intact(data) {
+		_, err = Decode(data, name)
+	}
+	return err
+}
+
+func (f format) describe(name string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case IsDamage(err):
+		return fmt.Errorf("%s: %w", name, err)
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		err = errTruncated
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: cannot read %s image: %w", name, f.name, err)
-	}
-	return img, nil
+	return fmt.Errorf("%s: cannot read %s image: %w", name, f.name, err)
 }
 
 func identify(data []byte) (format, error) {
@@ -140,25 +186,40 @@ func matches(data []byte, magic string) bool {
 	return true
 }
 
-// read checks the declared size, then decodes.
-func (f format) read(data []byte) (img image.Image, err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			img, err = nil, fmt.Errorf("the decoder failed: %v", p)
-		}
-	}()
-	size, err := f.size(data)
+// catch, when deferred, turns a decoder's panic into an error.
+func catch(err *error) {
+	if p := recover(); p != nil {
+		*err = fmt.Errorf("the decoder failed: %v", p)
+	}
+}
+
+// checkedSize returns the declared size, if it is within the limits and data can hold it.
+func (f format) checkedSize(data []byte) (size image.Point, err error) {
+	defer catch(&err)
+	size, err = f.size(data)
 	switch {
 	case err != nil:
-		return nil, err
 	case size.X > MaxSide || size.Y > MaxSide || size.X*size.Y > MaxPixels:
-		return nil, fmt.Errorf("%d×%d pixels is over the limit of %d a side and %d in all", size.X, size.Y, MaxSide, MaxPixels)
+		err = fmt.Errorf("%d×%d pixels is over the limit of %d a side and %d in all", size.X, size.Y, MaxSide, MaxPixels)
 	case size.X <= 0 || size.Y <= 0:
-		return nil, errors.New("it has no pixels")
+		err = errors.New("it has no pixels")
 	case f.density > 0 && size.X*size.Y/f.density > len(data):
-		return nil, fmt.Errorf("%w: %d bytes cannot hold %d×%d pixels", errTruncated, len(data), size.X, size.Y)
+		err = fmt.Errorf("%w: %d bytes cannot hold %d×%d pixels", errTruncated, len(data), size.X, size.Y)
 	}
-	if img, err = f.decode(data); err == nil && img.Bounds().Empty() {
+	return size, err
+}
+
+// read checks the declared size, then decodes.
+func (f format) read(data []byte) (img image.Image, err error) {
+	defer catch(&err)
+	if _, err := f.checkedSize(data); err != nil {
+		return nil, err
+	}
+	img, err = f.decode(data)
+	if err != nil && !IsDamage(err) {
+		return nil, err
+	}
+	if img.Bounds().Empty() {
 		return nil, errors.New("it has no pixels")
 	}
 	return img, err

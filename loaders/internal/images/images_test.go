@@ -10,6 +10,7 @@ import (
 	"image/jpeg"
 	"image/png"
 	"io"
+	"maps"
 	"strings"
 	"testing"
 
@@ -57,12 +58,12 @@ func fixtures() map[string]fixture {
 	flag := [4]color.NRGBA{red, blue, white, white}
 	blank := [4]color.NRGBA{white, white, white, white}
 	gray := [4]color.NRGBA{{1, 1, 1, 5}, {2, 2, 2, 6}, {3, 3, 3, 7}, {3, 3, 3, 7}}
-	return map[string]fixture{
+	all := map[string]fixture{
 		"png":  encoded(flag, png.Encode),
 		"bmp":  encoded(flag, bmp.Encode),
 		"gif":  encoded(flag, func(w io.Writer, m image.Image) error { return gif.Encode(w, m, nil) }),
 		"tiff": encoded(flag, func(w io.Writer, m image.Image) error { return tiff.Encode(w, m, nil) }),
-		"jpeg": encoded(blank, func(w io.Writer, m image.Image) error { return jpeg.Encode(w, m, &jpeg.Options{Quality: 100}) }),
+		"jpeg": encoded(blank, encodeJPEG),
 
 		"tga 24": {tga(tgaHeader{IDLength: 2, Type: 2, Depth: 24}, "id\xff\xff\xff\xff\xff\xff\x00\x00\xff\xff\x00\x00"), flag},
 		"tga 16 mirrored": {tga(tgaHeader{Type: 2, Depth: 16, Descriptor: 0x30},
@@ -79,6 +80,12 @@ func fixtures() map[string]fixture {
 			"\x00\x00\x00\x03\x00\x00\x00\x04\x00\x00\x00\x03\x00\x00\x00\x04"+
 			"\x02\x03\x00\x82\x01\x02\x00\x02\x07\x00\x82\x05\x06\x00"), gray},
 	}
+	maps.Copy(all, lessUsualKinds())
+	return all
+}
+
+func encodeJPEG(w io.Writer, m image.Image) error {
+	return jpeg.Encode(w, m, &jpeg.Options{Quality: 100})
 }
 
 func (f fixture) matches(img image.Image) bool {
@@ -119,7 +126,7 @@ func TestErrors(t *testing.T) {
 	}
 	for data, want := range map[string]string{
 		"": "empty", "<html>": "not a PNG, JPEG", "DDS |": "DDS images are not supported",
-		sized(0): "no pixels", sized(9000): "18 bytes cannot hold 9000×9000", sized(20000): "over the limit",
+		sized(0): "no pixels", sized(9000): "18 bytes cannot hold 9000×9000", sized(30000): "over the limit",
 	} {
 		if _, err := Decode([]byte(data), "x"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", data, err, want)
@@ -145,11 +152,11 @@ func FuzzDecode(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		kind, err := identify(data)
-		if err != nil || kind.name != "TGA" && kind.name != "SGI" {
+		if err != nil || kind.name == "GIF" || kind.name == "WebP" {
 			return
 		}
 		size, err := kind.size(data)
-		if err != nil || size.X*size.Y == 0 || size.X*size.Y > 1<<20 {
+		if err != nil || min(size.X, size.Y) <= 0 || max(size.X, size.Y) > MaxSide || size.X*size.Y > 1<<20 {
 			return
 		}
 		if img, err := kind.decode(data); err == nil && img.Bounds().Size() != size {

@@ -29,7 +29,7 @@ func Decode(data []byte, name string) (*pr.Panorama, error) {
 	case bytes.HasPrefix(data, []byte("v/1\x01")):
 		return nil, fmt.Errorf("%s: OpenEXR is not supported; save it as Radiance HDR", name)
 	default:
-		if img, err = images.Decode(data, name); err != nil {
+		if img, err = images.Decode(data, name); err != nil && !images.IsDamage(err) {
 			return nil, err
 		}
 	}
