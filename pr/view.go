@@ -29,6 +29,10 @@ type View struct {
 	Camera Camera
 	// Viewport is the part of the frame to fill. If it is empty, all is.
 	Viewport image.Rectangle
+	// Margin is how many pixels beyond each side of the viewport the view's effects may read,
+	// so that views which meet, as on a wall of screens, show no seam. The items must cover
+	// the margin too; CULL sees to that. It costs nothing in a view with no effects.
+	Margin int
 	// Target, if set, receives the picture in place of the frame. It must come
 	// from [NewTargetTexture]; views drawn later by the same renderer can use it.
 	Target *Texture
@@ -65,3 +69,18 @@ type View struct {
 
 // MaxClipPlanes is the most clip planes that a [View] may have.
 const MaxClipPlanes = 8
+
+// MaxMargin is the widest margin that a [View] may have.
+const MaxMargin = 1024
+
+// Widened returns the frustum of a picture of the given size, with a margin of that many
+// pixels added on each side.
+func (f Frustum) Widened(size image.Point, margin int) Frustum {
+	across := (f.Right - f.Left) * float64(margin) / float64(size.X)
+	up := (f.Top - f.Bottom) * float64(margin) / float64(size.Y)
+	f.Left -= across
+	f.Right += across
+	f.Bottom -= up
+	f.Top += up
+	return f
+}

@@ -49,27 +49,40 @@ const maxUnits = 256
 
 // complete returns c with its defaults filled in, and its tier.
 func (c Config) complete() (Config, vir.Tier, error) {
-	c.Samples, c.Anisotropy, c.Renderers = cmp.Or(c.Samples, 1), cmp.Or(c.Anisotropy, 1), cmp.Or(c.Renderers, 1)
+	c.Samples = cmp.Or(c.Samples, 1)
+	c.ShadeSamples = c.ShadeSamples && c.Samples > 1
+	c.Anisotropy = cmp.Or(c.Anisotropy, 1)
+	c.ShadowSize = cmp.Or(c.ShadowSize, 1024)
+	c.Renderers = cmp.Or(c.Renderers, 1)
 	c.Threads = cmp.Or(c.Threads, min(runtime.GOMAXPROCS(0), maxUnits))
+
 	if raster.Pattern(c.Samples) == nil {
 		return c, 0, fmt.Errorf("cannot draw with %d samples; use 1, 4 or 8", c.Samples)
 	}
-	if c.ShadowSize = cmp.Or(c.ShadowSize, 1024); c.ShadowSize < 64 || c.ShadowSize > 8192 {
+	if c.ShadowSize < 64 || c.ShadowSize > 8192 {
 		return c, 0, fmt.Errorf("shadow size is %d; it must be from 64 to 8192", c.ShadowSize)
 	}
-	c.ShadeSamples = c.ShadeSamples && c.Samples > 1
-	for _, f := range []struct {
+	counts := []struct {
 		name        string
 		value, most int
-	}{{"anisotropy", c.Anisotropy, 16}, {"threads", c.Threads, maxUnits}, {"renderers", c.Renderers, maxUnits}, {"shaders", c.Shaders, maxUnits}} {
-		if f.value < 0 || f.value > f.most {
-			return c, 0, fmt.Errorf("%s is %d; it must be from 1 to %d", f.name, f.value, f.most)
+	}{
+		{"anisotropy", c.Anisotropy, 16},
+		{"threads", c.Threads, maxUnits},
+		{"renderers", c.Renderers, maxUnits},
+		{"shaders", c.Shaders, maxUnits},
+	}
+	for _, count := range counts {
+		if count.value < 0 || count.value > count.most {
+			return c, 0, fmt.Errorf("%s is %d; it must be from 1 to %d", count.name, count.value, count.most)
 		}
 	}
 	tier, err := findTier(c.SIMD)
 	c.SIMD = tier.String()
 	return c, tier, err
 }
+
+// shaderUnits returns the number of units that shade regions.
+func (c *Config) shaderUnits() int { return cmp.Or(c.Shaders, c.Threads) }
 
 func findTier(name string) (vir.Tier, error) {
 	if name == "" || name == "auto" {

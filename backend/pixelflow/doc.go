@@ -5,6 +5,11 @@
 // square regions of the picture. Each renderer rasterises its share of a region
 // into depths and surface IDs; the shares are composited by depth; and each
 // surface that is still visible is shaded once for each pixel, by machine code
-// written for its state. A picture has the same bytes however many threads,
-// renderers and shaders draw it.
+// written for its state.
+//
+// Each view is a job for one pool of workers, and [Renderer.Start] lets several be
+// in flight together. A picture has the same bytes however many threads, renderers
+// and shaders draw it, and whatever else is in flight.
+//
+// All the renderers in a process share meshes, textures and machine code.
 package pixelflow

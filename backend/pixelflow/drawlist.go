@@ -1,119 +1,255 @@
 package pixelflow
 
 import (
-	"cmp"
-	"slices"
+	"math/bits"
+	"sync/atomic"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// An entity is a submitted item, with the renderer's forms of what it refers to.
+// An entity is one geometry that an item draws. Most items have exactly one.
 type entity struct {
 	*pr.Item
-	shape *shape
-	look  *look
+	geometry *resource.Geometry
+	material *resource.Material
+	place    int32 // the item's, among those submitted
 }
 
-func (e *entity) route() route {
+func (e *entity) route() resource.Route {
 	if e.Fade != (pr.Fade{}) {
-		return max(e.look.route, masked)
+		return max(e.material.Route, resource.Masked)
 	}
-	return e.look.route
+	return e.material.Route
 }
+
+// corners is as [resource.Material.Corners].
+func (e *entity) corners() int { return e.material.Corners(e.geometry) }
 
 // castsShadow reports whether e is a surface that does. Blended surfaces cast
 // screen-door shadows, which the filter smooths; glass and decals cast none.
 func (e *entity) castsShadow() bool {
-	return e.look.Look.CastShadows == pr.On && e.Layer == 0 && !e.look.Transmits() && e.look.corners(e.shape)%3 == 0
+	isSurface := e.corners() == 3 || e.corners() == 0
+	return isSurface && e.material.Look.CastShadows == pr.On && e.Layer == 0 && !e.material.Transmits()
 }
 
-// A drawList is the items of the view in hand. Entity i is the scene's object i,
-// and group 0 and entity 0 are the background.
+// A drawList is what a job draws. Entity i is the scene's object i. Entities are in the
+// order of their items' Order, and so are their surface IDs, which settles ties in depth.
+// Entity 0 and group 0 are the background.
+//
+// Workers build it a chunk of items at a time. They count what each chunk holds, a sum
+// over the chunks tells where each starts, and they then fill in their own stretches.
 type drawList struct {
-	scene      *shade.Scene
-	entities   []entity
-	groups     []*group
-	background group
-	elements   int
-	fades      bool    // whether any item has one
-	order      []int32 // the entities in the scene's order
+	items  []submitted
+	sorted []submitted // see sortByOrder
+	chunks []chunk
+
+	entities []entity
+	// groups is a hash table, in which a group's slot is its number.
+	groups []atomic.Pointer[resource.Group]
+	// spans cut the entities' clusters into equal tasks for binning.
+	spans []span
+	fades bool // whether any item has one
 }
 
-func (d *drawList) reset(scene *shade.Scene) {
-	d.scene, d.elements, d.fades = scene, 0, false
-	d.entities, d.groups = append(d.entities[:0], entity{}), append(d.groups[:0], &d.background)
-	scene.Objects.List = append(scene.Objects.List[:0], shade.Object{})
-	d.background.use(scene)
+// chunkItems is the number of items in a chunk. It takes a few microseconds to submit one.
+const chunkItems = 256
+
+// A chunk is a stretch of a draw list's items.
+type chunk struct {
+	// These are known once it has been submitted.
+	stateChanges int
+	unordered    bool // whether an item's Order is less than that of the one before
+	procedural   bool
+
+	counted bool
+	counts
+	// These are its places in the list.
+	firstEntity, firstBlock, firstSpan int
+	// groups are the slots that it filled.
+	groups []int32
 }
 
-func (d *drawList) release() {
-	clear(d.entities)
-	clear(d.groups)
-	clear(d.scene.Objects.List)
+type counts struct {
+	entities, elements, triangles, clusters int
+	fades                                   bool
 }
 
-func (d *drawList) add(it *pr.Item, sh *shape, s *store, stats *pr.DrawStats) {
-	e, n := entity{Item: it, shape: sh}, sh.arrays.Len()
-	if n == 0 {
-		return
-	}
-	if last := &d.entities[len(d.entities)-1]; last.Item != nil && last.State == it.State {
-		e.look = last.look
-	} else {
-		e.look = s.look(it.State)
-		stats.StateChanges++
-	}
-	if it.Morph > 0 && len(e.shape.arrays.MorphTo) > 0 {
-		e.shape = s.morph(e.shape, it.Morph)
-	}
-	g := e.look.group(e.shape)
-	if g.view != s.views {
-		g.view, g.number = s.views, int32(len(d.groups))
-		g.use(d.scene)
-		d.groups = append(d.groups, g)
-	}
-	d.entities, d.fades = append(d.entities, e), d.fades || it.Fade != pr.Fade{}
-	d.scene.Objects.List = append(d.scene.Objects.List, shade.Object{Arrays: &e.shape.arrays, Group: g.number})
+// A span is up to spanClusters clusters, from its start on, through consecutive entities.
+type span struct {
+	start    cursor
+	clusters int32
+}
 
-	d.elements += n
-	if stats.Items++; sh.direct == nil && sh.arrays.Elements.Corners == 3 {
-		stats.Triangles += n
+const spanClusters = 256
+
+// A cursor is one cluster of one entity.
+type cursor struct{ entity, cluster int32 }
+
+func (d *drawList) reset(items int) {
+	d.items = resized(d.items, items)
+	d.chunks = resized(d.chunks, (items+chunkItems-1)/chunkItems)
+	for i := range d.chunks {
+		d.chunks[i] = chunk{groups: d.chunks[i].groups[:0]}
 	}
 }
 
-// number gives out surface IDs that rise with the items' Order, which is what
-// settles ties in depth.
-func (d *drawList) number() error {
-	n := len(d.entities) - 1
-	d.order = slices.Grow(d.order[:0], n)[:n]
-	if !d.orderByCounting() {
-		for i := range d.order {
-			d.order[i] = int32(i + 1)
+func (d *drawList) itemsOf(chunk int) []submitted {
+	first := chunk * chunkItems
+	return d.items[first:min(first+chunkItems, len(d.items))]
+}
+
+func (j *job) planCount() (int, error) {
+	d := &j.list
+	counted, unordered := true, false
+	for i := range d.chunks {
+		counted = counted && d.chunks[i].counted
+		unordered = unordered || d.chunks[i].unordered
+	}
+	if unordered {
+		d.sortByOrder()
+	} else if counted {
+		return 0, nil
+	}
+	return len(d.chunks), nil
+}
+
+func (j *job) count(_ *worker, task int) { j.list.count(task) }
+
+func (d *drawList) count(chunk int) {
+	var n counts
+	items := d.itemsOf(chunk)
+	for i := range items {
+		items[i].eachEntity(func(e entity) {
+			elements := e.geometry.Arrays.Len()
+			n.entities++
+			n.elements += elements
+			n.clusters += len(e.geometry.Mesh.Clusters)
+			if e.geometry.Mesh.Corners == 3 {
+				n.triangles += elements
+			}
+			n.fades = n.fades || e.Fade != pr.Fade{}
+		})
+	}
+	d.chunks[chunk].counts = n
+	d.chunks[chunk].counted = true
+}
+
+// planList makes room for the entities, and tells each chunk where its own go.
+func (j *job) planList() (int, error) {
+	d := &j.list
+	entities, elements := 0, 0
+	d.fades = false
+	for i := range d.chunks {
+		entities += d.chunks[i].entities
+		elements += d.chunks[i].elements
+		d.fades = d.fades || d.chunks[i].fades
+	}
+	if err := j.objects.Reset(entities, elements); err != nil {
+		return 0, err
+	}
+
+	entity, block, spans := 1, shade.FirstBlock, 0
+	for i := range d.chunks {
+		c := &d.chunks[i]
+		c.firstEntity = entity
+		c.firstBlock = block
+		c.firstSpan = spans
+		entity += c.entities
+		block += j.objects.Room(c.entities, c.elements)
+		spans += (c.clusters + spanClusters - 1) / spanClusters
+	}
+	d.entities = resized(d.entities, 1+entities)
+	d.spans = resized(d.spans, spans)
+	// There is at most a group for each entity, so the table is never more than half full.
+	d.groups = resized(d.groups, 1+2<<bits.Len(uint(entities)))
+	d.groups[0].Store(&j.r.background)
+	return len(d.chunks), nil
+}
+
+// fillList adds one chunk's entities, objects and spans.
+func (j *job) fillList(_ *worker, task int) {
+	d, c := &j.list, &j.list.chunks[task]
+	number := int32(c.firstEntity)
+	block := c.firstBlock
+	spans := d.spans[c.firstSpan:]
+	clusters := 0 // of the chunk's earlier entities
+
+	var previous entity
+	var group int32
+	items := d.itemsOf(task)
+	for i := range items {
+		items[i].eachEntity(func(e entity) {
+			if e.material != previous.material || e.geometry != previous.geometry {
+				group = d.numberOf(e.material.Group(e.geometry), c)
+				previous = e
+			}
+			d.entities[number] = e
+			object := &j.objects.List[number]
+			object.Arrays = &e.geometry.Arrays
+			object.Group = group
+			block = j.objects.Number(number, e.geometry.Arrays.Len(), block)
+
+			// A span starts at every multiple of spanClusters, counted through the chunk.
+			end := clusters + len(e.geometry.Mesh.Clusters)
+			for k := (clusters + spanClusters - 1) / spanClusters; k*spanClusters < end; k++ {
+				start := k * spanClusters
+				spans[k] = span{cursor{number, int32(start - clusters)}, int32(min(spanClusters, c.clusters-start))}
+			}
+			clusters = end
+			number++
+		})
+	}
+}
+
+// numberOf returns a group's slot in the table, filling one on behalf of c if it has none.
+func (d *drawList) numberOf(g *resource.Group, c *chunk) int32 {
+	mask := uint32(len(d.groups) - 2) // the slots after the background's are a power of 2
+	for probe := g.Hash; ; probe++ {
+		number := int32(1 + probe&mask)
+		slot := &d.groups[number]
+		if slot.Load() == nil && slot.CompareAndSwap(nil, g) {
+			c.groups = append(c.groups, number)
 		}
-		slices.SortStableFunc(d.order, func(a, b int32) int { return cmp.Compare(d.entities[a].Order, d.entities[b].Order) })
+		if slot.Load() == g {
+			return number
+		}
 	}
-	objects, list := d.scene.Objects, d.scene.Objects.List
-	if err := objects.Reset(n, d.elements); err != nil {
-		return err
-	}
-	block := shade.FirstBlock
-	for _, i := range d.order {
-		block = objects.Number(i, list[i].Arrays.Len(), block)
-	}
-	return nil
 }
 
-// orderByCounting fills order if the items' Orders run from 0 with no gaps, as
-// a display list's do, and reports whether they did.
-func (d *drawList) orderByCounting() bool {
-	clear(d.order)
-	for i := 1; i < len(d.entities); i++ {
-		at := d.entities[i].Order
-		if int(at) >= len(d.order) || d.order[at] != 0 {
-			return false
-		}
-		d.order[at] = int32(i)
+func (d *drawList) stats() (s pr.DrawStats) {
+	for i := range d.chunks {
+		c := &d.chunks[i]
+		s.Items += c.entities
+		s.Triangles += c.triangles
+		s.StateChanges += c.stateChanges
 	}
-	return true
+	return s
+}
+
+// chunksPerRelease is how many chunks one task releases, since that is so quick.
+const chunksPerRelease = 16
+
+func (j *job) planRelease() (int, error) {
+	return (len(j.list.chunks) + chunksPerRelease - 1) / chunksPerRelease, nil
+}
+
+// release drops the pointers to some chunks' items and resources.
+func (j *job) release(_ *worker, task int) {
+	d := &j.list
+	for i := task * chunksPerRelease; i < min((task+1)*chunksPerRelease, len(d.chunks)); i++ {
+		c := &d.chunks[i]
+		for _, number := range c.groups {
+			d.groups[number].Store(nil)
+		}
+		first, end := c.firstEntity, c.firstEntity+c.entities
+		clear(d.itemsOf(i))
+		clear(d.entities[first:end])
+		clear(j.objects.List[first:end])
+		clear(j.pass.draws[first:end])
+		for _, m := range j.shadows.maps {
+			clear(m.pass.draws[first:end])
+		}
+	}
 }

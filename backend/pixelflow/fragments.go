@@ -2,6 +2,7 @@ package pixelflow
 
 import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -15,7 +16,7 @@ func (m *masker) Fragments(f *raster.Fragments) {
 	batches := w.shader.Split(f)
 	for i, b := range batches {
 		alphas := w.shader.Alphas[b.Start:][:len(b.Entries)]
-		if w.r.list.groups[b.Group].look.route != solid {
+		if w.job.list.groups[b.Group].Load().Material.Route != resource.Solid {
 			w.shade(batches[i:i+1], shade.ToAlphas)
 			continue
 		}
@@ -50,7 +51,7 @@ func (b *blender) Fragments(f *raster.Fragments) {
 
 // fade takes away the samples that their items' fades hide.
 func (w *worker) fade(f *raster.Fragments) {
-	if !w.r.list.fades {
+	if !w.job.list.fades {
 		return
 	}
 	samples := len(w.buffer)
@@ -69,6 +70,8 @@ func (w *worker) fade(f *raster.Fragments) {
 // matrix, and a pixel's samples are spread evenly from there.
 func rank(pixel, s, samples int) uint8 {
 	x, y := pixel%raster.Size, pixel/raster.Size
-	spread := func(v int) int { return v&1<<6 | v&2<<3 | v&4 | v&8>>3 }
-	return uint8((spread(x^y)<<1|spread(y))/samples + s*256/samples)
+	// A Bayer matrix interleaves the bits of x^y with those of y, in reverse order.
+	reverseAndSpread := func(v int) int { return v&1<<6 | v&2<<3 | v&4 | v&8>>3 }
+	bayer := reverseAndSpread(x^y)<<1 | reverseAndSpread(y)
+	return uint8(bayer/samples + s*256/samples)
 }

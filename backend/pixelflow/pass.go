@@ -6,217 +6,194 @@ import (
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
-	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 )
 
-// A pass is a draw list as one projection sees it, with its clusters sorted into
-// bins. Each region has a bin for each renderer, and one for what is blended.
+// A pass is a draw list as one projection sees it, with its clusters sorted into bins.
+// Each region has a bin for each renderer, and one for what is blended.
 type pass struct {
+	scene     *shade.Scene
+	proj      *raster.Projection // the scene's
+	grid      image.Point        // of regions
 	renderers int
 	// casters makes it a pass for a shadow map, which draws both faces of whatever
 	// casts shadows and blends nothing.
 	casters bool
 
-	list  *drawList
-	scene *shade.Scene
-	proj  *raster.Projection // the scene's
-	eye   *mgl64.Vec3
-	grid  image.Point // of regions
-
 	draws []raster.Draw // for each entity
-	tasks []cursor      // where each task of binning starts, then the end
 	bins  []binSet      // for each worker
 }
 
-// A cursor is a place in the sequence of all entities' clusters.
-type cursor struct{ entity, cluster int32 }
-
-// A visit is a cluster's entry in a bin.
-type visit struct {
-	cursor
-	z     float32 // no part is nearer
-	rect  raster.Rect
-	clip  bool
-	route route
-}
-
-// A binSet is one worker's part of every bin, so that binning needs no locks. A bin is a
-// list of blocks, so that reading it seldom waits for memory.
-type binSet struct {
-	ends             []int32 // for each bin, as block.previous
-	blocks           []block
-	clusters, visits int
-	fetched          float64  // keeps the compiler from dropping fetch
-	_                [64]byte // keeps workers off each other's cache lines
-}
-
-type block struct {
-	visits [blockVisits]visit
-	// previous is where the bin's earlier visits end, counting blockVisits for each block, or 0.
-	previous int32
-}
-
-const blockVisits = 16
-
-func (b *binSet) add(bin int, v *visit) {
-	end := &b.ends[bin]
-	if *end%blockVisits == 0 {
-		n := len(b.blocks)
-		b.blocks = slices.Grow(b.blocks, 1)[:n+1]
-		b.blocks[n].previous, *end = *end, int32(n*blockVisits)
+// reset readies p to bin j's entities.
+func (p *pass) reset(j *job, scene *shade.Scene, renderers int) {
+	p.scene = scene
+	p.proj = &scene.Projection
+	p.grid = regionGrid(p.proj.Size)
+	p.renderers = renderers
+	p.draws = resized(p.draws, len(j.list.entities))
+	p.bins = resized(p.bins, j.r.config.Threads)
+	growBins(p.bins)
+	for i := range p.bins {
+		p.bins[i].reset(p.binOf(p.regions(), 0))
 	}
-	b.blocks[*end/blockVisits].visits[*end%blockVisits] = *v
-	*end++
-	b.visits++
 }
 
-const clustersPerTask = 256
+// regionGrid returns how many regions it takes to cover a picture, across and down.
+func regionGrid(size image.Point) image.Point {
+	return size.Add(image.Pt(raster.Size-1, raster.Size-1)).Div(raster.Size)
+}
+
+// regionOf returns the pixels of region i of a picture.
+func regionOf(size image.Point, i int) image.Rectangle {
+	across := regionGrid(size).X
+	corner := image.Pt(i%across, i/across).Mul(raster.Size)
+	whole := image.Rect(0, 0, raster.Size, raster.Size).Add(corner)
+	return whole.Intersect(image.Rectangle{Max: size})
+}
 
 func (p *pass) regions() int { return p.grid.X * p.grid.Y }
 
-// region returns the pixels of region i.
-func (p *pass) region(i int) image.Rectangle {
-	corner := image.Pt(i%p.grid.X, i/p.grid.X).Mul(raster.Size)
-	return image.Rectangle{corner, corner.Add(image.Pt(raster.Size, raster.Size))}.Intersect(image.Rectangle{Max: p.proj.Size})
-}
+func (p *pass) region(i int) image.Rectangle { return regionOf(p.proj.Size, i) }
 
-// binOf returns the number of a region's bin for a renderer. The renderer after
-// the last stands for blending.
+// binOf returns the number of a region's bin for a renderer.
 func (p *pass) binOf(region, renderer int) int { return region*(p.renderers+1) + renderer }
 
-func (p *pass) release() { clear(p.draws) }
+// blendedBin returns the number of a region's bin for what is blended.
+func (p *pass) blendedBin(region int) int { return p.binOf(region, p.renderers) }
 
-// bin places the list's entities relative to eye, and fills the bins.
-func (p *pass) bin(c *crew, list *drawList, scene *shade.Scene, eye *mgl64.Vec3) error {
-	p.list, p.scene, p.proj, p.eye = list, scene, &scene.Projection, eye
-	p.grid = p.proj.Size.Add(image.Pt(raster.Size-1, raster.Size-1)).Div(raster.Size)
-	p.draws = slices.Grow(p.draws[:0], len(list.entities))[:len(list.entities)]
-	if p.bins == nil {
-		p.bins = make([]binSet, len(c.workers))
-	}
-	for i := range p.bins {
-		b, n := &p.bins[i], p.binOf(p.regions(), 0)
-		b.ends, b.blocks, b.clusters, b.visits = slices.Grow(b.ends[:0], n)[:n], b.blocks[:0], 0, 0
-		clear(b.ends)
-	}
+// planBins readies the passes of the view and its shadow maps. Each bins every span.
+func (j *job) planBins() (int, error) {
+	j.pass.reset(j, &j.scene, j.r.config.Renderers)
+	j.shadows.resetPasses(j)
+	return len(j.list.spans), nil
+}
 
-	p.tasks = p.tasks[:0]
-	next := 0 // the cluster at which the next task starts, counted from this entity's first
-	for i := 1; i < len(list.entities); i++ {
-		n := len(list.entities[i].shape.mesh.Clusters)
-		for ; next < n; next += clustersPerTask {
-			p.tasks = append(p.tasks, cursor{int32(i), int32(next)})
+// bin places a span's entities relative to the eye, and bins its clusters in every pass.
+func (j *job) bin(w *worker, task int) {
+	s := j.list.spans[task]
+	entities := j.list.entities
+	j.pass.bins[w.number].fetched += fetch(entities[s.start.entity:], s.clusters)
+
+	at := s.start
+	for left := s.clusters; left > 0; {
+		e, object := &entities[at.entity], &j.objects.List[at.entity]
+		stop := min(at.cluster+left, int32(len(e.geometry.Mesh.Clusters)))
+		world := raster.Relative(e.Matrix, &j.view.Camera.Eye)
+		if at.cluster == 0 { // other tasks may have its other clusters
+			object.Matrix = world
 		}
-		next -= n
-	}
-	p.tasks = append(p.tasks, cursor{int32(len(list.entities)), 0})
-	err := c.run(p, len(p.tasks)-1)
-
-	// Next time, one worker may be dealt far more than its share.
-	total := 0
-	for i := range p.bins {
-		total += len(p.bins[i].blocks)
-	}
-	for i := range p.bins {
-		b := &p.bins[i]
-		b.blocks = slices.Grow(b.blocks, max(0, min(total, 4*total/len(p.bins))-len(b.blocks)))
-	}
-	return err
-}
-
-// counts returns the number of clusters that were binned, and of their visits.
-func (p *pass) counts() (clusters, visits int) {
-	for i := range p.bins {
-		clusters, visits = clusters+p.bins[i].clusters, visits+p.bins[i].visits
-	}
-	return clusters, visits
-}
-
-func (p *pass) do(w *worker, task int) {
-	end := p.tasks[task+1]
-	p.bins[w.number].fetched += fetch(p.list.entities[p.tasks[task].entity:end.entity])
-	for at := p.tasks[task]; at != end; {
-		next, stop := cursor{at.entity + 1, 0}, int32(len(p.list.entities[at.entity].shape.mesh.Clusters))
-		if at.entity == end.entity {
-			next, stop = end, end.cluster
+		placed := placedEntity{entity: e, world: &world, firstID: object.FirstID, from: at, stop: stop}
+		if !e.ShadowOnly {
+			j.pass.binEntity(w.number, &placed)
 		}
-		p.binEntity(&p.bins[w.number], at, stop)
-		at = next
+		if len(j.shadows.maps) > 0 && e.castsShadow() {
+			for _, m := range j.shadows.maps {
+				m.pass.binEntity(w.number, &placed)
+			}
+		}
+		left -= stop - at.cluster
+		at = cursor{entity: at.entity + 1}
 	}
 }
 
-// fetch reads a little of each cache line of the entities' matrices, which CULL has left in
-// another core's cache, so that the processor waits for them all at once. The result means
-// nothing.
-func fetch(entities []entity) (sum float64) {
-	for i := range entities {
+// fetch reads a little of each cache line of the matrices of the entities that hold some
+// clusters. CULL has left them in another core's cache, and this way the processor waits for
+// them all at once. The result means nothing.
+func fetch(entities []entity, clusters int32) (sum float64) {
+	for i := 0; i < len(entities) && clusters > 0; i++ {
 		if m := entities[i].Matrix; m != nil {
 			sum += m[0] + m[15]
 		}
+		clusters -= int32(len(entities[i].geometry.Mesh.Clusters))
 	}
 	return sum
 }
 
-// binEntity bins an entity's clusters, from the cursor up to stop.
-func (p *pass) binEntity(bins *binSet, at cursor, stop int32) {
-	e, object := &p.list.entities[at.entity], &p.list.scene.Objects.List[at.entity]
-	if p.casters && !e.castsShadow() || !p.casters && e.ShadowOnly {
-		return
-	}
-	world := raster.Relative(e.Matrix, p.eye)
-	d := raster.Draw{Mesh: e.shape.mesh, FirstID: object.FirstID, Faces: e.look.faces(world.Mirrors()), Layer: e.Layer}
-	v := visit{cursor: at, route: e.route()}
+// A placedEntity is some of an entity's clusters, with its place relative to the eye.
+type placedEntity struct {
+	*entity
+	world   *raster.Affine
+	firstID uint32
+	from    cursor
+	stop    int32 // the cluster after the last
+}
+
+// binEntity bins those of the clusters that may be seen, in one worker's set.
+func (p *pass) binEntity(worker int, e *placedEntity) {
+	bins := &p.bins[worker]
+	bins.open()
+
+	d := raster.Draw{Mesh: e.geometry.Mesh, FirstID: e.firstID, Faces: raster.BothFaces}
+	d.Matrix.Product(&p.proj.Matrix, e.world)
+	v := visit{cursor: e.from, route: e.route()}
 	if p.casters {
-		d.Faces, d.Layer, v.route = raster.BothFaces, 0, min(v.route, masked)
+		v.route = min(v.route, resource.Masked)
+	} else {
+		d.Faces = e.material.Faces(e.world.Mirrors())
+		d.Layer = e.Layer
 	}
-	d.Matrix.Product(&p.proj.Matrix, &world)
-	if at.cluster == 0 {
-		object.Matrix, p.draws[at.entity] = world, d
+	if e.from.cluster == 0 {
+		p.draws[e.from.entity] = d
 	}
 
+	// Normal cones reject clusters that face away. For a lone cluster that seldom pays.
 	var eye mgl32.Vec3
-	var eyeW, pad float32
-	cones := len(d.Mesh.Clusters) > 1 && !p.casters && e.look.faces(false) == raster.Anticlockwise
+	var eyeW float32
+	cones := len(d.Mesh.Clusters) > 1 && !p.casters && e.material.Faces(false) == raster.Anticlockwise
 	if cones {
-		eye, eyeW = p.proj.EyeFor(&world)
+		eye, eyeW = p.proj.EyeFor(e.world)
 	}
-	switch e.look.corners(e.shape) {
-	case 2:
-		pad = e.look.lineWidth() / 2
-	case 1:
-		pad = e.look.pointSize(math.MaxFloat32) / 2
-	}
+	pad := e.overhang()
 
-	for ; v.cluster < stop; v.cluster++ {
+	for ; v.cluster < e.stop; v.cluster++ {
 		c := &d.Mesh.Clusters[v.cluster]
-		var x raster.Extent
-		if cones && c.FacesAway(&eye, eyeW) || !p.proj.Locate(&x, &d.Matrix, &c.Center, &c.Extent, pad) {
+		if cones && c.FacesAway(&eye, eyeW) {
 			continue
 		}
-		if v.z, v.clip = x.Z, x.Clip; d.Layer > 0 {
-			v.z = math.MaxFloat32 // it is lifted by an amount that depends on its slope
+		var extent raster.Extent
+		if !p.proj.Locate(&extent, &d.Matrix, &c.Center, &c.Extent, pad) {
+			continue
+		}
+		v.z = extent.Z
+		v.clip = extent.Clip
+		if d.Layer > 0 {
+			v.z = math.MaxFloat32 // a decal is lifted by an amount that depends on its slope
 		}
 		renderer := 0
-		if v.route == blended {
+		if v.route == resource.Blended {
 			renderer = p.renderers
 		} else if p.renderers > 1 {
 			renderer = int((e.Order + uint32(v.cluster)) % uint32(p.renderers))
 		}
-		p.deal(bins, v, &x, renderer)
+		p.deal(bins, v, &extent, renderer)
 	}
 }
 
-// deal puts v in a renderer's bin of each region that x touches.
+// overhang returns how many pixels e's elements may reach beyond their vertices.
+func (e *entity) overhang() float32 {
+	switch e.corners() {
+	case 2:
+		return e.material.LineWidth() / 2
+	case 1:
+		return e.material.PointSize(math.MaxFloat32) / 2
+	}
+	return 0
+}
+
+// deal puts v in a renderer's bin of each region that an extent touches.
 func (p *pass) deal(bins *binSet, v visit, x *raster.Extent, renderer int) {
 	const last = raster.Size - 1
 	bins.clusters++
 	for top := x.Y0 &^ last; top <= x.Y1; top += raster.Size {
-		v.rect.Y0, v.rect.Y1 = uint8(max(x.Y0-top, 0)), uint8(min(x.Y1-top, last))
+		v.rect.Y0 = uint8(max(x.Y0-top, 0))
+		v.rect.Y1 = uint8(min(x.Y1-top, last))
 		for left := x.X0 &^ last; left <= x.X1; left += raster.Size {
-			v.rect.X0, v.rect.X1 = uint8(max(x.X0-left, 0)), uint8(min(x.X1-left, last))
-			bins.add(p.binOf(int(top>>raster.SizeBits)*p.grid.X+int(left>>raster.SizeBits), renderer), &v)
+			v.rect.X0 = uint8(max(x.X0-left, 0))
+			v.rect.X1 = uint8(min(x.X1-left, last))
+			region := int(top>>raster.SizeBits)*p.grid.X + int(left>>raster.SizeBits)
+			bins.add(p.binOf(region, renderer), &v)
 		}
 	}
 }
@@ -224,11 +201,7 @@ func (p *pass) deal(bins *binSet, v visit, x *raster.Extent, renderer int) {
 // collect appends the visits in a bin to list.
 func (p *pass) collect(list []visit, bin int) []visit {
 	for i := range p.bins {
-		b := &p.bins[i]
-		for end := b.ends[bin]; end != 0; {
-			k := &b.blocks[(end-1)/blockVisits]
-			list, end = append(list, k.visits[:(end-1)%blockVisits+1]...), k.previous
-		}
+		list = p.bins[i].appendTo(list, bin)
 	}
 	return list
 }
@@ -236,9 +209,19 @@ func (p *pass) collect(list []visit, bin int) []visit {
 // empty reports whether all of a region's bins are.
 func (p *pass) empty(region int) bool {
 	for i := range p.bins {
-		if slices.Max(p.bins[i].ends[p.binOf(region, 0):p.binOf(region+1, 0)]) != 0 {
+		b := &p.bins[i]
+		if b.used && slices.Max(b.ends[p.binOf(region, 0):p.binOf(region+1, 0)]) != 0 {
 			return false
 		}
 	}
 	return true
+}
+
+// counts returns the number of clusters that were binned, and of their visits.
+func (p *pass) counts() (clusters, visits int) {
+	for i := range p.bins {
+		clusters += p.bins[i].clusters
+		visits += p.bins[i].visits
+	}
+	return clusters, visits
 }

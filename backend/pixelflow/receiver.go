@@ -1,14 +1,13 @@
 package pixelflow
 
 import (
-	"image"
-	"math"
 	"math/bits"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/share"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A receiver is a worker as it composites regions that other processes drew. The
@@ -16,7 +15,7 @@ import (
 type receiver struct {
 	*worker
 	surfaces []received // the first stands for the background
-	blended  []share.Fragment
+	blended  []transport.Fragment
 	list     *raster.Fragments
 }
 
@@ -26,52 +25,67 @@ type received struct {
 	normal mgl32.Vec3
 }
 
-func (c *receiver) receive(region int) error {
-	r, rect := c.r, c.r.pass.region(region)
-	shares := r.chain.part.Receive(region)
-	if len(shares) == 0 && c.knowsBlank() {
-		c.deliverBlank(region)
-		return nil
-	}
-	c.rasterise(&r.pass, region, 0)
+// receive finishes a region from the senders' shares of it.
+func (w *worker) receive(region int) {
+	shares := w.job.receiver.Region(region)
 	if len(shares) == 0 {
-		c.finish(region)
-		return nil
+		w.drawShare(region, 0)
+		return
 	}
-	background := c.shader.Sort(len(r.list.groups))
-	c.shader.ChooseLights(rect, false)
-	c.shade(background, shade.ToColors)
+	if w.receiver == nil {
+		w.receiver = &receiver{worker: w}
+	}
+	w.fail(w.receiver.composite(region, shares))
+}
 
-	c.surfaces, c.blended = append(c.surfaces[:0], received{}), c.blended[:0]
+func (c *receiver) composite(region int, shares [][]byte) error {
+	j, rect := c.job, c.job.pass.region(region)
+	c.rasterise(&j.pass, region, 0) // which only clears it
+	background := c.shader.Sort(len(j.list.groups))
+	c.shader.ChooseLights(rect, false)
+
+	c.surfaces = append(c.surfaces[:0], received{})
+	c.blended = c.blended[:0]
 	for _, data := range shares {
-		if err := share.Decode(data, len(c.buffer), c.add); err != nil {
+		if err := transport.Decode(data, len(c.buffer), c.add); err != nil {
 			return err
 		}
 	}
+	if j.outputs&pr.OutputNormals != 0 {
+		for p, id := range &c.buffer[0].ID {
+			c.shader.Colors[0][p] = c.surfaces[id].normal.Vec4(0)
+		}
+	}
+	c.deliverOutputs(rect, afterVisibility)
+
+	c.shade(background, shade.ToColors)
 	c.paint()
-	c.sense(rect)
 	c.layer()
-	c.shader.Resolve(false)
-	c.deliver(rect, r.firstLUT())
+	c.shader.Resolve(j.outputs&pr.OutputRadiance != 0)
+	c.deliverOutputs(rect, afterResolve)
+	c.deliverPixels(rect, j.colorDestination())
 	return nil
 }
 
 // sees reports whether a fragment is in front of what sample s holds.
-func (c *receiver) sees(f *share.Fragment, s int) bool {
+func (c *receiver) sees(f *transport.Fragment, s int) bool {
 	plane := &c.buffer[s]
 	z := plane.Z[f.Pixel]
 	return f.Z[s] > z || f.Z[s] == z && f.Key > c.surfaces[plane.ID[f.Pixel]].key
 }
 
-func (c *receiver) add(f *share.Fragment) {
+func (c *receiver) add(f *transport.Fragment) {
 	if f.Blended {
 		c.blended = append(c.blended, *f)
 		return
 	}
 	id, seen := uint32(len(c.surfaces)), false
-	for m := f.Mask; m != 0; m &= m - 1 {
-		if s := bits.TrailingZeros8(m); c.sees(f, s) {
-			c.buffer[s].Z[f.Pixel], c.buffer[s].ID[f.Pixel], seen = f.Z[s], id, true
+	for mask := f.Mask; mask != 0; mask &= mask - 1 {
+		s := bits.TrailingZeros8(mask)
+		if c.sees(f, s) {
+			c.buffer[s].Z[f.Pixel] = f.Z[s]
+			c.buffer[s].ID[f.Pixel] = id
+			seen = true
 		}
 	}
 	if seen {
@@ -85,7 +99,7 @@ func (c *receiver) paint() {
 	colors := &c.shader.Colors
 	for s := len(c.buffer) - 1; s >= 0; s-- {
 		background := &colors[0]
-		if c.r.config.ShadeSamples {
+		if c.code.PerSample {
 			background = &colors[s]
 		}
 		for p, id := range &c.buffer[s].ID {
@@ -109,40 +123,15 @@ func (c *receiver) layer() {
 	c.clearLayers()
 	for i := range c.blended {
 		f := &c.blended[i]
-		c.list.Entries[0], c.list.IDs[0] = raster.Entry(f.Pixel), f.Key
+		c.list.Entries[0] = raster.Entry(f.Pixel)
+		c.list.IDs[0] = f.Key
 		for s := range c.buffer {
-			if c.list.Z[s][0] = 0; f.Mask>>s&1 != 0 && c.sees(f, s) {
+			c.list.Z[s][0] = 0
+			if f.Mask&(1<<s) != 0 && c.sees(f, s) {
 				c.list.Z[s][0] = f.Z[s]
 			}
 		}
 		c.layers.Add(c.list, []mgl32.Vec4{f.Color})
 	}
 	c.layers.Apply(c.buffer, &c.shader.Colors)
-}
-
-// sense writes the frame's sensor outputs, as deliverSensors does.
-func (c *receiver) sense(rect image.Rectangle) {
-	f, plane := c.r.frame, &c.buffer[0]
-	if len(f.Depth)+len(f.IDs)+len(f.Normals) == 0 {
-		return
-	}
-	corner := rect.Min.Add(c.r.viewport.Min).Sub(f.Rect.Min)
-	for y := range rect.Dy() {
-		for x := range rect.Dx() {
-			out, pixel := (corner.Y+y)*f.Rect.Dx()+corner.X+x, y*raster.Size+x
-			surface, depth, id := &c.surfaces[plane.ID[pixel]], float32(math.Inf(1)), uint32(0)
-			if plane.ID[pixel] != 0 {
-				depth, id = c.r.scene.Projection.Distance(plane.Z[pixel]), c.r.chain.part.ObjectID(surface.key)
-			}
-			if len(f.Depth) > 0 {
-				f.Depth[out] = depth
-			}
-			if len(f.IDs) > 0 {
-				f.IDs[out] = id
-			}
-			if len(f.Normals) > 0 {
-				f.Normals[out] = surface.normal
-			}
-		}
-	}
 }

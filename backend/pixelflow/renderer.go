@@ -1,46 +1,38 @@
 package pixelflow
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"image"
 	"sync"
 
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/pool"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// A Renderer draws views on the CPU. One goroutine at a time may use it. Its own
-// goroutines live only while it draws, so it needs no closing.
+// A Renderer draws views on the CPU. One goroutine at a time may begin and submit them.
+// Its own goroutines live only while it draws, so it needs no closing.
 type Renderer struct {
 	config   Config
-	compiler *shade.Compiler
-	// depthKernels draw shadow maps, which have one sample.
-	depthKernels func() *raster.Kernels
-	blendKernel  *blend.Kernel
-	programs     prim.Cache[shade.Key, *shade.Program]
-	crew         crew
-	store        store
+	settings resource.Settings
+	pool     *pool.Pool
+	parallel resource.Parallel // the pool's Each, bound once
+	// workers has the memory of each of the pool's workers, or nil while that one is idle.
+	workers []*worker
+	idle    *idleWorkers
+	// background is the group of the pixels that show no surface.
+	background resource.Group
 
-	// The view in hand.
-	view        *pr.View
-	frame       *pr.Frame
-	viewport    image.Rectangle
-	scene       shade.Scene
-	list        drawList
-	pass        pass
-	shadows     shadows
-	chain       chain
-	procedurals procedurals
-	image       imagePass
-	stats       pr.DrawStats
+	// begun is the view between Begin and End, or nil.
+	begun *job
+
+	mu           sync.Mutex
+	spareJobs    []*job
+	spareBuffers []*jobBuffers
+	lastStats    Stats
 }
 
-var _ pr.Renderer = (*Renderer)(nil)
+var _ pr.ConcurrentRenderer = (*Renderer)(nil)
 
 // New returns a renderer, or an error if c asks for what it cannot do.
 func New(c Config) (*Renderer, error) {
@@ -48,17 +40,12 @@ func New(c Config) (*Renderer, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Renderer{config: c, compiler: shade.NewCompiler(tier, c.Samples, c.ShadeSamples)}
-	kernels := raster.NewKernels(tier, c.Samples)
-	r.depthKernels = sync.OnceValue(func() *raster.Kernels { return raster.NewKernels(tier, 1) })
-	r.blendKernel = blend.NewKernel(tier, c.Samples, c.ShadeSamples)
-	r.pass.renderers, r.scene.Objects = c.Renderers, new(shade.Objects)
-	for i := range c.Threads {
-		r.crew.add(newWorker(r, i, kernels))
-	}
-	r.store.init(r)
-	r.procedurals.r, r.procedurals.kernels.Tier = r, tier
-	r.chain.init(c)
+	code := resource.CodeFor(resource.Machine{Tier: tier, Samples: c.Samples, PerSample: c.ShadeSamples})
+	r := &Renderer{config: c, workers: make([]*worker, c.Threads), idle: idleWorkersFor(code)}
+	r.settings = resource.Settings{Code: code, Anisotropy: c.Anisotropy, Targets: resource.NewTargets(r)}
+	r.pool = pool.New(c.Threads, r.retire)
+	r.parallel = r.pool.Each
+	r.lastStats = Stats{Renderers: make([]Load, c.Renderers), Shaders: make([]Load, c.shaderUnits())}
 	return r, nil
 }
 
@@ -67,12 +54,14 @@ func (r *Renderer) SIMD() string { return r.config.SIMD }
 
 // Begin starts to draw v into f, which may be nil if v has a target.
 func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
-	r.view = nil
+	r.begun = nil
+	var target *resource.Target
 	if v.Target != nil {
-		if v.Target.Pix(v.Stamp) != nil {
+		if !v.Target.IsTarget() {
 			return errors.New("the view's target is not a target texture")
 		}
-		f = r.store.target(v.Target).frame
+		target = r.settings.Targets.Of(v.Target)
+		f = target.Frame
 	}
 	if err := errors.Join(f.Validate(), v.Camera.Validate()); err != nil {
 		return err
@@ -81,89 +70,82 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 	if viewport.Empty() {
 		viewport = f.Rect
 	}
-	if !viewport.In(f.Rect) {
+	switch {
+	case !viewport.In(f.Rect):
 		return fmt.Errorf("viewport %v is not inside the frame, %v", viewport, f.Rect)
-	}
-	if len(v.ClipPlanes) > pr.MaxClipPlanes {
+	case len(v.ClipPlanes) > pr.MaxClipPlanes:
 		return fmt.Errorf("the view has %d clip planes; the limit is %d", len(v.ClipPlanes), pr.MaxClipPlanes)
+	case v.Margin < 0 || v.Margin > pr.MaxMargin:
+		return fmt.Errorf("the view's margin is %d pixels; it must be from 0 to %d", v.Margin, pr.MaxMargin)
+	case shadowLights(v) > maxShadowLights:
+		return fmt.Errorf("more than %d lights cast shadows", maxShadowLights)
 	}
 
-	r.view, r.frame, r.viewport, r.stats = v, f, viewport, pr.DrawStats{}
-	r.scene.Projection.Set(v.Camera, v.Camera.Eye, viewport.Size(), v.ClipPlanes)
-	perSample := 0
-	if r.config.ShadeSamples {
-		perSample = r.config.Samples
-	}
-	if err := r.shadows.plan(r); err != nil {
-		r.view = nil
-		return err
-	}
-	r.scene.Set(v, perSample, r.shadows.sets)
-	r.store.begin(v.Stamp)
-	r.store.panorama(v.Environment.Panorama)
-	r.store.err = r.scene.BindShaders(v, &r.store)
-	r.list.reset(&r.scene)
+	r.begun = r.newJob()
+	r.begun.request = request{view: v, frame: f, viewport: viewport, target: target}
 	return nil
 }
 
-// Submit adds items to the view that was begun.
+// Submit adds items to the view that was begun. It is quickest if their Orders rise.
 func (r *Renderer) Submit(items []pr.Item) {
-	if r.view == nil {
-		return
-	}
-	for i := range items {
-		it := &items[i]
-		if it.GeoSet == nil {
-			continue
-		}
-		if sh, fresh := r.store.shape(it.GeoSet); sh.procedural != nil {
-			r.procedurals.add(it, sh.procedural, fresh)
-		} else {
-			r.list.add(it, sh, &r.store, &r.stats)
-		}
+	if r.begun != nil {
+		r.begun.batches.add(items)
 	}
 }
 
 // End draws the view, and returns when it is complete.
 func (r *Renderer) End() (pr.DrawStats, error) {
-	if r.view == nil {
-		return pr.DrawStats{}, errors.New("no view was begun")
+	j := r.begun
+	if j == nil {
+		return notBegun{}.Wait()
 	}
-	err := r.draw()
-	if r.view.Target != nil {
-		r.store.target(r.view.Target).pictures++
-	}
-	// Keep nothing of the scene alive.
-	r.list.release()
-	r.pass.release()
-	r.view, r.frame = nil, nil
-	return r.stats, err
+	r.begun = nil
+	r.pool.Run(&j.ticket, (*stages)(j))
+	return j.collect()
 }
 
-func (r *Renderer) draw() error {
-	if err := cmp.Or(r.procedurals.finish(), r.store.prepare(&r.crew)); err != nil {
-		return err
+// Start takes the place of End, and returns at once. See [pr.ConcurrentRenderer].
+func (r *Renderer) Start() pr.Job {
+	j := r.begun
+	if j == nil {
+		return notBegun{}
 	}
-	if err := r.list.number(); err != nil {
-		return err
-	}
-	if err := r.shadows.draw(r); err != nil {
-		return err
-	}
-	if err := r.pass.bin(&r.crew, &r.list, &r.scene, &r.view.Camera.Eye); err != nil {
-		return err
-	}
-	err := r.chain.run(&r.crew, r.pass.regions())
-	if err == nil && r.view.Image.Shader != nil {
-		err = r.image.run(r)
-	}
-	for _, w := range r.crew.workers {
-		r.stats.Shaded += w.shader.Count
-		w.shader.Count = 0
-	}
-	return err
+	r.begun = nil
+	j.awaited.Store(false)
+	r.pool.Start(&j.ticket, (*stages)(j))
+	return j
 }
 
-func (r *Renderer) program(key shade.Key) (*shade.Program, error) {
-	return r.programs.Get(key, func() (*shade.Program, error) { return r.compiler.Program(key) })
+// notBegun is the job of a view that was never begun.
+type notBegun struct{}
+
+func (notBegun) Wait() (pr.DrawStats, error) { return pr.DrawStats{}, errors.New("no view was begun") }
+
+func (r *Renderer) newJob() *job {
+	j := takeSpare(&r.mu, &r.spareJobs)
+	if j == nil {
+		j = &job{r: r}
+	}
+	return j
+}
+
+// takeSpare removes and returns the last of a list that mu guards, or nil if it is empty.
+func takeSpare[T any](mu *sync.Mutex, spares *[]*T) *T {
+	mu.Lock()
+	defer mu.Unlock()
+	last := len(*spares) - 1
+	if last < 0 {
+		return nil
+	}
+	spare := (*spares)[last]
+	(*spares)[last] = nil
+	*spares = (*spares)[:last]
+	return spare
+}
+
+// putSpare undoes takeSpare.
+func putSpare[T any](mu *sync.Mutex, spares *[]*T, spare *T) {
+	mu.Lock()
+	defer mu.Unlock()
+	*spares = append(*spares, spare)
 }

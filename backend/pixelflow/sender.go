@@ -2,133 +2,93 @@ package pixelflow
 
 import (
 	"image"
+	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/share"
-	"github.com/reprise3d/reprise/pr"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 )
-
-func init() {
-	share.Assign = func(renderer pr.Renderer, role *share.Role) {
-		r := renderer.(*Renderer)
-		if r.chain.part = nil; role == nil {
-			return
-		}
-		r.chain.part = &part{Role: role}
-		for _, w := range r.crew.workers {
-			r.chain.part.senders, r.chain.part.receivers = append(r.chain.part.senders, &sender{worker: w}), append(r.chain.part.receivers, &receiver{worker: w})
-		}
-	}
-}
-
-// A part is a renderer's role in a picture that several processes draw. Its tasks
-// are the regions.
-type part struct {
-	*share.Role
-	senders   []*sender // for each worker
-	receivers []*receiver
-	maps      [][]float32
-}
-
-// run takes the place of the chain's.
-func (p *part) run(r *Renderer) error {
-	p.maps = p.maps[:0]
-	for _, set := range r.shadows.sets {
-		for i := 0; set != nil && i < len(set.Maps); i++ {
-			m := &set.Maps[i]
-			clearOutside(m.Depths, m.Projection.Size, m.Needed)
-			p.maps = append(p.maps, m.Depths)
-		}
-	}
-	if err := p.Shadows(p.maps); err != nil {
-		return err
-	}
-	return r.crew.run(p, r.pass.regions())
-}
-
-func clearOutside(depths []float32, size image.Point, keep image.Rectangle) {
-	keep = keep.Intersect(image.Rectangle{Max: size})
-	from := 0
-	for y := keep.Min.Y; y < keep.Max.Y; y++ {
-		clear(depths[from : y*size.X+keep.Min.X])
-		from = y*size.X + keep.Max.X
-	}
-	clear(depths[from:])
-}
-
-func (p *part) do(w *worker, region int) {
-	var err error
-	if p.Send == nil {
-		err = p.receivers[w.number].receive(region)
-	} else if !w.r.pass.empty(region) {
-		err = p.senders[w.number].send(region)
-	}
-	if err != nil {
-		w.r.crew.fail(err)
-	}
-}
 
 // A sender is a worker as it draws regions for another process to finish.
 type sender struct {
 	*worker
-	out     share.Encoder
+	out     transport.Encoder
 	normals []mgl32.Vec4
 }
 
-func (s *sender) send(region int) error {
-	r, rect := s.r, s.r.pass.region(region)
-	s.rasterise(&r.pass, region, 0)
-	batches := s.shader.Sort(len(r.list.groups))
-	surfaces := batches[:0]
-	for _, b := range batches {
-		if b.Group != 0 { // the background is the receiver's
-			surfaces = append(surfaces, b)
-		}
+// send draws a region and passes on its fragments, if it has any.
+func (w *worker) send(region int) {
+	if w.job.pass.empty(region) {
+		return
 	}
-	if r.chain.part.Normals {
+	if w.sender == nil {
+		w.sender = &sender{worker: w}
+	}
+	if fragments := w.sender.encode(region); len(fragments) > 0 {
+		w.fail(w.job.sender.Region(region, fragments))
+	}
+}
+
+func (s *sender) encode(region int) []byte {
+	j, rect := s.job, s.job.pass.region(region)
+	s.rasterise(&j.pass, region, 0)
+	surfaces := slices.DeleteFunc(s.shader.Sort(len(j.list.groups)), func(b shade.Batch) bool {
+		return b.Group == 0 // the background is the receiver's
+	})
+	if j.sender.Normals {
 		s.shade(surfaces, shade.ToNormals)
 		s.normals = append(s.normals[:0], s.shader.Colors[0][:]...)
 	}
-	s.visits = r.pass.collect(s.visits[:0], r.pass.binOf(region, r.pass.renderers))
-	s.shader.ChooseLights(rect, len(s.visits) > 0)
+	blended := j.pass.collect(s.visits[:0], j.pass.blendedBin(region))
+	s.visits = blended
+	s.shader.ChooseLights(rect, len(blended) > 0)
 	s.shade(surfaces, shade.ToColors)
 
 	s.out.Reset()
-	for y := 0; y < rect.Dy() && len(surfaces) > 0; y++ {
-		for x := range rect.Dx() {
-			s.addOpaque(y*raster.Size + x)
-		}
+	if len(surfaces) > 0 {
+		s.addOpaque(rect.Size())
 	}
-	if len(s.visits) > 0 {
+	if len(blended) > 0 {
 		s.raster.Divert(s)
-		s.draw(&r.pass, s.visits)
+		s.draw(&j.pass, blended)
 	}
-	if len(s.out.Bytes) == 0 {
-		return nil
-	}
-	return r.chain.part.Send(region, s.out.Bytes)
+	return s.out.Bytes
 }
 
-// addOpaque adds a fragment for each surface that a pixel shows.
-func (s *sender) addOpaque(pixel int) {
-	buf, done := s.buffer, uint8(0)
-	for first := range buf {
-		id := buf[first].ID[pixel]
-		if id == 0 || done>>first&1 != 0 {
+func (s *sender) addOpaque(size image.Point) {
+	for y := range size.Y {
+		for x := range size.X {
+			s.addPixel(y*raster.Size + x)
+		}
+	}
+}
+
+// addPixel adds a fragment for each surface that a pixel shows.
+func (s *sender) addPixel(pixel int) {
+	samples := s.buffer
+	added := uint8(0) // a bit for each sample
+	for first := range samples {
+		id := samples[first].ID[pixel]
+		if id == 0 || added&(1<<first) != 0 {
 			continue
 		}
-		f := share.Fragment{Pixel: pixel, Key: s.key(id), Color: s.shader.Colors[first][pixel]}
-		for k := first; k < len(buf) && (k == first || !s.r.config.ShadeSamples); k++ {
-			if buf[k].ID[pixel] == id {
-				f.Mask, f.Z[k] = f.Mask|1<<k, buf[k].Z[pixel]
+		f := transport.Fragment{Pixel: pixel, Key: s.key(id), Color: s.shader.Colors[first][pixel]}
+		end := len(samples)
+		if s.code.PerSample { // each sample has a colour of its own
+			end = first + 1
+		}
+		for k := first; k < end; k++ {
+			if samples[k].ID[pixel] == id {
+				f.Mask |= 1 << k
+				f.Z[k] = samples[k].Z[pixel]
 			}
 		}
-		if f.HasNormal = first == 0 && s.r.chain.part.Normals; f.HasNormal {
+		if first == 0 && s.job.sender.Normals {
+			f.HasNormal = true
 			f.Normal = s.normals[pixel].Vec3()
 		}
-		done |= f.Mask
+		added |= f.Mask
 		s.out.Add(&f)
 	}
 }
@@ -139,9 +99,10 @@ func (s *sender) Fragments(list *raster.Fragments) {
 	s.shade(s.shader.Split(list), shade.ToFragments)
 	s.fade(list)
 	for i, e := range list.Entries[:list.N] {
-		f := share.Fragment{Pixel: e.Pixel(), Key: s.key(list.IDs[e.Slot()]), Color: s.shader.Fragments[i], Blended: true}
+		f := transport.Fragment{Pixel: e.Pixel(), Key: s.key(list.IDs[e.Slot()]), Color: s.shader.Fragments[i], Blended: true}
 		for k := range s.buffer {
-			if f.Z[k] = list.Z[k][i]; f.Z[k] > 0 {
+			f.Z[k] = list.Z[k][i]
+			if f.Z[k] > 0 {
 				f.Mask |= 1 << k
 			}
 		}
@@ -153,8 +114,9 @@ func (s *sender) Fragments(list *raster.Fragments) {
 
 // key turns a surface ID into one that holds for all senders.
 func (s *sender) key(id uint32) uint32 {
-	objects := s.r.scene.Objects
-	i := objects.Find(id)
-	e := &s.r.list.entities[i]
-	return e.Order + min(id-objects.List[i].FirstID, e.ID-1)
+	j := s.job
+	number := j.objects.Find(id)
+	e := &j.list.entities[number]
+	element := id - j.objects.List[number].FirstID
+	return e.Order + min(element, j.sender.Keys[e.place]-1)
 }

@@ -57,7 +57,7 @@ type node struct {
 	slots chan struct{}
 
 	mu       sync.Mutex
-	idle     []*easel
+	idle     []*canvas
 	sessions []session // the newest last
 }
 

@@ -12,7 +12,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
@@ -99,11 +98,9 @@ type result struct {
 	CPU, Draw time.Duration
 	Memory    int64
 
-	// A whole picture. IDs holds keys.
+	// A whole picture, with the words of each output that was asked for. Its IDs are keys.
 	Pix     []uint8
-	Depth   []float32
-	IDs     []uint32
-	Normals []mgl32.Vec3
+	Outputs [][]uint32
 }
 
 // expect receives a message of one kind.

@@ -120,40 +120,31 @@ func (c *Cluster) isQueued(call []byte, sequence uint64) bool {
 // deliver copies a whole picture into the viewport.
 func (r *Renderer) deliver(p *result) error {
 	f, size := r.frame, r.viewport.Size()
-	n := size.X * size.Y
-	fits := func(have, wanted int) bool { return wanted == 0 || have == n }
-	if len(p.Pix) != 4*n || !fits(len(p.Depth), len(f.Depth)) || !fits(len(p.IDs), len(f.IDs)) || !fits(len(p.Normals), len(f.Normals)) {
+	pixels := size.X * size.Y
+	outputs := slices.Collect(f.Outputs().All())
+	if len(p.Pix) != 4*pixels || len(p.Outputs) != len(outputs) {
 		return wire.ErrDamaged
 	}
-	for i, key := range p.IDs {
-		p.IDs[i] = r.packer.ObjectID(key)
-	}
-	corner := r.viewport.Min.Sub(f.Rect.Min)
 	for y := range size.Y {
-		from, to := y*size.X, (corner.Y+y)*f.Rect.Dx()+corner.X
-		copyRow(f.Pix, f.PixOffset(r.viewport.Min.X, r.viewport.Min.Y+y), p.Pix, 4*from, 4*size.X)
-		copyRow(f.Depth, to, p.Depth, from, size.X)
-		copyRow(f.IDs, to, p.IDs, from, size.X)
-		copyRow(f.Normals, to, p.Normals, from, size.X)
+		copy(f.Pix[f.PixOffset(r.viewport.Min.X, r.viewport.Min.Y+y):], p.Pix[4*y*size.X:][:4*size.X])
+	}
+
+	corner := r.viewport.Min.Sub(f.Rect.Min)
+	for i, output := range outputs {
+		from := p.Outputs[i]
+		to, perPixel := f.Words(output)
+		if len(from) != perPixel*pixels {
+			return wire.ErrDamaged
+		}
+		if output == pr.OutputIDs {
+			for k, key := range from {
+				from[k] = r.packer.Item(key).ID
+			}
+		}
+		for y := range size.Y {
+			start := (corner.Y+y)*f.Rect.Dx() + corner.X
+			copy(to[perPixel*start:], from[perPixel*y*size.X:][:perPixel*size.X])
+		}
 	}
 	return nil
-}
-
-func copyRow[T any](dst []T, to int, src []T, from, n int) {
-	if len(dst) > 0 {
-		copy(dst[to:], src[from:][:n])
-	}
-}
-
-func outputsOf(f *pr.Frame) (out pr.Outputs) {
-	if len(f.Depth) > 0 {
-		out |= pr.OutputDepth
-	}
-	if len(f.IDs) > 0 {
-		out |= pr.OutputIDs
-	}
-	if len(f.Normals) > 0 {
-		out |= pr.OutputNormals
-	}
-	return out
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/share"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -21,6 +21,7 @@ type Renderer struct {
 	session  string
 	settings settings
 	local    *pixelflow.Renderer // composites; nil if whole pictures are queued
+	receiver transport.Receiver
 	members  []string            // the nodes that shared the last picture
 	lists    map[string]sentList // the last that each node was sent
 	serial   uint64
@@ -57,7 +58,7 @@ func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 		cluster: c, session: rand.Text(), local: local, lists: map[string]sentList{},
 		settings: settings{config.Samples, config.Anisotropy, config.ShadowSize, config.ShadeSamples},
 	}
-	share.Assign(local, &share.Role{Shadows: r.gather, Receive: r.region, ObjectID: r.packer.ObjectID})
+	r.receiver = transport.Receiver{Shadows: r.gather, Region: r.region, Item: r.packer.Item}
 	return r, nil
 }
 
@@ -147,7 +148,7 @@ func (r *Renderer) composite(f *pr.Frame, v *pr.View) error {
 	if err := r.local.Begin(f, v); err != nil {
 		return err
 	}
-	_, err := r.local.End()
+	_, err := r.local.EndAsReceiver(&r.receiver)
 	return err
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/share"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 )
 
 // retry calls attempt until it ends otherwise than by losing touch.
@@ -114,9 +114,9 @@ type shadowMeeting struct {
 // join adds one node's maps, and returns the composite once every node has joined.
 func (s *shadowMeeting) join(ctx context.Context, own []byte) ([]byte, error) {
 	s.mu.Lock()
-	err := share.MergeDepths(s.maps, own)
+	err := transport.MergeDepths(s.maps, own)
 	if s.awaited--; s.awaited == 0 {
-		s.all = share.AppendDepths(nil, s.maps)
+		s.all = transport.AppendDepths(nil, s.maps)
 		close(s.complete)
 	}
 	s.mu.Unlock()

@@ -11,7 +11,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/packs"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/share"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -60,12 +60,15 @@ func (t *task) run() (err error) {
 
 // bufferBytes returns the most that the job's frame and shadow maps can take.
 func (t *task) bufferBytes() float64 {
-	const mapsPerLight, sensorBytes = 4, 20
-	j, perPixel := &t.job, 4.0
-	if j.Whole && j.Outputs != 0 {
-		perPixel += sensorBytes
+	const mapsPerLight = 4
+	j, words := &t.job, 1
+	for output := range j.Outputs.All() {
+		if _, perPixel := new(pr.Frame).Words(output); j.Whole {
+			words += perPixel
+		}
 	}
-	bytes, side := perPixel*float64(j.Size.X*j.Size.Y), float64(max(j.Settings.ShadowSize, 1024))
+	bytes := float64(4 * words * j.Size.X * j.Size.Y)
+	side := float64(max(j.Settings.ShadowSize, 1024))
 	for _, l := range t.view.Lights {
 		if l.Shadows {
 			bytes += mapsPerLight * 4 * side * side
@@ -135,95 +138,110 @@ func (t *task) fetch(message []byte) (blobs [][]byte, err error) {
 	return blobs, err
 }
 
-// An easel is a renderer with its memory, which one task at a time borrows.
-type easel struct {
+// A canvas is a renderer with its memory, which one task at a time borrows.
+type canvas struct {
 	*pixelflow.Renderer
 	settings settings
-	whole    bool
-	role     share.Role
-	frame    *pr.Frame
-	outputs  pr.Outputs
+	frame    pr.Frame
 	depths   []byte
 }
 
-func (n *node) borrowEasel(j *job) (*easel, error) {
+func (n *node) borrowCanvas(s settings) (*canvas, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for i, e := range slices.Backward(n.idle) {
-		if e.settings == j.Settings && e.whole == j.Whole {
+	for i, c := range slices.Backward(n.idle) {
+		if c.settings == s {
 			n.idle = slices.Delete(n.idle, i, i+1)
-			return e, nil
+			return c, nil
 		}
 	}
-	s := j.Settings
 	r, err := pixelflow.New(pixelflow.Config{
 		Samples: s.Samples, ShadeSamples: s.ShadeSamples, Anisotropy: s.Anisotropy, ShadowSize: s.ShadowSize, Threads: n.Threads, SIMD: n.SIMD,
 	})
 	if err != nil {
 		return nil, err
 	}
-	e := &easel{Renderer: r, settings: s, whole: j.Whole}
-	if !j.Whole {
-		share.Assign(r, &e.role)
-	}
-	return e, nil
+	return &canvas{Renderer: r, settings: s}, nil
 }
 
-func (n *node) returnEasel(e *easel) {
+func (n *node) returnCanvas(c *canvas) {
 	const maxIdle = 4
-	e.role = share.Role{}
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.idle = append(n.idle, e)
+	n.idle = append(n.idle, c)
 	n.idle = slices.Delete(n.idle, 0, max(len(n.idle)-maxIdle, 0))
 }
 
 func (t *task) draw() error {
-	j, outputs := &t.job, pr.Outputs(0)
-	e, err := t.node.borrowEasel(j)
+	c, err := t.node.borrowCanvas(t.job.Settings)
 	if err != nil {
 		return err
 	}
-	if j.Whole {
-		outputs = j.Outputs
-		for i := range t.items {
-			t.items[i].ID = t.items[i].Order
-		}
-	}
-	if e.frame == nil || e.frame.Rect.Size() != j.Size || e.outputs != outputs {
-		e.frame, e.outputs = pr.NewFrame(j.Size.X, j.Size.Y, outputs), outputs
-	}
-	e.role = share.Role{
-		Normals: j.Outputs&pr.OutputNormals != 0,
-		Shadows: func(maps [][]float32) error { return t.shareShadows(e, maps) },
-		Send: func(region int, fragments []byte) error {
-			return t.link.Send(regionMessage, binary.LittleEndian.AppendUint32(fragments, uint32(region)))
-		},
+	defer t.node.returnCanvas(c)
+	draw := t.drawShare
+	if t.job.Whole {
+		draw = t.drawWhole
 	}
 	start := processTime()
-	if err := e.Begin(e.frame, &t.view); err != nil {
+	stats, err := draw(c)
+	t.result.Shaded = stats.Shaded
+	t.result.Draw = processTime() - start
+	return err
+}
+
+// begin submits the task's items, to be drawn into a frame with the given outputs.
+func (t *task) begin(c *canvas, outputs pr.Outputs) error {
+	c.frame.Reshape(t.job.Size.X, t.job.Size.Y, outputs)
+	if err := c.Begin(&c.frame, &t.view); err != nil {
 		return err
 	}
-	e.Submit(t.items)
-	stats, err := e.End()
-	defer t.node.returnEasel(e) // not before: one that has panicked is thrown away
-	if err != nil {
-		return err
-	}
-	t.result.Shaded, t.result.Draw = stats.Shaded, processTime()-start
-	if f := e.frame; j.Whole {
-		t.result.Pix, t.result.Depth, t.result.IDs, t.result.Normals = slices.Clone(f.Pix), slices.Clone(f.Depth), slices.Clone(f.IDs), slices.Clone(f.Normals)
-	}
+	c.Submit(t.items)
 	return nil
 }
 
+// drawWhole draws a finished picture into the result.
+func (t *task) drawWhole(c *canvas) (pr.DrawStats, error) {
+	if err := t.begin(c, t.job.Outputs); err != nil {
+		return pr.DrawStats{}, err
+	}
+	stats, err := c.End()
+	if err != nil {
+		return stats, err
+	}
+	t.result.Pix = slices.Clone(c.frame.Pix)
+	for output := range t.job.Outputs.All() {
+		words, _ := c.frame.Words(output)
+		t.result.Outputs = append(t.result.Outputs, slices.Clone(words))
+	}
+	return stats, nil
+}
+
+// drawShare draws the node's share of the geometry, and sends each region as it is done.
+func (t *task) drawShare(c *canvas) (pr.DrawStats, error) {
+	if err := t.begin(c, 0); err != nil {
+		return pr.DrawStats{}, err
+	}
+	keys := make([]uint32, len(t.session.list)) // it has a line for each item
+	for i := range keys {
+		keys[i] = t.session.list[i].Keys
+	}
+	return c.EndAsSender(&transport.Sender{
+		Keys:    keys,
+		Normals: t.job.Outputs&pr.OutputNormals != 0,
+		Shadows: func(maps [][]float32) error { return t.shareShadows(c, maps) },
+		Region: func(region int, fragments []byte) error {
+			return t.link.Send(regionMessage, binary.LittleEndian.AppendUint32(fragments, uint32(region)))
+		},
+	})
+}
+
 // shareShadows sends the node's shadow maps, and takes in everyone's.
-func (t *task) shareShadows(e *easel, maps [][]float32) error {
+func (t *task) shareShadows(c *canvas, maps [][]float32) error {
 	if len(maps) == 0 || t.job.Alone {
 		return nil
 	}
-	e.depths = share.AppendDepths(e.depths[:0], maps)
-	if err := t.link.Send(shadowMessage, e.depths); err != nil {
+	c.depths = transport.AppendDepths(c.depths[:0], maps)
+	if err := t.link.Send(shadowMessage, c.depths); err != nil {
 		return err
 	}
 	m, err := t.link.Receive(t.link.Context())
@@ -233,5 +251,5 @@ func (t *task) shareShadows(e *easel, maps [][]float32) error {
 	if m.Kind != shadowMessage {
 		return wire.ErrDamaged
 	}
-	return share.MergeDepths(maps, m.Data)
+	return transport.MergeDepths(maps, m.Data)
 }

@@ -38,7 +38,7 @@ func (r *Renderer) newWorker(ctx context.Context, list parcel.List, alone bool) 
 	}
 	r.serial++
 	w := &worker{cluster: r.cluster, link: l, list: list, regions: map[uint32][]byte{}, job: job{
-		Settings: r.settings, Size: r.viewport.Size(), Outputs: outputsOf(r.frame),
+		Settings: r.settings, Size: r.viewport.Size(), Outputs: r.frame.Outputs(),
 		Whole: r.local == nil, Alone: alone, View: r.packer.View(), Serial: r.serial,
 	}}
 	data, err := json.Marshal(call{protocol, l.Inbox(), r.session})

@@ -21,7 +21,11 @@ type entry struct {
 	key, keys       uint32 // the first of its elements', and their number
 }
 
-type objectID struct{ key, id uint32 }
+// A keyedItem is an item with the key of its first element.
+type keyedItem struct {
+	key  uint32
+	item *pr.Item
+}
 
 // Pack takes in a view, and sorts its items. They must not change until Release.
 func (p *Packer) Pack(v *pr.View, items []*pr.Item) (err error) {
@@ -61,7 +65,7 @@ func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
 		return 0, err
 	}
 	elements := it.GeoSet.Elements()
-	p.ids = append(p.ids, objectID{uint32(key), it.ID})
+	p.items = append(p.items, keyedItem{uint32(key), it})
 	p.uses[it.GeoSet.Cache()]++
 	if p.stats.Items++; elements.Corners == 3 {
 		p.stats.Triangles += elements.Len()
@@ -83,7 +87,8 @@ func (p *Packer) Release() {
 	clear(p.programs)
 	clear(p.uses)
 	clear(p.entries)
-	p.view, p.entries, p.ids = nil, p.entries[:0], p.ids[:0]
+	clear(p.items)
+	p.view, p.entries, p.items = nil, p.entries[:0], p.items[:0]
 }
 
 // View returns the encoding of the view.
@@ -103,13 +108,13 @@ func (p *Packer) Blobs() map[wire.Hash]*Blob {
 	return all
 }
 
-// ObjectID returns the ID of the item that a key belongs to.
-func (p *Packer) ObjectID(key uint32) uint32 {
-	i := sort.Search(len(p.ids), func(i int) bool { return p.ids[i].key > key })
-	if i == 0 {
-		return 0
+// Item returns the item that a key belongs to. For key 0, the background's, it is a zero item.
+func (p *Packer) Item(key uint32) *pr.Item {
+	after := sort.Search(len(p.items), func(i int) bool { return p.items[i].key > key })
+	if after == 0 {
+		return &p.background
 	}
-	return p.ids[i-1].id
+	return p.items[after-1].item
 }
 
 // manyUses is the number of instances of a shape from which they are dealt one by

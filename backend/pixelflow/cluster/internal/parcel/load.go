@@ -46,8 +46,8 @@ func (l *Load) grow(bytes int64) error {
 	return nil
 }
 
-// Build makes the view and appends the items, as a sender takes them. If it returns
-// hashes, they are not complete: supply those blobs and build again.
+// Build makes the view and appends an item for each line, whose key is its Order and its ID.
+// If it returns hashes, they are not complete: supply those blobs and build again.
 func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (missing []wire.Hash, err error) {
 	clear(l.missing)
 	if err := wire.Unmarshal(view, v, l.resolver(new([]*object))); err != nil {
@@ -65,7 +65,7 @@ func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (miss
 		}
 		if geometry != nil && state != nil {
 			*items = append(*items, pr.Item{
-				GeoSet: geometry.value.(*pr.GeoSet), State: state.value.(*pr.GeoState), Matrix: &line.Matrix, Order: line.Key, ID: line.Keys,
+				GeoSet: geometry.value.(*pr.GeoSet), State: state.value.(*pr.GeoState), Matrix: &line.Matrix, Order: line.Key, ID: line.Key,
 				Morph: line.Morph, Fade: line.Fade, Layer: line.Layer, ShadowOnly: line.ShadowOnly,
 			})
 		}

@@ -14,14 +14,15 @@ import (
 // A Packer makes the blobs of one view at a time. Those of fixed objects stay in
 // the objects' caches, so each is hashed once.
 type Packer struct {
-	stamp    pr.Stamp
-	states   map[*pr.GeoState]*Blob
-	programs map[*pfman.Program]*Blob
-	view     *Blob
-	entries  []entry
-	ids      []objectID
-	uses     map[*pr.Cache]int // the items that show each shape
-	stats    pr.DrawStats
+	stamp      pr.Stamp
+	states     map[*pr.GeoState]*Blob
+	programs   map[*pfman.Program]*Blob
+	view       *Blob
+	entries    []entry
+	items      []keyedItem
+	background pr.Item
+	uses       map[*pr.Cache]int // the items that show each shape
+	stats      pr.DrawStats
 }
 
 // A memo holds an object's blobs, for one version of it.

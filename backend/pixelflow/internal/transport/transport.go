@@ -1,0 +1,38 @@
+// Package transport describes a renderer's part in a picture that several processes draw,
+// and the form in which their samples travel. It knows nothing of networks.
+//
+// A sender draws its share of the geometry, shades it, and encodes each region that is not
+// empty. The receiver draws only the background, and composites the senders' regions over it.
+//
+// Every element in the picture has a key. Keys are distinct across all senders, rise through
+// the scene, and settle ties in depth as surface IDs do within one process.
+package transport
+
+import "github.com/reprise3d/reprise/pr"
+
+// An Exchange is called with a view's shadow maps, which may be none, once a renderer has
+// drawn its own items into them. It leaves them complete.
+type Exchange func(maps [][]float32) error
+
+// A Sender says where a renderer's regions go. Each of its items has as its Order the key of
+// its first element.
+type Sender struct {
+	// Keys has the number of keys that each item may use, in the order of submission. Any
+	// further elements share the last.
+	Keys []uint32
+	// Normals makes the fragments carry their normals.
+	Normals bool
+
+	Shadows Exchange
+	// Region is given each region's fragments, on any goroutine. It must not keep them.
+	Region func(region int, fragments []byte) error
+}
+
+// A Receiver says where a renderer finds the senders' regions.
+type Receiver struct {
+	Shadows Exchange
+	// Region returns what the senders made of a region.
+	Region func(region int) [][]byte
+	// Item returns the item that a key belongs to. It is never nil.
+	Item func(key uint32) *pr.Item
+}

@@ -1,0 +1,88 @@
+package pixelflow
+
+import (
+	"image"
+	"math"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// An output is the way that one of a frame's outputs is filled.
+type output struct {
+	bit  pr.Outputs
+	when moment
+	// fill writes one row of the region in the worker's tile.
+	fill func(w *worker, f *pr.Frame, r row)
+}
+
+// A moment is a point in the finishing of a region.
+type moment uint8
+
+const (
+	// The tile has each sample's depth and surface ID, and Colors has any normals.
+	afterVisibility moment = iota
+	// The shader has the finished pixels.
+	afterResolve
+)
+
+// outputs has a row for each of [pr.Outputs] that the renderer fills. Sensor outputs come
+// from a pixel's first sample.
+var outputs = []output{
+	{pr.OutputDepth, afterVisibility, (*worker).fillDepth},
+	{pr.OutputIDs, afterVisibility, (*worker).fillIDs},
+	{pr.OutputNormals, afterVisibility, (*worker).fillNormals},
+	{pr.OutputRadiance, afterResolve, (*worker).fillRadiance},
+}
+
+// deliverOutputs writes those outputs of the region in hand that are known at this moment.
+func (w *worker) deliverOutputs(rect image.Rectangle, now moment) {
+	for i := range w.job.destinations {
+		d := &w.job.destinations[i]
+		for _, o := range outputs {
+			if d.outputs&o.bit != 0 && o.when == now {
+				d.eachRow(rect, func(r row) { o.fill(w, d.frame, r) })
+			}
+		}
+	}
+}
+
+func (w *worker) fillDepth(f *pr.Frame, r row) {
+	samples, projection := &w.buffer[0], &w.job.scene.Projection
+	out := f.Depth[r.index:][:r.length]
+	for i := range out {
+		if samples.ID[r.pixel+i] == 0 {
+			out[i] = float32(math.Inf(1))
+		} else {
+			out[i] = projection.Distance(samples.Z[r.pixel+i])
+		}
+	}
+}
+
+func (w *worker) fillIDs(f *pr.Frame, r row) {
+	out := f.IDs[r.index:][:r.length]
+	for i, surface := range w.buffer[0].ID[r.pixel:][:r.length] {
+		out[i] = w.objectID(surface)
+	}
+}
+
+// objectID returns the Item.ID of a surface in the worker's tile, or 0 for the background.
+func (w *worker) objectID(surface uint32) uint32 {
+	switch {
+	case surface == 0:
+		return 0
+	case w.job.receiver != nil:
+		return w.job.receiver.Item(w.receiver.surfaces[surface].key).ID
+	}
+	return w.entityOf(surface).ID
+}
+
+func (w *worker) fillNormals(f *pr.Frame, r row) {
+	out := f.Normals[r.index:][:r.length]
+	for i, normal := range w.shader.Colors[0][r.pixel:][:r.length] {
+		out[i] = normal.Vec3()
+	}
+}
+
+func (w *worker) fillRadiance(f *pr.Frame, r row) {
+	copy(f.Radiance[r.index:][:r.length], w.shader.Radiance[r.pixel:])
+}

@@ -1,0 +1,90 @@
+package pixelflow
+
+import "github.com/reprise3d/reprise/backend/pixelflow/internal/pool"
+
+// A pipelineStage is one step in drawing a view.
+type pipelineStage struct {
+	name string
+	// plan returns the stage's number of tasks, which may be 0. It runs on one goroutine,
+	// so it must not loop over the view's items or pixels.
+	plan func(j *job) (tasks int, err error)
+	// do runs one task. Tasks run in any order, and at the same time.
+	do func(j *job, w *worker, task int)
+
+	// repeats has the stage planned again and again, until it has no tasks.
+	repeats bool
+	// inTurn keeps a job out of the stage until earlier jobs have passed it.
+	inTurn bool
+}
+
+// pipeline is the stages of a job, in order.
+var pipeline = []pipelineStage{
+	// Find each item's geometry and material.
+	{name: "submit", plan: (*job).planSubmit, do: (*job).submit},
+	// Cut the meshes and build the mipmaps that are new or have changed. Jobs take turns,
+	// since a later one would mostly ask for the same ones, and block a worker on each.
+	{name: "prepare", plan: (*job).planPrepare, do: (*job).prepare, inTurn: true},
+	// Subdivide procedural primitives as finely as the view needs.
+	{name: "subdivide", plan: (*job).planSubdivide, do: (*job).subdivide},
+	// Count what each chunk of items holds, where submit could not yet tell.
+	{name: "count", plan: (*job).planCount, do: (*job).count},
+	// Fill the draw list, and give every element a surface ID.
+	{name: "list", plan: (*job).planList, do: (*job).fillList},
+	// Sort clusters into the regions that they touch, for the view and each shadow map.
+	{name: "bin", plan: (*job).planBins, do: (*job).bin},
+	// Draw the regions of all the shadow maps.
+	{name: "shadows", plan: (*job).planShadows, do: (*job).drawShadowRegion},
+	// Take each region from visibility to pixels: rasterise, composite, shade, blend, tone-map.
+	{name: "regions", plan: (*job).planRegions, do: (*job).drawRegions},
+	// Run the passes of effects that read neighbouring pixels.
+	{name: "effects", plan: (*job).planEffect, do: (*job).runEffect, repeats: true},
+	// Forget the items, so as to keep nothing of the scene alive.
+	{name: "release", plan: (*job).planRelease, do: (*job).release},
+}
+
+// stages is a job as the pool sees it.
+type stages job
+
+// Next plans stages until one has tasks.
+func (s *stages) Next() (int, error) {
+	j := (*job)(s)
+	at := int(j.stage.Load())
+	if j.jobBuffers == nil {
+		if err := j.setUp(); err != nil {
+			return 0, err
+		}
+	} else if !pipeline[at].repeats {
+		at++
+	}
+	for ; at < len(pipeline); at++ {
+		j.stage.Store(int32(at))
+		tasks, err := pipeline[at].plan(j)
+		if tasks > 0 || err != nil {
+			return tasks, err
+		}
+	}
+	j.stage.Store(int32(len(pipeline)))
+	return 0, nil
+}
+
+// Do runs a task of the stage in hand.
+func (s *stages) Do(number, task int) error {
+	j := (*job)(s)
+	w := j.r.worker(number)
+	w.beginTask(j, number)
+	pipeline[j.stage.Load()].do(j, w, task)
+	return w.endTask()
+}
+
+// WaitsFor reports whether the job must stand still for an earlier one.
+func (s *stages) WaitsFor(other pool.Job) bool {
+	earlier, isView := other.(*stages)
+	if !isView {
+		return false
+	}
+	at := s.stage.Load()
+	return s.dependsOn(&earlier.request) || pipeline[at].inTurn && earlier.stage.Load() <= at
+}
+
+// Finish gives back the job's memory.
+func (s *stages) Finish(err error) { (*job)(s).tearDown(err) }

@@ -1,0 +1,73 @@
+package pixelflow
+
+import (
+	"time"
+
+	"github.com/reprise3d/reprise/pr"
+)
+
+// blankRegionsPerTask is how many regions make a task in a view with nothing in it. Filling
+// fewer takes less time than waking another thread.
+const blankRegionsPerTask = 32
+
+// planRegions makes a task of each renderer's share of each region, region by region.
+func (j *job) planRegions() (int, error) {
+	if err := j.exchangeShadows(); err != nil {
+		return 0, err
+	}
+	if j.allBlank() {
+		return (j.pass.regions() + blankRegionsPerTask - 1) / blankRegionsPerTask, nil
+	}
+	j.composition.begin(j.pass.regions())
+	return j.pass.regions() * j.pass.renderers, nil
+}
+
+// mayBeBlank reports whether a region with nothing in it can simply be filled with one colour.
+func (j *job) mayBeBlank() bool {
+	return j.pass.renderers == 1 && j.scene.PlainBackground() && j.outputs&pr.OutputRadiance == 0
+}
+
+func (j *job) allBlank() bool {
+	return len(j.list.spans) == 0 && j.mayBeBlank() && j.sender == nil && j.receiver == nil
+}
+
+func (j *job) drawRegions(w *worker, task int) {
+	region, renderer := task/j.pass.renderers, task%j.pass.renderers
+	switch {
+	case j.sender != nil:
+		w.send(region)
+	case j.receiver != nil:
+		w.receive(region)
+	case j.allBlank():
+		w.deliverBlank(task*blankRegionsPerTask, min((task+1)*blankRegionsPerTask, j.pass.regions()))
+	default:
+		w.drawShare(region, renderer)
+	}
+}
+
+// drawShare rasterises one renderer's share of a region. If that is the last, it goes on to
+// finish the region.
+func (w *worker) drawShare(region, renderer int) {
+	j, c := w.job, &w.job.composition
+	if j.pass.empty(region) && j.mayBeBlank() {
+		w.deliverBlank(region, region+1)
+		return
+	}
+	start := time.Now()
+	w.rasterise(&j.pass, region, renderer)
+	whole := j.pass.renderers == 1 || c.composite(w, region, renderer)
+	start = c.renderers[renderer].account(start)
+	if !whole {
+		return
+	}
+
+	shader := &c.shaders[w.number%len(c.shaders)]
+	if j.r.config.Shaders > 0 { // regions are dealt to units that take one at a time
+		shader = &c.shaders[region%len(c.shaders)]
+		shader.mu.Lock()
+		defer shader.mu.Unlock()
+		start = time.Now()
+	}
+	w.finish(region)
+	shader.account(start)
+}

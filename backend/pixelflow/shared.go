@@ -1,0 +1,43 @@
+package pixelflow
+
+import (
+	"errors"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// EndAsSender takes the place of End for package cluster, on a node. The view's regions are
+// encoded for another process to finish, and its frame is left as it is.
+func (r *Renderer) EndAsSender(s *transport.Sender) (pr.DrawStats, error) {
+	return r.endShared(s, nil)
+}
+
+// EndAsReceiver takes the place of End for package cluster, on a client. The view has no items
+// of its own, and the regions that nodes have drawn are composited over its background.
+func (r *Renderer) EndAsReceiver(from *transport.Receiver) (pr.DrawStats, error) {
+	return r.endShared(nil, from)
+}
+
+func (r *Renderer) endShared(sender *transport.Sender, receiver *transport.Receiver) (pr.DrawStats, error) {
+	if r.config.Renderers > 1 {
+		r.begun = nil
+		return pr.DrawStats{}, errors.New("a process that shares a picture must have one renderer")
+	}
+	if j := r.begun; j != nil {
+		j.sender = sender
+		j.receiver = receiver
+	}
+	return r.End()
+}
+
+// exchangeShadows completes the shadow maps of a picture that other processes share.
+func (j *job) exchangeShadows() error {
+	switch {
+	case j.sender != nil:
+		return j.sender.Shadows(j.shadows.depths())
+	case j.receiver != nil:
+		return j.receiver.Shadows(j.shadows.depths())
+	}
+	return nil
+}

@@ -1,0 +1,52 @@
+package pixelflow
+
+import (
+	"slices"
+	"time"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+)
+
+// Stats describes how the work of one view was shared out.
+type Stats struct {
+	Renderers, Shaders []Load
+	// RegionsPerPrimitive is the mean number of regions that a primitive was sent
+	// to. Primitives travel in clusters of up to 128, and those are what is counted.
+	RegionsPerPrimitive float64
+	// BytesComposited counts the depths and IDs passed between renderers.
+	BytesComposited int64
+}
+
+// Load is the work of one renderer or shader.
+type Load struct {
+	Busy    time.Duration
+	Regions int
+}
+
+// Stats describes the view that r finished last. Any goroutine may call it.
+func (r *Renderer) Stats() Stats {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := r.lastStats
+	s.Renderers = slices.Clone(s.Renderers)
+	s.Shaders = slices.Clone(s.Shaders)
+	return s
+}
+
+func (r *Renderer) recordStats(j *job) {
+	const sampleBytes = 8 // a depth and an ID
+	record := func(loads []Load, units []unit) {
+		for i := range units {
+			loads[i] = Load{time.Duration(units[i].busy.Load()), int(units[i].regions.Load())}
+		}
+	}
+	clusters, visits := j.pass.counts()
+
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := &r.lastStats
+	record(s.Renderers, j.composition.renderers)
+	record(s.Shaders, j.composition.shaders)
+	s.RegionsPerPrimitive = float64(visits) / float64(max(clusters, 1))
+	s.BytesComposited = j.composition.merges.Load() * int64(r.config.Samples) * raster.Area * sampleBytes
+}

@@ -1,0 +1,135 @@
+package pixelflow
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
+)
+
+// beginRegion makes region i of a pass the one in hand, in the worker's tile.
+func (w *worker) beginRegion(p *pass, i int) {
+	w.raster = w.viewRaster
+	w.buffer = w.tile.Buffer
+	if p.casters && len(w.buffer) > 1 { // a shadow map has one sample
+		if w.shadowRaster == nil {
+			w.shadowRaster = raster.NewRasterizer(w.code.DepthKernels())
+		}
+		w.raster = w.shadowRaster
+		w.buffer = w.buffer[:1]
+	}
+	w.direct.object = nil
+	rect := p.region(i)
+	w.raster.Begin(w.buffer, p.proj, rect)
+	w.shader.Begin(p.scene, rect, w.buffer)
+}
+
+// rasterise draws a renderer's share of a region into the worker's tile.
+func (w *worker) rasterise(p *pass, region, renderer int) {
+	w.beginRegion(p, region)
+	w.raster.Clear()
+	solids, masked := w.nearestFirst(p, p.binOf(region, renderer))
+	w.draw(p, solids)
+	if len(masked) > 0 {
+		w.raster.Divert((*masker)(w))
+		w.draw(p, masked)
+	}
+}
+
+// draw rasterises the clusters that are not already hidden.
+func (w *worker) draw(p *pass, visits []visit) {
+	entities := w.job.list.entities
+	for i := range visits {
+		v := &visits[i]
+		if w.raster.Hidden(v.rect, v.z) {
+			continue
+		}
+		e, d := &entities[v.entity], &p.draws[v.entity]
+		c := &d.Mesh.Clusters[v.cluster]
+		switch e.corners() {
+		case 3:
+			w.raster.Triangles(d, c, v.rect, v.clip)
+		case 2:
+			w.raster.Lines(d, c, e.material.LineWidth())
+		case 1:
+			w.raster.Points(d, c, func(clipW float32) float32 { return e.material.PointSize(p.proj.PixelsPerUnit(clipW)) })
+		case 0:
+			w.drawDirect(p, v, e.geometry, int(c.FirstElement))
+		}
+	}
+	w.raster.Flush()
+}
+
+// drawDirect rasterises direct primitive i of a geometry.
+func (w *worker) drawDirect(p *pass, v *visit, g *resource.Geometry, i int) {
+	object, placed := &p.scene.Objects.List[v.entity], &w.direct
+	if placed.object != object {
+		kernels, err := w.code.DirectKernels(w.raster.Kernels(), g.Direct)
+		if err != nil {
+			w.fail(err)
+			return
+		}
+		placed.object = object
+		placed.kernels = kernels
+		placed.args.Set(&object.Matrix, float32(w.job.view.Time))
+	}
+	source := g.Arrays.Direct
+	if list := source.List; list != nil {
+		placed.args.Record = &list.Records[i*list.Stride]
+		placed.args.Textures = list.Textures
+	} else {
+		w.raster.Depths(v.rect, func(x, y float64) float32 {
+			z, _ := source.Depth(i, p.proj, &placed.args.Inverse, g.Arrays.Boxes[i], x, y)
+			return z
+		})
+	}
+	w.raster.Direct(placed.kernels, unsafe.Pointer(&placed.args), object.FirstID+uint32(i), v.rect)
+}
+
+// nearestFirst returns the solid visits in a bin and the others, each roughly from front to
+// back. The order decides only how much work is saved. It is a counting sort by depth.
+func (w *worker) nearestFirst(p *pass, bin int) (solids, others []visit) {
+	w.visits = p.collect(w.visits[:0], bin)
+	if len(w.visits) == 0 {
+		return nil, nil
+	}
+
+	// A float's bits are nearly its logarithm, which spreads depths well.
+	furthest, nearest := uint32(math.MaxUint32), uint32(0)
+	for i := range w.visits {
+		if z := w.visits[i].z; z < math.MaxFloat32 {
+			furthest = min(furthest, math.Float32bits(z))
+			nearest = max(nearest, math.Float32bits(z))
+		}
+	}
+	const steps = 64
+	scale := uint64(steps-1) << 32 / uint64(max(nearest-furthest, 1)) // with 32 bits of fraction
+	bucket := func(v *visit) uint64 {
+		behind := nearest - min(math.Float32bits(v.z), nearest)
+		step := uint64(behind) * scale >> 32
+		if v.route != resource.Solid {
+			step += steps
+		}
+		return step % (2 * steps) // which changes nothing, but spares a bounds check
+	}
+
+	// next first counts each bucket's visits, and then says where its next one goes.
+	var next [2 * steps]int32
+	for i := range w.visits {
+		next[bucket(&w.visits[i])]++
+	}
+	start := int32(0)
+	for b, count := range next {
+		next[b] = start
+		start += count
+	}
+	w.sorted = resized(w.sorted, len(w.visits))
+	solids, others = w.sorted[:next[steps]], w.sorted[next[steps]:]
+	for i := range w.visits {
+		b := bucket(&w.visits[i])
+		w.sorted[next[b]] = w.visits[i]
+		next[b]++
+	}
+	return solids, others
+}
