@@ -75,6 +75,12 @@ func gather[E any](values []E, from []uint32, size int) []E {
 		return nil
 	}
 	out := make([]E, 0, len(from)*size)
+	if size == 1 { // which is most arrays, and much faster without a call to copy each value
+		for _, i := range from {
+			out = append(out, values[i])
+		}
+		return out
+	}
 	for _, i := range from {
 		out = append(out, values[int(i)*size:][:size]...)
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/internal/simplify"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -61,51 +63,86 @@ const (
 	pixelsAtUnitRange = 1024 / (2 * (math.Sqrt2 - 1))
 )
 
+// chain returns an LOD whose first level is finest. With morph, that is given new GeoSets
+// that have morph positions.
 func chain(finest *pf.Geode, pixels float64, morph bool) *pf.LOD {
 	if !(pixels > 0) {
 		pixels = 1
 	}
-	sets, levels, ranges := finest.GeoSets(), []pf.Node{finest}, []float64{0}
-	simplifiers := make([]*simplifier, len(sets))
-	for i, set := range sets {
-		if g, err := editableTriangles(set); err == nil && len(g.Indices) >= 3*fewestTriangles {
-			g.MorphTo = nil
-			simplifiers[i] = newSimplifier(g, true)
-		}
+	var series []*levelSeries
+	for _, set := range finest.GeoSets() {
+		series = append(series, newLevelSeries(set))
 	}
-	for {
-		finer, deviation := slices.Clone(sets), 0.0
-		for i, s := range simplifiers {
-			if s != nil {
-				finer[i], sets[i] = s.nextLevel(sets[i], morph)
-				deviation = max(deviation, s.deviation)
-			}
+	levels := []pf.Node{finest}
+	ranges := []float64{0}
+	for last := finest; ; {
+		var finer, coarser []*pr.GeoSet
+		deviation := 0.0
+		for _, s := range series {
+			finer = append(finer, s.advance(morph))
+			coarser = append(coarser, s.set)
+			deviation = max(deviation, s.deviation)
 		}
-		if slices.Equal(sets, levels[len(levels)-1].(*pf.Geode).GeoSets()) {
+		if slices.Equal(coarser, last.GeoSets()) {
 			break
 		}
-		levels[len(levels)-1].(*pf.Geode).SetGeoSets(finer...)
-		levels, ranges = append(levels, pf.NewGeode(sets...)), append(ranges, finest.Bound().Radius+deviation*pixelsAtUnitRange/pixels)
+		last.SetGeoSets(finer...)
+		last = pf.NewGeode(coarser...)
+		levels = append(levels, last)
+		ranges = append(ranges, finest.Bound().Radius+deviation*pixelsAtUnitRange/pixels)
 	}
 	lod := pf.NewLOD(levels...)
 	_ = lod.SetRanges(append(ranges, math.Inf(1))...) // deviations never fall
 	return lod
 }
 
-// nextLevel simplifies further, from the level that set holds. It returns that level, with
-// its morph positions if they are wanted, and the next; or set twice, if too little can go.
-func (s *simplifier) nextLevel(set *pr.GeoSet, morph bool) (finer, coarser *pr.GeoSet) {
-	before, deviation := slices.Clone(s.indices), s.deviation
-	if len(before) >= 3*fewestTriangles {
-		s.reduce(len(before) / 9)
+// A levelSeries makes ever simpler levels of one GeoSet.
+type levelSeries struct {
+	set       *pr.GeoSet // the latest level
+	deviation float64    // of that
+
+	geometry   pr.Geometry          // the first level's vertices, with the latest's indices
+	simplifier *simplify.Simplifier // nil once no more can go
+}
+
+func newLevelSeries(set *pr.GeoSet) *levelSeries {
+	s := &levelSeries{set: set}
+	if set.Elements().Len() < fewestTriangles {
+		return s
 	}
-	if finer = set; len(s.indices) > len(before)*3/4 || len(before) < 3*fewestTriangles {
-		s.indices, s.deviation = nil, deviation
-		return set, set
+	if g, err := editableTriangles(set); err == nil {
+		g.MorphTo = nil
+		s.geometry = g
+		s.simplifier = newSimplifier(g, simplify.FixBorders)
 	}
-	if g := s.g; morph {
-		g.MorphTo = s.morphTargets()
-		finer = compacted(g, before, set.State())
+	return s
+}
+
+// advance moves on to the next level, unless too little can go. It returns the level that
+// it was at, with morph positions if they are wanted.
+func (s *levelSeries) advance(morph bool) (finer *pr.GeoSet) {
+	finer = s.set
+	before := len(s.geometry.Indices) / 3
+	if s.simplifier == nil || before < fewestTriangles {
+		return finer
 	}
-	return finer, compacted(s.g, slices.Clone(s.indices), set.State())
+	s.simplifier.Reduce(before / 3)
+	if s.simplifier.Triangles() > before*3/4 {
+		s.simplifier = nil
+		return finer
+	}
+	if morph {
+		g := s.geometry
+		from := new(renamer).compact(g.Indices, len(g.Coords))
+		g = withVertices(g, from)
+		g.MorphTo = make([]mgl32.Vec3, len(from))
+		for i, vertex := range from {
+			g.MorphTo[i] = s.simplifier.Destination(vertex)
+		}
+		finer = rebuilt(g, finer.State())
+	}
+	s.geometry.Indices = s.simplifier.AppendIndices(s.geometry.Indices[:0])
+	s.set = compacted(s.geometry, slices.Clone(s.geometry.Indices), finer.State())
+	s.deviation = s.simplifier.Deviation()
+	return finer
 }
