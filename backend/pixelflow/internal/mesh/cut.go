@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/internal/simplify"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -12,6 +13,9 @@ import (
 type Options struct {
 	// Movable lets [Mesh.Move] copy the mesh with other coordinates.
 	Movable bool
+	// Simplify, if it is set, asks for a [Hierarchy], and gives the arrays whose seams
+	// must stay. It is ignored for a mesh that is movable, small or not of triangles.
+	Simplify *simplify.Vertices
 	// Parallel calls task for each number below n, on any goroutines, and returns when
 	// all are done. If it is nil, the calling goroutine does them. The mesh is the same
 	// either way.
@@ -21,10 +25,16 @@ type Options struct {
 // Cut returns the mesh of the given elements.
 func Cut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Mesh {
 	c := cut{coords: coords, elements: e, Options: o}
+	var m *Mesh
 	if countPieces(e.Len()) == 1 {
-		return c.whole()
+		m = c.whole()
+	} else {
+		m = c.inPieces()
 	}
-	return c.inPieces()
+	if o.Simplify != nil && !o.Movable && e.Corners == 3 && e.Len() >= fewestToSimplify {
+		c.addHierarchy(m)
+	}
+	return m
 }
 
 // A cut is the making of one mesh.
@@ -49,10 +59,7 @@ func (o *Options) each(n int, task func(i int)) {
 func (c *cut) whole() *Mesh {
 	b := c.newBuilder()
 	defer idleBuilders.Put(b)
-	for element := range uint32(c.elements.Len()) {
-		b.keys = append(b.keys, makeKey(0, element))
-	}
-	b.draftKeys()
+	b.draftAll()
 	if len(b.drafts) > 1 {
 		return &Mesh{Corners: c.elements.Corners, Clusters: b.finishWithCones()}
 	}
@@ -66,6 +73,14 @@ func (c *cut) whole() *Mesh {
 	small.Corners = c.elements.Corners
 	small.Clusters = b.finish(small.only[:0], make([]uint32, b.size()))
 	return &small.Mesh
+}
+
+// allClusters cuts all the elements as one piece.
+func (c *cut) allClusters() []Cluster {
+	b := c.newBuilder()
+	defer idleBuilders.Put(b)
+	b.draftAll()
+	return b.finishWithCones()
 }
 
 // inPieces divides a large mesh into pieces of space, and cuts each by itself.
@@ -97,6 +112,14 @@ func (c *cut) newBuilder() *clusterBuilder {
 	b.reset(c.coords, c.elements, c.Movable)
 	b.keys = b.keys[:0]
 	return b
+}
+
+// draftAll drafts clusters of all the elements.
+func (b *clusterBuilder) draftAll() {
+	for element := range uint32(b.elements.Len()) {
+		b.keys = append(b.keys, makeKey(0, element))
+	}
+	b.draftKeys()
 }
 
 // draftKeys drafts clusters of the elements in b.keys.

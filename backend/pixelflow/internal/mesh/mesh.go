@@ -21,6 +21,9 @@ type Mesh struct {
 	// of direct primitives, which has only their boxes.
 	Corners  int
 	Clusters []Cluster
+	// Hierarchy, if it is not nil, says that the clusters are of many levels of detail,
+	// of which a [Selection] chooses some.
+	Hierarchy *Hierarchy
 
 	reused *reusedMemory // only for a mesh that is filled again and again
 }
