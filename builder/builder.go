@@ -49,6 +49,11 @@ type Builder struct {
 	// CreaseAngle is the sharpest bend that [ByAngle] smooths: 40 degrees. The
 	// last value set applies to everything.
 	CreaseAngle float64
+	// TwoSided is for polygons whose corners may run either way round, and that are
+	// drawn with [pr.CullNone]. So that both sides are lit correctly, a polygon that
+	// has normals is turned to face as they do, and a smoothing group does not join
+	// polygons that face opposite ways. The last value set applies to smoothing.
+	TwoSided bool
 
 	vertices pool
 	batches  []*batch
@@ -87,6 +92,29 @@ func (b *Builder) Polygon(corners ...Vertex) {
 		b.ring = append(b.ring, b.vertices.weld(&corners[i], smoothing))
 		to.normals = to.normals || smoothing != Flat || hasNormal(corners[i])
 	}
+	first := len(to.indices)
+	b.addTriangles(to, corners)
+	if b.TwoSided && hasNormal(corners[0]) && opposesNormals(corners) {
+		slices.Reverse(to.indices[first:])
+	}
+}
+
+// opposesNormals reports whether a polygon's front is the side that its normals point
+// away from.
+func opposesNormals(corners []Vertex) bool {
+	var area, normal mgl64.Vec3
+	origin := corners[0].Position
+	for i := range corners {
+		normal = normal.Add(widen(corners[i].Normal))
+		if i >= 2 {
+			area = area.Add(corners[i-1].Position.Sub(origin).Cross(corners[i].Position.Sub(origin)))
+		}
+	}
+	return area.Dot(normal) < 0
+}
+
+// addTriangles adds those of a polygon whose welded corners are in b.ring.
+func (b *Builder) addTriangles(to *batch, corners []Vertex) {
 	if len(corners) == 3 {
 		to.indices = append(reserve(to.indices, 3), b.ring...)
 		return
@@ -229,6 +257,7 @@ func (b *Builder) finish() (*pool, []*batch) {
 	} else {
 		all = slices.Concat(lists...)
 	}
+	vertices.twoSided = b.TwoSided
 	vertices.smooth(all, cmp.Or(b.CreaseAngle, 40))
 	for _, batch := range surfaces {
 		n := len(batch.indices)

@@ -49,6 +49,11 @@ func (p *pool) smooth(indices []uint32, creaseAngle float64) (copied []uint32) {
 		s.faces[i] = narrow(unit(u.Cross(v)))
 	}
 	crease := math.Cos(mgl64.DegToRad(min(max(creaseAngle, 0), 180)))
+	groupCrease := -1.0
+	if p.twoSided {
+		// A sharper bend is more likely a neighbour that is wound the other way.
+		groupCrease = math.Cos(mgl64.DegToRad(135))
+	}
 	corners, ends := p.cornersByPoint(indices)
 	p.normals = append(p.normals, make([]mgl32.Vec3, len(p.positions)-len(p.normals))...)
 	start := uint32(0)
@@ -63,7 +68,7 @@ func (p *pool) smooth(indices []uint32, creaseAngle float64) (copied []uint32) {
 		case Flat:
 			s.point(around, 1)
 		default:
-			s.point(around, -1)
+			s.point(around, groupCrease)
 		}
 	}
 	return s.copied

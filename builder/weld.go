@@ -17,6 +17,7 @@ type pool struct {
 	colors    column[mgl32.Vec4]
 	uv        [2]column[mgl32.Vec2]
 	smoothing column[Smoothing]
+	twoSided  bool // as in [Builder]
 
 	table   table
 	renamer renamer

@@ -160,7 +160,7 @@ func (c *converter) face(s *surfaces, b *bead, f face, level int) error {
 		return err
 	}
 	to := s.builder(f.turning(), level)
-	to.State = c.state(f.look())
+	to.State = c.state(c.lookOf(f, corners))
 	return draw(to, f, corners)
 }
 
@@ -232,7 +232,7 @@ func (c *converter) mesh(s *surfaces, b *bead, f face, level int) error {
 		return err
 	}
 	c.shade(pool, f)
-	l := f.look()
+	l := c.lookOf(f, pool)
 	l.blended = slices.ContainsFunc(pool, func(v builder.Vertex) bool { return v.Color[3] > 0 && v.Color[3] < 1 })
 	to := s.builder(f.turning(), level)
 	to.State = c.state(l)

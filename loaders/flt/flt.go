@@ -4,6 +4,7 @@
 package flt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -33,21 +34,19 @@ func Sniff(head []byte) bool {
 }
 
 // Decode reads an OpenFlight file, and those that it refers to, in its own units.
-func Decode(f *source.File) (*source.Model, error) { return soup.Model(decode(f)) }
-
-func decode(f *source.File) (pf.Node, error) {
+func Decode(f *source.File) (*source.Model, error) {
 	db, err := parse(f)
 	if err != nil {
 		return nil, err
 	}
-	l := &load{files: map[string]*database{}, converters: map[converterKey]*converter{}}
+	l := &load{files: map[string]*database{}, converters: map[converterKey]*converter{}, system: lightSystem{brightness: 1}}
 	l.files[f.Name] = db
 	root, err := l.converter(db, db.palettes).shared(db.root)
 	if err != nil {
 		return nil, err
 	}
 	soup.WarnDropped(f, l.dropped)
-	return root, nil
+	return &source.Model{Root: root, Unit: db.unit()}, nil
 }
 
 // A load is what the files of one model have in common.
@@ -56,6 +55,9 @@ type load struct {
 	converters map[converterKey]*converter
 
 	depth, paths, replicas, dropped int
+
+	system      lightSystem // that the bead in hand is in
+	bakedTexels int
 }
 
 // A converter makes nodes from one file with one set of palettes.
@@ -152,19 +154,17 @@ func (c *converter) external(b *bead) (pf.Node, error) {
 			return group, nil
 		}
 	}
-	flags := 208
-	if c.db.version < 1510 {
-		flags = 206
-	}
+	const flags, lightPoints = 208, 6
 	keeps := func(bit int) bool {
-		// Version 15.4.1 wrote no valid flags, and light points came with 15.8.
-		return b.flag(flags, bit) || len(b.record) < flags+4 || c.db.version == 1541 || bit == 6 && c.db.version < 1580
+		// Flags came with version 14.2, 15.4.1 wrote no valid ones, and light points came with 15.8.
+		noFlags := len(b.record) < flags+4 || c.db.version < 1420 || c.db.version == 1541
+		return noFlags || b.flag(flags, bit) || bit == lightPoints && c.db.version < 1580
 	}
 	node, err := c.converter(db, db.palettes.inherit(c.palettes, keeps)).shared(root)
 	if err != nil {
 		return nil, err
 	}
-	if s := db.metres() / c.db.metres(); s != 1 {
+	if s := db.unit().Meters / c.db.unit().Meters; s != 1 {
 		node = pf.NewSCS(mgl64.Scale3D(s, s, s), node)
 	}
 	return group, group.AddChild(node)
@@ -181,6 +181,10 @@ func (c *converter) open(name string) (*database, error) {
 		c.db.file.Warnf("%s: external reference: %v", c.db.file.Name, err)
 		return nil, nil
 	}
+	if len(f.Data) == 0 {
+		c.db.file.Warnf("%s: external reference: %s: the file is empty", c.db.file.Name, f.Name)
+		return nil, nil
+	}
 	if c.files[f.Name] == nil {
 		if c.files[f.Name], err = parse(f); err != nil {
 			return nil, err
@@ -190,13 +194,15 @@ func (c *converter) open(name string) (*database, error) {
 	return c.files[f.Name], nil
 }
 
-// metres returns the length of the file's unit.
-func (db *database) metres() float64 {
-	if m, ok := map[int]float64{1: 1000, 4: 0.3048, 5: 0.0254, 8: 1852}[db.root.u8(62)]; ok {
-		return m
-	}
-	return 1
+// units gives the units other than metres, by their codes in the header.
+var units = map[int]source.Unit{
+	1: {Name: "kilometres", Meters: 1000},
+	4: {Name: "feet", Meters: 0.3048},
+	5: {Name: "inches", Meters: 0.0254},
+	8: {Name: "nautical miles", Meters: 1852},
 }
+
+func (db *database) unit() source.Unit { return cmp.Or(units[db.root.u8(62)], source.Meters) }
 
 // find returns the first bead with that name, or nil.
 func (db *database) find(name string) *bead {

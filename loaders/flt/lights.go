@@ -13,6 +13,30 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
+// A lightSystem is what the light points below one record have in common.
+type lightSystem struct {
+	brightness float32
+	steady     bool // whether their animation is off
+}
+
+// lightSystem returns a Switch of b's light points, which is off unless b is enabled.
+func (c *converter) lightSystem(b *bead) (pf.Node, error) {
+	const intensityAt, animationAt, flagsAt = 12, 16, 20
+	const animationOff, enabled = 1, 0
+	outer, isWhole := c.system, len(b.record) >= flagsAt+4
+	if isWhole {
+		c.system = lightSystem{mgl32.Clamp(b.f32(intensityAt), 0, 1), b.i32(animationAt) == animationOff}
+	}
+	children, err := c.children(b)
+	c.system = outer
+
+	s := pf.NewSwitch(children...)
+	if isWhole && !b.flag(flagsAt, enabled) {
+		s.Select(pf.SwitchOff)
+	}
+	return named(s, b), err
+}
+
 // lightPoint converts a light point, whose appearance is its own or in a palette.
 func (c *converter) lightPoint(b *bead) (pf.Node, error) {
 	const flashing, rotating = 9, 10
@@ -33,7 +57,10 @@ func (c *converter) lightPoint(b *bead) (pf.Node, error) {
 	if look == nil {
 		brightness = 1
 	}
-	node, err := lamps(c.lightState(look, flags), vertices, brightness)
+	if c.system.steady {
+		rhythm = nil
+	}
+	node, err := lamps(c.lightState(look, flags), vertices, brightness*c.system.brightness)
 	if err != nil {
 		return nil, c.errorAt(b, err)
 	}

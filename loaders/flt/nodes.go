@@ -38,6 +38,8 @@ func (c *converter) unplaced(b *bead) (pf.Node, error) {
 		return c.lone(b)
 	case opLightPoint, opIndexedLightPoint:
 		return c.lightPoint(b)
+	case opLightSystem:
+		return c.lightSystem(b)
 	case opSwitch:
 		return c.switchNode(b)
 	case opLOD:

@@ -81,6 +81,8 @@ type texture struct {
 	name   string
 	tried  bool
 	loaded *pr.Texture
+	// environment is known once the texture has been tried.
+	environment environment
 }
 
 // get returns nil if t is nil or cannot be loaded.
@@ -93,6 +95,7 @@ func (t *texture) get() *pr.Texture {
 		var sampler pr.Sampler
 		if attr, err := t.file.Open(t.name + ".attr"); err == nil {
 			sampler = samplerOf(attr.Data)
+			t.environment = environmentOf(attr.Data)
 		}
 		var err error
 		if t.loaded, err = t.file.Texture(t.name, sampler); err != nil {
@@ -121,6 +124,8 @@ func samplerOf(attr record) pr.Sampler {
 type look struct {
 	texture, material, transparency int
 	lit, twoSided, blended          bool
+	// under is the face's colour, if its texture's environment does more than multiply it.
+	under mgl32.Vec3
 }
 
 func (c *converter) state(l look) *pr.GeoState {
@@ -141,6 +146,8 @@ func (c *converter) state(l look) *pr.GeoState {
 		m.Color[3] = mgl32.Clamp(r.f32(52), 0, 1)
 	}
 	m.Color[3] *= 1 - float32(l.transparency)/65535
+
+	c.applyEnvironment(&m, l)
 
 	a := pr.Appearance{Material: &m}
 	if t := m.ColorMap.Texture; t != nil && soup.AlphaOf(t, 3) != pr.AlphaOpaque {

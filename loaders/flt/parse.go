@@ -51,6 +51,7 @@ type parser struct {
 	levels  []level
 	last    *bead // what ancillary records belong to
 	skipped int   // the depth of extensions and attributes
+	pushed  bool  // whether the header has had a list of children, if only an empty one
 }
 
 func parse(f *source.File) (*database, error) {
@@ -73,8 +74,11 @@ func parse(f *source.File) (*database, error) {
 		}
 		at += size
 	}
-	if len(p.levels) > 0 || p.skipped > 0 || len(p.root.children) == 0 {
+	if len(p.levels) > 0 || p.skipped > 0 {
 		return nil, fmt.Errorf("%s: the file ends before its hierarchy does", f.Name)
+	}
+	if len(p.root.children) == 0 && !p.pushed {
+		f.Warnf("%s: the file has no nodes: it is empty, or was cut short", f.Name)
 	}
 	return p.database, nil
 }
@@ -124,6 +128,7 @@ func (p *parser) add(r record, offset int) error {
 		if len(p.levels) == maxDepth {
 			return errDepth
 		}
+		p.pushed = p.pushed || p.last == p.root
 		p.levels = append(p.levels, level{p.last, op == opPushSubface})
 	case op == opPop || op == opPopSubface:
 		if n := len(p.levels) - 1; n >= 0 {

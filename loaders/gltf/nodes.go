@@ -50,7 +50,7 @@ func (g *graph) build() (*source.Model, error) {
 		return nil, err
 	}
 
-	m := &source.Model{Root: pf.NewGroup(append(children, g.skinned...)...), Cameras: g.cameras, Variants: g.variants()}
+	m := &source.Model{Root: pf.NewGroup(append(children, g.skinned...)...), Cameras: g.cameras, Variants: g.variants(), Unit: source.Meters}
 	if len(clips)+len(g.skins) > 0 {
 		m.Rig = rig.New(g.joints, clips, g.skins)
 		err, m.Root = m.Rig.AddChild(m.Root), m.Rig

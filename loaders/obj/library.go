@@ -1,8 +1,10 @@
 package obj
 
 import (
+	"cmp"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/reprise3d/reprise/loaders/internal/soup"
@@ -18,6 +20,7 @@ type library struct {
 	tried      map[string]bool
 	exact      map[string]*material
 	loose      map[string]*material // by looseName
+	shortened  map[string]*material // by the looseName before a #; nil if several have it
 	used       bool                 // whether the model has any usemtl
 	incomplete bool                 // whether a file could not be read
 
@@ -26,7 +29,7 @@ type library struct {
 }
 
 func newLibrary(model *source.File) *library {
-	return &library{model: model, tried: map[string]bool{}, exact: map[string]*material{}, loose: map[string]*material{}}
+	return &library{model: model, tried: map[string]bool{}, exact: map[string]*material{}, loose: map[string]*material{}, shortened: map[string]*material{}}
 }
 
 // looseName ignores the ways in which an exporter's two spellings can differ.
@@ -62,14 +65,14 @@ func (l *library) read(names string) error {
 func (l *library) finish(vertexColors bool) *pr.GeoState {
 	// Renaming a model and its library leaves the old name inside.
 	if len(l.exact) == 0 && (l.used || l.incomplete) {
-		own := path.Base(strings.ReplaceAll(l.model.Name, `\`, "/"))
+		own := strings.TrimSuffix(path.Base(strings.ReplaceAll(l.model.Name, `\`, "/")), ".gz")
 		if f, err := l.model.Open(strings.TrimSuffix(own, path.Ext(own)) + ".mtl"); err == nil {
 			l.model.Warnf("%s: taking materials from %s", l.model.Name, f.Name)
 			l.parse(f)
 		}
 	}
 	l.vertexColors = vertexColors
-	l.plain = pr.NewGeoState(pr.Appearance{Material: new(soup.Plain(vertexColors))})
+	l.plain = soup.PlainState(l.model, vertexColors)
 	if !l.used && len(l.exact) == 1 {
 		for name := range l.exact {
 			return l.use(name, 0)
@@ -78,20 +81,51 @@ func (l *library) finish(vertexColors bool) *pr.GeoState {
 	return l.plain
 }
 
-// use returns the state for a usemtl statement.
-func (l *library) use(name string, line int) *pr.GeoState {
-	m := l.exact[name]
+// find returns the material for the rest of a usemtl statement, or nil. A # may be part of
+// a name or start a comment, here or after newmtl, so the longest match wins.
+func (l *library) find(written string) *material {
+	for _, end := range slices.Backward(append(commentStarts(written), len(written))) {
+		name := trimName(written[:end])
+		loose := looseName(name)
+		if m := cmp.Or(l.exact[name], l.loose[loose], l.shortened[loose]); m != nil {
+			return m
+		}
+	}
+	return nil
+}
+
+// define adds the material for the rest of a newmtl statement.
+func (l *library) define(written string, f *source.File) *material {
+	m := &material{name: name([]byte(written)), file: f}
+	whole := unquote(written)
+	l.exact[whole], l.loose[looseName(whole)] = m, m
+	for _, end := range commentStarts(written) {
+		short := looseName(trimName(written[:end]))
+		if _, taken := l.shortened[short]; taken {
+			l.shortened[short] = nil
+		} else {
+			l.shortened[short] = m
+		}
+	}
+	return m
+}
+
+// use returns the state for the rest of a usemtl statement.
+func (l *library) use(written string, line int) *pr.GeoState {
+	m := l.exact[written]
 	if m == nil {
-		m = l.loose[looseName(name)]
+		m = l.find(written)
 	}
 	if m == nil {
+		name := name([]byte(written))
 		if !l.incomplete && name != "" && name != "(null)" && name != "None" {
 			l.model.Warnf("%s:%d: no material library defines %q", l.model.Name, line, name)
 		}
 		m = &material{state: l.plain}
 	}
-	if l.exact[name] = m; m.state == nil {
-		m.state = pr.NewGeoState(m.appearance(l.vertexColors))
+	l.exact[written] = m
+	if m.state == nil {
+		m.state = soup.State(l.model, m.appearance(l.vertexColors))
 	}
 	return m.state
 }
@@ -102,8 +136,7 @@ func (l *library) parse(f *source.File) {
 	var m *material
 	for s := newStatements(text.Decode(f.Data)); s.next(); {
 		if string(s.keyword) == "newmtl" {
-			m = &material{name: name(s.rest), file: f}
-			l.exact[m.name], l.loose[looseName(m.name)] = m, m
+			m = l.define(string(text.Trim(s.rest)), f)
 		} else if m != nil {
 			if err := m.set(s); err != nil {
 				f.Warnf("%s:%d: %v", f.Name, s.line, err)

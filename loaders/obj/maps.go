@@ -23,11 +23,11 @@ type textureMap struct {
 func parseMap(b []byte, line int) textureMap {
 	t := textureMap{line: line, scale: [3]float64{1, 1, 1}, strength: [1]float64{1}}
 	b = t.options(b)
-	t.name = name(b)
+	t.name = fileName(b)
 	// Some exporters put the options last.
 	if i := strings.Index(t.name, " -"); i > 0 {
 		if with := t; ended(with.options([]byte(t.name[i:]))) {
-			with.name = unquote(strings.TrimSpace(t.name[:i]))
+			with.name = trimName(t.name[:i])
 			return with
 		}
 	}

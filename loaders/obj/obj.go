@@ -48,6 +48,7 @@ type reader struct {
 	corners  []builder.Vertex
 	builder  builder.Builder
 	warned   [3]bool
+	twins    *twins // nil unless back faces are shown and could hide front ones
 }
 
 // Decode reads an OBJ file, leaving its axes as they are.
@@ -62,6 +63,10 @@ func decode(f *source.File) (pf.Node, error) {
 		return nil, fmt.Errorf("%s: the file has no vertices: it is empty, or not OBJ", f.Name)
 	}
 	soup.Linearize(r.colors, 1)
+	r.builder.TwoSided = f.TwoSided()
+	if f.TwoSided() && len(r.library.exact) > 1 {
+		r.twins = newTwins(r.elements)
+	}
 	r.builder.State = r.library.finish(len(r.colors) > 0)
 	if err := r.pass(1, r.assemble); err != nil {
 		return nil, err
@@ -72,7 +77,11 @@ func decode(f *source.File) (pf.Node, error) {
 		}
 	}
 	r.positions, r.colors, r.uvs, r.normals = nil, nil, nil, nil
-	return soup.Finish(f, &r.builder)
+	root, err := soup.Finish(f, &r.builder)
+	if err == nil && r.twins != nil {
+		r.twins.cullBackFaces(root)
+	}
+	return root, err
 }
 
 func (r *reader) pass(number float64, do func(*statements) error) error {
@@ -113,7 +122,7 @@ func (r *reader) define(s *statements) error {
 	case "f", "fo", "l", "p":
 		r.elements++
 	case "mtllib":
-		return r.library.read(name(s.rest))
+		return r.library.read(fileName(s.rest))
 	case "usemtl":
 		r.library.used = true
 	case "#mrgb":
@@ -164,7 +173,7 @@ func (r *reader) assemble(s *statements) error {
 		}
 		return err
 	case "usemtl":
-		r.builder.State = r.library.use(name(s.rest), s.line)
+		r.builder.State = r.library.use(string(text.Trim(s.rest)), s.line)
 	case "s":
 		r.builder.Smoothing = smoothing(s.rest)
 	case "o":
@@ -201,6 +210,9 @@ func (r *reader) face(s *statements) error {
 		return errors.New("the file ends in the middle of a face")
 	}
 	r.builder.Polygon(r.corners...)
+	if r.twins != nil {
+		r.twins.add(r.corners, r.builder.State)
+	}
 	return nil
 }
 

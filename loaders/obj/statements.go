@@ -2,6 +2,7 @@ package obj
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 
 	"github.com/reprise3d/reprise/loaders/internal/text"
@@ -75,16 +76,55 @@ func ended(b []byte) bool {
 	return len(b) == 0 || b[0] == '#'
 }
 
-// name returns the rest of a statement as one name, which may hold blanks. A #
-// before a digit starts no comment, as in 3ds Max's "Material #25".
+// name returns the rest of a statement as one name, which may hold blanks and #, as in
+// "Paint #FF0000" and "Material # 25". Only a # that stands alone starts a comment, and
+// not if just a number follows.
 func name(b []byte) string {
-	for i := 1; i < len(b); i++ {
-		if b[i] == '#' && b[i-1] <= ' ' && (i+1 == len(b) || b[i+1]-'0' > 9) && len(text.Trim(b[:i])) > 0 {
-			b = b[:i]
+	s := string(text.Trim(b))
+	for _, cut := range commentStarts(s) {
+		rest := s[cut+1:]
+		isNumber := strings.TrimSpace(rest) != "" && strings.Trim(rest, "0123456789 \t") == ""
+		if (rest == "" || rest[0] <= ' ') && !isNumber {
+			return trimName(s[:cut])
 		}
 	}
-	return unquote(string(text.Trim(b)))
+	return unquote(s)
 }
+
+// fileName is like name for one or more files. There, a comment is whatever follows an
+// extension, however it is spaced.
+func fileName(b []byte) string {
+	s := string(text.Trim(b))
+	for _, cut := range commentStarts(s) {
+		if before := trimName(s[:cut]); endsInExtension.MatchString(before) {
+			return before
+		}
+	}
+	if endsInExtension.MatchString(unquote(s)) {
+		return unquote(s)
+	}
+	return name(b)
+}
+
+var endsInExtension = regexp.MustCompile(`\.[A-Za-z][A-Za-z0-9]{1,3}"?$`)
+
+// commentStarts returns the places in s where a comment could start: each # after a blank,
+// outside quotes.
+func commentStarts(s string) (places []int) {
+	const mostPlaces = 16
+	from := 1
+	if strings.HasPrefix(s, `"`) {
+		from = max(strings.IndexByte(s[1:], '"')+1, 1)
+	}
+	for i := from; i < len(s) && len(places) < mostPlaces; i++ {
+		if s[i] == '#' && s[i-1] <= ' ' {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+func trimName(s string) string { return unquote(strings.TrimSpace(s)) }
 
 func unquote(s string) string {
 	if len(s) >= 2 && s[0] == '"' && strings.IndexByte(s[1:], '"') == len(s)-2 {

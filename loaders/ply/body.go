@@ -1,6 +1,8 @@
 package ply
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -20,6 +22,12 @@ type body struct {
 	order binary.ByteOrder // nil for text
 	lines text.Scanner
 	rest  []byte // of the file or, for text, of the line
+
+	// In text, a record usually has a line to itself, and values beyond its end are
+	// ignored. If the text is flowing, line ends are like any other blank.
+	flowing bool
+	// shortLine is the first line that ended in the middle of a record, or 0.
+	shortLine int
 }
 
 // A record holds the values of one element, by property: a number or a list.
@@ -30,7 +38,7 @@ type record struct {
 
 func (b *body) left() int {
 	if b.order == nil {
-		return b.size - b.lines.Offset()
+		return b.size - b.lines.Offset() + len(b.rest)
 	}
 	return len(b.rest)
 }
@@ -78,6 +86,9 @@ func (b *body) each(e *element, use func(*record) error) error {
 			if b.order == nil {
 				place = fmt.Sprintf("%s:%d", place, b.lines.Line())
 			}
+			if b.shortLine > 0 {
+				err = fmt.Errorf("%w (line %d is the first with less than a whole element)", err, b.shortLine)
+			}
 			return fmt.Errorf("%s: %s %d of %d: %w", place, e.name, i+1, e.count, err)
 		}
 	}
@@ -85,7 +96,7 @@ func (b *body) each(e *element, use func(*record) error) error {
 }
 
 func (b *body) read(e *element, r *record) (err error) {
-	if b.order == nil && !b.nextLine() {
+	if b.order == nil && (!b.flowing || b.lineIsOver()) && !b.nextLine() {
 		return errShort
 	}
 	for i := range e.properties {
@@ -99,6 +110,54 @@ func (b *body) read(e *element, r *record) (err error) {
 		}
 	}
 	return nil
+}
+
+// fewerLinesThanRecords reports whether a text body must have several records on a line.
+func fewerLinesThanRecords(body []byte, h *header) bool {
+	lines := 1 + max(bytes.Count(body, []byte("\n")), bytes.Count(body, []byte("\r")))
+	for _, e := range h.elements {
+		if len(e.properties) > 0 {
+			lines -= min(e.count, lines+1)
+		}
+		if lines < 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// end fails if values are left over after lines were joined. Then a value is more likely
+// missing from the short line, and all that follows it has been misread.
+func (b *body) end() error {
+	if b.shortLine > 0 && (!b.lineIsOver() || b.nextLine()) {
+		return fmt.Errorf("%s: the values do not add up to the elements: line %d is the first with less than a whole one", b.file.Name, b.shortLine)
+	}
+	return nil
+}
+
+// lineIsOver reports whether only blanks or a comment are left on the line.
+func (b *body) lineIsOver() bool {
+	rest := text.SkipBlanks(b.rest)
+	return len(rest) == 0 || rest[0] == '#'
+}
+
+// textNumber reads a number. A record that its line does not finish goes on in the next.
+func (b *body) textNumber() (float64, error) {
+	v, rest, ok := text.NextFloat(b.rest)
+	if !ok && b.lineIsOver() {
+		short := b.lines.Line()
+		if !b.nextLine() {
+			return 0, errShort
+		}
+		b.flowing = true
+		b.shortLine = cmp.Or(b.shortLine, short)
+		v, rest, ok = text.NextFloat(b.rest)
+	}
+	if !ok {
+		return 0, fmt.Errorf("expected a number, but found %s", soup.Found(rest))
+	}
+	b.rest = rest
+	return v, nil
 }
 
 func (b *body) nextLine() bool {
@@ -125,11 +184,7 @@ func (b *body) list(dst []float64, p *property) ([]float64, error) {
 
 func (b *body) number(t scalar) (v float64, err error) {
 	if b.order == nil {
-		var ok bool
-		if v, b.rest, ok = text.NextFloat(b.rest); !ok {
-			err = fmt.Errorf("expected a number, but found %s", soup.Found(b.rest))
-		}
-		return v, err
+		return b.textNumber()
 	}
 	if len(b.rest) < t.size {
 		return 0, errShort

@@ -48,6 +48,7 @@ func decode(f *source.File) (pf.Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.builder.TwoSided = f.TwoSided()
 	elements := r.header.elements
 	at := slices.IndexFunc(elements, func(e *element) bool { return e.name == "vertex" })
 	if at < 0 {
@@ -69,6 +70,9 @@ func decode(f *source.File) (pf.Node, error) {
 		elements = elements[1:]
 	}
 	if err := r.primitives(elements); err != nil {
+		return nil, err
+	}
+	if err := r.end(); err != nil {
 		return nil, err
 	}
 	r.positions, r.normals, r.colors, r.uvs = nil, nil, nil, nil
@@ -93,6 +97,10 @@ func open(f *source.File) (*reader, error) {
 		}
 	}
 	b := body{file: f, size: len(data), order: h.order, lines: *lines, rest: data[lines.Offset():]}
+	if h.order == nil {
+		b.flowing = fewerLinesThanRecords(b.rest, h)
+		b.rest = nil
+	}
 	return &reader{body: b, header: h, textured: map[int]*pr.GeoState{}}, nil
 }
 
@@ -212,17 +220,13 @@ func (r *reader) paint(color mgl32.Vec4) {
 func (r *reader) painter(e *element) (func(*record), *pr.GeoState) {
 	color, full := colorOf(e)
 	if color == nil || r.colors != nil {
-		return func(*record) {}, plain(r.colors != nil)
+		return func(*record) {}, soup.PlainState(r.file, r.colors != nil)
 	}
 	return func(v *record) {
 		c := [1]mgl32.Vec4{soup.Narrow(v.vec3(color)).Vec4(1)}
 		soup.Linearize(c[:], full)
 		r.paint(c[0])
-	}, plain(true)
-}
-
-func plain(colors bool) *pr.GeoState {
-	return pr.NewGeoState(pr.Appearance{Material: new(soup.Plain(colors))})
+	}, soup.PlainState(r.file, true)
 }
 
 func (r *reader) faces(e *element, indices int) func(*record) error {
@@ -266,7 +270,7 @@ func (r *reader) texture(number int) *pr.GeoState {
 		} else {
 			m := soup.Plain(true)
 			m.ColorMap.Texture = t
-			state = pr.NewGeoState(pr.Appearance{Material: &m})
+			state = soup.State(r.file, pr.Appearance{Material: &m})
 		}
 		r.textured[number] = state
 	}
@@ -275,7 +279,7 @@ func (r *reader) texture(number int) *pr.GeoState {
 
 // strips reads triangle strips, which -1 divides.
 func (r *reader) strips(indices int) func(*record) error {
-	r.builder.State = plain(r.colors != nil)
+	r.builder.State = soup.PlainState(r.file, r.colors != nil)
 	return func(v *record) error {
 		list, start := v.lists[indices], 0
 		for i, c := range list {

@@ -104,11 +104,27 @@ func TestFaceTexturesAndColors(t *testing.T) {
 	}
 }
 
+func TestElementsFlowAcrossLines(t *testing.T) {
+	const header = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n" +
+		"element face 1\nproperty list uchar int vertex_indices\nend_header\n"
+	for _, body := range []string{
+		"0 0\n5\n1 0\n5\n0 1\n5\n3\n0 1 2\n",
+		"0 0 5 1 0 5 0 1 5 3 0 1 2",
+		"0 0\n5 1\n0 5 # note\n\n0 1\n5 3\n0\n1\n2",
+		"0 0 5 9\n1 0 5 9\n0 1 5 9\n3 0 1 2 9\n", // whole lines may have more
+	} {
+		if got := st.Positions(load(t, header+body)); !st.Near(got, []mgl64.Vec3{{0, 0, 5}, {1, 0, 5}, {0, 1, 5}}) {
+			t.Errorf("%q: got %v", body, got)
+		}
+	}
+	format.Fails(t, "m.ply", map[string]string{header + "0 0 5\n1 0\n0 1 5\n3 0 1 2\n": "line 11 is the first with less"})
+}
+
 func TestErrors(t *testing.T) {
 	edit := func(old, with string) string { return strings.Replace(plain, old, with, 1) }
 	format.Fails(t, "m.ply", map[string]string{
 		edit("3 0 1 2", "3 0 1 3"):            "m.ply:17: face 1 of 1: uses vertex 3, but there are only 3",
-		edit("3 0 1 2", "4000000000 0 1 2"):   "expected a number, but found the end of the line",
+		edit("3 0 1 2", "4000000000 0 1 2"):   "face 1 of 1: the file ends too soon",
 		edit("3 0 1 2", "-1 0"):               "a list has length -1",
 		edit("vertex 3", "vertex 2000000000"): `declares 2000000000 of element "vertex"`,
 		edit("double", "quad"):                `m.ply:6: expected a type such as float or uchar, but found "quad"`,

@@ -11,6 +11,9 @@ import (
 // every format; a decoder does not.
 func (f *File) Complete(m *Model, up Axis) error {
 	m.Warnings = f.Warnings()
+	f.load.mu.Lock()
+	f.load.complete = true
+	f.load.mu.Unlock()
 	if turn, lying := uprightTurns[up]; lying {
 		standUp(m, turn)
 	}

@@ -5,6 +5,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -58,6 +59,9 @@ type Options struct {
 	Up Axis
 	// Collision loads a robot's collision shapes in place of its visual ones.
 	Collision bool
+	// LateWarning, if set, is told what is found wrong after loading, such as damage deep in
+	// an image that is decoded only when it is first seen. Any goroutine may call it.
+	LateWarning func(warning string)
 	// Progress, if set, is called now and then with the share that is done.
 	Progress func(share float64)
 }
@@ -83,6 +87,10 @@ type load struct {
 	disk     disk
 	roots    []string // the folders that may be read; the model's is first
 
+	// original is the load that this one is the finished form of, and takes its warnings.
+	original    *load
+	lateWarning func(string)
+
 	allowRelative, twoSided bool
 	archiveSize             int // of the one that the model is in, as stored
 
@@ -92,6 +100,7 @@ type load struct {
 	done     float64
 	warnings []string
 	unshown  int
+	complete bool // whether the program has had the warnings so far
 	textures map[string]*textureSlot
 	texels   int64
 	unused   []*File             // the other models in the archive, until they are read
@@ -116,6 +125,7 @@ func Open(ctx context.Context, name string, o Options) (*File, error) {
 func New(ctx context.Context, name string, data []byte, o Options) *File {
 	l := &load{ctx: ctx, progress: o.Progress, disk: newDisk(o.FS), textures: map[string]*textureSlot{}}
 	l.allowRelative, l.twoSided = o.AllowRelative, o.TwoSided
+	l.lateWarning = o.LateWarning
 	l.collision = o.Collision
 	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
 	l.roots = []string{path.Dir(f.path)}
@@ -159,7 +169,14 @@ func (f *File) shown(p string) string {
 // loading. The message should start with the file's name. Repeats are dropped,
 // and control codes are written as escapes.
 func (f *File) Warnf(format string, args ...any) {
-	l, message := f.load, plain.Line(fmt.Sprintf(format, args...))
+	l, message := cmp.Or(f.load.original, f.load), plain.Line(fmt.Sprintf(format, args...))
+	if isLate := l.addWarning(message); isLate && l.lateWarning != nil {
+		l.lateWarning(message)
+	}
+}
+
+// addWarning reports whether it has kept a warning that is too late for the model's list.
+func (l *load) addWarning(message string) (isLate bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	switch {
@@ -167,9 +184,11 @@ func (f *File) Warnf(format string, args ...any) {
 	case len(l.outside) > 0 && strings.Contains(message, outsideCause):
 	case len(l.warnings) < maxWarnings:
 		l.warnings = append(l.warnings, message)
+		return l.complete
 	default:
 		l.unshown++
 	}
+	return false
 }
 
 // Warnings returns those of the whole model so far.
@@ -212,6 +231,7 @@ func (f *File) Finished() *File {
 	finished.load = &load{
 		ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures,
 		allowRelative: l.allowRelative, twoSided: l.twoSided, archiveSize: l.archiveSize,
+		original: cmp.Or(l.original, l),
 	}
 	return &finished
 }

@@ -12,6 +12,7 @@ import (
 	"testing/fstest"
 
 	"github.com/reprise3d/reprise/loaders/source"
+	"github.com/reprise3d/reprise/pf"
 )
 
 var tree = fstest.MapFS{
@@ -89,5 +90,19 @@ func TestWarningsAreDistinctAndFew(t *testing.T) {
 	}
 	if w := f.Warnings(); len(w) != 101 || !strings.HasSuffix(w[100], "11 more warnings") {
 		t.Errorf("%d warnings, ending with %q", len(w), w[len(w)-1])
+	}
+}
+
+func TestWarningsAfterLoadingGoToTheProgram(t *testing.T) {
+	var late []string
+	f := source.New(t.Context(), "m", nil, source.Options{LateWarning: func(w string) { late = append(late, w) }})
+	kept, m := f.Finished(), &source.Model{Root: pf.NewGroup()}
+	kept.Warnf("early")
+	err := f.Complete(m, source.ZUp)
+	for _, w := range []string{"early", "late", "late"} {
+		kept.Warnf("%s", w)
+	}
+	if err != nil || fmt.Sprint(m.Warnings, late) != "[early] [late]" {
+		t.Errorf("the warnings are %q and then %q, with the error %v", m.Warnings, late, err)
 	}
 }

@@ -20,6 +20,9 @@ type Model struct {
 	// Rig plays the file's animations. It is part of the graph, and nil if there
 	// are neither animations nor skins.
 	Rig *rig.Rig
+	// Unit is the unit of Root's coordinates, or zero if the file does not say. Loading
+	// leaves an OpenFlight file in its own unit.
+	Unit Unit
 	// Robot poses the file's joints. Its root is part of the graph. It is nil unless the
 	// file is a URDF.
 	Robot *robot.Robot
@@ -35,6 +38,16 @@ type Model struct {
 	// and any other as it is now. Call Copy on the goroutine that owns Root.
 	Copy func() (*Model, error)
 }
+
+// A Unit is a unit of length.
+type Unit struct {
+	// Name is in the plural, as in "feet".
+	Name   string
+	Meters float64
+}
+
+// Meters is the unit of glTF, and of robots.
+var Meters = Unit{"metres", 1}
 
 // A Variant is one choice of a model's materials.
 type Variant struct {

@@ -15,7 +15,6 @@ import (
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
-	"github.com/reprise3d/reprise/pr"
 )
 
 // A binary file has 80 bytes of title and a count. Each facet then has a normal,
@@ -66,17 +65,13 @@ func isText(data []byte) bool {
 		bytes.HasPrefix(word, []byte("solid")) && bytes.IndexByte(head, 0) < 0
 }
 
-func plain(colors bool) *pr.GeoState {
-	return pr.NewGeoState(pr.Appearance{Material: new(soup.Plain(colors))})
-}
-
 func readBinary(f *source.File, b *builder.Builder) error {
 	facets, err := facetBytes(f)
 	if err != nil {
 		return err
 	}
 	color := colorScheme(f.Data[:headerSize-4], facets)
-	b.State = plain(color != nil)
+	b.State = soup.PlainState(f, color != nil)
 	var corners [3]builder.Vertex
 	for at := 0; at < len(facets); at += facetSize {
 		if at%(facetSize*soup.Stride) == 0 {

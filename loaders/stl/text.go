@@ -21,7 +21,7 @@ type textReader struct {
 func readText(f *source.File, b *builder.Builder) error {
 	data := text.Decode(f.Data)
 	lines, r := text.NewScanner(data), textReader{Builder: b}
-	b.State = plain(false)
+	b.State = soup.PlainState(f, false)
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if lines.Line()%soup.Stride == 1 {
 			if err := f.Progress(0.9 * float64(lines.Offset()) / float64(len(data))); err != nil {

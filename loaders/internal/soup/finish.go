@@ -6,6 +6,7 @@ import (
 	"github.com/reprise3d/reprise/builder"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // Finish returns the node that b has collected from f, or an error if it is empty.
@@ -34,4 +35,17 @@ func Model(root pf.Node, err error) (*source.Model, error) {
 		return nil, err
 	}
 	return &source.Model{Root: root}, nil
+}
+
+// State returns the state for a surface in a format that does not say which side is seen.
+func State(f *source.File, a pr.Appearance) *pr.GeoState {
+	if f.TwoSided() {
+		a.Cull = pr.CullNone
+	}
+	return pr.NewGeoState(a)
+}
+
+// PlainState is like State, for the material that [Plain] gives.
+func PlainState(f *source.File, vertexColors bool) *pr.GeoState {
+	return State(f, pr.Appearance{Material: new(Plain(vertexColors))})
 }

@@ -26,7 +26,8 @@ const byteOrderMark = "\uFEFF"
 
 // Decode returns data as valid UTF-8 without a byte-order mark. It recognises
 // UTF-16 of either byte order with or without a mark, and UTF-32 with one. Any
-// other line that is not UTF-8 is read as Windows-1252. If data is UTF-8
+// other line that is not UTF-8 is read as Windows-1252 or, if it is UTF-8 but for
+// stray bytes, only those are. If data is UTF-8
 // already, the result shares its memory.
 func Decode(data []byte) []byte {
 	if order := utf32Order(data); order != nil {
@@ -112,15 +113,40 @@ func fromCodePage(data []byte) []byte {
 			out = append(out, line...)
 			continue
 		}
-		for _, b := range line {
-			r := charmap.Windows1252.DecodeByte(b)
-			if r == utf8.RuneError {
-				r = rune(b) // keep unassigned bytes apart, for Respellings
+		keepSequences := isMostlyUTF8(line)
+		for len(line) > 0 {
+			r, size := utf8.DecodeRune(line)
+			if size == 1 || !keepSequences {
+				r, size = fromWindows1252(line[0]), 1
 			}
 			out = utf8.AppendRune(out, r)
+			line = line[size:]
 		}
 	}
 	return out
+}
+
+func fromWindows1252(b byte) rune {
+	if r := charmap.Windows1252.DecodeByte(b); r != utf8.RuneError {
+		return r
+	}
+	return rune(b) // keep unassigned bytes apart, for Respellings
+}
+
+// isMostlyUTF8 tells UTF-8 with stray bytes from text in a code page. In East Asian and
+// Cyrillic text some pairs of bytes are valid UTF-8 by chance, but among many that are not.
+func isMostlyUTF8(line []byte) bool {
+	isHigh := func(i int) bool { return i >= 0 && i < len(line) && line[i] >= utf8.RuneSelf }
+	continuations, crowdedStrays := 0, 0
+	for i := 0; i < len(line); {
+		_, size := utf8.DecodeRune(line[i:])
+		continuations += size - 1
+		if size == 1 && isHigh(i) && (isHigh(i-1) || isHigh(i+1)) {
+			crowdedStrays++
+		}
+		i += size
+	}
+	return continuations > 0 && (crowdedStrays <= 1 || continuations > crowdedStrays)
 }
 
 // Respellings returns what else a file name from [Decode] may have meant: its

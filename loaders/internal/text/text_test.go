@@ -49,6 +49,14 @@ func TestDecode(t *testing.T) {
 	if got := string(Decode([]byte("# \xa9\no é\n"))); got != "# ©\no é\n" {
 		t.Errorf("mixed encodings: got %q", got)
 	}
+	for in, want := range map[string]string{
+		"Tür \xe9": "Tür é", "Tü\xe9r": "Tüér", "\xe9 ü \xe8": "é ü è", "日本\xe8\xaa": "日本èª",
+		"\xc4\xbe\xce\xc6": "Ä¾ÎÆ", // GBK, of which the first pair is UTF-8 by chance
+	} {
+		if got := string(Decode([]byte(in))); got != want {
+			t.Errorf("stray bytes: %q gives %q, want %q", in, got, want)
+		}
+	}
 }
 
 func TestRespellings(t *testing.T) {
