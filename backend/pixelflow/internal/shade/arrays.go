@@ -10,7 +10,8 @@ import (
 
 // stored reports whether the GeoSet has values for an array.
 func (s *Surface) stored(a array) bool {
-	switch k := s.key.Arrays; a.kind {
+	k := s.key.Arrays
+	switch a.kind {
 	case normalKind:
 		return k.normals
 	case colorKind:
@@ -26,6 +27,7 @@ func (s *Surface) stored(a array) bool {
 // has reports whether the GeoSet, or an interpolator, gives values for an array.
 func (s *Surface) has(a array) bool { return s.stored(a) || s.interpolatorOf(a) >= 0 }
 
+// interpolatorOf returns the number of the state's interpolator for an array, or -1.
 func (s *Surface) interpolatorOf(a array) int {
 	for i, k := range s.materialFunctions.interpolators {
 		if k.Function != nil && k.of == a.name {
@@ -38,23 +40,34 @@ func (s *Surface) interpolatorOf(a array) int {
 // array returns the values of one of the GeoSet's arrays, or zeros if it has none.
 // Normals are in shading space.
 func (s *Surface) array(a array) []Varying {
-	values, i := s.interpolated(a), s.interpolatorOf(a)
+	values := s.interpolated(a)
+	i := s.interpolatorOf(a)
 	if i < 0 {
 		return values
 	}
-	one, zero := Varying{V: s.F(1)}, Varying{V: s.F(0)}
+	shape := lang.Shape{Points: 3, Data: make([]string, a.size)}
+	p := s.procedure(s.materialFunctions.interpolators[i].functionKey, s.materialBinding(1+i), shape)
+	return s.run(p, s.interpolatorInputs(a, values))[lang.ResultName]
+}
+
+// interpolatorInputs returns the variables of an interpolator for an array, whose usual
+// values are given. A direct primitive has no corners, so it has those values at all three.
+func (s *Surface) interpolatorInputs(a array, values []Varying) map[string][]Varying {
+	firstCorner := []Varying{{V: s.F(1)}, {V: s.F(0)}, {V: s.F(0)}}
 	own := map[string][]Varying{
-		lang.ResultName: values, lang.DataName: slices.Repeat(values, 3),
-		"px_weights": {one, zero, zero}, "px_screen_weights": {one, zero, zero},
+		lang.ResultName:     values,
+		lang.DataName:       slices.Repeat(values, 3),
+		"px_weights":        firstCorner,
+		"px_screen_weights": firstCorner,
 	}
-	if s.trace == nil && s.stored(a) {
+	if s.trace != nil {
+		return own
+	}
+	if s.stored(a) {
 		own[lang.DataName] = s.atCorners(a)
 	}
-	if s.trace == nil {
-		own["px_weights"], own["px_screen_weights"] = s.weights()
-	}
-	p := s.procedure(s.materialFunctions.interpolators[i].functionKey, s.materialBinding(1+i), lang.Shape{Points: 3, Data: make([]string, a.size)})
-	return s.run(p, own)[lang.ResultName]
+	own["px_weights"], own["px_screen_weights"] = s.weights()
+	return own
 }
 
 // interpolated is like array, but ignores any interpolator.
@@ -73,6 +86,7 @@ func (s *Surface) interpolated(a array) []Varying {
 	return values
 }
 
+// planesOf returns the function that supplies the planes of an array.
 func planesOf(a array) func(*setup) []vir.F {
 	return func(t *setup) []vir.F {
 		if a.kind == normalKind {
@@ -99,10 +113,13 @@ func (s *Surface) atCorners(a array) (values []Varying) {
 }
 
 // weights returns the share of each corner in the point that is seen, and the shares
-// that would give the pixel from the corners' places on screen.
+// that would give the pixel from the corners' places on screen. Projection divides
+// each point by its distance w, so a corner's share on screen is its share in space, times
+// its own w, over the w of the point.
 func (s *Surface) weights() (inSpace, onScreen []Varying) {
 	inSpace = []Varying{Varying{V: s.F(1)}.Sub(s.u).Sub(s.v), s.u, s.v}
-	p, w := s.flat("w", 3, (*setup).distances), s.varying("w", 1, (*setup).distances)[0]
+	p := s.flat("w", 3, (*setup).distances)
+	w := s.varying("w", 1, (*setup).distances)[0]
 	for i, corner := range []vir.F{p[0], p[0].Add(p[1]), p[0].Add(p[2])} {
 		onScreen = append(onScreen, inSpace[i].Mul(Varying{V: corner}).Div(w))
 	}

@@ -20,7 +20,7 @@ type Resources interface {
 // A binding is a pfman function's parameters, in the form that kernels read.
 type binding struct {
 	textures texture.Bound
-	first    *float32
+	first    *float32 // of values
 	values   []float32
 }
 
@@ -41,43 +41,66 @@ func (b *binding) set(e pr.Effect, kind syntax.Kind, r Resources) (key functionK
 	case f.Kind != kind:
 		return key, fmt.Errorf("%s is a %s function, where a %s function is needed", f.Name, f.Kind, kind)
 	}
-	b.values, b.textures = slices.Grow(b.values[:0], f.Words+1)[:f.Words+1], texture.Bound{}
-	b.first, key.Function = &b.values[0], f
+	key.Function = f
+	b.textures = texture.Bound{}
+	words := f.Words + 1 // so that there is always a first
+	b.values = slices.Grow(b.values[:0], words)[:words]
+	b.first = &b.values[0]
 	for _, p := range f.Settable {
 		if p.Base != syntax.Texture {
 			p.Fill(b.values[p.Offset:], nil)
 		}
 	}
 	for _, given := range e.Params {
-		i := slices.IndexFunc(f.Settable, func(p *lang.Param) bool { return p.Name == given.Name })
-		if i < 0 {
-			return functionKey{}, f.Unknown(given.Name)
-		}
-		p, values := f.Settable[i], given.At(r.Stamp())
-		if err := f.Suits(p, values, given.Texture != nil); err != nil {
+		if err := b.setParam(&key, given, r); err != nil {
 			return functionKey{}, err
-		}
-		if mode := &key.modes[p.Offset%len(key.modes)]; given.Texture != nil {
-			b.textures[p.Offset], mode.Mode = r.Texture(given.Texture, !p.Linear)
-			mode.On = true
-		} else if p.Base != syntax.Texture {
-			p.Fill(b.values[p.Offset:], values)
 		}
 	}
 	return key, nil
 }
 
+// setParam replaces the default of one parameter.
+func (b *binding) setParam(key *functionKey, given pr.Param, r Resources) error {
+	f := key.Function
+	i := slices.IndexFunc(f.Settable, func(p *lang.Param) bool { return p.Name == given.Name })
+	if i < 0 {
+		return f.Unknown(given.Name)
+	}
+	p := f.Settable[i]
+	values := given.At(r.Stamp())
+	if err := f.Suits(p, values, given.Texture != nil); err != nil {
+		return err
+	}
+	switch {
+	case given.Texture != nil:
+		mode := &key.modes[p.Offset]
+		mode.On = true
+		b.textures[p.Offset], mode.Mode = r.Texture(given.Texture, !p.Linear)
+	case p.Base != syntax.Texture:
+		p.Fill(b.values[p.Offset:], values)
+	}
+	return nil
+}
+
 // shift moves the points and planes among f's parameters from the world to shading
-// space, whose origin is eye.
+// space, whose origin is eye. F may be nil.
 func (b *binding) shift(f *lang.Function, eye [3]float64) {
-	for i := 0; f != nil && i < len(f.Settable); i++ {
-		p := f.Settable[i]
-		for k := 0; p.Space == syntax.AsPoint && k < p.Size; k++ {
-			b.values[p.Offset+k] = float32(float64(b.values[p.Offset+k]) - eye[k%3])
-		}
-		for k := 0; p.Space == syntax.AsPlane && k < p.Size; k += 4 {
-			v := b.values[p.Offset+k:]
-			v[3] = float32(float64(v[3]) + float64(v[0])*eye[0] + float64(v[1])*eye[1] + float64(v[2])*eye[2])
+	if f == nil {
+		return
+	}
+	for _, p := range f.Settable {
+		switch p.Space {
+		case syntax.AsPoint:
+			points := b.values[p.Offset:][:p.Size]
+			for k := range points {
+				points[k] = float32(float64(points[k]) - eye[k%3])
+			}
+		case syntax.AsPlane:
+			// The plane n·p + d = 0 becomes n·p + (d + n·eye) = 0.
+			for k := 0; k < p.Size; k += 4 {
+				v := b.values[p.Offset+k:]
+				v[3] = float32(float64(v[3]) + float64(v[0])*eye[0] + float64(v[1])*eye[1] + float64(v[2])*eye[2])
+			}
 		}
 	}
 }

@@ -31,6 +31,7 @@ type sceneFunctions struct {
 	lights            [maxLightShaders]functionKey
 }
 
+// intern returns the handle of v, which for the zero value is the zero handle.
 func intern[T comparable](v T) (h unique.Handle[T]) {
 	if v == *new(T) {
 		return h
@@ -38,6 +39,7 @@ func intern[T comparable](v T) (h unique.Handle[T]) {
 	return unique.Make(v)
 }
 
+// valueOf is the inverse of intern.
 func valueOf[T comparable](h unique.Handle[T]) (v T) {
 	if h == (unique.Handle[T]{}) {
 		return v
@@ -59,18 +61,26 @@ func (m *Material) BindShaders(r Resources) (err error) {
 	}
 	var keys materialFunctions
 	keys.surface, err = m.bindings[0].set(pr.Effect{Shader: a.Shader, Params: a.Params}, syntax.Surface, r)
+	if err != nil {
+		return err
+	}
 	if m.Key.shading >= pr.ShadeUnlit {
-		keys.surface = functionKey{}
+		keys.surface = functionKey{} // its parameters are checked all the same
 	}
-	for i := 0; i < len(a.Interpolators) && err == nil; i++ {
+	for i, interpolator := range a.Interpolators {
 		k := &keys.interpolators[i]
-		k.of = a.Interpolators[i].Of
-		k.functionKey, err = m.bindings[1+i].set(a.Interpolators[i].Effect, syntax.Interpolator, r)
+		k.of = interpolator.Of
+		k.functionKey, err = m.bindings[1+i].set(interpolator.Effect, syntax.Interpolator, r)
+		if err != nil {
+			return err
+		}
 	}
-	if functions := intern(keys); functions != m.Key.functions && err == nil {
-		m.Key.functions, m.InterpolatorNames = functions, keys.interpolatorNames()
+	functions := intern(keys)
+	if functions != m.Key.functions {
+		m.Key.functions = functions
+		m.InterpolatorNames = keys.interpolatorNames()
 	}
-	return err
+	return nil
 }
 
 // interpolatorNames is as prim.Layout.Shape wants it.
@@ -86,37 +96,53 @@ func (f *materialFunctions) interpolatorNames() (names string) {
 // BindShaders binds the view's light, atmosphere and image functions. It follows Set.
 func (s *Scene) BindShaders(v *pr.View, r Resources) (err error) {
 	var keys sceneFunctions
-	if keys.atmosphere, err = s.atmosphere.set(v.Atmosphere, syntax.Atmosphere, r); err != nil {
+	keys.atmosphere, err = s.atmosphere.set(v.Atmosphere, syntax.Atmosphere, r)
+	if err != nil {
 		return err
 	}
 	s.atmosphere.shift(keys.atmosphere.Function, v.Camera.Eye)
-	if keys.image, err = s.image.set(v.Image, syntax.Image, r); err != nil {
+	keys.image, err = s.image.set(v.Image, syntax.Image, r)
+	if err != nil {
 		return err
 	}
+	if err := s.lights.bindShaders(v, r, &keys); err != nil {
+		return err
+	}
+	s.Key.functions = intern(keys)
+	return nil
+}
+
+// bindShaders binds the lights' functions, and lists the different ones in keys.
+func (all *lights) bindShaders(v *pr.View, r Resources, keys *sceneFunctions) error {
 	used := 0
-	for _, list := range [][]lamp{s.lights.directional, s.lights.local} {
+	for _, list := range [][]lamp{all.directional, all.local} {
 		for i := range list {
-			l, light := &list[i], &v.Lights[list[i].number]
+			l := &list[i]
+			light := &v.Lights[l.number]
 			if light.Shader == nil {
 				continue
 			}
-			if used == len(s.lights.bindings) {
-				s.lights.bindings = append(s.lights.bindings, new(binding))
+			if used == len(all.bindings) {
+				all.bindings = append(all.bindings, new(binding))
 			}
-			l.binding, used = s.lights.bindings[used], used+1
+			l.binding = all.bindings[used]
+			used++
+
 			key, err := l.binding.set(pr.Effect{Shader: light.Shader, Params: light.Params}, syntax.Light, r)
 			if err != nil {
 				return err
 			}
 			l.binding.shift(key.Function, v.Camera.Eye)
 			l.setFrame(light, v.Camera.Eye)
-			k := slices.IndexFunc(keys.lights[:], func(known functionKey) bool { return known == key || known.Function == nil })
-			if k < 0 {
+
+			// Lights with the same function share its place, or else take the first free one.
+			place := slices.IndexFunc(keys.lights[:], func(known functionKey) bool { return known == key || known.Function == nil })
+			if place < 0 {
 				return fmt.Errorf("the view has more than %d different light shaders", maxLightShaders)
 			}
-			keys.lights[k], l.shader = key, int32(k+1)
+			keys.lights[place] = key
+			l.shader = int32(place + 1)
 		}
 	}
-	s.Key.functions = intern(keys)
 	return nil
 }

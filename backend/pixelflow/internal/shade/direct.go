@@ -26,7 +26,14 @@ type Direct struct {
 // follows, from goWords.
 var goLayout = prim.Layout("").With(prim.Normal, 3).With(prim.UV, 2).With(prim.Color, 4)
 
-const goWords = 12
+// Where the parts of that record start.
+const (
+	goNormal = 1
+	goUV     = 4
+	goColor  = 6
+	goEnd    = 10
+	goWords  = 12 // goEnd, rounded up to a whole load
+)
 
 // Key returns d's key.
 func (d *Direct) Key() ArraysKey {
@@ -35,8 +42,12 @@ func (d *Direct) Key() ArraysKey {
 		kind = d.List.Kind
 	}
 	return ArraysKey{
-		corners: 3, normals: true, colors: kind.Layout.Find(prim.Color).Size > 0, uv: [2]bool{true},
-		attribs: kind.Layout, direct: unique.Make(kind),
+		corners: 3,
+		normals: true,
+		colors:  kind.Layout.Find(prim.Color).Size > 0,
+		uv:      [2]bool{true},
+		attribs: kind.Layout,
+		direct:  unique.Make(kind),
 	}
 }
 
@@ -45,10 +56,14 @@ func (d *Direct) Key() ArraysKey {
 func (d *Direct) Depth(i int, proj *raster.Projection, inverse *raster.Affine, box pr.Box, x, y float64) (float32, pr.Surface) {
 	widen := func(v [3]float32) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
 	origin, direction := proj.Ray(float32(x), float32(y))
-	from, way := widen(inverse.Apply(origin, 1)), widen(inverse.Apply(direction, 0))
-	// The ray may have no ends, so the segment is the part of it near the box.
-	middle, reach := box.Center().Sub(from).Dot(way)/way.LenSqr(), 0.51*box.Size().Len()/way.Len()
-	near, far := max(middle-reach, float64(proj.NearDistance)), min(middle+reach, float64(proj.FarDistance))
+	from := widen(inverse.Apply(origin, 1))
+	way := widen(inverse.Apply(direction, 0))
+	// The ray may have no ends, so the segment is the part of it near the box: a little
+	// more than half the diagonal on each side of the point nearest to the centre.
+	middle := box.Center().Sub(from).Dot(way) / way.LenSqr()
+	reach := 0.51 * box.Size().Len() / way.Len()
+	near := max(middle-reach, float64(proj.NearDistance))
+	far := min(middle+reach, float64(proj.FarDistance))
 	if !(near < far) {
 		return 0, pr.Surface{}
 	}
@@ -62,62 +77,88 @@ func (d *Direct) Depth(i int, proj *raster.Projection, inverse *raster.Affine, b
 // shadeDirect is Shade for direct primitives. They have no planes: the kernel loads each
 // pixel's record for itself.
 func (s *Shader) shadeDirect(p *Program, b Batch) {
-	objects, isGo := s.scene.Objects, p.key.Arrays.direct.Value().Function == nil
-	var place prim.Placement
-	placed := int32(-1)
-	room := min(len(s.records)/p.record.words, chunk)
 	for start := 0; start < len(b.Entries); {
-		n, records := 0, 0
-		for ; start+n < len(b.Entries); n++ {
-			e := b.Entries[start+n]
-			if !isGo && n > 0 && e.Slot() == b.Entries[start+n-1].Slot() {
-				continue
-			}
-			if records == room {
-				break
-			}
-			i := objects.Find(b.IDs[e.Slot()])
-			o := &objects.List[i]
-			if i != placed {
-				place.Set(&o.Matrix, s.scene.time)
-				placed = i
-			}
-			d, number, record := o.Arrays.Direct, int(b.IDs[e.Slot()]-o.FirstID), s.records[records*p.record.words:]
-			if records++; isGo {
-				s.traceInGo(record, o.Arrays, number, &place, e)
-				*(*prim.Placement)(unsafe.Pointer(&record[goWords])) = place
-				continue
-			}
-			*(*prim.Placement)(unsafe.Pointer(&record[0])) = place
-			copy(record[prim.PlacementWords:], d.List.Records[number*d.List.Stride:][:d.List.Stride])
-			s.textures = d.List.Textures
-		}
-		s.entries, s.nentries, s.firstSlot, s.done = &b.Entries[start], int32(n), int32(b.Entries[start].Slot()), int32(b.Start+start)
-		s.run(p.shade)
+		n := s.fillDirectRecords(p, b.Entries[start:], b.IDs)
+		s.runOver(p, b.Entries[start:][:n], b.Start+start)
 		start += n
 	}
+}
+
+// fillDirectRecords fills as many records as there is room for, and returns the number of
+// entries that they serve. A pfman primitive has one record, and a Go one has one for each
+// of its pixels.
+func (s *Shader) fillDirectRecords(p *Program, entries []raster.Entry, ids []uint32) int {
+	objects := s.scene.Objects
+	isGo := p.key.Arrays.direct.Value().Function == nil
+	room := min(len(s.records)/p.record.words, chunk)
+
+	var place prim.Placement
+	placed := int32(-1) // the object that place is for
+	filled := 0
+	for n, e := range entries {
+		if !isGo && n > 0 && e.Slot() == entries[n-1].Slot() {
+			continue
+		}
+		if filled == room {
+			return n
+		}
+		record := s.records[filled*p.record.words:]
+		filled++
+
+		id := ids[e.Slot()]
+		i := objects.Find(id)
+		o := &objects.List[i]
+		if i != placed {
+			place.Set(&o.Matrix, s.scene.time)
+			placed = i
+		}
+		number := int(id - o.FirstID)
+		if isGo {
+			s.traceInGo(record, o.Arrays, number, &place, e)
+			*(*prim.Placement)(unsafe.Pointer(&record[goWords])) = place
+			continue
+		}
+		list := o.Arrays.Direct.List
+		*(*prim.Placement)(unsafe.Pointer(&record[0])) = place
+		copy(record[prim.PlacementWords:], list.Records[number*list.Stride:][:list.Stride])
+		s.textures = list.Textures
+	}
+	return len(entries)
 }
 
 // traceInGo fills the record of a pixel: at its centre or, if that misses, its sample.
 func (s *Shader) traceInGo(record []float32, a *Arrays, i int, place *prim.Placement, e raster.Entry) {
 	d, proj := a.Direct, &s.scene.Projection
-	x, y := float64(s.origin.x)+float64(e.Pixel()%raster.Size), float64(s.origin.y)+float64(e.Pixel()/raster.Size)
+	x := float64(s.origin.x) + float64(e.Pixel()%raster.Size)
+	y := float64(s.origin.y) + float64(e.Pixel()/raster.Size)
 	z, at := d.Depth(i, proj, &place.Inverse, a.Boxes[i], x+0.5, y+0.5)
 	for _, p := range s.compiler.pattern {
 		if z == 0 {
-			z, at = d.Depth(i, proj, &place.Inverse, a.Boxes[i], x+float64(p.X)/16, y+float64(p.Y)/16)
+			z, at = d.Depth(i, proj, &place.Inverse, a.Boxes[i], x+float64(p.X)/patternSteps, y+float64(p.Y)/patternSteps)
 		}
 	}
-	color := [4]float32{1, 1, 1, 1}
-	if g := d.Prims; len(g.Colors) > 0 {
-		color = g.Colors[[...]int{pr.PerVertex: int(g.Points(i)[0]), pr.PerPrimitive: i, pr.Overall: 0}[g.ColorBinding]]
-	}
 	record[0] = proj.Distance(z)
+	// Normals go by the transpose of the inverse.
+	inverse := &place.Inverse
 	for k := range 3 {
-		record[1+k] = float32(at.Normal[0])*place.Inverse[0][k] + float32(at.Normal[1])*place.Inverse[1][k] + float32(at.Normal[2])*place.Inverse[2][k]
+		record[goNormal+k] = float32(at.Normal[0])*inverse[0][k] + float32(at.Normal[1])*inverse[1][k] + float32(at.Normal[2])*inverse[2][k]
 	}
-	copy(record[4:], at.UV[:])
-	copy(record[6:], color[:])
+	copy(record[goUV:], at.UV[:])
+	color := primitiveColor(d.Prims, i)
+	copy(record[goColor:], color[:])
+}
+
+// primitiveColor returns the colour of primitive i, which is that of its first point.
+func primitiveColor(g *pr.Prims, i int) [4]float32 {
+	switch {
+	case len(g.Colors) == 0:
+		return [4]float32{1, 1, 1, 1}
+	case g.ColorBinding == pr.PerVertex:
+		return g.Colors[g.Points(i)[0]]
+	case g.ColorBinding == pr.PerPrimitive:
+		return g.Colors[i]
+	}
+	return g.Colors[0]
 }
 
 // recordWords returns the length of the records that a direct program loads.
@@ -131,40 +172,63 @@ func recordWords(kind prim.Kind) int {
 // beginDirect finds what the vector of entries from i sees of a direct primitive.
 func (s *Surface) beginDirect(i vir.S) {
 	kind := s.key.Arrays.direct.Value()
-	if kind.Function == nil {
-		s.record = s.Iota().Add(i.Splat()).Min(s.at(&s.mem.nentries).SplatI().Sub(s.I(1)))
+	isGo := kind.Function == nil
+	if isGo {
+		last := s.at(&s.mem.nentries).SplatI().Sub(s.I(1))
+		s.record = s.Iota().Add(i.Splat()).Min(last)
 	}
 	offsets := s.record.Mul(s.I(int32(4 * recordWords(kind))))
-	word := func(i int) vir.F { return s.at(&s.mem.records).Const().Off(4*(i&^3)).Gather(offsets, 4)[i&3].AsFloat() }
-	if s.recordWord = word; kind.Function == nil {
-		origin := vmath.All(s.F(0))
-		if s.key.Scene.ortho {
-			origin = s.alongPixel(&s.view.Projection.Origins)
-		}
-		s.trace = &prim.Trace{Position: flat3(s.ray().ScaleAdd(word(0), origin)), Normal: lang.Flat(word(1), word(2), word(3))}
-		for k := range 9 {
-			s.trace.Data = append(s.trace.Data, lang.Dual{V: word(1 + k)})
-		}
-		return
+	s.recordWord = func(i int) vir.F {
+		// Words are fetched in fours, and the builder shares the fetch among them.
+		return s.at(&s.mem.records).Const().Off(4*(i&^3)).Gather(offsets, 4)[i&3].AsFloat()
 	}
+	if isGo {
+		s.trace = s.recordedTrace()
+	} else {
+		s.runPrimitive(kind)
+	}
+}
 
-	s.tracer = &prim.Tracer{
-		Lowering: lang.New(s.Builder, kind.Function, kind.Layout.Shape(kind.Points, s.materialFunctions.interpolatorNames())), Kind: kind,
-		Projection: s.inView(&s.view.Projection), Textures: s.at(&s.mem.textures).Const().LoadP(),
-		Placement: word, Record: func(i int) vir.F { return word(prim.PlacementWords + i) },
+// recordedTrace returns what traceInGo found.
+func (s *Surface) recordedTrace() *prim.Trace {
+	origin := vmath.All(s.F(0))
+	if s.key.Scene.ortho {
+		origin = s.alongPixel(&s.view.Projection.Origins)
 	}
-	trace := func() *prim.Trace {
+	t := &prim.Trace{Position: flat3(s.ray().ScaleAdd(s.recordWord(0), origin))}
+	for k := goNormal; k < goEnd; k++ {
+		t.Data = append(t.Data, lang.Dual{V: s.recordWord(k)})
+	}
+	t.Normal = t.Data[:3:3]
+	return t
+}
+
+// runPrimitive writes the code of a pfman primitive, and keeps its trace.
+func (s *Surface) runPrimitive(kind prim.Kind) {
+	shape := kind.Layout.Shape(kind.Points, s.materialFunctions.interpolatorNames())
+	s.tracer = &prim.Tracer{
+		Lowering:   lang.New(s.Builder, kind.Function, shape),
+		Kind:       kind,
+		Projection: s.inView(&s.view.Projection),
+		Textures:   s.at(&s.mem.textures).Const().LoadP(),
+		Placement:  s.recordWord,
+		Record:     func(i int) vir.F { return s.recordWord(prim.PlacementWords + i) },
+	}
+	trace := func() {
 		t, err := s.tracer.Run(s.Pixel())
 		if err != nil {
-			panic(err)
+			panic(err) // which compile recovers
 		}
-		return &t
+		s.trace = &t
 	}
-	if s.trace = trace(); s.samples > 1 && s.key.Output != ToAlphas {
-		// Where the pixel's centre misses, take a sample that is known to hit.
-		missed := s.trace.Depth.V.Eq(s.F(0))
-		dx, dy := s.samplePlace(s.samples)
-		s.x, s.y = missed.Select(s.x.Floor().Add(dx), s.x), missed.Select(s.y.Floor().Add(dy), s.y)
-		s.trace = trace()
+	trace()
+	if s.samples == 1 || s.key.Output == ToAlphas {
+		return
 	}
+	// Where the pixel's centre misses, take a sample that is known to hit.
+	missed := s.trace.Depth.V.Eq(s.F(0))
+	dx, dy := s.samplePlace(s.samples)
+	s.x = missed.Select(s.x.Floor().Add(dx), s.x)
+	s.y = missed.Select(s.y.Floor().Add(dy), s.y)
+	trace()
 }

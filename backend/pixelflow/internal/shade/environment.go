@@ -17,7 +17,7 @@ type environment struct {
 	intensity, sin, cos float32
 }
 
-type environmentKey struct{ on, visible bool }
+type environmentKey struct{ on, visible, turned bool }
 
 func (e *environment) set(from *pr.Environment) environmentKey {
 	if from.Panorama == nil {
@@ -25,8 +25,13 @@ func (e *environment) set(from *pr.Environment) environmentKey {
 		return environmentKey{}
 	}
 	sin, cos := math.Sincos(mgl64.DegToRad(from.Heading))
-	*e = environment{pr.Cached[envmap.Map](from.Panorama.Cache()), cmp.Or(from.Intensity, 1), float32(sin), float32(cos)}
-	return environmentKey{true, from.Visible}
+	*e = environment{
+		light:     pr.Cached[envmap.Map](from.Panorama.Cache()),
+		intensity: cmp.Or(from.Intensity, 1),
+		sin:       float32(sin),
+		cos:       float32(cos),
+	}
+	return environmentKey{on: true, visible: from.Visible, turned: from.Heading != 0}
 }
 
 // lookUp returns the environment's light in a direction of the world.
@@ -35,8 +40,10 @@ func (s *Surface) lookUp(d vmath.Vec3, filter func(vir.P, vmath.Vec3) vmath.Vec3
 		return vmath.All(s.F(0))
 	}
 	e := &s.view.environment
-	sin, cos := s.inView(&e.sin).SplatF(), s.inView(&e.cos).SplatF()
-	d = vmath.Vec3{d[0].MulAdd(cos, d[1].Mul(sin)), d[1].MulSub(cos, d[0].Mul(sin)), d[2]}
+	if s.key.Scene.environment.turned {
+		sin, cos := s.inView(&e.sin).SplatF(), s.inView(&e.cos).SplatF()
+		d = vmath.Vec3{d[0].MulAdd(cos, d[1].Mul(sin)), d[1].MulSub(cos, d[0].Mul(sin)), d[2]}
+	}
 	return filter(s.inView(&e.light).LoadP(), d).Scale(s.inView(&e.intensity).SplatF())
 }
 

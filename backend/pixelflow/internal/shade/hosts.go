@@ -1,6 +1,8 @@
 package shade
 
 import (
+	"slices"
+
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
@@ -22,6 +24,7 @@ func (s *Surface) procedure(key functionKey, binding vir.P, shape lang.Shape) *p
 	return &procedure{lang.New(s.Builder, key.Function, shape), key, binding}
 }
 
+// materialBinding returns the address of one of the material's bindings.
 func (s *Surface) materialBinding(i int) vir.P {
 	all, at := vmath.Struct[[1 + maxInterpolators]binding](s.inMaterial(&s.material.bindings).LoadP().Const())
 	return at(&all[i])
@@ -29,7 +32,8 @@ func (s *Surface) materialBinding(i int) vir.P {
 
 // hoist writes the uniform work of the procedures, ahead of the loop over pixels.
 func (s *Surface) hoist() {
-	s.materialFunctions, s.sceneFunctions = valueOf(s.key.Material.functions), valueOf(s.key.Scene.functions)
+	s.materialFunctions = valueOf(s.key.Material.functions)
+	s.sceneFunctions = valueOf(s.key.Scene.functions)
 	start := func(key functionKey, binding func() vir.P) *procedure {
 		if key.Function == nil {
 			return nil
@@ -64,10 +68,13 @@ func (s *Surface) run(p *procedure, own map[string][]lang.Dual) map[string][]lan
 	return out
 }
 
+// isAttrib reports whether a parameter comes from the GeoSet, and so varies.
 func (s *Surface) isAttrib(p *lang.Param) bool {
 	return !p.Uniform && s.has(array{attribKind, p.Size, p.Name})
 }
 
+// host returns what a procedure takes from the renderer. Own holds inputs that are
+// particular to it.
 func (s *Surface) host(p *procedure, own map[string][]lang.Dual) *lang.Host {
 	b, at := vmath.Struct[binding](p.binding.Const())
 	h := &lang.Host{
@@ -99,7 +106,7 @@ func (s *Surface) host(p *procedure, own map[string][]lang.Dual) *lang.Host {
 	}
 	if s.key.Output != ToAlphas {
 		h.EachLight = func(body func([]lang.Dual)) {
-			s.EachLight(func(l Light) { body(lang.Flat(append(append(l.ToLight[:], l.Color[:]...), l.Lit)...)) })
+			s.EachLight(func(l Light) { body(slices.Concat(flat3(l.ToLight), flat3(l.Color), lang.Flat(l.Lit))) })
 		}
 	}
 	return h
@@ -137,7 +144,8 @@ func (s *Surface) surfaceOutput(name string) []lang.Dual {
 // atmosphere returns a colour as the view's atmosphere function leaves it.
 func (s *Surface) atmosphere(color vmath.Vec3) vmath.Vec3 {
 	background := s.M(s.isBackground()).Select(s.F(1), s.F(0))
-	if out := s.run(s.procedures.atmosphere, map[string][]lang.Dual{"px_rc_co": flat3(color), "px_background": lang.Flat(background)})["px_rc_co"]; out != nil {
+	inputs := map[string][]lang.Dual{"px_rc_co": flat3(color), "px_background": lang.Flat(background)}
+	if out := s.run(s.procedures.atmosphere, inputs)["px_rc_co"]; out != nil {
 		return values3(out)
 	}
 	return color
@@ -156,7 +164,9 @@ func (s *Surface) shapeLight(l lampRef, light Light) Light {
 		s.If(l.field(&l.shader).LoadS().Eq(s.S(i+1)), func() {
 			frame := prim.Matrix(func(i, j int) vir.F { return l.field(&l.frame[i][j]).SplatF() })
 			out := s.run(s.procedure(key, l.field(&l.binding).LoadP(), lang.Shape{}), map[string][]lang.Dual{
-				"px_rc_cl": flat3(light.Color), "px_rc_l": flat3(light.ToLight), "px_rc_lit": lang.Flat(light.Lit),
+				"px_rc_cl":          flat3(light.Color),
+				"px_rc_l":           flat3(light.ToLight),
+				"px_rc_lit":         lang.Flat(light.Lit),
 				"px_light_position": frame.Apply(s.PositionVarying(), true),
 			})
 			if c := out["px_rc_cl"]; c != nil {

@@ -34,6 +34,7 @@ type lamp struct {
 	frame   raster.Affine
 }
 
+// setFrame sets the transform from shading space to the light's own.
 func (l *lamp) setFrame(light *pr.Light, eye mgl64.Vec3) {
 	axes := pr.LookAt(mgl64.Vec3{}, light.Direction, pr.Frustum{}).Axes
 	for i := range l.frame {
@@ -50,42 +51,64 @@ type lights struct {
 // A lightsKey says which kinds of light there are. Their number does not matter.
 type lightsKey struct{ directional, local, ranged, spot, directionalShadows, localShadows bool }
 
+// set makes l the given lights, as seen from eye. Shadows is indexed like them.
 func (l *lights) set(from []pr.Light, shadows []*shadow.Set, eye mgl64.Vec3) (key lightsKey) {
-	l.directional, l.local = l.directional[:0], l.local[:0]
+	l.directional = l.directional[:0]
+	l.local = l.local[:0]
 	for i := range from {
 		light := &from[i]
-		p := lamp{color: light.Color.Mul(light.Intensity), coneOffset: 1, shadows: shadows[i], number: int32(i)}
+		p := newLamp(light, eye)
+		p.number = int32(i)
+		p.shadows = shadows[i]
 		if p.shadows != nil {
 			p.shadowed = 1
 		}
-		back := mgl64.Vec3{0, 0, 1}
-		if light.Direction.Len() > 0 {
-			back = light.Direction.Normalize().Mul(-1)
-		}
 		if light.Kind == pr.DirectionalLight {
-			p.at = narrow(back)
-			l.directional, key.directional = append(l.directional, p), true
+			l.directional = append(l.directional, p)
+			key.directional = true
 			key.directionalShadows = key.directionalShadows || p.shadows != nil
 			continue
 		}
-		p.at = narrow(light.Position.Sub(eye))
-		if light.Range > 0 {
-			p.reach, p.perRange, key.ranged = float32(light.Range), float32(1/(light.Range*light.Range)), true
-		}
-		if light.Kind == pr.SpotLight {
-			inner, outer := math.Cos(mgl64.DegToRad(light.InnerCone)), math.Cos(mgl64.DegToRad(light.OuterCone))
-			scale := 1 / max(inner-outer, 0.001)
-			p.cone, p.coneOffset, key.spot = narrow(back.Mul(scale)), float32(-outer*scale), true
-		}
-		l.local, key.local = append(l.local, p), true
+		l.local = append(l.local, p)
+		key.local = true
 		key.localShadows = key.localShadows || p.shadows != nil
+		key.ranged = key.ranged || light.Range > 0
+		key.spot = key.spot || light.Kind == pr.SpotLight
 	}
 	return key
+}
+
+// newLamp returns a light as seen from eye, without its shadows or shader.
+func newLamp(light *pr.Light, eye mgl64.Vec3) lamp {
+	l := lamp{color: light.Color.Mul(light.Intensity), coneOffset: 1}
+	back := mgl64.Vec3{0, 0, 1}
+	if light.Direction.Len() > 0 {
+		back = light.Direction.Normalize().Mul(-1)
+	}
+	if light.Kind == pr.DirectionalLight {
+		l.at = narrow(back)
+		return l
+	}
+	l.at = narrow(light.Position.Sub(eye))
+	if light.Range > 0 {
+		l.reach = float32(light.Range)
+		l.perRange = float32(1 / (light.Range * light.Range))
+	}
+	if light.Kind == pr.SpotLight {
+		// The strength is (cos - outer) / (inner - outer), in cosines from the axis.
+		inner := math.Cos(mgl64.DegToRad(light.InnerCone))
+		outer := math.Cos(mgl64.DegToRad(light.OuterCone))
+		scale := 1 / max(inner-outer, 0.001)
+		l.cone = narrow(back.Mul(scale))
+		l.coneOffset = float32(-outer * scale)
+	}
+	return l
 }
 
 // regionLights are the lights that may reach one region.
 type regionLights struct{ directional, local lampList }
 
+// A lampList is a slice of lamps in the form that kernels read.
 type lampList struct {
 	first *lamp
 	bytes int32
@@ -160,10 +183,13 @@ func (s *Surface) EachLight(body func(Light)) {
 }
 
 // falloff returns the direction and relative strength of a point or spot light
-// that lies at offset from the surface.
+// that lies at offset from the surface. As in KHR_lights_punctual, that is
+//
+//	max(1 - (distance / range)⁴, 0) × cone² / distance².
 func (s *Surface) falloff(l lampRef, offset vmath.Vec3) (toLight vmath.Vec3, strength vir.F) {
 	perDistance := offset.InvLen()
-	toLight, strength = offset.Scale(perDistance), perDistance.Mul(perDistance)
+	toLight = offset.Scale(perDistance)
+	strength = perDistance.Mul(perDistance)
 	if s.key.Scene.lights.ranged {
 		x := offset.Dot(offset).Mul(l.field(&l.perRange).SplatF())
 		strength = strength.Mul(x.NegMulAdd(x, s.F(1)).Max(s.F(0)))

@@ -16,7 +16,8 @@ func (k kernel) depthRange(samples int, _ bool) {
 	least, most := k.VarF(k.F(math.MaxFloat32)), k.VarF(k.F(0))
 	k.For(k.S(0), k.S(4*raster.Area), 4*k.Lanes(), func(offset vir.S) {
 		for s := range samples {
-			z, drawn := at(&planes[s].Z).Add(offset).LoadF(), k.sampleIDs(s, offset).Ne(k.I(0))
+			z := at(&planes[s].Z).Add(offset).LoadF()
+			drawn := k.sampleIDs(s, offset).Ne(k.I(0))
 			least.Set(least.Get().Min(drawn.Select(z, least.Get())))
 			most.Set(most.Get().Max(drawn.Select(z, most.Get())))
 		}
@@ -32,13 +33,9 @@ func (s *Shader) ChooseLights(region image.Rectangle, anyDepth bool) {
 		return
 	}
 	proj := &s.scene.Projection
-	least, most := proj.Far, proj.Near
+	least, most := proj.Far, proj.Near // depth falls with distance
 	if !anyDepth {
-		s.run(s.compiler.depthRange())
-		least, most = most, least
-		for lane := range s.compiler.tier.Lanes() {
-			least, most = min(least, s.depths[0][lane]), max(most, s.depths[1][lane])
-		}
+		least, most = s.depthsDrawn()
 	}
 	c := s.scene.cell(region, proj.Distance(most), proj.Distance(least))
 	all := s.scene.lights.local
@@ -54,30 +51,52 @@ func (s *Shader) ChooseLights(region image.Rectangle, anyDepth bool) {
 	s.lights.local = listOf(s.chosen)
 }
 
+// depthsDrawn returns the range of the depths in the buffer. If there are none, least is
+// greater than most.
+func (s *Shader) depthsDrawn() (least, most float32) {
+	s.run(s.compiler.depthRange())
+	least, most = s.scene.Projection.Near, s.scene.Projection.Far
+	for lane := range s.compiler.tier.Lanes() {
+		least = min(least, s.depths[0][lane])
+		most = max(most, s.depths[1][lane])
+	}
+	return least, most
+}
+
 // A cell is the part of the view that one region shows between two distances.
 type cell struct {
-	sides  [6]mgl32.Vec4 // unit normals, facing in
+	sides [6]mgl32.Vec4 // planes with unit normals, facing in
+	// The sphere round it.
 	center mgl32.Vec3
 	radius float32
 }
 
 func (s *Scene) cell(region image.Rectangle, near, far float32) (c cell) {
-	m, forward := &s.Projection.Matrix, s.Projection.Forward
 	region = region.Inset(-1)
-	for i, at := range [4]int{region.Min.X, region.Max.X, region.Min.Y, region.Max.Y} {
-		side := m[i/2].Sub(m[3].Mul(float32(at)))
-		c.sides[i] = side.Mul(float32(1-i%2*2) / side.Vec3().Len())
+	left, right := float32(region.Min.X), float32(region.Max.X)
+	top, bottom := float32(region.Min.Y), float32(region.Max.Y)
+
+	// The matrix gives X, Y and W, and a point is right of a column x where X - x W > 0.
+	m, forward := &s.Projection.Matrix, s.Projection.Forward
+	side := func(axis int, at, inward float32) mgl32.Vec4 {
+		plane := m[axis].Sub(m[3].Mul(at))
+		return plane.Mul(inward / plane.Vec3().Len())
 	}
-	c.sides[4], c.sides[5] = forward.Vec4(-near), forward.Mul(-1).Vec4(far)
+	c.sides = [6]mgl32.Vec4{
+		side(0, left, 1), side(0, right, -1),
+		side(1, top, 1), side(1, bottom, -1),
+		forward.Vec4(-near), forward.Mul(-1).Vec4(far),
+	}
 
 	point := func(x, y, distance float32) mgl32.Vec3 {
 		origin, direction := s.Projection.Ray(x, y)
 		return origin.Add(direction.Mul(distance))
 	}
-	x, y := [2]float32{float32(region.Min.X), float32(region.Max.X)}, [2]float32{float32(region.Min.Y), float32(region.Max.Y)}
-	c.center = point((x[0]+x[1])/2, (y[0]+y[1])/2, (near+far)/2)
-	for k := range 8 {
-		c.radius = max(c.radius, point(x[k&1], y[k>>1&1], [2]float32{near, far}[k>>2]).Sub(c.center).Len())
+	c.center = point((left+right)/2, (top+bottom)/2, (near+far)/2)
+	for _, x := range [2]float32{left, right} {
+		for _, y := range [2]float32{top, bottom} {
+			c.radius = max(c.radius, point(x, y, near).Sub(c.center).Len(), point(x, y, far).Sub(c.center).Len())
+		}
 	}
 	return c
 }
@@ -86,7 +105,9 @@ func (s *Scene) cell(region image.Rectangle, near, far float32) (c cell) {
 func (c *cell) reachedBy(l *lamp) bool {
 	if l.reach > 0 {
 		for i := range c.sides {
-			if s := &c.sides[i]; s[0]*l.at[0]+s[1]*l.at[1]+s[2]*l.at[2]+s[3] < -l.reach {
+			s := &c.sides[i]
+			inside := s[0]*l.at[0] + s[1]*l.at[1] + s[2]*l.at[2] + s[3]
+			if inside < -l.reach {
 				return false
 			}
 		}
@@ -95,10 +116,17 @@ func (c *cell) reachedBy(l *lamp) bool {
 	if scale == 0 {
 		return true
 	}
-	// The distance from the cell's centre to the side of the cone.
-	toLight, cos := l.at.Sub(c.center), -l.coneOffset/scale
+	cos := -l.coneOffset / scale // of the outer angle
+	if cos < 0 {
+		return true
+	}
+	// The cell's centre is so far along the cone's axis, and so far across from it. Turning
+	// that by the outer angle gives its distance from the side of the cone.
+	toLight := l.at.Sub(c.center)
 	along := toLight.Dot(l.cone) / scale
-	return !(sqrt(toLight.LenSqr()-along*along)*cos-along*sqrt(1-cos*cos) > c.radius) || cos < 0
+	across := sqrt(toLight.LenSqr() - along*along)
+	outside := across*cos - along*sqrt(1-cos*cos)
+	return !(outside > c.radius)
 }
 
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(max(x, 0)))) }

@@ -61,7 +61,8 @@ func (l *recordLayout) offset(a array) int {
 		}
 	}
 	at := max(l.words, 1)
-	l.fields, l.words = append(l.fields, recordField{a, at}), at+3*a.size
+	l.fields = append(l.fields, recordField{a, at})
+	l.words = at + 3*a.size
 	return at
 }
 
@@ -72,7 +73,8 @@ func (l *recordLayout) stride() int { return (l.words + 3) &^ 3 }
 // from one GeoSet, in loops short enough that their cache misses overlap.
 func (s *Shader) gather(l *recordLayout, ids []uint32) {
 	s.nrecords = int32(len(ids))
-	objects, stride := s.scene.Objects, l.stride()
+	objects := s.scene.Objects
+	stride := l.stride()
 	var elements [chunk]uint32
 	for start, end := 0, 0; start < len(ids); start = end {
 		arrays := objects.List[objects.Find(ids[start])].Arrays
@@ -89,20 +91,24 @@ func (s *Shader) gather(l *recordLayout, ids []uint32) {
 	}
 }
 
+// gatherRun fills the records of some elements of one GeoSet.
 func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elements []uint32) {
-	vertices, n := s.corners[0][:len(elements)], a.Elements.Corners
-	second, third := 1%n, 2%n
+	vertices := s.corners[0][:len(elements)]
+	n := a.Elements.Corners
+	second, third := 1%n, 2%n // lines and points repeat their first corner
 	for i, e := range elements {
 		v := a.Elements.Indices[int(e)*n:]
 		vertices[i] = [3]uint32{v[0], v[second], v[third]}
 	}
+	// bound returns where the corners' values are, in an array with the given binding.
 	bound := func(b pr.Binding) [][3]uint32 {
 		if b == pr.PerVertex {
 			return vertices
 		}
 		out := s.corners[1][:len(elements)]
 		for i, e := range elements {
-			if out[i] = [3]uint32{}; b == pr.PerPrimitive {
+			out[i] = [3]uint32{}
+			if b == pr.PerPrimitive {
 				p := uint32(a.Elements.Prim(int(e)))
 				out[i] = [3]uint32{p, p, p}
 			}
@@ -154,7 +160,8 @@ func copyAttrib(out []float32, stride int, want array, attribs []pr.Attrib, corn
 	for i, vertices := range corners {
 		for k, v := range vertices {
 			to := out[i*stride+k*want.size:][:want.size]
-			clear(to[copy(to, have.Values[int(v)*have.Size:][:have.Size]):])
+			copied := copy(to, have.Values[int(v)*have.Size:][:have.Size])
+			clear(to[copied:])
 		}
 	}
 }
@@ -165,7 +172,8 @@ func (s *Shader) shineLightPoints(l *recordLayout, records []float32, a *Arrays,
 	for i, n := range normals {
 		r := records[i*l.stride():]
 		o := &s.scene.Objects.List[math.Float32bits(r[0])/uint32(unsafe.Sizeof(Object{}))]
-		coords, color := r[l.offset(coordArray):], (*mgl32.Vec4)(r[l.offset(colorArray):])
+		coords := r[l.offset(coordArray):]
+		color := (*mgl32.Vec4)(r[l.offset(colorArray):])
 		if len(a.Colors) == 0 {
 			*color = mgl32.Vec4{1, 1, 1, 1}
 		}
@@ -178,6 +186,7 @@ func (s *Shader) shineLightPoints(l *recordLayout, records []float32, a *Arrays,
 			*color = state.Shine(*color, o.Matrix.Apply(a.Normals[n[0]], 0), toEye)
 		}
 		diameter, opacity := state.Diameter(proj.PixelsPerUnit(proj.Matrix.Apply(p)[3]))
-		coords[3], color[3] = diameter, color[3]*opacity
+		coords[3] = diameter // in the second corner's x
+		color[3] *= opacity
 	}
 }

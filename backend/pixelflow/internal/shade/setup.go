@@ -2,6 +2,7 @@ package shade
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
@@ -19,24 +20,26 @@ type planeSet struct {
 // add returns the number of the first of n planes that supply computes, adding
 // them if their name is new.
 func (p *planeSet) add(name string, n int, supply func(*setup) []vir.F) int {
-	first, ok := p.first[name]
-	if !ok {
-		if p.first == nil {
-			p.first = map[string]int{}
-		}
-		if p.count+n > maxPlanes {
-			panic(errTooManyPlanes)
-		}
-		first, p.first[name] = p.count, p.count
-		p.suppliers, p.count = append(p.suppliers, supply), p.count+n
+	if first, known := p.first[name]; known {
+		return first
 	}
-	return first
+	if p.count+n > maxPlanes {
+		panic(errTooManyPlanes)
+	}
+	if p.first == nil {
+		p.first = map[string]int{}
+	}
+	p.first[name] = p.count
+	p.suppliers = append(p.suppliers, supply)
+	p.count += n
+	return p.first[name]
 }
 
 // compile writes the set-up kernel, and returns it with the records it needs.
 func (p *planeSet) compile(tier vir.Tier, key Key) (*vir.Kernel, recordLayout) {
 	layout := recordLayout{lightPoint: key.lightPoint()}
-	if layout.offset(coordArray); layout.lightPoint {
+	layout.offset(coordArray)
+	if layout.lightPoint {
 		layout.offset(colorArray)
 	}
 	// The stride is known only when every supplier has run, so write it twice.
@@ -46,11 +49,14 @@ func (p *planeSet) compile(tier vir.Tier, key Key) (*vir.Kernel, recordLayout) {
 	return vmath.MustCompile(k.Builder), layout
 }
 
+// write writes the loop that turns records into planes.
 func (p *planeSet) write(k kernel, key Key, layout *recordLayout) {
 	n := k.at(&k.mem.nrecords).LoadS()
 	k.For(k.S(0), n, k.Lanes(), func(i vir.S) {
 		t := &setup{kernel: k, key: key, layout: layout}
-		t.begin(k.Iota().Add(i.Splat()).Min(n.Sub(k.S(1)).Splat()).Mul(k.I(int32(4 * layout.stride()))))
+		// Lanes past the end repeat the last record.
+		record := k.Iota().Add(i.Splat()).Min(n.Sub(k.S(1)).Splat())
+		t.begin(record.Mul(k.I(int32(4 * layout.stride()))))
 		plane := 0
 		for _, supply := range p.suppliers {
 			for _, v := range supply(t) {
@@ -77,19 +83,25 @@ type setup struct {
 	sp, se1, se2 vmath.Vec3
 }
 
+// begin starts on the records at the given offsets in bytes.
 func (t *setup) begin(offsets vir.I) {
 	t.offsets = offsets
 	matrix := t.at(&t.mem.objects).Const().LoadP().Gather(t.word(0).Bits(), 12)
 	for i := range t.rows {
-		t.rows[i], t.shift[i] = vmath.Floats(matrix[4*i:]), matrix[4*i+3].AsFloat()
+		t.rows[i] = vmath.Floats(matrix[4*i:])
+		t.shift[i] = matrix[4*i+3].AsFloat()
 	}
 	// Edges are taken before the transform, which keeps small ones accurate.
 	c := t.corners3(coordArray)
-	t.p, t.e1, t.e2 = t.toWorld(c[0]).Add(t.shift), t.toWorld(c[1].Sub(c[0])), t.toWorld(c[2].Sub(c[0]))
+	t.p = t.toWorld(c[0]).Add(t.shift)
+	t.e1 = t.toWorld(c[1].Sub(c[0]))
+	t.e2 = t.toWorld(c[2].Sub(c[0]))
 	if t.key.Arrays.corners == 1 {
 		t.e1, t.e2 = vmath.All(t.F(0)), vmath.All(t.F(0))
 	}
-	t.sp, t.se1, t.se2 = t.toScreen(t.p, true), t.toScreen(t.e1, false), t.toScreen(t.e2, false)
+	t.sp = t.toScreen(t.p, true)
+	t.se1 = t.toScreen(t.e1, false)
+	t.se2 = t.toScreen(t.e2, false)
 }
 
 // word returns word i of the records.
@@ -121,6 +133,7 @@ func (t *setup) toWorld(v vmath.Vec3) vmath.Vec3 {
 	return vmath.Vec3{t.rows[0].Dot(v), t.rows[1].Dot(v), t.rows[2].Dot(v)}
 }
 
+// toScreen returns the X, Y and W of a point, or else of a difference between points.
 func (t *setup) toScreen(v vmath.Vec3, point bool) vmath.Vec3 {
 	scene, at := t.scene()
 	row := func(i int) vir.F {
@@ -130,8 +143,10 @@ func (t *setup) toScreen(v vmath.Vec3, point bool) vmath.Vec3 {
 		}
 		return vmath.Splat(at(r)).Dot(v)
 	}
-	w, origin := row(3), &t.mem.origin
-	return vmath.Vec3{t.at(&origin.x).Const().SplatF().NegMulAdd(w, row(0)), t.at(&origin.y).Const().SplatF().NegMulAdd(w, row(1)), w}
+	w := row(3)
+	x := t.at(&t.mem.origin.x).Const().SplatF().NegMulAdd(w, row(0))
+	y := t.at(&t.mem.origin.y).Const().SplatF().NegMulAdd(w, row(1))
+	return vmath.Vec3{x, y, w}
 }
 
 // barycentric returns three planes U, V and D, such that the pixel r = (x, y, 1)
@@ -140,7 +155,7 @@ func (t *setup) toScreen(v vmath.Vec3, point bool) vmath.Vec3 {
 // clipping does not disturb it.
 func (t *setup) barycentric() []vir.F {
 	p, e1, e2 := t.sp, t.se1, t.se2
-	zero, one := t.F(0), t.F(1)
+	zero := t.F(0)
 	switch t.key.Arrays.corners {
 	case 1: // u and v are pixels from the point
 		e1, e2 = vmath.Vec3{p[2], zero, zero}, vmath.Vec3{zero, p[2], zero}
@@ -148,46 +163,48 @@ func (t *setup) barycentric() []vir.F {
 		e2 = vmath.Vec3{p[1].MulSub(e1[2], e1[1].Mul(p[2])), e1[0].MulSub(p[2], p[0].Mul(e1[2])), zero}
 	}
 	// Any common scale will do, so choose one that is far from overflow.
-	p, e1, e2 = unitScale(one, p, e1, e2)
+	p, e1, e2 = unitScale(p, e1, e2)
 	u, v, d := e2.Cross(p), p.Cross(e1), e1.Cross(e2)
-	return append(append(u[:], v[:]...), d[:]...)
+	return slices.Concat(u[:], v[:], d[:])
 }
 
 // unitScale scales three vectors alike, so that the largest part of the first
 // is near 1 in magnitude.
-func unitScale(one vir.F, a, b, c vmath.Vec3) (_, _, _ vmath.Vec3) {
-	k := one.Div(a[0].Abs().Max(a[1].Abs()).Max(a[2].Abs()).Max(one.Builder().F(1e-30)))
+func unitScale(a, b, c vmath.Vec3) (_, _, _ vmath.Vec3) {
+	largest := a[0].Abs().Max(a[1].Abs()).Max(a[2].Abs())
+	k := largest.Max(largest.Builder().F(1e-30)).Rcp()
 	return a.Scale(k), b.Scale(k), c.Scale(k)
 }
 
-// cofactors returns the matrix that transforms normals, times the sign of the
-// determinant and some positive number.
-func (t *setup) cofactors() (c [3]vmath.Vec3, sign vir.F) {
-	a, b, d := unitScale(t.F(1), t.rows[0], t.rows[1], t.rows[2])
+// cofactors returns the rows of the matrix that transforms normals, times mirror and some
+// positive number. Mirror is the sign of the determinant. Normals go by the transpose of
+// the inverse, which is the matrix of cofactors over the determinant.
+func (t *setup) cofactors() (c [3]vmath.Vec3, mirror vir.F) {
+	a, b, d := unitScale(t.rows[0], t.rows[1], t.rows[2])
 	c = [3]vmath.Vec3{b.Cross(d), d.Cross(a), a.Cross(b)}
-	return c, a.Dot(c[0]).Lt(t.F(0)).Select(t.F(-1), t.F(1))
+	return c, sign(a.Dot(c[0]))
 }
 
 // normals returns the corners' normals in the world, at unit length.
 func (t *setup) normals() (n [3]vmath.Vec3) {
-	c, sign := t.cofactors()
+	c, mirror := t.cofactors()
 	for k, v := range t.corners3(normalArray) {
 		w := vmath.Vec3{c[0].Dot(v), c[1].Dot(v), c[2].Dot(v)}
-		n[k] = w.Scale(w.InvLen().Mul(sign))
+		n[k] = w.Scale(w.InvLen().Mul(mirror))
 	}
 	return n
 }
 
 // faceNormal returns the unit normal of the triangle's front.
 func (t *setup) faceNormal() vmath.Vec3 {
-	_, sign := t.cofactors()
-	return t.e1.Unit().Cross(t.e2.Unit()).Unit().Scale(sign)
+	_, mirror := t.cofactors()
+	return t.e1.Unit().Cross(t.e2.Unit()).Unit().Scale(mirror)
 }
 
 // distances returns the planes of W.
 func (t *setup) distances() []vir.F { return []vir.F{t.sp[2], t.se1[2], t.se2[2]} }
 
-// matrix returns the object's matrix, and inverse its inverse, row by row.
+// matrix returns the object's matrix, row by row.
 func (t *setup) matrix() (m []vir.F) {
 	for i, row := range t.rows {
 		m = append(append(m, row[:]...), t.shift[i])
@@ -195,6 +212,7 @@ func (t *setup) matrix() (m []vir.F) {
 	return m
 }
 
+// inverse returns the inverse of the object's matrix, row by row.
 func (t *setup) inverse() (m []vir.F) {
 	c, _ := t.cofactors()
 	perDet := t.F(1).Div(t.rows[0].Dot(c[0]))

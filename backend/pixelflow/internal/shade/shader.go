@@ -14,7 +14,7 @@ import (
 const (
 	// Triangles are set up chunk at a time, so that their planes stay in cache.
 	chunk      = 192
-	planeWords = chunk + vir.MaxLanes + 16
+	planeWords = chunk + vir.MaxLanes + 16 // with room for a load to overrun
 	maxPlanes  = 256
 	maxEntries = raster.MaxSamples*raster.Area + 2*vir.MaxLanes
 )
@@ -75,7 +75,9 @@ func (s *Shader) run(k *vir.Kernel) { k.Run(unsafe.Pointer(&s.memory), &s.scratc
 
 // Begin starts on a region of scene's picture, which is rasterised into buf.
 func (s *Shader) Begin(scene *Scene, region image.Rectangle, buf raster.Buffer) {
-	s.scene, s.objects, s.buffer = scene, &scene.Objects.List[0], &buf[0]
+	s.scene = scene
+	s.objects = &scene.Objects.List[0]
+	s.buffer = &buf[0]
 	s.origin.x, s.origin.y = float32(region.Min.X), float32(region.Min.Y)
 	s.lights = regionLights{listOf(scene.lights.directional), listOf(scene.lights.local)}
 }
@@ -102,7 +104,9 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 		return
 	}
 	for rest := b.Entries; len(rest) > 0; {
-		first, end, n := rest[0].Slot(), rest[len(rest)-1].Slot()+1, len(rest)
+		// The next chunk is n entries, in the slots from first to end.
+		first, end := rest[0].Slot(), rest[len(rest)-1].Slot()+1
+		n := len(rest)
 		if end > first+chunk {
 			end = first + chunk
 			n = sort.Search(n, func(i int) bool { return rest[i].Slot() >= end })
@@ -111,11 +115,19 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 			s.gather(&p.record, b.IDs[first:end])
 			s.run(p.setup)
 		}
-		s.entries, s.nentries = &rest[0], int32(n)
-		s.firstSlot, s.done = int32(first), int32(b.Start+len(b.Entries)-len(rest))
-		s.run(p.shade)
+		s.runOver(p, rest[:n], b.Start+len(b.Entries)-len(rest))
 		rest = rest[n:]
 	}
+}
+
+// runOver runs p's shading kernel over entries whose records are ready. Done is the number
+// that come before them in their list.
+func (s *Shader) runOver(p *Program, entries []raster.Entry, done int) {
+	s.entries = &entries[0]
+	s.nentries = int32(len(entries))
+	s.firstSlot = int32(entries[0].Slot())
+	s.done = int32(done)
+	s.run(p.shade)
 }
 
 // Resolve averages the samples in Colors into Pixels and, if asked, into Radiance.

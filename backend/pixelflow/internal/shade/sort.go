@@ -28,16 +28,20 @@ func (k kernel) sampleIDs(s int, offset vir.S) vir.I {
 func (k kernel) findRuns(samples int, perSample bool) {
 	n := k.VarS(k.S(0))
 	for s := range samples {
+		// surfaces returns the sample's IDs, with shared in place of any seen before.
 		surfaces := func(offset vir.S) vir.I {
-			id, again := k.sampleIDs(s, offset), k.M(false)
+			id := k.sampleIDs(s, offset)
+			again := k.M(false)
 			for earlier := 0; earlier < s && !perSample; earlier++ {
 				again = again.Or(id.Eq(k.sampleIDs(earlier, offset)))
 			}
 			return again.SelectI(k.I(-1), id)
 		}
 		k.For(k.S(0), k.S(raster.Area), k.Lanes(), func(i vir.S) {
-			pixel, id := k.Iota().Add(i.Splat()), surfaces(i.Shl(2))
-			starts := id.Ne(surfaces(i.Shl(2).Sub(k.S(4)))).Or(pixel.Eq(k.I(0)))
+			pixel := k.Iota().Add(i.Splat())
+			id := surfaces(i.Shl(2))
+			previous := surfaces(i.Shl(2).Sub(k.S(4)))
+			starts := id.Ne(previous).Or(pixel.Eq(k.I(0)))
 			vmath.Word(k.at(&k.mem.runStarts), n.Get()).CompressI(pixel.Add(k.I(int32(s*raster.Area))), starts)
 			vmath.Word(k.at(&k.mem.runIDs), n.Get()).CompressI(id, starts)
 			n.Set(n.Get().Add(starts.Count()))
@@ -47,7 +51,9 @@ func (k kernel) findRuns(samples int, perSample bool) {
 	k.at(&k.mem.nruns).StoreS(n.Get())
 }
 
-// A sorter is the working memory of Sort.
+// A sorter is the working memory of Sort, which is a counting sort of runs: count finds
+// how many samples each surface has, place gives it a stretch of the list, and spread
+// fills those in.
 type sorter struct {
 	// recent remembers the surface that each ID was last given. Forgetting one
 	// only means that its triangle is set up twice.
@@ -62,6 +68,10 @@ type sorter struct {
 
 const recentBits = 10
 
+// goldenRatio is 2³² / φ. The top bits of a product with it spread nearby IDs evenly.
+const goldenRatio = 0x9e3779b1
+
+// A surfaceCount is one triangle, line or point that is seen in the region.
 type surfaceCount struct {
 	id, samples uint32
 	group       int32
@@ -75,7 +85,8 @@ type groupCount struct{ slots, entries uint32 }
 // valid until the next call. Every group's number is less than groups.
 func (s *Shader) Sort(groups int) []Batch {
 	s.run(s.compiler.runs())
-	starts, runs := s.runStarts[:s.nruns+1], s.runIDs[:s.nruns]
+	starts := s.runStarts[:s.nruns+1]
+	runs := s.runIDs[:s.nruns]
 	t := &s.sorter
 	t.place(t.count(starts, runs), s.scene.Objects, groups)
 	if s.compiler.tier == vir.None { // the interpreter is slow at scalars
@@ -93,7 +104,8 @@ func (t *sorter) spread(starts, runs []uint32) {
 			continue
 		}
 		c := &t.surfaces[surface]
-		entry, out := raster.Entry(c.slot|starts[i]), t.entries[c.next:][:starts[i+1]-starts[i]]
+		entry := raster.Entry(c.slot | starts[i])
+		out := t.entries[c.next:][:starts[i+1]-starts[i]]
 		c.next += uint32(len(out))
 		for j := range out {
 			out[j] = entry + raster.Entry(j)
@@ -106,10 +118,15 @@ func (t *sorter) spread(starts, runs []uint32) {
 func (k kernel) spread(int, bool) {
 	s, at := vmath.Struct[Shader](k.Arg())
 	k.For(k.S(0), at(&s.nruns).LoadS(), 1, func(i vir.S) {
-		surface, start := vmath.Word(at(&s.runIDs), i).LoadS(), vmath.Word(at(&s.runStarts), i)
-		length := start.Off(4).LoadS().Sub(start.LoadS()).Mul(surface.Min(k.S(1)))
-		c, field := vmath.Struct[surfaceCount](at(&s.sorter.surfaces).Add(surface.Mul(k.S(int(unsafe.Sizeof(surfaceCount{}))))))
-		next, entry := field(&c.next).LoadS(), field(&c.slot).SplatI().Or(start.SplatI()).Add(k.Iota())
+		surface := vmath.Word(at(&s.runIDs), i).LoadS()
+		start := vmath.Word(at(&s.runStarts), i)
+		length := start.Off(4).LoadS().Sub(start.LoadS())
+		length = length.Mul(surface.Min(k.S(1))) // shared samples get no entries
+
+		offset := surface.Mul(k.S(int(unsafe.Sizeof(surfaceCount{}))))
+		c, field := vmath.Struct[surfaceCount](at(&s.sorter.surfaces).Add(offset))
+		next := field(&c.next).LoadS()
+		entry := field(&c.slot).SplatI().Or(start.SplatI()).Add(k.Iota())
 		field(&c.next).StoreS(next.Add(length))
 		write := func(j vir.S) {
 			vmath.Word(at(&s.sorter.entries), next.Add(j)).StoreMaskedI(entry.Add(j.Splat()), k.below(j, length))
@@ -126,7 +143,7 @@ func (k kernel) below(i, n vir.S) vir.M { return k.Iota().Lt(n.Sub(i).Splat()) }
 // surfaces with their sizes. Number 0, which is left out, takes shared samples.
 func (t *sorter) count(starts, runs []uint32) []surfaceCount {
 	for i := range t.recent {
-		t.recent[i].id, t.recent[i].surface = shared, 0
+		t.recent[i].id = shared
 	}
 	n := uint32(1)
 	for i, id := range runs {
@@ -134,14 +151,19 @@ func (t *sorter) count(starts, runs []uint32) []surfaceCount {
 			runs[i] = 0
 			continue
 		}
-		// Whether a surface is new is a toss-up, so this does not branch on it.
-		r := &t.recent[id*0x9e3779b1>>(32-recentBits)]
-		t.surfaces[n].id, t.surfaces[n].samples = id, 0
+		// Whether a surface is new is a toss-up, so this does not branch on it. It readies
+		// the next count in any case, and the compiler turns the if into conditional moves.
+		r := &t.recent[id*goldenRatio>>(32-recentBits)]
+		t.surfaces[n].id = id
+		t.surfaces[n].samples = 0
 		surface, next := r.surface, n
 		if r.id != id {
 			surface, next = n, n+1
 		}
-		r.id, r.surface, runs[i], n = id, surface, surface, next
+		n = next
+		r.id = id
+		r.surface = surface
+		runs[i] = surface
 		t.surfaces[surface].samples += starts[i+1] - starts[i]
 	}
 	return t.surfaces[1:n]
@@ -150,7 +172,8 @@ func (t *sorter) count(starts, runs []uint32) []surfaceCount {
 // place gives each surface its slot and its stretch of entries, group by group.
 func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 	t.groups = slices.Grow(t.groups[:0], groups)[:groups]
-	t.present, t.batches = t.present[:0], t.batches[:0]
+	t.present = t.present[:0]
+	t.batches = t.batches[:0]
 	for i := range surfaces {
 		c := &surfaces[i]
 		c.group = objects.List[objects.Find(c.id)].Group
@@ -158,19 +181,26 @@ func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 		if g.slots == 0 {
 			t.present = append(t.present, c.group)
 		}
-		g.slots, g.entries = g.slots+1, g.entries+c.samples
+		g.slots++
+		g.entries += c.samples
 	}
 	var at groupCount
 	for _, group := range t.present {
 		g := &t.groups[group]
 		t.batches = append(t.batches, Batch{group, t.entries[at.entries:][:g.entries], int(at.entries), t.ids[:]})
-		*g, at = at, groupCount{at.slots + g.slots, at.entries + g.entries}
+		size := *g
+		*g = at
+		at.slots += size.slots
+		at.entries += size.entries
 	}
 	for i := range surfaces {
 		c := &surfaces[i]
 		g := &t.groups[c.group]
-		t.ids[g.slots], c.slot, c.next = c.id, g.slots<<raster.SlotShift, g.entries
-		g.slots, g.entries = g.slots+1, g.entries+c.samples
+		t.ids[g.slots] = c.id
+		c.slot = g.slots << raster.SlotShift
+		c.next = g.entries
+		g.slots++
+		g.entries += c.samples
 	}
 	for _, group := range t.present {
 		t.groups[group] = groupCount{}
@@ -180,13 +210,16 @@ func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 // Split returns a list of fragments as batches, which are valid until the next
 // call of Split or Sort.
 func (s *Shader) Split(f *raster.Fragments) []Batch {
-	objects, batches := s.scene.Objects, s.sorter.batches[:0]
-	entries, start := f.Entries[:f.N], 0
+	objects := s.scene.Objects
+	batches := s.sorter.batches[:0]
+	entries := f.Entries[:f.N]
+	start := 0
 	group := func(slot int32) int32 { return objects.List[objects.Find(f.IDs[slot])].Group }
 	for slot := int32(1); slot <= f.Slots; slot++ {
 		if slot == f.Slots || group(slot) != group(slot-1) {
 			end, _ := slices.BinarySearchFunc(entries, int(slot), func(e raster.Entry, slot int) int { return e.Slot() - slot })
-			batches, start = append(batches, Batch{group(slot - 1), entries[start:end], start, f.IDs[:]}), end
+			batches = append(batches, Batch{group(slot - 1), entries[start:end], start, f.IDs[:]})
+			start = end
 		}
 	}
 	s.sorter.batches = batches

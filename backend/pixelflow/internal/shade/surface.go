@@ -25,9 +25,9 @@ type Surface struct {
 	inMaterial func(field any) vir.P
 
 	entry   vir.I
-	x, y    vir.F // where it is shaded, in pixels from the region's corner
-	record  vir.I // of each lane
-	u, v    Varying
+	x, y    vir.F            // where it is shaded, in pixels from the region's corner
+	record  vir.I            // of each lane
+	u, v    Varying          // the shares of the triangle's second and third corners
 	sampled map[int][4]vir.F // by slot
 	inputs  [material.MaxInputs][]vir.F
 	samples int
@@ -50,13 +50,17 @@ func (k Key) lightPoint() bool { return k.Material.lightPoint && k.Arrays.corner
 
 func (s *Surface) isBackground() bool { return s.key.Arrays.corners == 0 }
 
+// patternSteps is the number of steps across a pixel in [raster.Pattern].
+const patternSteps = 16
+
 // samplePlace returns where in its pixel each entry's sample lies, of n.
 func (s *Surface) samplePlace(n int) (dx, dy vir.F) {
 	sample := s.entry.Shr(raster.SampleShift).And(s.I(raster.MaxSamples - 1))
 	dx, dy = s.F(0), s.F(0)
 	for i, p := range raster.Pattern(n) {
 		is := sample.Eq(s.I(int32(i)))
-		dx, dy = is.Select(s.F(float32(p.X)/16), dx), is.Select(s.F(float32(p.Y)/16), dy)
+		dx = is.Select(s.F(float32(p.X)/patternSteps), dx)
+		dy = is.Select(s.F(float32(p.Y)/patternSteps), dy)
 	}
 	return dx, dy
 }
@@ -80,9 +84,16 @@ func (s *Surface) begin(i vir.S, entry vir.I) {
 		s.beginDirect(i)
 		return
 	}
-	p := s.flat("barycentric", 9, (*setup).barycentric)
+	s.locate()
+}
+
+// locate finds where on its triangle each pixel lies. Each of u and v is a ratio N / D of
+// two planes, so its change across a pixel is (N' - (N / D) D') / D.
+func (s *Surface) locate() {
+	planes := s.flat("barycentric", 9, (*setup).barycentric)
+	uPlane, vPlane, dPlane := planes[0:3], planes[3:6], planes[6:9]
 	at := func(p []vir.F) vir.F { return p[0].MulAdd(s.x, p[1].MulAdd(s.y, p[2])) }
-	perD := at(p[6:]).Rcp()
+	perD := at(dPlane).Rcp()
 
 	// A pixel's centre may lie off a sliver that covers a sample of it, but there
 	// is no sense in following its plane very far.
@@ -95,14 +106,15 @@ func (s *Surface) begin(i vir.S, entry vir.I) {
 	}
 	ratio := func(n []vir.F) Varying {
 		v := at(n).Mul(perD).Max(lo).Min(hi)
-		return Varying{V: v, DX: v.NegMulAdd(p[6], n[0]).Mul(perD), DY: v.NegMulAdd(p[7], n[1]).Mul(perD)}
+		return Varying{V: v, DX: v.NegMulAdd(dPlane[0], n[0]).Mul(perD), DY: v.NegMulAdd(dPlane[1], n[1]).Mul(perD)}
 	}
-	s.u, s.v = ratio(p), ratio(p[3:])
+	s.u, s.v = ratio(uPlane), ratio(vPlane)
 }
 
 // flat returns n values that are the same all over each triangle.
 func (s *Surface) flat(name string, n int, supply func(*setup) []vir.F) []vir.F {
-	first, values := s.planes.add(name, n, supply), make([]vir.F, n)
+	first := s.planes.add(name, n, supply)
+	values := make([]vir.F, n)
 	for i := range values {
 		values[i] = s.at(&s.mem.planes[first+i]).Const().WindowF(s.record)
 	}
@@ -112,7 +124,8 @@ func (s *Surface) flat(name string, n int, supply func(*setup) []vir.F) []vir.F 
 // varying returns n values that are interpolated, with perspective, from the
 // planes that supply returns; see differences.
 func (s *Surface) varying(name string, n int, supply func(*setup) []vir.F) []Varying {
-	p, values := s.flat(name, 3*n, supply), make([]Varying, n)
+	p := s.flat(name, 3*n, supply)
+	values := make([]Varying, n)
 	for i := range values {
 		first, d1, d2 := p[3*i], p[3*i+1], p[3*i+2]
 		if s.key.Arrays.corners == 1 {
