@@ -65,7 +65,7 @@ type lookKey struct {
 }
 
 func (s *sharer) texture(t *pr.Texture) *pr.Texture {
-	if t == nil || t.Live() != nil || t.Pix(pr.Stamp{}) == nil {
+	if t == nil || t.Live() != nil || t.IsTarget() {
 		return t
 	}
 	if s.textures[t] == nil {

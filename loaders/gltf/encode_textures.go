@@ -17,7 +17,7 @@ func (e *encoder) textureUse(m *pr.Map) *textureUse {
 	if m.Texture == nil {
 		return nil
 	}
-	if m.Texture.Pix(pr.Stamp{}) == nil {
+	if m.Texture.IsTarget() {
 		e.warn("textures that are drawn into are not written")
 		return nil
 	}

@@ -8,8 +8,7 @@ import (
 
 const lightsExtension = "KHR_lights_punctual"
 
-// supported lists the extensions that a file may require. A KTX2 texture is left
-// out with a warning, which is better than no model.
+// supported lists the extensions that a file may require.
 var supported = []string{
 	"CESIUM_RTC",
 	"EXT_mesh_gpu_instancing",
@@ -28,6 +27,7 @@ var supported = []string{
 	"KHR_texture_basisu",
 	"KHR_texture_transform",
 	"MSFT_lod",
+	"MSFT_texture_dds",
 }
 
 // isSupported reports whether an extension is in that list, or in the table of material inputs.

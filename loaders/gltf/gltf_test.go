@@ -125,7 +125,7 @@ var materials = file(`"nodes":[{"mesh":0}],"extensions":{"KHR_materials_variants
 	"meshes":[{"primitives":[{"attributes":{"POSITION":0,"TEXCOORD_3":1},"material":0,
 		"extensions":{"KHR_materials_variants":{"mappings":[{"material":1,"variants":[0]}]}}}]}],
 	"images":[{"uri":"A%20dot.PNG"},{"uri":"gone.png"}],"samplers":[{"magFilter":9728,"minFilter":9985,"wrapT":33648}],
-	"textures":[{"source":0,"sampler":0},{"source":1},{"extensions":{"KHR_texture_basisu":{"source":1}}}],
+	"textures":[{"source":0,"sampler":0},{"source":1},{"extensions":{"EXT_texture_avif":{"source":1}}}],
 	"materials":[{"doubleSided":true,"alphaMode":"MASK","alphaCutoff":0.25,"emissiveFactor":[1,0.5,0],
 		"pbrMetallicRoughness":{"metallicFactor":0,"baseColorTexture":{"index":0,"extensions":{"KHR_texture_transform":{"texCoord":3,"offset":[1,2],"scale":[3,4]}}}},
 		"normalTexture":{"index":1,"texCoord":3},"emissiveTexture":{"index":2,"texCoord":3},
@@ -150,7 +150,7 @@ func TestMaterialsTexturesAndVariants(t *testing.T) {
 	if s := got.ColorMap.Texture.Sampler(); s != (pr.Sampler{WrapV: pr.Mirror, Mag: pr.Nearest, Mip: pr.Nearest}) {
 		t.Errorf("the sampler is %+v", s)
 	}
-	if len(m.Warnings) != 2 || !strings.Contains(m.Warnings[0], "gone.png") || !strings.Contains(m.Warnings[1], "KHR_texture_basisu") {
+	if all := strings.Join(m.Warnings, "\n"); !strings.Contains(all, "gone.png") || !strings.Contains(all, "no image but that of EXT_texture_avif") {
 		t.Errorf("the warnings are %q", m.Warnings)
 	}
 	m.Variants[1].Select()

@@ -12,33 +12,73 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// source returns the image that t is read from, or nil if it has none that can be.
-func (t *texture) source() *int {
-	if webp := t.Extensions["EXT_texture_webp"].Source; webp != nil {
-		return webp
+// imageExtensions are those that give a texture an image, the best first.
+var imageExtensions = []string{"KHR_texture_basisu", "MSFT_texture_dds", "EXT_texture_webp"}
+
+// sources returns the images that t may be read from, the best first.
+func (t *texture) sources() (images []int) {
+	for _, name := range imageExtensions {
+		if source := t.Extensions[name].Source; source != nil {
+			images = append(images, *source)
+		}
 	}
-	return t.Source
+	if t.Source != nil {
+		images = append(images, *t.Source)
+	}
+	return images
 }
 
-// loadImages decodes the images that textures use, on all processors. One that is
-// missing or damaged is a warning.
+// loadImages reads an image for each texture. One that is missing or damaged is a
+// warning, and the texture's next best is tried.
 func (d *decoder) loadImages() error {
 	d.images = make([]*pr.Texture, len(d.Images))
-	faults, started := make([]error, len(d.Images)), make([]bool, len(d.Images))
+	tried := make([]bool, len(d.Images))
+	faults := make([]error, len(d.Images))
+	for choice := range len(imageExtensions) + 1 {
+		var wanted []int
+		for n := range d.Textures {
+			sources := d.Textures[n].sources()
+			if choice >= len(sources) || d.firstImage(sources) != nil {
+				continue
+			}
+			if i := sources[choice]; i >= 0 && i < len(tried) && !tried[i] {
+				tried[i] = true
+				wanted = append(wanted, i)
+			}
+		}
+		if err := d.readImages(wanted, faults); err != nil {
+			return err
+		}
+	}
+	for _, err := range faults {
+		if err != nil {
+			d.warnf("a texture is left out: %v", err)
+		}
+	}
+	return nil
+}
+
+// firstImage returns the first of some images that has been read, or nil.
+func (d *decoder) firstImage(images []int) *pr.Texture {
+	for _, i := range images {
+		if i >= 0 && i < len(d.images) && d.images[i] != nil {
+			return d.images[i]
+		}
+	}
+	return nil
+}
+
+// readImages reads some images on all processors, and notes their faults.
+func (d *decoder) readImages(images []int, faults []error) error {
 	var busy sync.WaitGroup
 	defer busy.Wait()
 	turns := make(chan struct{}, runtime.GOMAXPROCS(0))
-	for n := range d.Textures {
-		i := or(d.Textures[n].source(), -1)
-		if i < 0 || i >= len(d.Images) || started[i] {
-			continue
-		}
-		started[i] = true
+	for n, i := range images {
 		read, err := d.imageReader(i)
 		if err != nil {
 			return fmt.Errorf("%s: %w", d.file.Name, within("image", i, err))
 		}
-		if err := d.file.Progress(0.7 * float64(n) / float64(len(d.Textures))); err != nil {
+		if err := d.file.Progress(0.7 * float64(n) / float64(len(images))); err != nil {
 			return err
 		}
 		turns <- struct{}{}
@@ -46,12 +86,6 @@ func (d *decoder) loadImages() error {
 			d.images[i], faults[i] = read()
 			<-turns
 		})
-	}
-	busy.Wait()
-	for _, err := range faults {
-		if err != nil {
-			d.warnf("a texture is left out: %v", err)
-		}
 	}
 	return nil
 }
@@ -74,23 +108,25 @@ func (d *decoder) texture(i int) (*pr.Texture, error) {
 		return nil, err
 	}
 	return once(d.textures, "texture", i, func() (*pr.Texture, error) {
-		if t.source() == nil {
+		sources := t.sources()
+		if len(sources) == 0 {
 			d.warnf("a texture is left out: it has no image but that of %s, which is not supported",
 				cmp.Or(strings.Join(slices.Sorted(maps.Keys(t.Extensions)), " or "), "an extension"))
 			return nil, nil
 		}
-		img, err := item(d.images, *t.source(), "image")
-		if err != nil || *img == nil {
+		img := d.firstImage(sources)
+		if img == nil {
+			_, err := item(d.images, sources[0], "image")
 			return nil, err
 		}
 		if t.Sampler == nil {
-			return *img, nil
+			return img, nil
 		}
 		s, err := item(d.Samplers, *t.Sampler, "sampler")
 		if err != nil {
 			return nil, err
 		}
-		return (*img).WithSampler(d.sampler(s)), nil
+		return img.WithSampler(d.sampler(s)), nil
 	})
 }
 

@@ -10,6 +10,7 @@ import (
 // the warnings, and turns it to Z-up from the axis up. Package loaders does this for
 // every format; a decoder does not.
 func (f *File) Complete(m *Model, up Axis) error {
+	f.meetTextureBudget()
 	m.Warnings = f.Warnings()
 	f.load.mu.Lock()
 	f.load.complete = true

@@ -28,7 +28,6 @@ const (
 	// MaxDepth is the deepest that nodes may nest.
 	MaxDepth = 4096
 
-	maxTexels   = 1 << 31
 	maxWarnings = 100
 )
 
@@ -59,8 +58,13 @@ type Options struct {
 	Up Axis
 	// Collision loads a robot's collision shapes in place of its visual ones.
 	Collision bool
+	// TextureBudget is the most memory, in bytes, that drawing the model's textures may
+	// take. It is met by dropping the finest mipmap levels of the largest, with a warning.
+	// Zero stands for [DefaultTextureBudget].
+	TextureBudget int64
 	// LateWarning, if set, is told what is found wrong after loading, such as damage deep in
-	// an image that is decoded only when it is first seen. Any goroutine may call it.
+	// an image that is decoded only when it is first seen. Any goroutine may call it. If it is
+	// nil, such damage goes to package slog.
 	LateWarning func(warning string)
 	// Progress, if set, is called now and then with the share that is done.
 	Progress func(share float64)
@@ -96,13 +100,15 @@ type load struct {
 
 	collision bool
 
+	textureBudget int64
+
 	mu       sync.Mutex
 	done     float64
 	warnings []string
 	unshown  int
 	complete bool // whether the program has had the warnings so far
 	textures map[string]*textureSlot
-	texels   int64
+	images   []*imageFile
 	unused   []*File             // the other models in the archive, until they are read
 	outside  map[string][]string // for each file that was refused, the folders to allow
 }
@@ -125,8 +131,9 @@ func Open(ctx context.Context, name string, o Options) (*File, error) {
 func New(ctx context.Context, name string, data []byte, o Options) *File {
 	l := &load{ctx: ctx, progress: o.Progress, disk: newDisk(o.FS), textures: map[string]*textureSlot{}}
 	l.allowRelative, l.twoSided = o.AllowRelative, o.TwoSided
-	l.lateWarning = o.LateWarning
 	l.collision = o.Collision
+	l.textureBudget = cmp.Or(o.TextureBudget, DefaultTextureBudget)
+	l.lateWarning = o.LateWarning
 	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
 	l.roots = []string{path.Dir(f.path)}
 	for _, dir := range o.AllowDirs {
@@ -231,7 +238,7 @@ func (f *File) Finished() *File {
 	finished.load = &load{
 		ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures,
 		allowRelative: l.allowRelative, twoSided: l.twoSided, archiveSize: l.archiveSize,
-		original: cmp.Or(l.original, l),
+		original: cmp.Or(l.original, l), textureBudget: l.textureBudget, lateWarning: l.lateWarning,
 	}
 	return &finished
 }

@@ -1,14 +1,14 @@
 package source
 
 import (
+	"bytes"
 	"fmt"
 	"sync"
 
-	"github.com/reprise3d/reprise/loaders/internal/images"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// A textureSlot is one image file, decoded once however often it is named.
+// A textureSlot is one image file, read once however often it is named.
 type textureSlot struct {
 	once     sync.Once
 	texture  *pr.Texture
@@ -34,7 +34,7 @@ func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 
 	slot.once.Do(func() {
 		if side, slot.err = f.Open(name); slot.err == nil {
-			slot.texture, slot.err = f.DecodeTexture(side.Data, side.Name)
+			slot.texture, slot.err = f.newTexture(side.Data, side.Name)
 		}
 	})
 	if slot.err != nil {
@@ -45,26 +45,34 @@ func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 }
 
 // DecodeTexture returns an image that is embedded in f, with the zero sampler. The
-// name starts any error.
+// name starts any error. The texture keeps a copy of data, and a large image is decoded
+// from that only when it is drawn.
 func (f *File) DecodeTexture(data []byte, name string) (*pr.Texture, error) {
-	l := f.load
-	spend := func(n int) bool {
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		l.texels += int64(n)
-		return l.texels <= maxTexels
-	}
-	if !spend(0) {
-		return nil, fmt.Errorf("%s: the model's images have more than %d texels in all", name, int64(maxTexels))
-	}
-	img, err := images.Decode(data, name)
+	return f.newTexture(bytes.Clone(data), name)
+}
+
+// newTexture returns a texture that refers to data.
+func (f *File) newTexture(data []byte, name string) (*pr.Texture, error) {
+	img, err := f.openImage(data, name)
 	if err != nil {
 		return nil, err
 	}
-	spend(img.Bounds().Dx() * img.Bounds().Dy())
-	t, err := pr.NewTexture(img, pr.Sampler{})
+	if size := img.Size; isOversize(size) {
+		for isOversize(img.Size) {
+			img = img.Halve()
+		}
+		f.Warnf("%s: %d×%d pixels is over the limit of %d a side; it is scaled down to %d×%d",
+			name, size.X, size.Y, pr.MaxImageSize, img.Size.X, img.Size.Y)
+	}
+
+	l := f.load
+	source := &imageFile{image: img, name: name, warn: l.lateWarning}
+	t, err := pr.NewLazyTexture(source, pr.Sampler{})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.images = append(l.images, source)
 	return t, nil
 }

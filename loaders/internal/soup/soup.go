@@ -90,6 +90,9 @@ func Plain(vertexColors bool) pr.Material {
 // AlphaOf returns the mode that suits one channel of a texture as opacity: opaque
 // if it is all white, a mask if little of it is grey, and otherwise blending.
 func AlphaOf(t *pr.Texture, channel int) pr.AlphaMode {
+	if source := t.Source(); channel == 3 && source != nil && source.Info().Opaque {
+		return pr.AlphaOpaque // which spares decoding it
+	}
 	type verdicts [4]struct {
 		once sync.Once
 		mode pr.AlphaMode
