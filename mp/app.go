@@ -137,13 +137,13 @@ func (p *Pipe) update(ctx context.Context) error {
 		a.channels = append(a.channels, q.channels...)
 	}
 	if pager := p.config.Pager; pager != nil {
-		pager.begin(a.channels)
+		pager.begin(p)
 	}
 	for _, c := range a.channels {
 		if scene := c.Resolved().Scene; scene != nil && !slices.Contains(a.scenes, scene) {
 			a.scenes = append(a.scenes, scene)
 			scene.Logger = p.log.Logger
-			scene.App(a.tick.Number, a.tick.Seconds)
+			p.config.Pager.traverse(scene, a.tick)
 		}
 	}
 	if pager := p.config.Pager; pager != nil {

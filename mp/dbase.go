@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"log/slog"
 	"slices"
 	"sync"
 
@@ -17,17 +18,19 @@ type BuildFunc func(ctx context.Context) (pf.Node, error)
 
 // PagerConfig describes a [Pager].
 type PagerConfig struct {
-	// Budget is the most bytes of vertices and texels that the tiles of its
-	// PagedLODs may hold: 256 MiB.
+	// Budget is the most bytes that its tiles may hold: 256 MiB. A PagedLOD counts its
+	// vertices and texels. A TileTree also counts what a renderer derives from them, and
+	// has what the PagedLODs leave.
 	Budget int64
-	// Loaders is the most subgraphs that are built at once: 2.
+	// Loaders is the most subgraphs that are built at once, and the most tiles for
+	// each TileTree: 2.
 	Loaders int
 }
 
 // A Pager is the DBASE stage. It builds subgraphs in the background and merges them
 // at the start of a frame, for the pipe whose Config names it. A real-time frame
 // never waits for it; a stepped one waits until it has nothing left to do. Its
-// methods belong to APP, except NewLOD.
+// methods belong to APP, except NewLOD, NewTree and Budget.
 type Pager struct {
 	config PagerConfig
 	life   context.Context
@@ -38,8 +41,14 @@ type Pager struct {
 	holds  []*Hold
 	pipes  int // the open ones that it serves
 
+	forest forest
+	log    *slog.Logger // of the pipe that it last served
+
 	// The frame in hand, which frames counts.
 	frames   uint64
+	seconds  float64
+	stress   float64
+	scene    *pf.Scene // whose APP traversal is running
 	channels []*pf.Channel
 	wanted   []*PagedLOD // in range, and neither loaded nor loading
 	loading  []*PagedLOD
@@ -60,13 +69,23 @@ type PagerStats struct {
 func NewPager(c PagerConfig) *Pager {
 	p := &Pager{config: PagerConfig{cmp.Or(c.Budget, 256<<20), max(cmp.Or(c.Loaders, 2), 1)}}
 	p.life, p.end = context.WithCancel(context.Background())
+	p.forest.pager = p
 	return p
 }
 
+// Budget returns the most bytes that p's tiles may hold.
+func (p *Pager) Budget() int64 { return p.config.Budget }
+
 // Stats returns the counts so far.
 func (p *Pager) Stats() PagerStats {
-	p.stats.Tiles, p.stats.Pending = len(p.resident), len(p.builds)
-	return p.stats
+	s := p.stats
+	s.Bytes += p.forest.bytes
+	s.Tiles = len(p.resident) + p.forest.loaded
+	s.Pending = len(p.builds)
+	for _, tree := range p.forest.trees {
+		s.Pending += len(tree.loads.all)
+	}
+	return s
 }
 
 // Close cancels the builds that are running, and waits for them to return.
@@ -150,7 +169,7 @@ func (p *Pager) update(ctx context.Context, settle bool) error {
 			}
 		}
 	}
-	return nil
+	return p.forest.update(ctx, settle)
 }
 
 func (p *Pager) mergeFinished() {

@@ -78,9 +78,28 @@ func (n *PagedLOD) Loaded() bool { return n.loaded != nil }
 // the eye has left its range.
 func (n *PagedLOD) Err() error { return n.err }
 
-func (p *Pager) begin(channels []*pf.Channel) {
+// begin starts a frame of a leading pipe, before its APP traversals.
+func (p *Pager) begin(leader *Pipe) {
+	p.frames++
+	p.channels = leader.app.channels
+	p.seconds = leader.app.tick.Seconds
+	p.log = leader.log.Logger
+	p.stress = math.Inf(1)
+	for _, q := range leader.pipes {
+		p.stress = min(p.stress, q.timing().Stress.stress(q.ledger.stressLevel()))
+	}
 	clear(p.wanted)
-	p.frames, p.channels, p.wanted = p.frames+1, channels, p.wanted[:0]
+	p.wanted = p.wanted[:0]
+}
+
+// traverse runs a scene's APP traversal, in which paged nodes make themselves known to
+// their pager. That may be p, which may be nil.
+func (p *Pager) traverse(scene *pf.Scene, tick Tick) {
+	if p != nil {
+		p.scene = scene
+		defer func() { p.scene = nil }()
+	}
+	scene.App(tick.Number, tick.Seconds)
 }
 
 // visit notes that n is in the scene in this frame, placed by m.

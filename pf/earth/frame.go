@@ -31,6 +31,12 @@ func (f *Frame) Origin() Place { return f.origin }
 // Point returns where a place is in the world.
 func (f *Frame) Point(p Place) mgl64.Vec3 { return f.inverse.Mul3x1(p.Centered().Sub(f.centered)) }
 
+// Vertical returns where a place is in the world, and the unit vector that points up there.
+func (f *Frame) Vertical(p Place) (point, up mgl64.Vec3) {
+	point, up = p.vertical()
+	return f.inverse.Mul3x1(point.Sub(f.centered)), f.inverse.Mul3x1(up)
+}
+
 // Place is the inverse of [Frame.Point].
 func (f *Frame) Place(point mgl64.Vec3) Place {
 	return FromCentered(f.axes.Mul3x1(point).Add(f.centered))

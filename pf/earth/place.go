@@ -39,11 +39,18 @@ func (p Place) String() string {
 // Centered returns p in Earth-centred, Earth-fixed coordinates (ECEF): X points to
 // longitude 0 on the equator, and Z to the north pole.
 func (p Place) Centered() mgl64.Vec3 {
+	point, _ := p.vertical()
+	return point
+}
+
+// vertical returns p and the direction up there, in Earth-centred coordinates.
+func (p Place) vertical() (point, up mgl64.Vec3) {
 	sinLat, cosLat := math.Sincos(mgl64.DegToRad(p.Lat))
 	sinLon, cosLon := math.Sincos(mgl64.DegToRad(p.Lon))
 	n := normalLength(sinLat)
 	fromAxis := (n + p.Height) * cosLat
-	return mgl64.Vec3{fromAxis * cosLon, fromAxis * sinLon, (n*(1-eccentricitySquared) + p.Height) * sinLat}
+	point = mgl64.Vec3{fromAxis * cosLon, fromAxis * sinLon, (n*(1-eccentricitySquared) + p.Height) * sinLat}
+	return point, mgl64.Vec3{cosLat * cosLon, cosLat * sinLon, sinLat}
 }
 
 // normalLength returns the length of the ellipsoid's normal from the surface to the

@@ -29,7 +29,8 @@ func (f *Frame) Region(low, high Place) pr.Volume {
 	for row := range rows + 1 {
 		for column := range columns + 1 {
 			place := Place{Lat: low.Lat + float64(row)*latStep, Lon: low.Lon + float64(column)*lonStep}
-			surface, up := toLocal.Mul3x1(place.Centered()), toLocal.Mul3x1(place.Axes().Col(2))
+			surface, up := place.vertical()
+			surface, up = toLocal.Mul3x1(surface), toLocal.Mul3x1(up)
 			box = box.Extend(surface.Add(up.Mul(low.Height))).Extend(surface.Add(up.Mul(high.Height)))
 		}
 	}

@@ -1,0 +1,245 @@
+package mp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+const (
+	// maxQueued is the most loads that are handed to a tree's loaders at a time.
+	maxQueued = 32
+	// maxFailures is how many loads may fail in a row before a tree stops trying.
+	maxFailures = 1000
+	// retrySeconds is how long a real-time run leaves a tile that has failed, or a tree
+	// that has stopped trying.
+	retrySeconds = 30
+)
+
+// A loadQueue takes loads from APP to a tree's loaders. These go on from one to the next
+// without waiting for a frame, and end when none is left.
+type loadQueue struct {
+	wanted  []*tile // by the plan in hand, the most needed first
+	all     []*load // waiting, running or finished, but not yet merged
+	typical int64   // the bytes of a recent tile
+
+	mu      sync.Mutex
+	waiting []*load
+	loaders int
+}
+
+// A load is one call of a Branch's Load.
+type load struct {
+	tile    *tile // for APP alone
+	make    func(context.Context) (Content, error)
+	ctx     context.Context
+	cancel  context.CancelFunc
+	started bool // guarded by the queue's mutex
+
+	done    chan struct{}
+	content Content
+	err     error
+}
+
+func (l *load) wait(ctx, pagerLife context.Context) error {
+	select {
+	case <-l.done:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-pagerLife.Done():
+		return errPagerClosed
+	}
+}
+
+var errPagerClosed = errors.New("the pager is closed")
+
+// startLoads cancels the loads that the plan has no use for, and queues those it wants.
+func (tree *TileTree) startLoads() {
+	p, q := tree.pager, &tree.loads
+	q.all = slices.DeleteFunc(q.all, func(l *load) bool {
+		if l.tile.used == p.forest.plan && !l.tile.loaded {
+			return false
+		}
+		l.cancel()
+		l.tile.load = nil
+		p.stats.Cancelled++
+		return true
+	})
+	// Tiles count against the budget only once they have arrived, so few large ones may
+	// be on their way at once.
+	room := min(maxQueued, max(int64(tree.config.Loaders), p.config.Budget/8/max(q.typical, 1)))
+	if tree.failures >= maxFailures && !(p.forest.lookAhead && p.seconds >= tree.retryAt) || p.life.Err() != nil {
+		room = 0
+	}
+
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	clear(q.waiting)
+	q.waiting = q.waiting[:0]
+	for i, t := range q.wanted {
+		if t.load == nil && int64(i) < room {
+			t.load = &load{tile: t, make: t.Load, done: make(chan struct{})}
+			t.load.ctx, t.load.cancel = context.WithCancel(p.life)
+			q.all = append(q.all, t.load)
+		}
+		if t.load != nil && !t.load.started {
+			q.waiting = append(q.waiting, t.load)
+		}
+	}
+	clear(q.wanted)
+	for range min(len(q.waiting), tree.config.Loaders-q.loaders) {
+		q.loaders++
+		p.busy.Go(q.work)
+	}
+}
+
+// work is a loader.
+func (q *loadQueue) work() {
+	for l := q.next(); l != nil; l = q.next() {
+		l.content, l.err = loadContent(l.ctx, l.make)
+		close(l.done)
+	}
+}
+
+// next returns the most needed load or, if there is none, nil to end the loader.
+func (q *loadQueue) next() *load {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.waiting) == 0 {
+		q.loaders--
+		return nil
+	}
+	l := q.waiting[0]
+	q.waiting = slices.Delete(q.waiting, 0, 1)
+	l.started = true
+	return l
+}
+
+// loadContent calls a Branch's Load, turns a panic into an error, and adds the memory
+// of the content's nodes to its Bytes.
+func loadContent(ctx context.Context, load func(context.Context) (Content, error)) (c Content, err error) {
+	defer dbaseStage.begin().end(ctx)
+	defer func() {
+		if cause := recover(); cause != nil {
+			c, err = Content{}, dbaseStage.panicError(cause)
+		}
+	}()
+	if err := ctx.Err(); err != nil {
+		return c, err
+	}
+	if c, err = load(ctx); err != nil {
+		return Content{}, err
+	}
+	for _, node := range []pf.Node{c.Node, c.Skirt} {
+		if node != nil {
+			node.Bound() // so that attaching it costs APP next to nothing
+		}
+	}
+	c.Bytes += footprint(c.Node, c.Skirt)
+	return c, nil
+}
+
+// mergeLoads gives their tiles the results of the loads that have finished.
+func (tree *TileTree) mergeLoads() {
+	tree.loads.all = slices.DeleteFunc(tree.loads.all, func(l *load) bool {
+		select {
+		case <-l.done:
+		default:
+			return false
+		}
+		l.tile.load = nil
+		if l.ctx.Err() == nil {
+			tree.merge(l.tile, l.content, l.err)
+		}
+		l.cancel()
+		return true
+	})
+}
+
+func (tree *TileTree) merge(t *tile, c Content, err error) {
+	p := tree.pager
+	if err != nil {
+		p.stats.Failed++
+		t.failed, t.bytes, t.retryAt = true, 0, p.seconds+retrySeconds
+		tree.retryAt = t.retryAt
+		tree.noteFailure(err)
+		return
+	}
+	if t.failed { // the last time, when its nodes were made without content
+		t.unload(&p.forest)
+		p.forest.forget()
+	}
+	for _, message := range c.Warnings {
+		tree.warn(message)
+	}
+	tree.failures = 0
+	tree.loads.typical = (tree.loads.typical + c.Bytes) / 2
+	p.stats.Loaded++
+	p.forest.loaded++
+
+	t.loaded, t.content, t.bytes, t.inner = true, c.Node, c.Bytes, c.Children
+	if c.Skirt != nil {
+		c.Skirt.SetMask(pf.Isect, 0)
+		t.content = pf.NewGroup(c.Node, c.Skirt)
+	}
+	if c.Volume != nil {
+		t.Volume = *c.Volume
+	}
+	t.expand()
+	p.forest.charge(t)
+}
+
+func (tree *TileTree) noteFailure(err error) {
+	tree.warn(fmt.Sprintf("a tile is left out: %v", err))
+	tree.failures++
+}
+
+// footprint returns about how many bytes some graphs take once they have been drawn: their
+// own arrays and images, and the meshes and mipmaps that a renderer derives from those.
+func footprint(roots ...pf.Node) (bytes int64) {
+	const (
+		nodeBytes  = 512 // with its record
+		texelBytes = 4
+		// A renderer's mesh has each vertex about one and a half times, as a position and
+		// a number, and two words for each element.
+		meshVertexBytes, meshElementBytes = 24, 8
+	)
+	counted := map[*pr.Cache]bool{} // objects that share data share a cache
+	isNew := func(c *pr.Cache) bool {
+		known := counted[c]
+		counted[c] = true
+		return !known
+	}
+	for _, root := range roots {
+		if root == nil {
+			continue
+		}
+		for v := range pf.Walk(root) {
+			bytes += nodeBytes
+			if _, ok := v.Node.(pf.Parent); ok {
+				continue
+			}
+			for set := range pf.GeoSets(v.Node) {
+				if !isNew(set.Cache()) {
+					continue
+				}
+				g := set.GeometryAt(pr.Stamp{})
+				bytes += int64(geometryBytes(g) + meshVertexBytes*len(g.Coords) + meshElementBytes*set.Elements().Len())
+				for _, m := range set.State().Appearance().WithDefaults().Material.Maps() {
+					if m.Texture != nil && isNew(m.Texture.Cache()) {
+						// The image, and a pyramid that is a third larger.
+						image := int64(texelBytes * m.Texture.Size().X * m.Texture.Size().Y)
+						bytes += image + image*4/3
+					}
+				}
+			}
+		}
+	}
+	return bytes
+}
