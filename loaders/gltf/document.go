@@ -7,8 +7,9 @@ import "encoding/json"
 
 type document struct {
 	Asset struct {
-		Version    string `json:"version"`
-		MinVersion string `json:"minVersion"`
+		Version    string          `json:"version"`
+		MinVersion string          `json:"minVersion"`
+		Copyright  json.RawMessage `json:"copyright"` // a string, if the file is right
 	} `json:"asset"`
 	ExtensionsUsed     []string `json:"extensionsUsed"`
 	ExtensionsRequired []string `json:"extensionsRequired"`
@@ -19,7 +20,8 @@ type document struct {
 		Variants struct {
 			Variants []struct{ Name string }
 		} `json:"KHR_materials_variants"`
-		RTC *struct{ Center [3]float64 } `json:"CESIUM_RTC"`
+		RTC      *struct{ Center [3]float64 } `json:"CESIUM_RTC"`
+		Metadata json.RawMessage              `json:"EXT_structural_metadata"`
 	} `json:"extensions"`
 
 	Scene       int               `json:"scene"`
@@ -58,6 +60,7 @@ type node struct {
 		Light      *lightUse                            `json:"KHR_lights_punctual"`
 		Instancing *struct{ Attributes map[string]int } `json:"EXT_mesh_gpu_instancing"`
 		LOD        *struct{ IDs []int }                 `json:"MSFT_lod"`
+		Features   featureIDs                           `json:"EXT_instance_features"`
 	} `json:"extensions"`
 }
 
@@ -101,6 +104,7 @@ type primitive struct {
 			BufferView int
 			Attributes map[string]int
 		} `json:"KHR_draco_mesh_compression"`
+		Features featureIDs `json:"EXT_mesh_features"`
 		Variants struct {
 			Mappings []struct {
 				Material int

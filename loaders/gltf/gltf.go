@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/reprise3d/reprise/loaders/internal/feature"
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
@@ -43,6 +44,8 @@ type decoder struct {
 	textures       map[int]*pr.Texture
 	looks          map[int]*look
 	rigid          map[rigidKey]*pr.GeoSet
+	metadata       *feature.Metadata
+	tables         map[int]feature.Table
 }
 
 // Decode reads a glTF or GLB file, leaving its axes as they are.
@@ -62,6 +65,7 @@ func newDecoder(f *source.File) *decoder {
 		textures: map[int]*pr.Texture{},
 		looks:    map[int]*look{},
 		rigid:    map[rigidKey]*pr.GeoSet{},
+		tables:   map[int]feature.Table{},
 	}
 	d.earn(f.StoredSize())
 	return d

@@ -192,6 +192,9 @@ func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 		}
 	}
 	set, err := pr.NewGeoSet(shape, l.state)
+	if err == nil {
+		g.keepFeatures(r, set)
+	}
 	if rigid {
 		g.rigid[rigidKey{p, l.sets}] = set
 	}

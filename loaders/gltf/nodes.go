@@ -51,6 +51,7 @@ func (g *graph) build() (*source.Model, error) {
 	}
 
 	m := &source.Model{Root: pf.NewGroup(append(children, g.skinned...)...), Cameras: g.cameras, Variants: g.variants(), Unit: source.Meters}
+	_ = json.Unmarshal(g.Asset.Copyright, &m.Copyright) // there may be none
 	if len(clips)+len(g.skins) > 0 {
 		m.Rig = rig.New(g.joints, clips, g.skins)
 		err, m.Root = m.Rig.AddChild(m.Root), m.Rig
@@ -148,6 +149,7 @@ func (g *graph) contents(n *node, b *builtNode) (all []pf.Node, err error) {
 		root, skinned, err := g.mesh(n, b)
 		if err == nil && !skinned && n.Extensions.Instancing != nil {
 			root, err = g.instances(root, n.Extensions.Instancing.Attributes, b)
+			g.keepInstanceFeatures(n, root)
 		}
 		switch {
 		case err != nil:

@@ -16,7 +16,9 @@ type Model struct {
 	Root pf.Node
 	// Warnings says what was wrong with the file, or could not be shown.
 	Warnings []string
-	Cameras  []Camera
+	// Copyright is the notice that the file carries, if any.
+	Copyright string
+	Cameras   []Camera
 	// Rig plays the file's animations. It is part of the graph, and nil if there
 	// are neither animations nor skins.
 	Rig *rig.Rig

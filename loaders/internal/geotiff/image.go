@@ -1,0 +1,157 @@
+package geotiff
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/reprise3d/reprise/loaders/internal/raster"
+)
+
+// The values of tagPredictor.
+const (
+	noPredictor      = 1
+	integerPredictor = 2
+	floatPredictor   = 3
+)
+
+// An image is the full-size picture of a file, or an overview.
+type image struct {
+	raster.Level
+	*directory
+	offsets, sizes *field // of the stored blocks
+	tiled          bool
+	// storedRows is the height of a stored block. It is more than BlockHeight where a
+	// tall strip with no compression is read a few rows at a time.
+	storedRows int
+
+	bands, sampleSize int
+	planes            int // 1, or bands if each is stored by itself
+	compression       int
+	predictor         int
+	photometric       int
+	jpegTables        []byte
+	convert           converter
+}
+
+func newImage(ctx context.Context, d *directory) (*image, error) {
+	im := &image{directory: d, planes: 1, offsets: d.fields[tagStripOffsets], sizes: d.fields[tagStripByteCounts]}
+	im.ReadBlock = im.readBlock
+	im.Width, im.Height = d.int(ctx, tagWidth, 0), d.int(ctx, tagHeight, 0)
+	im.BlockWidth, im.storedRows = im.Width, min(d.int(ctx, tagRowsPerStrip, im.Height), im.Height)
+	if im.tiled = d.fields[tagTileOffsets] != nil; im.tiled {
+		im.offsets, im.sizes = d.fields[tagTileOffsets], d.fields[tagTileByteCounts]
+		im.BlockWidth, im.storedRows = d.int(ctx, tagTileWidth, 0), d.int(ctx, tagTileHeight, 0)
+	}
+	im.bands = d.int(ctx, tagSamplesPerPixel, 1)
+	if d.int(ctx, tagPlanarConfig, 1) == 2 {
+		im.planes = im.bands
+	}
+	bits := d.int(ctx, tagBitsPerSample, 1)
+	im.sampleSize = bits / 8
+	im.compression = d.int(ctx, tagCompression, uncompressed)
+	im.predictor = d.int(ctx, tagPredictor, noPredictor)
+	im.photometric = d.int(ctx, tagPhotometric, blackIsZero)
+	im.jpegTables = d.bytes(ctx, tagJPEGTables)
+
+	switch {
+	case min(im.Width, im.Height) < 1 || max(im.Width, im.Height) > maxSide:
+		return nil, fmt.Errorf("it is %dx%d; each side must be from 1 to %d", im.Width, im.Height, maxSide)
+	case im.bands < 1 || im.bands > maxBands:
+		return nil, fmt.Errorf("it has %d bands; the limit is %d", im.bands, maxBands)
+	case !slices.Contains([]int{8, 16, 32, 64}, bits):
+		return nil, fmt.Errorf("its samples have %d bits; only 8, 16, 32 and 64 are supported", bits)
+	case im.predictor < noPredictor || im.predictor > floatPredictor:
+		return nil, fmt.Errorf("its predictor, %d, is unknown", im.predictor)
+	case im.offsets == nil || im.sizes == nil || min(im.BlockWidth, im.storedRows) < 1:
+		return nil, errors.New("it does not say where its strips or tiles are")
+	}
+	if err := im.checkCompression(); err != nil {
+		return nil, err
+	}
+	return im, im.chooseBlocks()
+}
+
+// chooseBlocks sets BlockHeight, and checks the number and size of the blocks.
+func (im *image) chooseBlocks() error {
+	const comfortable = 1 << 16 // pixels in a block
+	im.BlockHeight = im.storedRows
+	if im.compression == uncompressed && !im.tiled && im.storedRows == im.Height {
+		im.BlockHeight = min(im.Height, max(1, comfortable/im.Width))
+	}
+	if pixels := im.BlockWidth * im.BlockHeight; pixels > maxBlockPixels || pixels*im.bands*im.sampleSize > maxBlockBytes {
+		return fmt.Errorf("its blocks of %dx%d are too large to page; store it in tiles, as with gdal_translate -of COG", im.BlockWidth, im.BlockHeight)
+	}
+	if want, have := uint64(im.planes*im.blocksInPlane()), min(im.offsets.count, im.sizes.count); have < want {
+		return fmt.Errorf("it lists %d of its %d blocks", have, want)
+	}
+	return nil
+}
+
+func (im *image) blocksInRow() int { return (im.Width + im.BlockWidth - 1) / im.BlockWidth }
+
+func (im *image) blocksInPlane() int {
+	return im.blocksInRow() * ((im.Height + im.storedRows - 1) / im.storedRows)
+}
+
+// rowSize returns the bytes in a row of a block, in one plane.
+func (im *image) rowSize() int { return im.BlockWidth * im.bands / im.planes * im.sampleSize }
+
+func (im *image) readBlock(ctx context.Context, column, row int) ([]raster.Sample, error) {
+	var pixels []byte
+	for plane := range im.planes {
+		data, err := im.readPlane(ctx, plane, column, row)
+		switch {
+		case err != nil && ctx.Err() != nil:
+			return nil, ctx.Err()
+		case err != nil:
+			return nil, fmt.Errorf("the block at pixel %d, %d of the %dx%d image: %w", column*im.BlockWidth, row*im.BlockHeight, im.Width, im.Height, err)
+		case data == nil:
+			return nil, nil
+		case im.planes == 1:
+			pixels = data
+			continue
+		case pixels == nil:
+			pixels = make([]byte, im.planes*len(data))
+		}
+		for at := 0; at < len(data); at += im.sampleSize {
+			copy(pixels[at*im.planes+plane*im.sampleSize:], data[at:at+im.sampleSize])
+		}
+	}
+	samples := make([]raster.Sample, im.BlockWidth*im.BlockHeight)
+	im.convert(samples[:len(pixels)/im.bands/im.sampleSize], pixels)
+	return samples, nil
+}
+
+// readPlane returns the little-endian samples of those rows of a block that are within
+// the image, or nil if the file leaves the block out.
+func (im *image) readPlane(ctx context.Context, plane, column, row int) ([]byte, error) {
+	top := row * im.BlockHeight
+	index := uint64(plane*im.blocksInPlane() + top/im.storedRows*im.blocksInRow() + column)
+	offset, err := im.offsets.at(ctx, index)
+	if err != nil {
+		return nil, err
+	}
+	size, err := im.sizes.at(ctx, index)
+	if err != nil || size == 0 {
+		return nil, err
+	}
+	want := min(im.BlockHeight, im.Height-top) * im.rowSize()
+	if im.compression == uncompressed {
+		offset += uint64(top % im.storedRows * im.rowSize())
+		size = uint64(want)
+	}
+	stored, err := im.file.Bytes(ctx, offset, size)
+	if err != nil {
+		return nil, err
+	}
+	data, err := im.decompress(stored, want)
+	if err != nil {
+		return nil, err
+	}
+	for line := range slices.Chunk(data, im.rowSize()) {
+		im.restore(line)
+	}
+	return data, nil
+}

@@ -1,0 +1,107 @@
+package tiles
+
+import (
+	"encoding/json"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/go-gl/mathgl/mgl64"
+
+	"github.com/reprise3d/reprise/loaders/internal/feature"
+	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// A Feature is one thing in a tile, such as a building or a tree.
+type Feature struct {
+	// ID is its number within the tile.
+	ID int
+	// Properties has its values as JSON, by their names.
+	Properties map[string]json.RawMessage
+}
+
+// FeatureAt returns the feature that a hit is on, and reports whether there is one. Its
+// properties come from a batch table or from structural metadata, which also serves a glTF
+// model that was loaded by itself. FeatureAt belongs to APP.
+//
+// Where features lie within each other, the ID is that of the first, and the properties
+// are those of all.
+func FeatureAt(hit *pf.Hit) (f Feature, ok bool) {
+	add := func(id int, table feature.Table) {
+		if !ok {
+			f, ok = Feature{ID: id, Properties: map[string]json.RawMessage{}}, true
+		}
+		if table != nil {
+			earlier := maps.Clone(f.Properties)
+			maps.Copy(f.Properties, table.Row(id))
+			maps.Copy(f.Properties, earlier)
+		}
+	}
+	for _, node := range hit.Path {
+		if instance, isInstance := node.UserData().(feature.Instance); isInstance {
+			add(instance.ID, instance.Table)
+		}
+	}
+	if hit.GeoSet == nil || hit.Prim < 0 {
+		return f, ok
+	}
+	for _, set := range feature.Of(hit.GeoSet).All {
+		if id := idAt(&set, hit); id >= 0 && id != set.Null {
+			add(id, set.Table)
+		}
+	}
+	return f, ok
+}
+
+// idAt returns a set's ID at a hit, or -1.
+func idAt(set *feature.Set, hit *pf.Hit) int {
+	if set.Texture != nil {
+		return idInTexture(set.Texture, set.Channels, hit.UV)
+	}
+	vertex := nearestVertex(hit)
+	if set.IDs == nil || vertex < 0 {
+		return vertex
+	}
+	return int(set.IDs[vertex])
+}
+
+// nearestVertex returns the nearest to a hit of the vertices of its primitive, or -1.
+func nearestVertex(hit *pf.Hit) int {
+	elements, coords := hit.GeoSet.Elements(), hit.GeoSet.GeometryAt(pr.Stamp{}).Coords
+	nearest, least := -1, math.Inf(1)
+	for i := range elements.Len() {
+		if elements.Prim(i) != hit.Prim {
+			continue
+		}
+		for _, v := range elements.Indices[i*elements.Corners:][:elements.Corners] {
+			distance := mgl64.TransformCoordinate(widen(coords[v]), hit.Matrix).Sub(hit.Point).Len()
+			if nearest < 0 || distance < least {
+				nearest, least = int(v), distance
+			}
+		}
+	}
+	return nearest
+}
+
+func idInTexture(t *pr.Texture, channels []int, uv mgl32.Vec2) (id int) {
+	size, pix := t.Size(), t.Pix(pr.Stamp{})
+	texel := func(coordinate float32, count int, wrap pr.Wrap) int {
+		if wrap == pr.Repeat {
+			coordinate -= float32(math.Floor(float64(coordinate)))
+		}
+		return min(max(int(coordinate*float32(count)), 0), count-1)
+	}
+	at := 4 * (texel(uv[1], size.Y, t.Sampler().WrapV)*size.X + texel(uv[0], size.X, t.Sampler().WrapU))
+	if len(channels) == 0 {
+		channels = []int{0}
+	}
+	for _, channel := range slices.Backward(channels) {
+		if channel < 0 || channel > 3 || len(pix) == 0 {
+			return -1
+		}
+		id = id<<8 | int(pix[at+channel])
+	}
+	return id
+}
