@@ -86,7 +86,9 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	}
 	p.life, p.end = context.WithCancel(context.Background())
 	p.stages.Go(p.cullStage)
+	p.drawer.toDeliver = make(chan *job, maxLatency)
 	p.stages.Go(p.drawStage)
+	p.stages.Go(p.deliverStage)
 	p.startIsect()
 
 	switch {

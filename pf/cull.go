@@ -132,7 +132,8 @@ func (c *culler) start(p *Pass, overlap bool) {
 }
 
 // aim sets up the frustum. A point or a line is drawn some pixels beyond its
-// vertices, so the frustum is widened by the most that any in the scene is.
+// vertices, so the frustum is widened by the most that any in the scene is, and by the
+// view's margin.
 func (c *culler) aim() {
 	ch := &c.pass.channel
 	c.camera = cmp.Or(ch.CullCamera, &c.View.Camera)
@@ -140,6 +141,7 @@ func (c *culler) aim() {
 
 	size := c.View.Viewport.Size()
 	pixels := float64(max(c.pass.snapshot.root.reach, stateFactsOf(ch.Global).reach, stateFactsOf(ch.Override).reach))
+	pixels += float64(c.View.Margin)
 	c.world, c.worldSides = viewSpace(*c.camera, pixels/float64(max(1, size.X)), pixels/float64(max(1, size.Y)))
 	if ch.NoCull {
 		c.worldSides = 0

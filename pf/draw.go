@@ -21,37 +21,55 @@ type drawer struct {
 	added    pr.DispList // what callbacks add
 	sent     int
 	addFunc  func(*pr.GeoSet, *mgl64.Mat4)
+
+	// Between Pass.Start and Pass.Wait there is either a job or its result.
+	job   pr.Job
+	stats pr.DrawStats
+	err   error
 }
 
-func (d *drawer) run(p *Pass, r pr.Renderer, f *pr.Frame) (stats pr.DrawStats, err error) {
+// run draws a pass. With concurrent set, it only starts the view, and leaves the job in d.
+func (d *drawer) run(p *Pass, r pr.Renderer, f *pr.Frame, concurrent pr.ConcurrentRenderer) (stats pr.DrawStats, err error) {
 	if _, ok := p.queue.get(0); !ok { // the first batch says that the view is complete
 		return stats, errNotCulled
 	}
-	if d.addFunc == nil {
-		d.addFunc = d.addItem
-	}
-	d.Traversal, d.renderer, d.sent = p.traversal(), r, 0
-	d.add = d.addFunc
-	d.added.Reset()
-	d.added.State.Apply(p.channel.Global)
-	d.added.State.Override(p.channel.Override)
-
+	d.reset(p, r)
 	if d.call(p.channel.Draw.Pre, nil, nil) != Continue {
 		return stats, nil
 	}
 	if err := r.Begin(f, d.View); err != nil {
 		return stats, err
 	}
-	ended := false
+	if concurrent != nil {
+		d.submit(&p.queue)
+		d.job = concurrent.Start()
+		return stats, nil
+	}
+
+	terminated := false
 	func() {
-		defer func() { stats, err = r.End() }()
-		ended = d.submit(&p.queue)
+		defer func() { stats, err = r.End() }() // even if a callback panics
+		terminated = d.submit(&p.queue)
 	}()
-	if err == nil && !ended {
-		d.Image, d.add = f, nil
+	if err == nil && !terminated {
+		d.Image = f
+		d.add = nil
 		d.call(p.channel.Draw.Post, nil, nil)
 	}
 	return stats, err
+}
+
+func (d *drawer) reset(p *Pass, r pr.Renderer) {
+	if d.addFunc == nil {
+		d.addFunc = d.addItem
+	}
+	d.Traversal = p.traversal()
+	d.add = d.addFunc
+	d.renderer = r
+	d.sent = 0
+	d.added.Reset()
+	d.added.State.Apply(p.channel.Global)
+	d.added.State.Override(p.channel.Override)
 }
 
 // submit draws the batches, and reports whether a callback ended the traversal.

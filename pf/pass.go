@@ -170,7 +170,31 @@ func (p *Pass) Draw(r pr.Renderer, f *pr.Frame) (pr.DrawStats, error) {
 	if p.snapshot == nil {
 		return pr.DrawStats{}, errNotCaptured
 	}
-	return p.drawer.run(p, r, f)
+	return p.drawer.run(p, r, f, nil)
+}
+
+// Start and [Pass.Wait] take the place of Draw. If r is a [pr.ConcurrentRenderer], and the pass
+// has no Draw callbacks, Start returns before the picture is complete, so that other passes
+// can be drawn beside it.
+func (p *Pass) Start(r pr.Renderer, f *pr.Frame) {
+	d := &p.drawer
+	concurrent, ok := pr.Concurrent(r)
+	if !ok || p.snapshot == nil || p.HasCallbacks(Draw) {
+		d.stats, d.err = p.Draw(r, f)
+		return
+	}
+	d.stats, d.err = d.run(p, r, f, concurrent)
+}
+
+// Wait returns what Draw would have, once the picture that Start began is complete. It must
+// come before Release, and may be called on any goroutine.
+func (p *Pass) Wait() (pr.DrawStats, error) {
+	d := &p.drawer
+	if d.job != nil {
+		d.stats, d.err = d.job.Wait()
+		d.job = nil
+	}
+	return d.stats, d.err
 }
 
 func (p *Pass) traversal() Traversal {

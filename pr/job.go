@@ -11,6 +11,18 @@ type ConcurrentRenderer interface {
 	// The pictures are those that End would have given. So a view waits for an earlier one
 	// whose viewport it overlaps in the same frame, or if either has a Target.
 	Start() Job
+	// Self returns the renderer itself. A type that embeds a renderer, to watch its End,
+	// inherits a Start that would go round that; Self lets [Concurrent] tell.
+	Self() Renderer
+}
+
+// Concurrent returns r as a ConcurrentRenderer, if it is one in its own right.
+func Concurrent(r Renderer) (ConcurrentRenderer, bool) {
+	c, ok := r.(ConcurrentRenderer)
+	if !ok || c.Self() != r {
+		return nil, false
+	}
+	return c, true
 }
 
 // A Job is a view that is being drawn.

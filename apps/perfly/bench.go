@@ -13,6 +13,7 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
 	"github.com/reprise3d/reprise/mp"
+	"github.com/reprise3d/reprise/pr"
 )
 
 var benchCommand = cli.Command{
@@ -28,6 +29,11 @@ var benchCommand = cli.Command{
 		f.Bool(&c.asJSON, "json", "print JSON")
 		f.String(&c.image, "o", "LAST.png", "the last frame")
 		f.Int(&c.frames, 1, 1e7, "frames", "N", "how often to draw the view, if there is no path")
+		f.Float(&c.step, cli.NotNegative, "step", "SECONDS", "the time from one frame to the next")
+		f.Func("outputs", "LIST", "fill these too, such as depth,ids,normals", func(list string) (err error) {
+			c.outputs, err = pr.ParseOutputs(list)
+			return err
+		})
 		f.String(&c.profile, "cpuprofile", "FILE", "a profile of the timed frames, for go tool pprof")
 		c.picture = newPicture(f)
 		return c.run
@@ -39,6 +45,8 @@ type benchJob struct {
 	asJSON         bool
 	image, profile string
 	frames         int
+	step           float64
+	outputs        pr.Outputs
 }
 
 type timings struct {
@@ -61,11 +69,12 @@ func (c *benchJob) run(ctx context.Context, files []string) error {
 		}
 	}
 	opened := time.Now()
-	s, err := c.newShoot(ctx, files, 0)
+	s, err := c.newShoot(ctx, files, c.outputs)
 	if err != nil {
 		return err
 	}
 	defer s.close()
+	s.step = c.step
 	t := timings{SIMD: c.renderer.SIMD}
 	if r, ok := s.drawer.(interface{ SIMD() string }); ok {
 		t.SIMD = r.SIMD()

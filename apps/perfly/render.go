@@ -8,11 +8,14 @@ import (
 	"image"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
+	"github.com/reprise3d/reprise/apps/perfly/internal/exr"
 	"github.com/reprise3d/reprise/apps/perfly/internal/npy"
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
@@ -38,7 +41,7 @@ var renderCommand = cli.Command{
 	Setup: func(f *cli.Flags) cli.Action {
 		c := new(renderJob)
 		f.Section("Output")
-		f.String(&c.image, "o", "OUT.png", "the picture, or a video: .mp4, .webm or .y4m")
+		f.String(&c.image, "o", "OUT.png", "the picture; its linear light, unclamped, if the name ends in .exr; or a video: .mp4, .webm or .y4m")
 		f.String(&c.depth, "depth", "D.npy", "float32 distance along the view axis; +Inf where empty")
 		f.String(&c.ids, "ids", "I.npy", "uint32 object IDs; 0 where empty")
 		f.String(&c.normals, "normals", "N.npy", "float32 world normals; 0 where empty")
@@ -67,12 +70,20 @@ type output struct {
 }
 
 func (c *renderJob) outputs() []output {
+	picture := output{"o", c.image, ".png", 0, func(name string, f *pr.Frame) error { return outfile.PNG(name, f.NRGBA) }}
+	if strings.EqualFold(filepath.Ext(c.image), ".exr") {
+		picture = output{"o", c.image, ".exr", pr.OutputRadiance, writeEXR}
+	}
 	return slices.DeleteFunc([]output{
-		{"o", c.image, ".png", 0, func(name string, f *pr.Frame) error { return outfile.PNG(name, f.NRGBA) }},
+		picture,
 		{"depth", c.depth, ".npy", pr.OutputDepth, func(name string, f *pr.Frame) error { return writeArray(name, f, f.Depth) }},
 		{"ids", c.ids, ".npy", pr.OutputIDs, func(name string, f *pr.Frame) error { return writeArray(name, f, f.IDs) }},
 		{"normals", c.normals, ".npy", pr.OutputNormals, func(name string, f *pr.Frame) error { return writeArray(name, f, f.Normals) }},
 	}, func(o output) bool { return o.name == "" })
+}
+
+func writeEXR(name string, f *pr.Frame) error {
+	return outfile.Write(name, func(w io.Writer) error { return exr.Write(w, f.Radiance, f.Rect.Dx(), f.Rect.Dy()) })
 }
 
 func writeArray[T float32 | uint32 | mgl32.Vec3](name string, f *pr.Frame, values []T) error {
@@ -113,7 +124,7 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 	if err != nil {
 		return err
 	}
-	if needs != 0 && !c.flags.Given("samples") {
+	if needs&^pr.OutputRadiance != 0 && !c.flags.Given("samples") {
 		c.renderer.Samples = 1 // so that sensors see through the centres of pixels
 	}
 	s, err := c.newShoot(ctx, files, needs)

@@ -116,6 +116,9 @@ func (r *Renderer) Start() pr.Job {
 	return j
 }
 
+// Self returns r. See [pr.ConcurrentRenderer].
+func (r *Renderer) Self() pr.Renderer { return r }
+
 // notBegun is the job of a view that was never begun.
 type notBegun struct{}
 
