@@ -44,3 +44,25 @@ func (s *stage) time(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkEmptyView measures what a view costs before it has anything in it.
+func BenchmarkEmptyView(b *testing.B) {
+	for name, outputs := range map[string]pr.Outputs{"colour": 0, "depth and IDs": pr.OutputDepth | pr.OutputIDs} {
+		b.Run(name, func(b *testing.B) {
+			s := deepStage(b, 128, 128, mgl64.Vec3{0, -2, 0}, mgl64.Vec3{})
+			s.outputs = outputs
+			s.time(b)
+		})
+	}
+}
+
+// BenchmarkNewRenderer makes a renderer and draws a scene that another has drawn already.
+func BenchmarkNewRenderer(b *testing.B) {
+	s, first := clutter(b, 0), mustNew(b, Config{})
+	s.drawWith(first)
+	b.ReportAllocs()
+	for b.Loop() {
+		s.draw(Config{})
+	}
+	s.drawWith(first)
+}
