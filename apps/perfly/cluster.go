@@ -50,6 +50,7 @@ func (a *access) options() (options []nats.Option) {
 type remote struct {
 	access
 	nodes  int
+	split  cluster.Split
 	stderr io.Writer
 
 	mu      sync.Mutex
@@ -61,12 +62,14 @@ type remote struct {
 const maxNodes = 256
 
 func clusterFlags(f *cli.Flags, p *picture) {
-	c := &remote{stderr: f.Stderr}
+	c := &remote{stderr: f.Stderr, split: cluster.SplitAuto}
 	c.define(f, "URL|local", "draw on the nodes of a NATS server, or on some started here")
 	f.Int(&c.nodes, 1, maxNodes, "nodes", "N", "how many nodes to use; by default all, or 2 if they are local")
+	cli.Choice(f, &c.split, cli.Words(cluster.SplitAuto, cluster.SplitScreen, cluster.SplitGeometry), "split",
+		"how nodes share one frame; auto is screen if the scene fits a node")
 	p.checks = append(p.checks, func() error {
-		if c.url == "" && c.nodes > 0 {
-			return cli.Usagef("-nodes needs -cluster URL, or -cluster local")
+		if c.url == "" && (c.nodes > 0 || f.Given("split")) {
+			return cli.Usagef("-nodes and -split need -cluster URL, or -cluster local")
 		}
 		if c.url != "" {
 			p.remote = c
@@ -108,6 +111,7 @@ func (c *remote) connect(renderer pixelflow.Config) (err error) {
 			return err
 		}
 	}
+	config.Split = c.split
 	c.cluster, err = cluster.Dial(context.Background(), config)
 	return err
 }

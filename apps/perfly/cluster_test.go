@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -28,13 +29,19 @@ func TestLocalClusterDrawsOneFrameOrMany(t *testing.T) {
 	if err := os.WriteFile("path.csv", []byte(path), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	for name, flags := range map[string]string{"alone": "", "shared": " -cluster local -nodes 2"} {
+	for name, flags := range map[string]string{"alone": "", "shared": " -cluster local -nodes 2", "cut": " -cluster local -split geometry"} {
 		perfly(t, 0, render+"-o "+name+".png"+flags)
 		perfly(t, 0, render+"-path path.csv -step 0.5 -o "+name+"%d.png"+flags)
 	}
-	checkWithinRounding(t, "shared.png", "alone.png")
+	endings := []string{".png"}
 	for i := range rows {
-		checkWithinRounding(t, fmt.Sprintf("shared%d.png", i), fmt.Sprintf("alone%d.png", i))
+		endings = append(endings, fmt.Sprint(i, ".png"))
+	}
+	for _, ending := range endings {
+		checkWithinRounding(t, "cut"+ending, "alone"+ending)
+		if !bytes.Equal(read(t, "shared"+ending), read(t, "alone"+ending)) {
+			t.Errorf("shared%s is not the same bytes as one process's", ending)
+		}
 	}
 	if names, _ := filepath.Glob("shared*"); len(names) != rows+1 {
 		t.Errorf("the files are %v", names)
@@ -68,7 +75,7 @@ func TestServeAndNode(t *testing.T) {
 }
 
 func TestClusterUsage(t *testing.T) {
-	for _, line := range []string{"node", "node -cluster local", "bench -nodes 2", "serve -tls-cert alone.pem"} {
+	for _, line := range []string{"node", "node -cluster local", "bench -nodes 2", "bench -split screen", "serve -tls-cert alone.pem"} {
 		perfly(t, 2, line)
 	}
 }

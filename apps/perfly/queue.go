@@ -9,8 +9,12 @@ import (
 )
 
 // spread gives s lanes, which take its views in turn and have each drawn whole by
-// whichever node is free. Its own pipe is left with only the paging.
+// whichever node is free. Its own pipe is left with only the paging. If the flags name
+// a way to split each frame, it does nothing.
 func (s *shoot) spread(outputs pr.Outputs) error {
+	if s.remote.split != cluster.SplitAuto {
+		return nil
+	}
 	// Spare lanes keep the queue from running dry, and have work for a node that joins.
 	nodes := len(s.remote.cluster.Nodes())
 	lanes := nodes + nodes/2 + 2

@@ -14,8 +14,9 @@ import (
 // as planes for the whole view, and the effects then run over those in turn.
 type effect interface {
 	// needs reports whether a view has the effect, the planes that it reads beside the colour,
-	// and how many pixels beyond the viewport it could make use of.
-	needs(view *pr.View, size image.Point) (on bool, reads pr.Outputs, margin int)
+	// and its reach: how far from a pixel it may read. A node of a cluster draws no further
+	// from its own regions than that.
+	needs(view *pr.View, size image.Point) (on bool, reads pr.Outputs, reach int)
 	// plan returns the number of tasks in pass i, or 0 if it has no such pass.
 	plan(j *job, pass int) (tasks int, err error)
 	// do runs one task of a pass. The last effect delivers to the caller's frame.
@@ -28,6 +29,7 @@ type effects struct {
 
 	queue  []effect // those that the view has, in order
 	reads  pr.Outputs
+	reach  int // of them all together
 	margin int // pixels are drawn this far beyond each side of the viewport
 	planes pr.Frame
 
@@ -42,24 +44,21 @@ func (e *effects) all() [1]effect { return [...]effect{&e.image} }
 func (e *effects) choose(j *job) {
 	e.queue = e.queue[:0]
 	e.reads = 0
-	e.margin = 0
+	e.reach = 0
 	e.current = 0
 	e.pass = -1
 	for _, candidate := range e.all() {
-		on, reads, margin := candidate.needs(j.view, j.viewport.Size())
+		on, reads, reach := candidate.needs(j.view, j.viewport.Size())
 		if on {
 			e.queue = append(e.queue, candidate)
 			e.reads |= reads
-			e.margin += margin
+			e.reach += reach
 		}
 	}
 	// Beyond the view's own margin, items may be missing.
-	e.margin = min(e.margin, j.view.Margin)
+	e.margin = min(e.reach, j.view.Margin)
 
-	// Processes that share a picture must agree on its regions, and only the receiver has effects.
-	if j.sender != nil || j.receiver != nil {
-		e.margin = j.view.Margin
-	}
+	// A sender draws the same margin as its receiver, which alone runs the effects.
 	if j.sender != nil {
 		e.queue = e.queue[:0]
 	}
@@ -118,8 +117,11 @@ var allPixels = func() (entries [raster.Area + vir.MaxLanes]raster.Entry) {
 type imageEffect struct{ program *shade.Program }
 
 func (*imageEffect) needs(view *pr.View, _ image.Point) (bool, pr.Outputs, int) {
-	// Where a function will read is not known, so it gets all the margin that the view has.
-	return view.Image.Shader != nil, shade.ImageReads(view.Image.Shader), view.Margin
+	reach := 0
+	if shade.ImageRoams(view.Image.Shader) {
+		reach = pr.MaxImageSize // where it will read is not known
+	}
+	return view.Image.Shader != nil, shade.ImageReads(view.Image.Shader), reach
 }
 
 func (e *imageEffect) plan(j *job, pass int) (tasks int, err error) {
@@ -137,6 +139,9 @@ func (e *imageEffect) plan(j *job, pass int) (tasks int, err error) {
 
 func (e *imageEffect) do(w *worker, _, region int) {
 	j := w.job
+	if !j.delivers(region) {
+		return
+	}
 	rect := regionOf(j.viewport.Size(), region)
 	w.shader.Begin(&j.scene, rect, w.tile.Buffer)
 	w.shader.Shade(e.program, nil, shade.Batch{Entries: allPixels[:raster.Area]})

@@ -37,6 +37,7 @@ type request struct {
 	// One of these is set if other processes share the picture.
 	sender   *transport.Sender
 	receiver *transport.Receiver
+	part     *transport.Part
 }
 
 // dependsOn reports whether the picture could differ if r were drawn beside an earlier view
@@ -54,7 +55,8 @@ type jobBuffers struct {
 	scene       shade.Scene
 	objects     shade.Objects
 	list        drawList
-	pass        pass // the view's own
+	pass        pass          // the view's own
+	regions     transport.Run // those of the pass that are drawn
 	shadows     shadows
 	composition composition
 	effects     effects

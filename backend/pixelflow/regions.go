@@ -19,7 +19,8 @@ func (j *job) planRegions() (int, error) {
 		return (j.pass.regions() + blankRegionsPerTask - 1) / blankRegionsPerTask, nil
 	}
 	j.composition.begin(j.pass.regions())
-	return j.pass.regions() * j.pass.renderers, nil
+	j.regions = j.regionsToDraw()
+	return j.regions.Len() * j.pass.renderers, nil
 }
 
 // mayBeBlank reports whether a region with nothing in it can simply be filled with one colour.
@@ -28,16 +29,20 @@ func (j *job) mayBeBlank() bool {
 }
 
 func (j *job) allBlank() bool {
-	return len(j.list.spans) == 0 && j.mayBeBlank() && j.sender == nil && j.receiver == nil
+	return len(j.list.spans) == 0 && j.mayBeBlank() && j.sender == nil && j.receiver == nil && j.part == nil
 }
 
 func (j *job) drawRegions(w *worker, task int) {
-	region, renderer := task/j.pass.renderers, task%j.pass.renderers
+	region, renderer := j.regions.First+task/j.pass.renderers, task%j.pass.renderers
 	switch {
 	case j.sender != nil:
 		w.send(region)
 	case j.receiver != nil:
 		w.receive(region)
+	case j.part != nil:
+		start := time.Now()
+		w.drawShare(region, renderer)
+		j.charge(region, start)
 	case j.allBlank():
 		w.deliverBlank(task*blankRegionsPerTask, min((task+1)*blankRegionsPerTask, j.pass.regions()))
 	default:

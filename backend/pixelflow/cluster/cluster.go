@@ -30,6 +30,32 @@ type Config struct {
 	// Patience is how long a node or the server may make no progress before the work
 	// is done again: 3 s.
 	Patience time.Duration
+	// Split is how [Cluster.NewRenderer] shares out a picture. [SplitAuto] suits most programs.
+	Split Split
+}
+
+// A Split is a way to share one picture among nodes.
+type Split uint8
+
+// The splits.
+const (
+	// SplitGeometry gives each node part of the scene, and the client composites their
+	// samples. It is for scenes that are too large for one node.
+	SplitGeometry Split = iota
+	// SplitScreen gives each node all that is in view and part of the picture, of which it sends
+	// finished pixels. That is much less work, and gives the same bytes as one process.
+	SplitScreen
+	// SplitAuto is SplitScreen until a view does not fit some node's cache, and from then on
+	// SplitGeometry.
+	SplitAuto
+)
+
+// String returns "geometry", "screen" or "auto".
+func (s Split) String() string {
+	if s > SplitAuto {
+		return fmt.Sprintf("Split(%d)", uint8(s))
+	}
+	return [...]string{"geometry", "screen", "auto"}[s]
 }
 
 // A Cluster is a connection to some nodes. It is safe for concurrent use.
@@ -42,8 +68,14 @@ type Cluster struct {
 	stop   context.CancelCauseFunc
 
 	mu       sync.Mutex
-	seen     map[string]time.Time // when each node last said that it was there
-	stranger presence             // the last node of another version
+	seen     map[string]sighting // by the node's name
+	stranger presence            // the last node of another version
+}
+
+// A sighting is the last that was heard of a node.
+type sighting struct {
+	presence
+	at time.Time
 }
 
 var errClosed = errors.New("the cluster is closed")
@@ -54,8 +86,11 @@ func Dial(ctx context.Context, config Config) (c *Cluster, err error) {
 	if config.Nodes < 0 || config.Patience < 0 {
 		return nil, errors.New("a cluster's Nodes and Patience cannot be negative")
 	}
+	if config.Split > SplitAuto {
+		return nil, fmt.Errorf("a cluster cannot use %v", config.Split)
+	}
 	config.Patience = cmp.Or(config.Patience, defaultPatience)
-	c = &Cluster{config: config, seen: map[string]time.Time{}}
+	c = &Cluster{config: config, seen: map[string]sighting{}}
 	if c.conn, c.js, err = connect(ctx, config.URL, "reprise client", config.Patience, config.Options); err != nil {
 		return nil, err
 	}
@@ -81,7 +116,7 @@ func (c *Cluster) Close() {
 func (c *Cluster) Nodes() []string {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	maps.DeleteFunc(c.seen, func(_ string, at time.Time) bool { return time.Since(at) > presenceEvery+c.config.Patience })
+	maps.DeleteFunc(c.seen, func(_ string, s sighting) bool { return time.Since(s.at) > presenceEvery+c.config.Patience })
 	return slices.Sorted(maps.Keys(c.seen))
 }
 
@@ -93,10 +128,18 @@ func (c *Cluster) notePresence(m *nats.Msg) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if p.Protocol == protocol {
-		c.seen[p.Name] = time.Now()
+		c.seen[p.Name] = sighting{p, time.Now()}
 	} else {
 		c.stranger = p
 	}
+}
+
+// describe returns what a node last said of itself, and reports whether it is still known.
+func (c *Cluster) describe(name string) (presence, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s, known := c.seen[name]
+	return s.presence, known
 }
 
 // strike forgets a node until it next says that it is there.

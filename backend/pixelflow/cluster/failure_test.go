@@ -50,7 +50,7 @@ func TestFailures(t *testing.T) {
 
 func testLoss(t *testing.T, kind string, f fate) {
 	rig := newRig(t, f)
-	if kind == "shared" {
+	if kind != "queued" {
 		rig.addNode(lives)
 	}
 	r := must(kinds[kind](rig.dial(), small))

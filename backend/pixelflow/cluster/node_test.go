@@ -47,7 +47,7 @@ func TestNodeRefusesBadJobsAndCarriesOn(t *testing.T) {
 	check(err)
 	view := pr.View{Camera: pr.LookAt(mgl64.Vec3{0, -1, 0}, mgl64.Vec3{}, pr.Perspective(45, 1, 1, 9))}
 	check(r.Begin(pr.NewFrame(8, 8, 0), &view))
-	check(r.packer.Pack(&view, nil))
+	check(r.packer.Pack(&view, nil, parcel.Pieces))
 
 	for _, test := range []struct {
 		want  string
@@ -56,13 +56,15 @@ func TestNodeRefusesBadJobsAndCarriesOn(t *testing.T) {
 		{"damaged", func(j *job) { j.Size.X = -1 }},
 		{"damaged", func(j *job) { j.Base = 99 }},
 		{"damaged", func(j *job) { j.View = j.View[:20] }},
-		{"damaged", func(j *job) { j.Changes = parcel.Changes{Steps: [][2]uint32{{7, 0}}} }},
+		{"damaged", func(j *job) { j.Changes = wire.Marshal(&parcel.Changes{Steps: [][2]uint32{{7, 0}}}) }},
+		{"damaged", func(j *job) { j.Regions.End = 2 }},
 		{"more than its cache", func(j *job) { j.Size = image.Pt(pr.MaxImageSize, pr.MaxImageSize) }},
 		{"3 samples", func(j *job) { j.Settings.Samples = 3 }},
 		{"", func(*job) {}},
 	} {
-		w, data, err := r.newWorker(ctx, nil, true)
+		w, data, err := r.newWorker(ctx, assignment{roster: r.newRoster(nil), alone: true})
 		check(err)
+		w.job.Changes = wire.Marshal(new(parcel.Changes))
 		check(c.conn.Publish(nodeSubject+"n", data))
 		check(expect(ctx, w.link, helloMessage, new(hello)))
 		test.spoil(&w.job)

@@ -3,6 +3,7 @@ package cluster_test
 import (
 	"image"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -14,16 +15,20 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// both calls test with each kind of renderer, and a function that checks its picture
+// eachKind calls test with each kind of renderer, and a function that checks its picture
 // of a list against that of one process.
-func both(t *testing.T, c *cluster.Cluster, name string, config pixelflow.Config, test func(t *testing.T, r *cluster.Renderer, check func(*pr.DispList))) {
+func eachKind(t *testing.T, c *cluster.Cluster, name string, config pixelflow.Config, test func(t *testing.T, r *cluster.Renderer, check func(*pr.DispList))) {
 	config.ShadowSize = 256
 	for kind, newRenderer := range kinds {
 		t.Run(name+"/"+kind, func(t *testing.T) {
 			r, alone := must(newRenderer(c, config)), must(pixelflow.New(config))
 			test(t, r, func(l *pr.DispList) {
 				t.Helper()
-				compare(t, draw(t, r, l), draw(t, alone, l))
+				got, want := draw(t, r, l), draw(t, alone, l)
+				compare(t, got, want)
+				if kind != "shared" && !reflect.DeepEqual(got, want) {
+					t.Error("finished pixels are not the same bytes")
+				}
 			})
 		})
 	}
@@ -35,12 +40,13 @@ func TestSamePictureAsOneProcess(t *testing.T) {
 	for name, config := range map[string]pixelflow.Config{
 		"1 sample": {}, "4 samples": {Samples: 4, Anisotropy: 4}, "8 shaded samples": {Samples: 8, ShadeSamples: true},
 	} {
-		both(t, c, name, config, func(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) { check(garden()) })
+		eachKind(t, c, name, config, func(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) { check(garden()) })
 	}
 	for name, test := range map[string]func(*testing.T, *cluster.Renderer, func(*pr.DispList)){
 		"views": testViews, "live data": testLiveData, "targets": testTargets, "instances": testInstances, "pfman": testPfman, "refusals": testRefusals,
+		"effects": testEffects, "lazy textures": testLazyTextures,
 	} {
-		both(t, c, name, pixelflow.Config{Samples: 4}, test)
+		eachKind(t, c, name, pixelflow.Config{Samples: 4}, test)
 	}
 }
 

@@ -14,15 +14,21 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 	"github.com/reprise3d/reprise/pr"
 )
 
 // protocol is the version of all below. Its second part changes by itself when a
 // type that travels does.
-var protocol = "2-" + wire.Layout(append(parcel.Types(), reflect.TypeFor[hello](), reflect.TypeFor[job](), reflect.TypeFor[result]())...)
+var protocol = "2-" + wire.Layout(travellingTypes()...)
+
+func travellingTypes() []reflect.Type {
+	return append(parcel.Types(), reflect.TypeFor[hello](), reflect.TypeFor[job](), reflect.TypeFor[result]())
+}
 
 // otherVersion returns the error for a peer that speaks another protocol.
 func otherVersion(peer, its string) error {
@@ -45,7 +51,11 @@ const (
 )
 
 // A presence says that a node is there.
-type presence struct{ Name, Protocol string }
+type presence struct {
+	Name, Protocol string
+	Cache          int64 // the most bytes of scenes that it holds
+	Threads        int
+}
 
 var validName = regexp.MustCompile(`^[\w-]{1,100}$`)
 
@@ -62,6 +72,7 @@ const (
 	doneMessage                // that is all of them
 	shadowMessage              // the node's shadow maps, and in answer everyone's
 	regionMessage              // a region's number and fragments
+	pixelsMessage              // a rectangle of finished pixels
 	resultMessage              // the end
 )
 
@@ -72,21 +83,25 @@ type hello struct {
 
 // A job is a picture, or a share of one.
 type job struct {
-	Settings settings
+	Settings pixelflow.Config // as portable leaves it
 	Size     image.Point
 	Outputs  pr.Outputs
-	// Whole asks for finished pixels, and Alone says that no other node casts shadows.
-	Whole, Alone bool
-	View         []byte
-	// Changes turns the list numbered Base, or with 0 an empty one, into that numbered Serial.
+	// Regions are those whose finished pixels are wanted. If there are none, the node has a share
+	// of the geometry and sends fragments, and Alone says that no other node casts shadows.
+	Regions transport.Run
+	Alone   bool
+	View    []byte
+	// Changes, an encoded [parcel.Changes], turns the list numbered Base, or with 0 an empty
+	// one, into that numbered Serial.
 	Base, Serial uint64
-	Changes      parcel.Changes
+	Changes      []byte
 }
 
-// settings is the part of a pixelflow.Config that decides the picture.
-type settings struct {
-	Samples, Anisotropy, ShadowSize int
-	ShadeSamples                    bool
+// portable returns c without the fields that describe a machine rather than the picture.
+func portable(c pixelflow.Config) pixelflow.Config {
+	c.Threads, c.SIMD = 0, ""
+	c.Renderers, c.Shaders, c.ShowRenderers = 0, 0, false
+	return c
 }
 
 type result struct {
@@ -97,10 +112,8 @@ type result struct {
 	Shaded    int
 	CPU, Draw time.Duration
 	Memory    int64
-
-	// A whole picture, with the words of each output that was asked for. Its IDs are keys.
-	Pix     []uint8
-	Outputs [][]uint32
+	// Costs has the time that each of the job's Regions took.
+	Costs []time.Duration
 }
 
 // expect receives a message of one kind.

@@ -11,33 +11,29 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
-	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
-	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
-	"github.com/reprise3d/reprise/pr"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 )
 
 // queue has the whole view drawn by the first node to take its call. A link hears
 // one node only, so the picture arrives once however often the call is delivered.
 func (r *Renderer) queue() error {
-	lists, blobs := make([]parcel.List, 1), sync.OnceValue(r.packer.Blobs)
-	r.packer.Deal([]string{""}, lists)
+	whole := assignment{roster: r.newRoster(r.packer.List()), regions: transport.WholeRun(r.viewport.Size())}
+	blobs := sync.OnceValue(r.packer.Blobs)
 	return r.retry(func() error {
-		w, err := r.post(lists[0])
+		w, err := r.post(whole)
 		if err != nil {
 			return err
 		}
 		defer w.link.Close()
-		if err = w.finish(r.cluster.ctx, blobs, nil); err == nil {
-			err = r.deliver(&w.result)
-		}
-		if err != nil {
+		if err := w.finish(r.cluster.ctx, blobs, nil); err != nil {
 			return fmt.Errorf("node %s: %w", w.name, err)
 		}
-		if _, known := r.lists[w.name]; !known {
+		if _, known := r.sent[w.name]; !known {
 			nodes := r.cluster.Nodes()
-			maps.DeleteFunc(r.lists, func(name string, _ sentList) bool { return !slices.Contains(nodes, name) })
+			maps.DeleteFunc(r.sent, func(name string, _ *roster) bool { return !slices.Contains(nodes, name) })
 		}
-		r.workers, r.lists[w.name] = []*worker{w}, w.sent
+		r.workers = []*worker{w}
+		r.sent[w.name] = w.roster
 		return nil
 	})
 }
@@ -49,9 +45,9 @@ var errCallLost = errors.New("the call was lost")
 // post queues a call and starts its job, waiting as long as there are nodes. A call
 // that is lost is made again with a new link, so that a node which did take it
 // finds the old one gone and is free at once.
-func (r *Renderer) post(list parcel.List) (*worker, error) {
+func (r *Renderer) post(a assignment) (*worker, error) {
 	for {
-		w, call, err := r.newWorker(r.cluster.ctx, list, true)
+		w, call, err := r.newWorker(r.cluster.ctx, a)
 		if err != nil {
 			return nil, err
 		}
@@ -77,7 +73,7 @@ func (r *Renderer) callQueue(w *worker, call []byte) error {
 		return fmt.Errorf("%w with the work queue: %w", link.ErrBroken, err)
 	}
 	for {
-		if err := w.start(c.ctx, r.lists); !errors.Is(err, errNoAnswer) {
+		if err := w.start(c.ctx, r.sent); !errors.Is(err, errNoAnswer) {
 			return err
 		}
 		if _, err := c.await(c.ctx, 1); err != nil {
@@ -115,36 +111,4 @@ func (c *Cluster) isQueued(call []byte, sequence uint64) bool {
 	}
 	m, err := stream.GetMsg(ctx, sequence)
 	return err == nil && bytes.Equal(m.Data, call)
-}
-
-// deliver copies a whole picture into the viewport.
-func (r *Renderer) deliver(p *result) error {
-	f, size := r.frame, r.viewport.Size()
-	pixels := size.X * size.Y
-	outputs := slices.Collect(f.Outputs().All())
-	if len(p.Pix) != 4*pixels || len(p.Outputs) != len(outputs) {
-		return wire.ErrDamaged
-	}
-	for y := range size.Y {
-		copy(f.Pix[f.PixOffset(r.viewport.Min.X, r.viewport.Min.Y+y):], p.Pix[4*y*size.X:][:4*size.X])
-	}
-
-	corner := r.viewport.Min.Sub(f.Rect.Min)
-	for i, output := range outputs {
-		from := p.Outputs[i]
-		to, perPixel := f.Words(output)
-		if len(from) != perPixel*pixels {
-			return wire.ErrDamaged
-		}
-		if output == pr.OutputIDs {
-			for k, key := range from {
-				from[k] = r.packer.Item(key).ID
-			}
-		}
-		for y := range size.Y {
-			start := (corner.Y+y)*f.Rect.Dx() + corner.X
-			copy(to[perPixel*start:], from[perPixel*y*size.X:][:perPixel*size.X])
-		}
-	}
-	return nil
 }

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/reprise3d/reprise/backend/pixelflow"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/balance"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -19,12 +19,14 @@ import (
 type Renderer struct {
 	cluster  *Cluster
 	session  string
-	settings settings
-	local    *pixelflow.Renderer // composites; nil if whole pictures are queued
-	receiver transport.Receiver
-	members  []string            // the nodes that shared the last picture
-	lists    map[string]sentList // the last that each node was sent
-	serial   uint64
+	settings pixelflow.Config // what the nodes are told
+	local    *pixelflow.Renderer
+	queued   bool
+	split    Split
+	members  []string                           // the nodes that shared the last picture
+	sent     map[string]*roster                 // the last that each node was sent
+	serial   uint64                             // of the last roster
+	costs    map[image.Rectangle]*balance.Costs // of the regions of each viewport
 
 	// The view in hand.
 	view     *pr.View
@@ -38,15 +40,9 @@ type Renderer struct {
 
 var _ pr.Renderer = (*Renderer)(nil)
 
-type sentList struct {
-	serial uint64
-	list   parcel.List
-}
-
-// NewRenderer returns a renderer that shares out each picture. Every node holds, draws
-// and shades part of the geometry, and this process composites their samples.
+// NewRenderer returns a renderer that shares out each picture, as [Config.Split] says.
 //
-// The nodes choose their own Threads and SIMD; those of config are for compositing.
+// The nodes choose their own Threads and SIMD; those of config are for what is drawn here.
 // Its Renderers, Shaders and ShowRenderers have no effect.
 func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 	config.Renderers, config.Shaders, config.ShowRenderers = 1, 0, false
@@ -54,12 +50,15 @@ func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Renderer{
-		cluster: c, session: rand.Text(), local: local, lists: map[string]sentList{},
-		settings: settings{config.Samples, config.Anisotropy, config.ShadowSize, config.ShadeSamples},
-	}
-	r.receiver = transport.Receiver{Shadows: r.gather, Region: r.region, Item: r.packer.Item}
-	return r, nil
+	return &Renderer{
+		cluster:  c,
+		session:  rand.Text(),
+		settings: portable(config),
+		local:    local,
+		split:    c.config.Split,
+		sent:     map[string]*roster{},
+		costs:    map[image.Rectangle]*balance.Costs{},
+	}, nil
 }
 
 // NewQueueRenderer returns a renderer that puts each whole picture in a work queue, for
@@ -68,7 +67,7 @@ func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 func (c *Cluster) NewQueueRenderer(config pixelflow.Config) (*Renderer, error) {
 	r, err := c.NewRenderer(config)
 	if err == nil {
-		r.local = nil
+		r.queued = true
 	}
 	return r, err
 }
@@ -77,7 +76,7 @@ func (c *Cluster) NewQueueRenderer(config pixelflow.Config) (*Renderer, error) {
 func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 	r.view = nil
 	if v.Target != nil {
-		if v.Target.Pix(v.Stamp) != nil {
+		if !v.Target.IsTarget() {
 			return errors.New("the view's target is not a target texture")
 		}
 		f = r.packer.Target(v.Target)
@@ -125,41 +124,23 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 }
 
 func (r *Renderer) draw() error {
-	sent := *r.view
-	if sent.Target, sent.Viewport = nil, (image.Rectangle{}); r.local != nil {
-		sent.Image, sent.LUT = pr.Effect{}, nil // they need the finished picture
-	}
-	if err := r.packer.Pack(&sent, r.items); err != nil {
-		return err
-	}
-	if r.local == nil {
+	view := *r.view // as a node sees it, in a frame of its own
+	view.Target = nil
+	view.Viewport = image.Rectangle{}
+	if r.queued {
+		if err := r.packer.Pack(&view, r.items, parcel.Whole); err != nil {
+			return err
+		}
 		return r.queue()
 	}
-	here := *r.view
-	here.Target = nil
-	if err := r.composite(r.frame, &here); err != nil || r.view.Target == nil {
-		return err
-	}
-	return r.composite(nil, r.view) // for image shaders, which read targets here
-}
-
-// composite has the local renderer draw the background, and call gather and region.
-func (r *Renderer) composite(f *pr.Frame, v *pr.View) error {
-	if err := r.local.Begin(f, v); err != nil {
-		return err
-	}
-	_, err := r.local.EndAsReceiver(&r.receiver)
-	return err
-}
-
-// region returns what the nodes made of a region.
-func (r *Renderer) region(i int) (shares [][]byte) {
-	for _, w := range r.workers {
-		if data := w.regions[uint32(i)]; data != nil {
-			shares = append(shares, data)
+	if r.split != SplitGeometry {
+		if err := r.splitScreen(&view); !errors.Is(err, errTooLarge) {
+			return err
 		}
+		r.split = SplitGeometry // for good, or nodes would be sent the scene in both forms by turns
+		r.packer.Release()
 	}
-	return shares
+	return r.splitGeometry(&view)
 }
 
 // NodeStats is one node's part in a picture.
@@ -167,6 +148,8 @@ type NodeStats struct {
 	Name string
 	// Pieces is its number of items, counting each part of a GeoSet that was cut up.
 	Pieces int
+	// Regions is how many squares of 64 pixels it finished. It is 0 if the geometry was split.
+	Regions int
 	// CPU is the processor time that its process used meanwhile, and Draw the part of
 	// that spent on drawing and sending. They are zero where it does not run on Unix.
 	CPU, Draw time.Duration

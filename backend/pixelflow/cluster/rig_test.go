@@ -159,10 +159,17 @@ func (r *rig) awaitNodes(c *cluster.Cluster) {
 
 func living(n int) []fate { return slices.Repeat([]fate{lives}, n) }
 
-// kinds holds the two kinds of renderer.
+// kinds holds the kinds of renderer.
 var kinds = map[string]func(*cluster.Cluster, pixelflow.Config) (*cluster.Renderer, error){
 	"shared": (*cluster.Cluster).NewRenderer,
 	"queued": (*cluster.Cluster).NewQueueRenderer,
+	"screen": func(c *cluster.Cluster, config pixelflow.Config) (*cluster.Renderer, error) {
+		r, err := c.NewRenderer(config)
+		if err == nil {
+			r.SetSplit(cluster.SplitScreen)
+		}
+		return r, err
+	},
 }
 
 func must[T any](v T, err error) T {

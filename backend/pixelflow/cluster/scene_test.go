@@ -91,7 +91,8 @@ func garden() *pr.DispList {
 	return l
 }
 
-const allOutputs = pr.OutputDepth | pr.OutputIDs | pr.OutputNormals
+// allOutputs includes any that package pr may gain.
+const allOutputs = ^pr.Outputs(0)
 
 func draw(t testing.TB, r pr.Renderer, l *pr.DispList) *pr.Frame {
 	t.Helper()
@@ -116,8 +117,15 @@ func compare(t testing.TB, got, want *pr.Frame) {
 	if wrong > 0 {
 		t.Errorf("%d bytes are wrong", wrong)
 	}
-	if !slices.Equal(got.Depth, want.Depth) || !slices.Equal(got.IDs, want.IDs) {
-		t.Error("the depths or IDs differ")
+	for output := range (allOutputs &^ (pr.OutputNormals | pr.OutputRadiance)).All() {
+		gotWords, _ := got.Words(output)
+		wantWords, _ := want.Words(output)
+		if !slices.Equal(gotWords, wantWords) {
+			t.Error("there is a difference in", output.Names())
+		}
+	}
+	if !slices.EqualFunc(got.Radiance, want.Radiance, func(a, b mgl32.Vec4) bool { return a.Sub(b).Len() < 0.01*(1+b.Len()) }) {
+		t.Error("the radiances differ")
 	}
 	if !slices.EqualFunc(got.Normals, want.Normals, func(a, b mgl32.Vec3) bool { return a.Sub(b).Len() < 1e-4 }) {
 		t.Error("the normals differ")

@@ -2,31 +2,34 @@ package cluster
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
 	"sync"
-	"time"
 
-	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
+	"github.com/reprise3d/reprise/pr"
 )
 
-// retry calls attempt until it ends otherwise than by losing touch.
-func (r *Renderer) retry(attempt func() error) (err error) {
-	const attempts = 8
-	for i := range attempts {
-		if err = attempt(); !errors.Is(err, link.ErrBroken) {
-			return err
-		}
-		select {
-		case <-r.cluster.ctx.Done():
-			return errClosed
-		case <-time.After(time.Duration(i) * 100 * time.Millisecond):
-		}
+// splitGeometry has the nodes draw and shade a share of the items each, and composites their
+// samples.
+func (r *Renderer) splitGeometry(view *pr.View) error {
+	if err := r.packer.Pack(view, r.items, parcel.Pieces); err != nil {
+		return err
 	}
-	return fmt.Errorf("gave up after %d attempts: %w", attempts, err)
+	here := *r.view
+	here.Target = nil
+	if err := r.composite(r.frame, &here); err != nil || r.view.Target == nil {
+		return err
+	}
+	return r.composite(nil, r.view) // for image shaders, which read targets here
+}
+
+// composite has the local renderer draw the background, and call gather and region.
+func (r *Renderer) composite(f *pr.Frame, v *pr.View) error {
+	if err := r.local.Begin(f, v); err != nil {
+		return err
+	}
+	_, err := r.local.EndAsReceiver(&transport.Receiver{Shadows: r.gather, Region: r.region, Item: r.packer.Item, Element: r.packer.Element})
+	return err
 }
 
 // gather has the nodes draw the view, and keeps their regions. The local renderer
@@ -36,69 +39,27 @@ func (r *Renderer) gather(maps [][]float32) error {
 		return nil
 	}
 	return r.retry(func() error {
-		nodes, err := r.cluster.await(r.cluster.ctx, 1)
-		if err != nil {
+		if err := r.enlist(); err != nil {
 			return err
 		}
-		r.enlist(nodes)
-		return r.attempt(maps)
+		lists := make([]parcel.List, len(r.members))
+		r.packer.Deal(r.members, lists)
+		var shares []assignment
+		for _, list := range lists {
+			shares = append(shares, assignment{roster: r.newRoster(list), alone: len(lists) == 1})
+		}
+		return r.attempt(shares, &shadowMeeting{maps: maps, awaited: len(lists), complete: make(chan struct{})})
 	})
 }
 
-// enlist keeps the members that are still among the nodes, and fills any vacancies.
-func (r *Renderer) enlist(nodes []string) {
-	r.members = slices.DeleteFunc(r.members, func(name string) bool { return !slices.Contains(nodes, name) })
-	for _, name := range nodes {
-		if most := r.cluster.config.Nodes; (most == 0 || len(r.members) < most) && !slices.Contains(r.members, name) {
-			r.members = append(r.members, name)
+// region returns what the nodes made of a region.
+func (r *Renderer) region(i int) (shares [][]byte) {
+	for _, w := range r.workers {
+		if data := w.regions[uint32(i)]; data != nil {
+			shares = append(shares, data)
 		}
 	}
-}
-
-// attempt deals the view to the members. If one fails, all stop.
-func (r *Renderer) attempt(maps [][]float32) error {
-	ctx, fail := context.WithCancelCause(r.cluster.ctx)
-	defer fail(nil)
-	lists := make([]parcel.List, len(r.members))
-	r.packer.Deal(r.members, lists)
-	shadows := &shadowMeeting{maps: maps, awaited: len(lists), complete: make(chan struct{})}
-	blobs := sync.OnceValue(r.packer.Blobs)
-
-	var workers []*worker
-	var running sync.WaitGroup
-	for i, name := range r.members {
-		w, data, err := r.newWorker(ctx, lists[i], len(lists) == 1)
-		if err != nil {
-			fail(err)
-			break
-		}
-		workers = append(workers, w)
-		running.Go(func() {
-			defer w.link.Close()
-			// If the call cannot be sent, no answer comes.
-			_ = r.cluster.conn.PublishRequest(nodeSubject+name, w.link.Inbox(), data)
-			err := w.start(ctx, r.lists)
-			if err == nil {
-				err = w.finish(ctx, blobs, func(own []byte) ([]byte, error) { return shadows.join(ctx, own) })
-			}
-			if err != nil && ctx.Err() == nil {
-				if errors.Is(err, link.ErrBroken) {
-					r.cluster.strike(name)
-				}
-				fail(fmt.Errorf("node %s: %w", name, err))
-			}
-		})
-	}
-	running.Wait()
-	if err := context.Cause(ctx); err != nil {
-		return err
-	}
-	r.workers = workers
-	clear(r.lists)
-	for _, w := range workers {
-		r.lists[w.name] = w.sent
-	}
-	return nil
+	return shares
 }
 
 // A shadowMeeting composites the nodes' shadow maps. Whatever an attempt that failed

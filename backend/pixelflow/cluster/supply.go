@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/link"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/packs"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 )
@@ -27,7 +28,7 @@ func (w *worker) supply(ctx context.Context, request []byte, all map[wire.Hash]*
 	}
 	// Nodes that lack the same then get the same packs.
 	slices.SortFunc(missing, func(a, b wire.Hash) int { return bytes.Compare(a[:], b[:]) })
-	var small [][]byte
+	var small []*parcel.Blob
 	size := 0
 	for _, h := range slices.Compact(missing) {
 		blob := all[h]
@@ -35,14 +36,17 @@ func (w *worker) supply(ctx context.Context, request []byte, all map[wire.Hash]*
 			return wire.ErrDamaged
 		}
 		var err error
-		switch data := blob.Bytes(); {
+		switch {
 		case blob.Live:
-			err = w.link.Send(blobMessage, data)
-		case len(data) >= largeBlob:
-			err = w.sendPack(ctx, [][]byte{data})
+			err = w.link.Send(blobMessage, blob.Bytes())
+		case blob.Size >= largeBlob:
+			err = w.sendPack(ctx, []*parcel.Blob{blob})
 		default:
-			if small, size = append(small, data), size+len(data); size >= packSize {
-				err, small, size = w.sendPack(ctx, small), nil, 0
+			small = append(small, blob)
+			size += blob.Size
+			if size >= packSize {
+				err = w.sendPack(ctx, small)
+				small, size = nil, 0
 			}
 		}
 		if err != nil {
@@ -57,15 +61,25 @@ func (w *worker) supply(ctx context.Context, request []byte, all map[wire.Hash]*
 	return w.link.Send(doneMessage, nil)
 }
 
-func (w *worker) sendPack(ctx context.Context, blobs [][]byte) error {
-	pack := wire.Marshal(&blobs)
+func (w *worker) sendPack(ctx context.Context, blobs []*parcel.Blob) error {
+	var hashes []byte
+	for _, blob := range blobs {
+		hashes = append(hashes, blob.Hash[:]...)
+	}
+	content := func() []byte {
+		var all [][]byte
+		for _, blob := range blobs {
+			all = append(all, blob.Bytes())
+		}
+		return wire.Marshal(&all)
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(w.link.Context(), cancel)()
-	parts, err := w.cluster.packs.Put(ctx, pack)
+	parts, err := w.cluster.packs.Put(ctx, wire.Sum(hashes), content)
 	if err != nil {
 		return fmt.Errorf("%w with the store of packs: %w", link.ErrBroken, err)
 	}
-	w.packed += int64(len(pack))
+	w.packed += packs.Size(parts)
 	return w.link.Send(packMessage, wire.Marshal(&parts))
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"time"
 	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow"
@@ -36,15 +37,19 @@ func (t *task) run() (err error) {
 		return err
 	}
 	j, limit := &t.job, t.node.store.Limit
+	var changes parcel.Changes
+	if err := wire.Unmarshal(j.Changes, &changes, nil); err != nil {
+		return err
+	}
 	switch {
-	case min(j.Size.X, j.Size.Y) < 1 || max(j.Size.X, j.Size.Y) > pr.MaxImageSize, j.Base != 0 && j.Base != t.session.serial:
+	case !j.valid(), j.Base != 0 && j.Base != t.session.serial:
 		return wire.ErrDamaged
-	case int64(len(j.Changes.Steps))*int64(unsafe.Sizeof(parcel.Line{})) > limit:
-		return fmt.Errorf("%d items are too many for its cache of %d MB", len(j.Changes.Steps), limit>>20)
+	case int64(len(changes.Steps))*int64(unsafe.Sizeof(parcel.Line{})) > limit:
+		return fmt.Errorf("%d items are too many for its cache of %d MB", len(changes.Steps), limit>>20)
 	case j.Base == 0:
 		t.session.list = nil
 	}
-	if t.session.list, err = j.Changes.Apply(make(parcel.List, 0, len(j.Changes.Steps)), t.session.list); err != nil {
+	if t.session.list, err = changes.Apply(make(parcel.List, 0, len(changes.Steps)), t.session.list); err != nil {
 		return err
 	}
 	t.session.serial = j.Serial
@@ -58,12 +63,19 @@ func (t *task) run() (err error) {
 	return t.draw()
 }
 
+func (j *job) valid() bool {
+	if min(j.Size.X, j.Size.Y) < 1 || max(j.Size.X, j.Size.Y) > pr.MaxImageSize {
+		return false
+	}
+	return 0 <= j.Regions.First && j.Regions.First <= j.Regions.End && j.Regions.End <= transport.WholeRun(j.Size).End
+}
+
 // bufferBytes returns the most that the job's frame and shadow maps can take.
 func (t *task) bufferBytes() float64 {
 	const mapsPerLight = 4
 	j, words := &t.job, 1
 	for output := range j.Outputs.All() {
-		if _, perPixel := new(pr.Frame).Words(output); j.Whole {
+		if _, perPixel := new(pr.Frame).Words(output); j.Regions.Len() > 0 {
 			words += perPixel
 		}
 	}
@@ -141,12 +153,12 @@ func (t *task) fetch(message []byte) (blobs [][]byte, err error) {
 // A canvas is a renderer with its memory, which one task at a time borrows.
 type canvas struct {
 	*pixelflow.Renderer
-	settings settings
+	settings pixelflow.Config
 	frame    pr.Frame
-	depths   []byte
+	message  []byte // kept for its memory
 }
 
-func (n *node) borrowCanvas(s settings) (*canvas, error) {
+func (n *node) borrowCanvas(s pixelflow.Config) (*canvas, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for i, c := range slices.Backward(n.idle) {
@@ -155,9 +167,9 @@ func (n *node) borrowCanvas(s settings) (*canvas, error) {
 			return c, nil
 		}
 	}
-	r, err := pixelflow.New(pixelflow.Config{
-		Samples: s.Samples, ShadeSamples: s.ShadeSamples, Anisotropy: s.Anisotropy, ShadowSize: s.ShadowSize, Threads: n.Threads, SIMD: n.SIMD,
-	})
+	config := portable(s)
+	config.Threads, config.SIMD = n.Threads, n.SIMD
+	r, err := pixelflow.New(config)
 	if err != nil {
 		return nil, err
 	}
@@ -179,8 +191,8 @@ func (t *task) draw() error {
 	}
 	defer t.node.returnCanvas(c)
 	draw := t.drawShare
-	if t.job.Whole {
-		draw = t.drawWhole
+	if t.job.Regions.Len() > 0 {
+		draw = t.drawRegions
 	}
 	start := processTime()
 	stats, err := draw(c)
@@ -199,19 +211,24 @@ func (t *task) begin(c *canvas, outputs pr.Outputs) error {
 	return nil
 }
 
-// drawWhole draws a finished picture into the result.
-func (t *task) drawWhole(c *canvas) (pr.DrawStats, error) {
-	if err := t.begin(c, t.job.Outputs); err != nil {
+// drawRegions draws the job's regions, and sends their finished pixels.
+func (t *task) drawRegions(c *canvas) (pr.DrawStats, error) {
+	j := &t.job
+	if err := t.begin(c, j.Outputs); err != nil {
 		return pr.DrawStats{}, err
 	}
-	stats, err := c.End()
+	t.result.Costs = make([]time.Duration, j.Regions.Len())
+	stats, err := c.EndAsPart(&transport.Part{Run: j.Regions, Costs: t.result.Costs})
 	if err != nil {
 		return stats, err
 	}
-	t.result.Pix = slices.Clone(c.frame.Pix)
-	for output := range t.job.Outputs.All() {
-		words, _ := c.frame.Words(output)
-		t.result.Outputs = append(t.result.Outputs, slices.Clone(words))
+	for _, area := range j.Regions.Areas(j.Size) {
+		for !area.Empty() {
+			c.message = appendRows(c.message[:0], &c.frame, &area, t.link.PacketSize())
+			if err := t.link.Send(pixelsMessage, c.message); err != nil {
+				return stats, err
+			}
+		}
 	}
 	return stats, nil
 }
@@ -240,8 +257,8 @@ func (t *task) shareShadows(c *canvas, maps [][]float32) error {
 	if len(maps) == 0 || t.job.Alone {
 		return nil
 	}
-	c.depths = transport.AppendDepths(c.depths[:0], maps)
-	if err := t.link.Send(shadowMessage, c.depths); err != nil {
+	c.message = transport.AppendDepths(c.message[:0], maps)
+	if err := t.link.Send(shadowMessage, c.message); err != nil {
 		return err
 	}
 	m, err := t.link.Receive(t.link.Context())

@@ -36,6 +36,12 @@ func ImageReads(shader pr.Shader) (outputs pr.Outputs) {
 	return outputs
 }
 
+// ImageRoams reports whether an image function may read other pixels than its own.
+func ImageRoams(shader pr.Shader) bool {
+	f := lang.FunctionOf(shader)
+	return f != nil && (f.Uses("frame") || ImageReads(shader) != 0)
+}
+
 // SetPicture gives the view's image function the finished picture, and returns the key
 // of the program that runs it. The frame's rows have no gaps between them, and it has the
 // outputs that [ImageReads] names.

@@ -4,6 +4,8 @@
 // A sender draws its share of the geometry, shades it, and encodes each region that is not
 // empty. The receiver draws only the background, and composites the senders' regions over it.
 //
+// A renderer with a [Part] instead has all the geometry, and finishes some of the regions.
+//
 // Every element in the picture has a key. Keys are distinct across all senders, rise through
 // the scene, and settle ties in depth as surface IDs do within one process.
 package transport
@@ -35,4 +37,6 @@ type Receiver struct {
 	Region func(region int) [][]byte
 	// Item returns the item that a key belongs to. It is never nil.
 	Item func(key uint32) *pr.Item
+	// Element returns the place in that item's elements that the key stands for.
+	Element func(key uint32) uint32
 }

@@ -152,14 +152,19 @@ func (l *Link) publish(packet []byte) {
 
 var buffers = sync.Pool{New: func() any { return new(make([]byte, headerSize+s2.MaxEncodedLen(partSize))) }}
 
+// PacketSize returns the length of the longest message that travels in one piece.
+func (l *Link) PacketSize() int {
+	if most := int(l.conn.MaxPayload()) - headerSize; most > 0 {
+		return min(partSize, most)
+	}
+	return partSize
+}
+
 // Send sends a message to a peer that is known. It is safe for concurrent use.
 func (l *Link) Send(kind byte, data []byte) error {
 	buffer := buffers.Get().(*[]byte)
 	defer buffers.Put(buffer)
-	size := partSize
-	if most := int(l.conn.MaxPayload()) - headerSize; most > 0 {
-		size = min(size, most)
-	}
+	size := l.PacketSize()
 	l.sending.Lock()
 	defer l.sending.Unlock()
 	for flags := byte(more); flags&more != 0 && l.ctx.Err() == nil; {

@@ -55,19 +55,24 @@ type Store struct {
 	js       jetstream.JetStream
 	patience time.Duration
 
-	// putting is held for a whole Put, so that a part which several nodes lack at
+	// putting is held for a whole Put, so that a pack which several nodes lack at
 	// once is uploaded once.
 	putting sync.Mutex
 
 	mu         sync.Mutex
-	bucket     jetstream.KeyValue      // nil until it is needed
-	stored     map[wire.Hash]time.Time // when this Store put each part
-	reconnects uint64                  // of the connection, when bucket was opened
+	bucket     jetstream.KeyValue       // nil until it is needed
+	stored     map[wire.Hash]storedPack // by name
+	reconnects uint64                   // of the connection, when bucket was opened
+}
+
+type storedPack struct {
+	parts []Part
+	at    time.Time // when its upload began
 }
 
 // New returns a Store that waits no longer than patience for any one request.
 func New(js jetstream.JetStream, patience time.Duration) *Store {
-	return &Store{js: js, patience: patience, stored: map[wire.Hash]time.Time{}}
+	return &Store{js: js, patience: patience, stored: map[wire.Hash]storedPack{}}
 }
 
 // Forget makes s assume nothing of what the server holds. Call it when a node could
@@ -106,8 +111,9 @@ func (s *Store) open(ctx context.Context) (jetstream.KeyValue, error) {
 	return bucket, nil
 }
 
-// Put stores a pack, and returns the parts by which to get it.
-func (s *Store) Put(ctx context.Context, pack []byte) ([]Part, error) {
+// Put stores the pack that content returns, and returns the parts by which to get it. If it has
+// lately stored a pack of that name, it does not call content.
+func (s *Store) Put(ctx context.Context, name wire.Hash, content func() []byte) ([]Part, error) {
 	partSize := min(maxPartSize, int(s.js.Conn().MaxPayload())-headerRoom)
 	if partSize <= 0 {
 		return nil, fmt.Errorf("the server's max_payload must be more than %d bytes", headerRoom)
@@ -118,47 +124,47 @@ func (s *Store) Put(ctx context.Context, pack []byte) ([]Part, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.forgetOld()
+	if parts := s.recall(name); parts != nil {
+		return parts, nil
+	}
 
-	var parts []Part
+	pack := storedPack{at: time.Now()}
 	uploads, ctx := errgroup.WithContext(ctx)
 	uploads.SetLimit(window)
-	for data := range slices.Chunk(pack, partSize) {
+	for data := range slices.Chunk(content(), partSize) {
 		part := Part{Hash: wire.Sum(data), Size: uint32(len(data))}
-		parts = append(parts, part)
+		pack.parts = append(pack.parts, part)
 		uploads.Go(func() error { return s.putPart(ctx, bucket, part, data) })
 	}
-	err = uploads.Wait()
-	if errors.Is(err, jetstream.ErrNoStreamResponse) { // the bucket was deleted
-		s.Forget()
+	if err := uploads.Wait(); err != nil {
+		if errors.Is(err, jetstream.ErrNoStreamResponse) { // the bucket was deleted
+			s.Forget()
+		}
+		return nil, err
 	}
-	return parts, err
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.stored[name] = pack
+	return pack.parts, nil
 }
 
-// forgetOld makes s upload again the parts that may expire before a node reads them.
-func (s *Store) forgetOld() {
+// recall returns the parts of a pack that is stored and will stay a while, or nil.
+func (s *Store) recall(name wire.Hash) []Part {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	oldest := time.Now().Add(-partLife / 2)
-	maps.DeleteFunc(s.stored, func(_ wire.Hash, at time.Time) bool { return at.Before(oldest) })
+	maps.DeleteFunc(s.stored, func(_ wire.Hash, pack storedPack) bool { return pack.at.Before(oldest) })
+	return s.stored[name].parts
 }
 
 func (s *Store) putPart(ctx context.Context, bucket jetstream.KeyValue, part Part, data []byte) error {
-	s.mu.Lock()
-	_, stored := s.stored[part.Hash]
-	s.mu.Unlock()
-	if stored || ctx.Err() != nil {
-		return ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, s.patience)
 	defer cancel()
-	if _, err := bucket.Put(ctx, part.key(), data); err != nil {
-		return err
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.stored[part.Hash] = time.Now()
-	return nil
+	_, err := bucket.Put(ctx, part.key(), data)
+	return err
 }
 
 // Get returns a pack. The caller must have checked that it has room for its [Size].

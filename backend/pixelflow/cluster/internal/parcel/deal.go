@@ -27,12 +27,25 @@ type keyedItem struct {
 	item *pr.Item
 }
 
+// A Form is the way that geometry travels.
+type Form uint8
+
+// The forms.
+const (
+	// Pieces cuts GeoSets up, to be dealt among nodes.
+	Pieces Form = iota
+	// Whole leaves them as they are, for nodes that each hold all of the view.
+	Whole
+)
+
 // Pack takes in a view, and sorts its items. They must not change until Release.
-func (p *Packer) Pack(v *pr.View, items []*pr.Item) (err error) {
+func (p *Packer) Pack(v *pr.View, items []*pr.Item, form Form) (err error) {
 	if p.states == nil {
 		p.states, p.programs, p.uses = map[*pr.GeoState]*Blob{}, map[*pfman.Program]*Blob{}, map[*pr.Cache]int{}
 	}
-	p.stamp, p.stats = v.Stamp, pr.DrawStats{}
+	p.form = form
+	p.stamp = v.Stamp
+	p.stats = pr.DrawStats{}
 	if p.view, err = encode(p, 0, false, v); err != nil {
 		return err
 	}
@@ -56,7 +69,11 @@ func (p *Packer) Pack(v *pr.View, items []*pr.Item) (err error) {
 
 // add adds an item whose keys start at key, and returns the key after its last.
 func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
-	pieces, err := p.pieces(it.GeoSet)
+	blobsOf := p.pieces
+	if p.form == Whole {
+		blobsOf = p.whole
+	}
+	pieces, err := blobsOf(it.GeoSet)
 	if err != nil {
 		return 0, err
 	}
@@ -65,11 +82,17 @@ func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
 		return 0, err
 	}
 	elements := it.GeoSet.Elements()
-	p.items = append(p.items, keyedItem{uint32(key), it})
-	p.uses[it.GeoSet.Cache()]++
-	if p.stats.Items++; elements.Corners == 3 {
+	p.stats.Items++
+	if elements.Corners == 3 {
 		p.stats.Triangles += elements.Len()
 	}
+	if p.form == Whole {
+		p.entries = append(p.entries, entry{item: it, geometry: pieces[0], state: state, key: it.Order, keys: 1})
+		return key, nil
+	}
+
+	p.items = append(p.items, keyedItem{uint32(key), it})
+	p.uses[it.GeoSet.Cache()]++
 	for i, piece := range pieces {
 		n := min(pieceSize, elements.Len()-i*pieceSize)
 		if it.GeoSet.Geometry().Primitive != nil {
@@ -108,13 +131,62 @@ func (p *Packer) Blobs() map[wire.Hash]*Blob {
 	return all
 }
 
-// Item returns the item that a key belongs to. For key 0, the background's, it is a zero item.
-func (p *Packer) Item(key uint32) *pr.Item {
+// Footprint estimates the memory that a node needs to hold all of the view.
+func (p *Packer) Footprint() (bytes int64) {
+	for _, blob := range p.Blobs() {
+		bytes += footprint(blob.Size)
+	}
+	return bytes
+}
+
+// GeometryFootprint estimates the memory that a node needs for the vertices and indices of some
+// items. It errs low, and needs no blobs, so it spares making those of a scene that is far too large.
+func GeometryFootprint(items []*pr.Item) (bytes int64) {
+	const vec3Size, indexSize = 12, 4
+	counted := make(map[*pr.Cache]bool)
+	for _, it := range items {
+		if shape := it.GeoSet.Cache(); !counted[shape] {
+			counted[shape] = true
+			g := it.GeoSet.Geometry()
+			bytes += footprint(vec3Size*(len(g.Coords)+len(g.Normals)) + indexSize*len(g.Indices))
+		}
+	}
+	return bytes
+}
+
+// find returns the item that a piece's key belongs to. For key 0, the background's, it is a zero item.
+func (p *Packer) find(key uint32) keyedItem {
 	after := sort.Search(len(p.items), func(i int) bool { return p.items[i].key > key })
 	if after == 0 {
-		return &p.background
+		return keyedItem{item: &p.background}
 	}
-	return p.items[after-1].item
+	return p.items[after-1]
+}
+
+// Item returns the item that a piece's key belongs to.
+func (p *Packer) Item(key uint32) *pr.Item { return p.find(key).item }
+
+// Element returns the place in that item's elements that the key stands for.
+func (p *Packer) Element(key uint32) uint32 { return key - p.find(key).key }
+
+// line returns e as it travels.
+func (e *entry) line() Line {
+	place := Placement{Geometry: e.geometry.Hash, State: e.state.Hash, Matrix: mgl64.Ident4(), Keys: e.keys, Item: *e.item}
+	if e.item.Matrix != nil {
+		place.Matrix = *e.item.Matrix
+	}
+	place.Item.GeoSet, place.Item.State, place.Item.Matrix = nil, nil, nil
+	place.Item.Order = 0
+	return Line{place, e.key}
+}
+
+// List returns all of the view's items.
+func (p *Packer) List() List {
+	list := make(List, len(p.entries))
+	for i := range list {
+		list[i] = p.entries[i].line()
+	}
+	return list
 }
 
 // manyUses is the number of instances of a shape from which they are dealt one by
@@ -130,17 +202,10 @@ func (p *Packer) Deal(nodes []string, lists []List) {
 		seeds[i] = word(wire.Sum([]byte(name)))
 	}
 	for _, e := range p.entries {
-		it := e.item
-		place := Placement{
-			Geometry: e.geometry.Hash, State: e.state.Hash, Matrix: mgl64.Ident4(), Keys: e.keys,
-			Morph: it.Morph, Fade: it.Fade, Layer: it.Layer, ShadowOnly: it.ShadowOnly,
-		}
-		if it.Matrix != nil {
-			place.Matrix = *it.Matrix
-		}
+		line := e.line()
 		piece := word(e.geometry.Hash)
-		if p.uses[it.GeoSet.Cache()] >= manyUses {
-			for _, x := range place.Matrix[12:15] {
+		if p.uses[e.item.GeoSet.Cache()] >= manyUses {
+			for _, x := range line.Matrix[12:15] {
 				piece = mix(piece ^ math.Float64bits(x))
 			}
 		}
@@ -150,7 +215,7 @@ func (p *Packer) Deal(nodes []string, lists []List) {
 				best = i
 			}
 		}
-		lists[best] = append(lists[best], Line{place, e.key})
+		lists[best] = append(lists[best], line)
 	}
 }
 

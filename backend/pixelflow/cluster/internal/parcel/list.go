@@ -6,18 +6,17 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// A Placement is a piece of an item, in the world.
+// A Placement is an item, or a piece of one, in the world.
 type Placement struct {
 	Geometry, State wire.Hash
 	Matrix          mgl64.Mat4
 	Keys            uint32 // how many its elements have
-	Morph           float32
-	Fade            pr.Fade
-	Layer           uint8
-	ShadowOnly      bool
+	// Item has the item's plain values, but for its Order, which changes too often.
+	Item pr.Item
 }
 
-// A Line is a placement, with the key of its first element.
+// A Line is a placement, with the key of its first element. The key of a whole item is
+// its Order.
 type Line struct {
 	Placement
 	Key uint32

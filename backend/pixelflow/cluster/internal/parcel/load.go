@@ -2,7 +2,6 @@ package parcel
 
 import (
 	"fmt"
-	"image"
 	"maps"
 	"reflect"
 	"slices"
@@ -46,7 +45,7 @@ func (l *Load) grow(bytes int64) error {
 	return nil
 }
 
-// Build makes the view and appends an item for each line, whose key is its Order and its ID.
+// Build makes the view and appends an item for each line, whose key is its Order.
 // If it returns hashes, they are not complete: supply those blobs and build again.
 func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (missing []wire.Hash, err error) {
 	clear(l.missing)
@@ -64,10 +63,12 @@ func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (miss
 			return nil, err
 		}
 		if geometry != nil && state != nil {
-			*items = append(*items, pr.Item{
-				GeoSet: geometry.value.(*pr.GeoSet), State: state.value.(*pr.GeoState), Matrix: &line.Matrix, Order: line.Key, ID: line.Key,
-				Morph: line.Morph, Fade: line.Fade, Layer: line.Layer, ShadowOnly: line.ShadowOnly,
-			})
+			item := line.Item
+			item.GeoSet = geometry.value.(*pr.GeoSet)
+			item.State = state.value.(*pr.GeoState)
+			item.Matrix = &line.Matrix
+			item.Order = line.Key
+			*items = append(*items, item)
 		}
 	}
 	if len(l.missing) == 0 {
@@ -82,7 +83,7 @@ func (l *Load) get(h wire.Hash, kind byte) (o *object, err error) {
 		o = l.store.find(h)
 	}
 	switch blob := l.supplied[h]; {
-	case o != nil && o.kind != kind, blob != nil && blob[0]&^live != kind:
+	case o != nil && !serves(o.kind, kind), blob != nil && !serves(blob[0]&^live, kind):
 		return nil, wire.ErrDamaged
 	case o != nil:
 	case blob == nil:
@@ -96,6 +97,11 @@ func (l *Load) get(h wire.Hash, kind byte) (o *object, err error) {
 		l.size -= int64(len(blob))
 	}
 	return o, l.use(o)
+}
+
+// serves reports whether an object of one kind will do where another is wanted.
+func serves(kind, wanted byte) bool {
+	return kind == wanted || kind == sourceKind && wanted == imageKind
 }
 
 func (l *Load) use(o *object) error {
@@ -113,19 +119,20 @@ func (l *Load) use(o *object) error {
 
 // open makes the object of a blob. It returns nil if another is missing.
 func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
-	// Clusters or mipmaps take up to about twice as much again as their source.
-	o = &object{hash: h, kind: blob[0] &^ live, live: blob[0]&live != 0, size: 3*int64(len(blob)) + 2048}
+	o = &object{hash: h, kind: blob[0] &^ live, live: blob[0]&live != 0, size: footprint(len(blob))}
 	data, resolve := blob[1:], l.resolver(&o.needs)
 	switch o.kind {
 	case geometryKind:
 		var g pr.Geometry
 		if err = wire.Unmarshal(data, &g, resolve); err == nil && !slices.Contains(o.needs, nil) {
-			o.value, err = pr.NewGeoSet(g, nil)
+			o.value, err = newGeoSet(g)
 		}
 	case stateKind:
 		o.value, err = openState(data, resolve)
 	case imageKind:
 		o.value, err = openImage(data)
+	case sourceKind:
+		o.value, err = openSource(data)
 	case panoramaKind:
 		var p picture[mgl32.Vec3]
 		if err = wire.Unmarshal(data, &p, nil); err == nil {
@@ -140,23 +147,23 @@ func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
 	return o, nil
 }
 
+// newGeoSet is [pr.NewGeoSet], but allows for live coordinates that have ceased to be finite
+// since the client made its GeoSet.
+func newGeoSet(g pr.Geometry) (*pr.GeoSet, error) {
+	if live := g.Live.Coords; live != nil && slices.ContainsFunc(live.At(pr.Stamp{}), notFinite) {
+		coords := slices.Clone(live.At(pr.Stamp{}))
+		live.Update(func(values []mgl32.Vec3) { clear(values) })
+		defer live.Update(func(values []mgl32.Vec3) { copy(values, coords) })
+	}
+	return pr.NewGeoSet(g, nil)
+}
+
 func openState(data []byte, resolve wire.Resolver) (*pr.GeoState, error) {
 	var a pr.Appearance
 	if err := wire.Unmarshal(data, &a, resolve); err != nil {
 		return nil, err
 	}
 	return pr.NewGeoState(a), nil
-}
-
-func openImage(data []byte) (*pr.Texture, error) {
-	var p picture[byte]
-	if err := wire.Unmarshal(data, &p, nil); err != nil {
-		return nil, err
-	}
-	if min(p.Width, p.Height) < 1 || max(p.Width, p.Height) > pr.MaxImageSize || len(p.Pix) != 4*p.Width*p.Height {
-		return nil, wire.ErrDamaged
-	}
-	return pr.NewTexture(&image.NRGBA{Pix: p.Pix, Stride: 4 * p.Width, Rect: image.Rect(0, 0, p.Width, p.Height)}, pr.Sampler{})
 }
 
 // openProgram compiles sources. What they include is among them; no file is read.

@@ -3,9 +3,7 @@ package parcel
 import (
 	"fmt"
 	"sync"
-	"weak"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
@@ -14,6 +12,7 @@ import (
 // A Packer makes the blobs of one view at a time. Those of fixed objects stay in
 // the objects' caches, so each is hashed once.
 type Packer struct {
+	form       Form
 	stamp      pr.Stamp
 	states     map[*pr.GeoState]*Blob
 	programs   map[*pfman.Program]*Blob
@@ -32,8 +31,8 @@ type memo struct {
 	blobs   []*Blob
 }
 
-func remember(c *pr.Cache, version uint64, build func() ([]*Blob, error)) (blobs []*Blob, err error) {
-	m := pr.Cached[memo](c)
+// get returns the blobs for a version, building them if they are not at hand.
+func (m *memo) get(version uint64, build func() ([]*Blob, error)) (blobs []*Blob, err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.blobs == nil || m.version != version {
@@ -73,17 +72,46 @@ func encode[T any](p *Packer, kind byte, isLive bool, v *T) (*Blob, error) {
 	return heldBlob(data, e.Live, needs), nil
 }
 
-// pieces returns the blobs of g's geometry.
+// A shapeMemo holds both forms in which a GeoSet's geometry can travel.
+type shapeMemo struct{ whole, pieces memo }
+
+// versionOf returns a number that changes when g's live arrays do, or 0 if it has none.
+func (p *Packer) versionOf(g *pr.GeoSet) (version uint64) {
+	if g.Geometry().Live == (pr.LiveArrays{}) {
+		return 0
+	}
+	for _, flux := range g.WithState(nil).Fluxes() {
+		version += flux.Version(p.stamp) + 1
+	}
+	return version
+}
+
+// whole returns one blob with g's geometry just as it was described, so that a node prepares
+// it as this process would.
+func (p *Packer) whole(g *pr.GeoSet) ([]*Blob, error) {
+	version := p.versionOf(g)
+	return pr.Cached[shapeMemo](g.Cache()).whole.get(version, func() ([]*Blob, error) {
+		geometry := g.Geometry()
+		if version == 0 && geometry.Primitive == nil && geometry.Params == nil {
+			return []*Blob{plainBlob(geometryKind, false, func() pr.Geometry { return geometry })}, nil
+		}
+		b, err := encode(p, geometryKind, false, &geometry)
+		if err != nil {
+			return nil, err
+		}
+		return []*Blob{b}, nil
+	})
+}
+
+// pieces returns a blob for each run of g's elements.
 func (p *Packer) pieces(g *pr.GeoSet) ([]*Blob, error) {
-	arrays := g.Geometry().Live
-	version := versionOf(arrays.Coords, p.stamp) + versionOf(arrays.Normals, p.stamp) + versionOf(arrays.Colors, p.stamp) +
-		versionOf(arrays.Tangents, p.stamp) + versionOf(arrays.UV[0], p.stamp) + versionOf(arrays.UV[1], p.stamp)
-	return remember(g.Cache(), version, func() (blobs []*Blob, err error) {
+	version := p.versionOf(g)
+	return pr.Cached[shapeMemo](g.Cache()).pieces.get(version, func() (blobs []*Blob, err error) {
 		whole, e, isLive := g.GeometryAt(p.stamp), g.Elements(), version > 0
 		if whole.Primitive != nil {
 			return p.proceduralPieces(g, isLive)
 		}
-		if arrays.Coords != nil {
+		if g.Geometry().Live.Coords != nil {
 			whole.Coords, e = dropNonFinite(whole.Coords, e)
 		}
 		for from := 0; from < e.Len(); from += pieceSize {
@@ -104,14 +132,6 @@ func (p *Packer) proceduralPieces(g *pr.GeoSet, isLive bool) (blobs []*Blob, err
 		blobs = append(blobs, b)
 	}
 	return blobs, nil
-}
-
-// versionOf returns one more than f's version, or 0 if it is nil.
-func versionOf[E any](f *pr.Flux[E], s pr.Stamp) uint64 {
-	if f == nil {
-		return 0
-	}
-	return f.Version(s) + 1
 }
 
 func (p *Packer) state(s *pr.GeoState) (*Blob, error) {
@@ -138,74 +158,9 @@ func (p *Packer) state(s *pr.GeoState) (*Blob, error) {
 	return fixed.blobs[0], nil
 }
 
-func (p *Packer) image(t *pr.Texture) *Blob {
-	pix, size := t.Pix(p.stamp), t.Size()
-	if pix == nil {
-		return p.target(t).blob()
-	}
-	version := versionOf(t.Live(), p.stamp)
-	blobs, _ := remember(t.Cache(), version, func() ([]*Blob, error) {
-		return []*Blob{plainBlob(imageKind, version > 0, func() picture[byte] { return picture[byte]{size.X, size.Y, pix} })}, nil
-	})
-	return blobs[0]
-}
-
-func panorama(source *pr.Panorama) *Blob {
-	blobs, _ := remember(source.Cache(), 0, func() ([]*Blob, error) {
-		return []*Blob{plainBlob(panoramaKind, false, func() (p picture[mgl32.Vec3]) {
-			p.Width, p.Height, p.Pix = source.Pix()
-			return p
-		})}, nil
-	})
-	return blobs[0]
-}
-
 func (p *Packer) program(source *pfman.Program) *Blob {
 	if p.programs[source] == nil {
 		p.programs[source] = plainBlob(programKind, false, source.Sources)
 	}
 	return p.programs[source]
-}
-
-// A target is a packer's picture for a target texture.
-type target struct {
-	frame *pr.Frame
-	image *Blob // nil if the frame has changed
-}
-
-// targets holds a texture's target for each packer.
-type targets struct {
-	mu  sync.Mutex
-	all map[weak.Pointer[Packer]]*target
-}
-
-func (p *Packer) target(t *pr.Texture) *target {
-	c, key := pr.Cached[targets](t.Cache()), weak.Make(p)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.all[key] == nil {
-		all := map[weak.Pointer[Packer]]*target{key: {frame: pr.NewFrame(t.Size().X, t.Size().Y, 0)}}
-		for owner, kept := range c.all {
-			if owner.Value() != nil {
-				all[owner] = kept
-			}
-		}
-		c.all = all
-	}
-	return c.all[key]
-}
-
-func (t *target) blob() *Blob {
-	if t.image == nil {
-		t.image = plainBlob(imageKind, true, func() picture[byte] { return picture[byte]{t.frame.Rect.Dx(), t.frame.Rect.Dy(), t.frame.Pix} })
-	}
-	return t.image
-}
-
-// Target returns the picture that travels for a target texture, to be drawn into.
-// Any view that has been packed keeps the picture as it was.
-func (p *Packer) Target(t *pr.Texture) *pr.Frame {
-	kept := p.target(t)
-	kept.image = nil
-	return kept.frame
 }

@@ -8,7 +8,6 @@ package parcel
 import (
 	"reflect"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
@@ -18,29 +17,27 @@ import (
 const (
 	geometryKind byte = iota // a pr.Geometry
 	stateKind                // a pr.Appearance
-	imageKind
-	panoramaKind
-	programKind // a []pfman.Source
+	imageKind                // a picture[byte]
+	sourceKind               // a decodedSource
+	panoramaKind             // a picture[mgl32.Vec3]
+	programKind              // a []pfman.Source
 
 	live = 0x80
 )
-
-type picture[T byte | mgl32.Vec3] struct {
-	Width, Height int
-	Pix           []T
-}
 
 // Types returns the types that blobs and views are made of.
 func Types() []reflect.Type {
 	return []reflect.Type{
 		reflect.TypeFor[pr.Geometry](), reflect.TypeFor[pr.Appearance](), reflect.TypeFor[pr.View](),
 		reflect.TypeFor[pr.Sampler](), reflect.TypeFor[pfman.Source](), reflect.TypeFor[Placement](),
+		reflect.TypeFor[decodedSource](),
 	}
 }
 
 // A Blob is something that travels once.
 type Blob struct {
 	Hash wire.Hash
+	Size int // of its content
 	// Live says that it holds one frame's values of something that changes.
 	Live bool
 	// Bytes returns its content. A large fixed blob makes that afresh, rather than
@@ -48,6 +45,10 @@ type Blob struct {
 	Bytes func() []byte
 	needs []*Blob
 }
+
+// footprint estimates the memory that a node needs for a blob of that size. Clusters or
+// mipmaps take up to about twice as much again as their source.
+func footprint(size int) int64 { return 3*int64(size) + 2048 }
 
 // Index adds b to all, with whatever it refers to.
 func (b *Blob) Index(all map[wire.Hash]*Blob) {
@@ -65,7 +66,7 @@ func heldBlob(data []byte, isLive bool, needs []*Blob) *Blob {
 	if isLive {
 		data[0] |= live
 	}
-	return &Blob{wire.Sum(data), isLive, func() []byte { return data }, needs}
+	return &Blob{Hash: wire.Sum(data), Size: len(data), Live: isLive, Bytes: func() []byte { return data }, needs: needs}
 }
 
 // plainBlob returns the blob for what value returns, which refers to nothing.
@@ -78,5 +79,6 @@ func plainBlob[T any](kind byte, isLive bool, value func() T) *Blob {
 	if isLive {
 		return heldBlob(bytes(), true, nil)
 	}
-	return &Blob{Hash: wire.Sum(bytes()), Bytes: bytes}
+	data := bytes()
+	return &Blob{Hash: wire.Sum(data), Size: len(data), Bytes: bytes}
 }

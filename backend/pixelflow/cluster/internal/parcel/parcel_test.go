@@ -39,7 +39,7 @@ func packed(t *testing.T, sets int) *Packer {
 		items = append(items, &pr.Item{GeoSet: set, Order: uint32(i)})
 	}
 	p := new(Packer)
-	if err := p.Pack(new(pr.View), items); err != nil {
+	if err := p.Pack(new(pr.View), items, Pieces); err != nil {
 		t.Fatal(err)
 	}
 	return p

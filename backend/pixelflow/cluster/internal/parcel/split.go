@@ -71,18 +71,20 @@ func pick[T any](values []T, size int, which []uint32) []T {
 	return out
 }
 
+// notFinite relies on zero times an infinity or a NaN being NaN.
+func notFinite(p mgl32.Vec3) bool { return p[0]*0+p[1]*0+p[2]*0 != 0 }
+
 // dropNonFinite collapses the elements that use a vertex that is not finite. Only
 // live coordinates may be so, and a node makes fixed ones of them.
 func dropNonFinite(coords []mgl32.Vec3, e *pr.Elements) ([]mgl32.Vec3, *pr.Elements) {
-	bad := func(p mgl32.Vec3) bool { return p[0]*0+p[1]*0+p[2]*0 != 0 }
-	first := slices.IndexFunc(coords, bad)
+	first := slices.IndexFunc(coords, notFinite)
 	if first < 0 {
 		return coords, e
 	}
 	kept := *e
 	kept.Indices = slices.Clone(e.Indices)
 	for element := range slices.Chunk(kept.Indices, e.Corners) {
-		if slices.ContainsFunc(element, func(v uint32) bool { return bad(coords[v]) }) {
+		if slices.ContainsFunc(element, func(v uint32) bool { return notFinite(coords[v]) }) {
 			for i := range element {
 				element[i] = uint32(first)
 			}

@@ -22,7 +22,7 @@ var greatest = map[reflect.Type]uint64{}
 func init() {
 	for _, last := range []any{
 		pr.AlphaScreenDoor, pr.CullNone, pr.Dotted, pr.ShadeNormals, pr.Off, pr.Unlit, pr.TwoWay,
-		pr.Mirror, pr.Nearest, pr.Exp2Fog, pr.SpotLight, pr.NeutralToneMap, pr.Overall,
+		pr.Mirror, pr.Nearest, pr.Exp2Fog, pr.SpotLight, pr.NeutralToneMap, pr.Overall, pr.Procedural,
 	} {
 		greatest[reflect.TypeOf(last)] = reflect.ValueOf(last).Uint()
 	}
@@ -88,9 +88,9 @@ func (d *decoder) value(v reflect.Value) {
 	case t.Kind() == reflect.String:
 		v.SetString(string(d.take(d.length(1))))
 	case t.Kind() == reflect.Struct:
-		for i := range t.NumField() {
-			if t.Field(i).IsExported() {
-				d.value(v.Field(i))
+		for i := range v.NumField() {
+			if field := v.Field(i); field.CanInterface() { // it is exported
+				d.value(field)
 			}
 		}
 	case t.Kind() == reflect.Array:
@@ -123,8 +123,12 @@ func (d *decoder) pointer(v reflect.Value) {
 		*p = decodeFlux[float32](d)
 	case **pr.Flux[pr.Material]:
 		*p = decodeFlux[pr.Material](d)
-	case **pr.Flux[mgl32.Vec2], **pr.Flux[mgl32.Vec3], **pr.Flux[mgl32.Vec4]:
-		d.fail(ErrDamaged) // live arrays travel as fixed ones
+	case **pr.Flux[mgl32.Vec2]:
+		*p = decodeFlux[mgl32.Vec2](d)
+	case **pr.Flux[mgl32.Vec3]:
+		*p = decodeFlux[mgl32.Vec3](d)
+	case **pr.Flux[mgl32.Vec4]:
+		*p = decodeFlux[mgl32.Vec4](d)
 	default:
 		if referred(v.Type()) {
 			d.object(v)

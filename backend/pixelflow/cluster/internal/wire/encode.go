@@ -13,6 +13,7 @@ import (
 	"reflect"
 	"unsafe"
 
+	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -63,9 +64,9 @@ func (e *Encoder) value(v reflect.Value) {
 	case t.Kind() == reflect.String:
 		e.out = append(binary.AppendUvarint(e.out, uint64(v.Len())), v.String()...)
 	case t.Kind() == reflect.Struct:
-		for i := range t.NumField() {
-			if t.Field(i).IsExported() {
-				e.value(v.Field(i))
+		for i := range v.NumField() {
+			if field := v.Field(i); field.CanInterface() { // it is exported
+				e.value(field)
 			}
 		}
 	case t.Kind() == reflect.Array:
@@ -97,6 +98,12 @@ func (e *Encoder) flag(set bool) bool {
 func (e *Encoder) pointer(v reflect.Value) {
 	switch f := v.Interface().(type) {
 	case *pr.Flux[float32]:
+		encodeFlux(e, f)
+	case *pr.Flux[mgl32.Vec2]:
+		encodeFlux(e, f)
+	case *pr.Flux[mgl32.Vec3]:
+		encodeFlux(e, f)
+	case *pr.Flux[mgl32.Vec4]:
 		encodeFlux(e, f)
 	case *pr.Flux[pr.Material]:
 		encodeFlux(e, f)

@@ -1,0 +1,99 @@
+package cluster_test
+
+import (
+	"image"
+	"testing"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/backend/pixelflow"
+	"github.com/reprise3d/reprise/backend/pixelflow/cluster"
+	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
+	"github.com/reprise3d/reprise/pr"
+)
+
+func TestEachPixelIsDrawnAndSentOnce(t *testing.T) {
+	t.Parallel()
+	r := must(kinds["screen"](newRig(t, living(3)...).dial(), small))
+	alone, l := must(pixelflow.New(small)), garden()
+	want := must(l.Draw(alone, pr.NewFrame(300, 200, 0)))
+	for range 3 { // the runs move
+		got := must(l.Draw(r, pr.NewFrame(300, 200, 0)))
+		regions, bytes := 0, int64(0)
+		for _, node := range r.Stats() {
+			regions += node.Regions
+			bytes += node.BytesOut
+		}
+		if len(r.Stats()) != 3 || regions != 5*4 || bytes > 4*300*200+2000 || got.Shaded != want.Shaded {
+			t.Errorf("the nodes shaded %d surfaces, want %d: %+v", got.Shaded, want.Shaded, r.Stats())
+		}
+	}
+	if must(l.Draw(r, pr.NewFrame(65, 1, 0))); len(r.Stats()) != 2 {
+		t.Errorf("two regions were drawn by %+v", r.Stats())
+	}
+}
+
+func TestAutoSplitsTheGeometryOfWhatDoesNotFit(t *testing.T) {
+	t.Parallel()
+	rig := newRig(t)
+	for _, name := range []string{"a", "b", "c"} {
+		serveHere(t, cluster.NodeConfig{URL: rig.url, Name: name, Cache: 16 << 20})
+	}
+	c := must(cluster.Dial(t.Context(), cluster.Config{URL: rig.url, Nodes: 3, Split: cluster.SplitAuto}))
+	defer c.Close()
+
+	// Hills of side n take about 56 n² bytes, of which the quick estimate counts 48. A node needs three times that.
+	for _, test := range []struct {
+		side   int
+		screen bool
+	}{{200, true}, {325, false}, {360, false}} {
+		r, l := must(c.NewRenderer(pixelflow.Config{})), emptyScene()
+		l.View.Lights = nil
+		place(l, hills(test.side), pr.Appearance{}, 0, 0, 0)
+		compare(t, draw(t, r, l), draw(t, must(pixelflow.New(pixelflow.Config{})), l))
+		if screen := r.Stats()[0].Regions > 0; screen != test.screen {
+			t.Errorf("hills of side %d were drawn by %+v", test.side, r.Stats())
+		}
+	}
+}
+
+func testEffects(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+	program := must(pfman.Compile(pfman.Source{Name: "lens.pfman", Text: `
+vec3 at(float u, float v) { return frame(vec2(u, v)).rgb; }
+image upside_down() { px_rc_co = at(px_shader_texcoord.x, 1.05 - 1.1 * px_shader_texcoord.y); }
+image dim() { px_rc_co = px_rc_co / 2; }
+`}))
+	l := garden()
+	for _, margin := range []int{0, 20} {
+		for _, name := range []string{"upside_down", "dim"} {
+			l.View.Margin = margin
+			l.View.Image.Shader = must(program.Shader(name))
+			check(l)
+		}
+	}
+}
+
+// A tintedLevels is an image whose own mipmap levels each have another colour.
+type tintedLevels struct{ info pr.ImageInfo }
+
+func (s tintedLevels) Info() pr.ImageInfo { return s.info }
+
+func (s tintedLevels) Open(level int) pr.RowReader {
+	return func(pix []uint8, top, bottom int) {
+		width := s.info.LevelSize(level).X
+		for i := range (bottom - top) * width {
+			copy(pix[4*i:], []uint8{uint8(80 * level), uint8(top + i/width), uint8(i % width), 255})
+		}
+	}
+}
+
+func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+	l := emptyScene()
+	l.View.Camera = pr.LookAt(mgl64.Vec3{0, -2, 1}, mgl64.Vec3{0, 2, 0.5}, l.View.Camera.Frustum)
+	for i, info := range []pr.ImageInfo{{}, {Levels: 4}, {Levels: 4, Dropped: 2, Opaque: true}, {Dropped: 3}} {
+		info.Size = image.Pt(256, 128)
+		texture := must(pr.NewLazyTexture(tintedLevels{info}, pr.Sampler{}))
+		place(l, card(), pr.Appearance{Material: paint(mgl32.Vec4{1, 1, 1, 1}, texture), Shading: pr.ShadeUnlit}, 1.5*float64(i)-2, float64(i+1), 0)
+	}
+	check(l)
+}
