@@ -9,15 +9,15 @@ import (
 
 func TestEXRHoldsUnclampedLight(t *testing.T) {
 	withCube(t)
-	write(t, "cube.mtl", "newmtl red\nKd 0 0 0\nKe 3 0.5 0\n")
-	perfly(t, 0, "render -o out.exr -size 1x1 -eye 0,-3,0 -at 0,0,0 -fov 10 -lighting scene -exposure 1 cube.obj")
+	write(t, "cube.mtl", "newmtl red\nKd 0 0 0\nKe 1 0 0\n")
+	perfly(t, 0, "render -o out.exr -size 1x1 -eye 0,-3,0 -at 0,0,0 -fov 10 -lighting scene -exposure 2 cube.obj")
 	data := read(t, "out.exr")
 	var got struct{ A, B, G, R float32 }
 	if _, err := binary.Decode(data[len(data)-16:], binary.LittleEndian, &got); err != nil {
 		t.Fatal(err)
 	}
-	if got.A != 1 || math.Abs(float64(got.R-6)) > 0.01 || math.Abs(float64(got.G-1)) > 0.01 {
-		t.Errorf("the pixel is %+v, want twice the emission", got)
+	if got.A != 1 || math.Abs(float64(got.R-4)) > 0.01 || got.G != 0 {
+		t.Errorf("the pixel is %+v, want four times the emission", got)
 	}
 }
 
