@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/loaders/rig"
@@ -15,11 +16,13 @@ import (
 type skeleton struct {
 	parents []int // of each node, or -1
 	joints  []rig.Joint
-	jointOf map[int]int // by node
+	jointOf map[int]int  // by node
+	isLevel map[int]bool // whether a node is a coarser level of another
 }
 
 func (g *graph) findJoints() error {
 	g.parents, g.jointOf = slices.Repeat([]int{-1}, len(g.Nodes)), map[int]int{}
+	g.isLevel = map[int]bool{}
 	for i := range g.Nodes {
 		for _, child := range g.Nodes[i].Children {
 			parent, err := item(g.parents, child, "node")
@@ -27,6 +30,23 @@ func (g *graph) findJoints() error {
 				return within("node", i, err)
 			}
 			*parent = i
+		}
+	}
+	// A coarser level of detail takes the place of the node that names it.
+	for i, n := range g.Nodes {
+		for _, level := range or(n.Extensions.LOD, struct{ IDs []int }{}).IDs {
+			if level >= 0 && level < len(g.Nodes) && g.parents[level] < 0 {
+				g.parents[level] = g.parents[i]
+				g.isLevel[level] = true
+			}
+		}
+	}
+	for i, n := range g.Nodes {
+		if n.Skin == nil || n.Mesh == nil {
+			continue
+		}
+		if _, err := g.joint(i, 0); err != nil { // its anchor has to cancel its transform
+			return err
 		}
 	}
 	for i, s := range g.Skins {
@@ -38,7 +58,7 @@ func (g *graph) findJoints() error {
 	}
 	for i, a := range g.Animations {
 		for _, c := range a.Channels {
-			if c.Target.Node == nil || c.Target.Path == "weights" {
+			if property, known := properties[c.Target.Path]; !known || property == rig.Weights || c.Target.Node == nil {
 				continue
 			}
 			if _, err := g.joint(*c.Target.Node, 0); err != nil {
@@ -70,6 +90,17 @@ func (g *graph) joint(i, depth int) (int, error) {
 	}
 	g.jointOf[i], g.joints = len(g.joints), append(g.joints, j)
 	return g.jointOf[i], nil
+}
+
+// anchorJoint returns the joint for the skinned mesh of node i to be under. That is the node's
+// own, unless it or an ancestor has a scale of zero, which cannot be cancelled: then it is -1.
+func (g *graph) anchorJoint(i int) int {
+	for j := g.jointOf[i]; j >= 0; j = g.joints[j].Parent {
+		if g.joints[j].Node.Matrix().Mat3().Det() == 0 {
+			return -1
+		}
+	}
+	return g.jointOf[i]
 }
 
 func (g *graph) bones(i int) ([]rig.Bone, error) {
@@ -118,24 +149,19 @@ var (
 )
 
 func (g *graph) tracks(a *animation) (tracks []rig.Track, err error) {
-	for i, c := range a.Channels {
-		property, known := properties[c.Target.Path]
-		if !known || c.Target.Node == nil {
-			g.warnf("an animation of %q is left out", c.Target.Path)
+	for i := range a.Channels {
+		c := &a.Channels[i]
+		t, ok := g.track(c)
+		if !ok {
 			continue
-		}
-		t := rig.Track{Property: property, Joint: g.jointOf[*c.Target.Node]}
-		if property == rig.Weights {
-			if t.Morph = or(g.built[*c.Target.Node], builtNode{}).morph; t.Morph == nil {
-				continue // the node is in another scene, or has nothing to morph
-			}
 		}
 		s, err := item(a.Samplers, c.Sampler, "sampler")
 		if err != nil {
 			return nil, within("channel", i, err)
 		}
-		if t.Interpolation, known = interpolations[s.Interpolation]; !known {
-			return nil, fmt.Errorf("sampler %d: unknown interpolation %q", c.Sampler, s.Interpolation)
+		if t.Interpolation, ok = interpolations[strings.ToUpper(s.Interpolation)]; !ok {
+			g.warnf("an animation with the unknown interpolation %q is left out", s.Interpolation)
+			continue
 		}
 		if t.Times, err = g.floatsOfWidth(s.Input, 1); err == nil {
 			t.Values, _, err = g.floats(s.Output)
@@ -146,4 +172,27 @@ func (g *graph) tracks(a *animation) (tracks []rig.Track, err error) {
 		tracks = append(tracks, t)
 	}
 	return tracks, nil
+}
+
+// track returns a channel's track without its keys, and whether it changes anything.
+func (g *graph) track(c *channel) (rig.Track, bool) {
+	if text := c.Target.Extensions.Pointer.Pointer; text != "" {
+		target, known := g.resolve(c.pointer())
+		if !known {
+			g.warnf("an animation of %q is left out", text)
+		}
+		return rig.Track{Property: rig.Custom, Set: target.set, Rest: target.rest}, target.set != nil
+	}
+	property, known := properties[c.Target.Path]
+	if !known || c.Target.Node == nil {
+		g.warnf("an animation of %q is left out", c.Target.Path)
+		return rig.Track{}, false
+	}
+	t := rig.Track{Property: property, Joint: g.jointOf[*c.Target.Node]}
+	if property == rig.Weights {
+		// There is none if the node is in another scene, or has nothing to morph.
+		t.Morph = or(g.built[*c.Target.Node], builtNode{}).morph
+		return t, t.Morph != nil
+	}
+	return t, true
 }

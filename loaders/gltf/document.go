@@ -61,6 +61,7 @@ type node struct {
 		Instancing *struct{ Attributes map[string]int } `json:"EXT_mesh_gpu_instancing"`
 		LOD        *struct{ IDs []int }                 `json:"MSFT_lod"`
 		Features   featureIDs                           `json:"EXT_instance_features"`
+		Visibility *visibility                          `json:"KHR_node_visibility"`
 	} `json:"extensions"`
 }
 
@@ -206,12 +207,19 @@ type animation struct {
 		Input, Output int
 		Interpolation string
 	}
-	Channels []struct {
-		Sampler int
-		Target  struct {
-			Node *int
-			Path string
-		}
+	Channels []channel
+}
+
+type channel struct {
+	Sampler int
+	Target  channelTarget
+}
+
+type channelTarget struct {
+	Node       *int
+	Path       string
+	Extensions struct {
+		Pointer struct{ Pointer string } `json:"KHR_animation_pointer"`
 	}
 }
 

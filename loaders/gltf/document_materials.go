@@ -45,8 +45,18 @@ const (
 	glossyTexture        = glossyObject + "/specularGlossinessTexture"
 )
 
-func factorPath(in *inputs.Input) string  { return path.Join(in.GLTF.Object, in.GLTF.Factor) }
-func texturePath(in *inputs.Input) string { return path.Join(in.GLTF.Object, in.GLTF.Texture) }
+// The paths of each input, by its index. They are made once, since a material that is
+// animated is read again in every frame.
+var factorPaths, texturePathsOfInputs = func() (factors, textures []string) {
+	for _, in := range inputs.Inputs {
+		factors = append(factors, path.Join(in.GLTF.Object, in.GLTF.Factor))
+		textures = append(textures, path.Join(in.GLTF.Object, in.GLTF.Texture))
+	}
+	return factors, textures
+}()
+
+func factorPath(in *inputs.Input) string  { return factorPaths[in.Index] }
+func texturePath(in *inputs.Input) string { return texturePathsOfInputs[in.Index] }
 
 // factorSizes gives the count of numbers in every factor that is understood, and
 // texturePaths holds the path of every such texture.

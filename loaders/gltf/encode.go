@@ -11,6 +11,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	qgltf "github.com/qmuntal/gltf"
 
+	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -20,6 +21,7 @@ type encoder struct {
 	*qgltf.Document
 	bin      []byte
 	lights   []light
+	metadata metadataWriter
 	warnings []string
 	err      error
 
@@ -44,7 +46,9 @@ func Encode(w io.Writer, root pf.Node) (warnings []string, err error) {
 // ToDocument returns the document that [Encode] would write, for a program to add
 // to or to save in another form. All its data is in one buffer with no URI, and
 // its extensions are [encoding/json.RawMessage] values.
-func ToDocument(root pf.Node) (doc *qgltf.Document, warnings []string, err error) {
+//
+// Any metadata is written on the parts that it is about.
+func ToDocument(root pf.Node, metadata ...source.Metadata) (doc *qgltf.Document, warnings []string, err error) {
 	e := &encoder{
 		Document:   &qgltf.Document{Asset: qgltf.Asset{Version: "2.0", Generator: "Reprise"}},
 		meshOf:     map[meshKey]*int{},
@@ -53,7 +57,10 @@ func ToDocument(root pf.Node) (doc *qgltf.Document, warnings []string, err error
 		textureOf:  map[*pr.Texture]int{},
 		imageOf:    map[*pr.Cache]int{},
 	}
-	e.graph(root)
+	top := e.scene()
+	e.beginMetadata(metadata)
+	e.subtree(root, top)
+	e.endMetadata()
 	if len(e.lights) > 0 {
 		e.extend(&e.Extensions, lightsExtension, map[string][]light{"lights": e.lights})
 	}
@@ -99,13 +106,18 @@ type holder struct {
 	leftOver mgl64.Mat4
 }
 
-func (e *encoder) graph(root pf.Node) {
+// scene adds the document's scene, and returns its one node, which turns Z-up to Y-up.
+func (e *encoder) scene() holder {
 	yUp := newNode()
 	yUp.Rotation = [4]float64{-math.Sqrt2 / 2, 0, 0, math.Sqrt2 / 2}
 	top := add(&e.Nodes, yUp)
 	e.Scene = new(add(&e.Scenes, &qgltf.Scene{Nodes: []int{top}}))
+	return holder{top, mgl64.Ident4()}
+}
 
-	path := []holder{{top, mgl64.Ident4()}}
+// subtree writes all that root draws below parent.
+func (e *encoder) subtree(root pf.Node, parent holder) {
+	path := []holder{parent}
 	for v := range pf.Walk(root) {
 		if !v.Drawn {
 			v.Prune()
@@ -119,6 +131,9 @@ func (e *encoder) graph(root pf.Node) {
 		h := e.child(path[len(path)-1], local)
 		path = append(path, h)
 		e.Nodes[h.node].Name = v.Node.Name()
+		if packet, ok := e.metadata.ofNode[v.Node]; ok {
+			e.describe(&e.Nodes[h.node].Extensions, packet)
+		}
 		e.contents(v.Node, h)
 	}
 }
@@ -167,6 +182,10 @@ func (e *encoder) contents(n pf.Node, h holder) {
 	case *pf.LOD:
 		e.warn("only the finest level of each LOD is written")
 	case *pf.Switch, *pf.Sequence:
+		if s, ok := n.(*pf.Switch); ok && s.UserData() == (visibilityMark{}) {
+			e.visibility(s, h)
+			break
+		}
 		e.warn("only what each Switch or Sequence shows now is written")
 	case *pf.Layer:
 		e.warn("glTF has no layers, so decals may flicker")
@@ -181,7 +200,11 @@ func (e *encoder) contents(n pf.Node, h holder) {
 		if m != mgl64.Ident4() || e.Nodes[h.node].Mesh != nil {
 			at = e.child(h, m)
 		}
-		e.Nodes[at.node].Mesh = e.mesh(set, at.leftOver)
+		mesh := e.mesh(set, at.leftOver)
+		e.Nodes[at.node].Mesh = mesh
+		if packet, ok := e.metadata.ofMesh[n]; ok && mesh != nil {
+			e.describe(&e.Meshes[*mesh].Extensions, packet)
+		}
 	}
 }
 

@@ -15,6 +15,7 @@ var supported = []string{
 	"EXT_mesh_primitive_restart",
 	"EXT_meshopt_compression",
 	"EXT_texture_webp",
+	"KHR_animation_pointer",
 	"KHR_draco_mesh_compression",
 	lightsExtension,
 	"KHR_materials_emissive_strength",
@@ -24,8 +25,10 @@ var supported = []string{
 	"KHR_mesh_primitive_restart",
 	"KHR_mesh_quantization",
 	"KHR_meshopt_compression",
+	visibilityExtension,
 	"KHR_texture_basisu",
 	"KHR_texture_transform",
+	xmpExtension,
 	"MSFT_lod",
 	"MSFT_texture_dds",
 }

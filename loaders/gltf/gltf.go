@@ -16,7 +16,6 @@ import (
 	"github.com/reprise3d/reprise/loaders/internal/feature"
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/loaders/source"
-	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -33,6 +32,7 @@ type decoder struct {
 	bin  []byte // a GLB's binary chunk
 	// extensionsSeen lists the extensions that occur in the JSON, declared or not.
 	extensionsSeen []string
+	xmp            xmpDocument
 	// budget is how many more bytes may be made of the file's. It stops a small file
 	// from asking for the same data, or for zeros, without end.
 	budget int64
@@ -86,7 +86,7 @@ func (d *decoder) decode() (*source.Model, error) {
 
 // model builds the graph, as often as it is asked to.
 func (d *decoder) model(budget int64) (*source.Model, error) {
-	m, err := (&graph{decoder: d, built: map[int]*builtNode{}, meshes: map[int]pf.Node{}}).build()
+	m, err := newGraph(d).build()
 	if err != nil {
 		if cancelled := d.file.Progress(0); cancelled != nil {
 			return nil, cancelled

@@ -281,6 +281,8 @@ func TestCutAtEveryByte(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	f.Add(animated)
 	f.Add(materials)
+	f.Add(morphable)
+	f.Add(pointing("/materials/0/alphaCutoff 1", "/nodes/0/weights/1 1", "/cameras/0/perspective/yfov 1"))
 	f.Add(string(encoded(f, showcase())))
 	f.Fuzz(func(t *testing.T, data string) {
 		if m, err := load(t, data); err == nil && m.Rig != nil {

@@ -13,50 +13,70 @@ import (
 
 // A deformer is what changes the shape of one node's mesh.
 type deformer struct {
-	morph *pf.Morph
-	bones []rig.Bone
+	morph  *pf.Morph
+	bones  []rig.Bone
+	anchor *rig.Anchor
 }
 
-// mesh returns the graph of node n's mesh, and whether it is skinned. One that is
-// rigid is shared by all the nodes that have it.
-func (g *graph) mesh(n *node, built *builtNode) (root pf.Node, skinned bool, err error) {
+// mesh returns the graph of node i's mesh. One that is rigid is shared by all the
+// nodes that have it.
+func (g *graph) mesh(i int, built *builtNode) (pf.Node, error) {
+	n := &g.Nodes[i]
 	m, err := item(g.Meshes, *n.Mesh, "mesh")
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	var d deformer
-	for i := range m.Primitives {
-		p := &m.Primitives[i]
+	targets := 0
+	for _, p := range m.Primitives {
 		built.instances++
+		targets = max(targets, len(p.Targets))
 		if _, ok := p.Attributes["JOINTS_0"]; ok && n.Skin != nil && d.bones == nil {
 			if d.bones, err = g.bones(*n.Skin); err != nil {
-				return nil, false, err
+				return nil, err
 			}
 		}
-		if len(p.Targets) > 0 && d.morph == nil {
-			d.morph = pf.NewMorph()
-		}
 	}
-	if d.morph == nil && d.bones == nil {
-		root, err = once(g.meshes, "mesh", *n.Mesh, func() (pf.Node, error) { return g.leaves(m, d) })
-		return root, false, err
+	if targets == 0 && d.bones == nil {
+		return once(g.meshes, "mesh", *n.Mesh, func() (pf.Node, error) { return g.leaves(*n.Mesh, d) })
 	}
 
-	if root, err = g.leaves(m, d); err != nil || d.morph == nil {
-		return root, true, within("mesh", *n.Mesh, err)
+	parent := -1
+	if d.bones != nil {
+		parent = g.anchorJoint(i)
+		d.anchor = rig.NewAnchor(g.joints, parent)
 	}
-	weights := n.Weights
-	if weights == nil {
-		weights = m.Weights
+	if targets > 0 {
+		d.morph = pf.NewMorph()
 	}
-	built.morph = d.morph
-	d.morph.SetWeights(append([]float32{1}, weights...)...)
-	return d.morph, d.bones != nil, d.morph.AddChild(root)
+	root, err := g.leaves(*n.Mesh, d)
+	if err != nil {
+		return nil, within("mesh", *n.Mesh, err)
+	}
+	if d.morph != nil {
+		built.morph = d.morph
+		built.weights = make([]float32, 1+targets)
+		built.weights[0] = 1
+		copy(built.weights[1:], m.Weights)
+		copy(built.weights[1:], n.Weights)
+		d.morph.SetWeights(built.weights...)
+		root, err = d.morph, d.morph.AddChild(root)
+	}
+	if d.anchor == nil || err != nil {
+		return root, err
+	}
+	err = d.anchor.Node().AddChild(root)
+	if parent < 0 {
+		g.adrift = append(g.adrift, d.anchor.Node())
+		return pf.NewGroup(), err
+	}
+	return d.anchor.Node(), err
 }
 
-// leaves returns a Geode of m's primitives or, if their materials have variants, a
+// leaves returns a Geode of a mesh's primitives or, if their materials have variants, a
 // Switch with one for each.
-func (g *graph) leaves(m *mesh, d deformer) (pf.Node, error) {
+func (g *graph) leaves(index int, d deformer) (pf.Node, error) {
+	m := &g.Meshes[index]
 	choices := make([][]*pr.GeoSet, 1)
 	if slices.ContainsFunc(m.Primitives, func(p primitive) bool { return len(p.Extensions.Variants.Mappings) > 0 }) {
 		choices = make([][]*pr.GeoSet, 1+len(g.Extensions.Variants.Variants))
@@ -72,8 +92,12 @@ func (g *graph) leaves(m *mesh, d deformer) (pf.Node, error) {
 	}
 	var geodes []pf.Node
 	for _, sets := range choices {
-		geodes = append(geodes, pf.NewGeode(sets...))
-		geodes[len(geodes)-1].SetName(m.Name)
+		geode := pf.NewGeode(sets...)
+		geode.SetName(m.Name)
+		geodes, g.geodes = append(geodes, geode), append(g.geodes, geode)
+	}
+	if g.firstGeodes[index] == nil {
+		g.firstGeodes[index] = geodes[0]
 	}
 	if len(geodes) == 1 {
 		return geodes[0], nil
@@ -184,7 +208,7 @@ func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 		influences, err := r.influences()
 		if err == nil && influences != nil {
 			var s *rig.Skin
-			s, err = rig.NewSkin(&shape, d.bones, influences)
+			s, err = d.anchor.NewSkin(&shape, d.bones, influences)
 			g.skins = append(g.skins, s)
 		}
 		if err != nil {

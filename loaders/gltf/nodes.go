@@ -11,7 +11,6 @@ import (
 	"github.com/reprise3d/reprise/loaders/rig"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
-	"github.com/reprise3d/reprise/pr"
 )
 
 // A graph is one model as it is being built from a decoder's document.
@@ -23,17 +22,41 @@ type graph struct {
 	switches []*pf.Switch
 	cameras  []source.Camera
 	skins    []*rig.Skin
-	// skinned holds the meshes that their joints place, rather than their nodes.
-	skinned []pf.Node
+	// adrift holds the skinned meshes that go directly under the Rig.
+	adrift []pf.Node
+	lods   []pendingLOD
+
+	// What animation pointers and metadata refer to, by its index in the document.
+	lights        map[int][]*pf.LightSource
+	cameraUses    map[int][]int // places in cameras
+	liveCameras   map[int]*liveCamera
+	liveMaterials map[int]*liveMaterial // nil until a mesh uses it
+	firstGeodes   map[int]pf.Node       // of each mesh
+	geodes        []*pf.Geode
 }
 
 type builtNode struct {
-	root      pf.Node // nil while its children are being built
-	morph     *pf.Morph
-	instances int
+	root       pf.Node // nil while its children are being built
+	morph      *pf.Morph
+	weights    []float32 // the morph's, as pointers to single ones set them
+	visibility *pf.Switch
+	instances  int
+}
+
+func newGraph(d *decoder) *graph {
+	return &graph{
+		decoder:     d,
+		built:       map[int]*builtNode{},
+		meshes:      map[int]pf.Node{},
+		lights:      map[int][]*pf.LightSource{},
+		cameraUses:  map[int][]int{},
+		liveCameras: map[int]*liveCamera{},
+		firstGeodes: map[int]pf.Node{},
+	}
 }
 
 func (g *graph) build() (*source.Model, error) {
+	g.findPointers()
 	if err := g.findJoints(); err != nil {
 		return nil, err
 	}
@@ -50,11 +73,24 @@ func (g *graph) build() (*source.Model, error) {
 		return nil, err
 	}
 
-	m := &source.Model{Root: pf.NewGroup(append(children, g.skinned...)...), Cameras: g.cameras, Variants: g.variants(), Unit: source.Meters}
+	if len(g.geodes) == 0 && len(g.Meshes) > 0 {
+		g.warnf("no node of its scene has any of its meshes")
+	}
+
+	m := &source.Model{
+		Root:     pf.NewGroup(append(children, g.adrift...)...),
+		Cameras:  g.cameras,
+		Variants: g.variants(),
+		Unit:     source.Meters,
+	}
+	m.Metadata = g.metadata(m.Root)
 	_ = json.Unmarshal(g.Asset.Copyright, &m.Copyright) // there may be none
 	if len(clips)+len(g.skins) > 0 {
 		m.Rig = rig.New(g.joints, clips, g.skins)
 		err, m.Root = m.Rig.AddChild(m.Root), m.Rig
+	}
+	for _, lod := range g.lods {
+		err = cmp.Or(err, lod.setRanges()) // now that skins are bent, and have their true bounds
 	}
 	if rtc := g.Extensions.RTC; rtc != nil {
 		// The centre is Z-up, unlike the rest of the file.
@@ -71,7 +107,7 @@ func (g *graph) topNodes() (tops []int, err error) {
 		return or(s, scene{}).Nodes, err
 	}
 	for i, parent := range g.parents {
-		if parent < 0 {
+		if parent < 0 && !g.isLevel[i] {
 			tops = append(tops, i)
 		}
 	}
@@ -110,7 +146,7 @@ func (g *graph) node(i, depth int) (*builtNode, error) {
 	}
 	b := &builtNode{instances: 1}
 	g.built[i] = b
-	contents, err := g.contents(n, b)
+	contents, err := g.contents(i, b)
 	if err != nil {
 		return nil, within("node", i, err)
 	}
@@ -118,7 +154,12 @@ func (g *graph) node(i, depth int) (*builtNode, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, err := g.place(i, append(contents, children...))
+	children = append(contents, children...)
+	if v := n.Extensions.Visibility; v != nil {
+		b.visibility = newVisibility(v, children)
+		children = []pf.Node{b.visibility}
+	}
+	root, err := g.place(i, children)
 	if err == nil && n.Extensions.LOD != nil {
 		root, err = g.levels(n, root, b, depth)
 	}
@@ -143,69 +184,35 @@ func (g *graph) place(i int, children []pf.Node) (root pf.Node, err error) {
 	return root, err
 }
 
-// contents returns the graphs of n's own mesh, light and camera.
-func (g *graph) contents(n *node, b *builtNode) (all []pf.Node, err error) {
+// contents returns the graphs of node i's own mesh, light and camera.
+func (g *graph) contents(i int, b *builtNode) (all []pf.Node, err error) {
+	n := &g.Nodes[i]
 	if n.Mesh != nil {
-		root, skinned, err := g.mesh(n, b)
-		if err == nil && !skinned && n.Extensions.Instancing != nil {
+		root, err := g.mesh(i, b)
+		if err == nil && n.Extensions.Instancing != nil {
 			root, err = g.instances(root, n.Extensions.Instancing.Attributes, b)
 			g.keepInstanceFeatures(n, root)
 		}
-		switch {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case skinned:
-			g.skinned = append(g.skinned, root)
-		default:
-			all = append(all, root)
 		}
+		all = append(all, root)
 	}
 	if use := n.Extensions.Light; use != nil {
-		l, err := item(g.Extensions.Lights.Lights, use.Light, "light")
+		light, err := g.light(use.Light)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, g.light(l))
+		all = append(all, light)
 	}
 	if n.Camera != nil {
-		c, err := item(g.Cameras, *n.Camera, "camera")
+		camera, err := g.camera(*n.Camera, n.Name)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, g.camera(c, cmp.Or(n.Name, c.Name, fmt.Sprint("camera ", *n.Camera))))
+		all = append(all, camera)
 	}
 	return all, nil
-}
-
-var lightTypes = []string{pr.DirectionalLight: "directional", pr.PointLight: "point", pr.SpotLight: "spot"}
-
-func (g *graph) light(l *light) pf.Node {
-	for kind, name := range lightTypes {
-		if name == l.Type {
-			n := pf.NewLightSource(pr.Light{
-				Kind: pr.LightKind(kind), Color: or(l.Color, white), Intensity: or(l.Intensity, 1), Direction: mgl64.Vec3{0, 0, -1}, Range: l.Range,
-				InnerCone: mgl64.RadToDeg(l.Spot.Inner), OuterCone: mgl64.RadToDeg(or(l.Spot.Outer, math.Pi/4)),
-			})
-			n.SetName(l.Name)
-			return n
-		}
-	}
-	g.warnf("a light of unknown type %q is left out", l.Type)
-	return pf.NewGroup()
-}
-
-// zUpToYUp turns +Y to -Z and +Z to +Y.
-var zUpToYUp = mgl64.Mat4{0: 1, 6: -1, 9: 1, 15: 1}
-
-func (g *graph) camera(c *camera, name string) pf.Node {
-	out := source.Camera{Name: name, Node: pf.NewSCS(zUpToYUp)}
-	if p := c.Perspective; p != nil {
-		out.FOV, out.Near, out.Far = mgl64.RadToDeg(p.YFov), p.ZNear, p.ZFar
-	} else if o := c.Orthographic; o != nil {
-		out.OrthoHeight, out.Near, out.Far = 2*math.Abs(o.YMag), o.ZNear, o.ZFar
-	}
-	g.cameras = append(g.cameras, out)
-	return out.Node
 }
 
 // instances places a mesh as EXT_mesh_gpu_instancing says.
@@ -256,18 +263,29 @@ func (g *graph) levels(n *node, finest pf.Node, b *builtNode, depth int) (pf.Nod
 		Coverage []float64 `json:"MSFT_screencoverage"`
 	}
 	_ = json.Unmarshal(n.Extras, &extras) // extras may be anything
+	lod := pf.NewLOD(append([]pf.Node{finest}, coarser...)...)
+	g.lods = append(g.lods, pendingLOD{lod, extras.Coverage})
+	return lod, nil
+}
 
-	// A level lasts until its bound covers that share of a square picture.
-	lod, ranges := pf.NewLOD(append([]pf.Node{finest}, coarser...)...), []float64{0}
-	fills := max(finest.Bound().Radius, tiny) / math.Tan(math.Pi/8)
+// A pendingLOD is one that has no ranges yet.
+type pendingLOD struct {
+	*pf.LOD
+	coverage []float64
+}
+
+// setRanges makes each level last until its bound covers its share of a square picture.
+func (lod pendingLOD) setRanges() error {
+	ranges := []float64{0}
+	fills := max(lod.Child(0).Bound().Radius, tiny) / math.Tan(math.Pi/8)
 	for i := range lod.NumChildren() {
 		share := 0.0
-		if i < len(extras.Coverage) {
-			share = max(extras.Coverage[i], 0)
-		} else if i < len(coarser) {
+		if i < len(lod.coverage) {
+			share = max(lod.coverage[i], 0)
+		} else if i < lod.NumChildren()-1 {
 			share = math.Pow(0.25, float64(i+1))
 		}
 		ranges = append(ranges, max(ranges[i], fills/math.Sqrt(share)))
 	}
-	return lod, lod.SetRanges(ranges...)
+	return lod.SetRanges(ranges...)
 }

@@ -47,6 +47,7 @@ func (d *decoder) parse() error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", d.file.Name, err)
 	}
+	d.parseMetadata(js)
 	return nil
 }
 

@@ -20,6 +20,8 @@ type vertexReader struct {
 	packed *draco.Mesh
 	count  int      // of vertices in the file's arrays
 	keep   []uint32 // the vertices to take from them; nil for all
+	runs   []int    // the lengths of its indices between restarts; nil if there are none
+	uvSets [2]int
 	err    error
 }
 
@@ -30,7 +32,12 @@ func (d *decoder) geometry(p *primitive, uvSets [2]int) (g pr.Geometry, r *verte
 		d.warnf("a primitive with no positions is left out")
 		return g, nil, nil
 	}
-	r = &vertexReader{decoder: d, primitive: p, count: -1}
+	mode := or(p.Mode, modeTriangles)
+	if mode < 0 || mode >= len(primTypes) {
+		d.warnf("a primitive of unknown mode %d is left out", mode)
+		return g, nil, nil
+	}
+	r = &vertexReader{decoder: d, primitive: p, count: -1, uvSets: uvSets}
 	if g.Indices, err = r.start(); err != nil {
 		return g, nil, err
 	}
@@ -41,9 +48,13 @@ func (d *decoder) geometry(p *primitive, uvSets [2]int) (g pr.Geometry, r *verte
 		g.Tangents = vectors[mgl32.Vec4](r.attribute(p.Attributes, "TANGENT", 4))
 	}
 	for i, set := range uvSets {
-		g.UV[i] = vectors[mgl32.Vec2](r.attribute(p.Attributes, fmt.Sprint("TEXCOORD_", set), 2))
+		g.UV[i] = vectors[mgl32.Vec2](r.attribute(p.Attributes, texCoordName(set), 2))
 	}
-	return g, r, cmp.Or(r.err, d.connect(&g, or(p.Mode, modeTriangles)))
+	if r.err != nil {
+		return g, nil, r.err
+	}
+	d.connect(&g, mode, r.runs)
+	return g, r, d.mendVertices(&g)
 }
 
 // start finds the vertices and returns the indices, if there are any.
@@ -69,6 +80,7 @@ func (r *vertexReader) start() (indices []uint32, err error) {
 	if indices, err = r.indices(*r.Indices); err != nil {
 		return nil, err
 	}
+	indices, r.runs = splitAtRestarts(indices, r.Accessors[*r.Indices].ComponentType, r.count)
 	if len(indices) > 0 && int(slices.Max(indices)) >= r.count {
 		return nil, fmt.Errorf("accessor %d uses vertex %d, but there are only %d", *r.Indices, slices.Max(indices), r.count)
 	}
@@ -146,49 +158,23 @@ func (r *vertexReader) read(i int, name string) (values []float32, width int, er
 	return numbers[float32](table{a.Data, kind, a.Normalized || declared.Normalized, r.count, a.Components, a.Components * kind.size()}), a.Components, nil
 }
 
-// connect sets the type of g's primitives, and drops vertices that end none.
-func (d *decoder) connect(g *pr.Geometry, mode int) error {
-	types := []pr.PrimType{pr.Points, pr.Lines, pr.LineStrips, pr.LineStrips, pr.Triangles, pr.TriangleStrips, pr.TriangleFans}
-	if mode < 0 || mode >= len(types) {
-		return fmt.Errorf("unknown mode %d", mode)
-	}
-	g.Prim = types[mode]
-	n, spare := len(g.Coords), 0
-	if g.Indices != nil {
-		n = len(g.Indices)
-	}
-	if mode == modeLines || mode == modeTriangles {
-		spare = n % g.Prim.Corners()
-	}
-	if g.Indices == nil && (spare > 0 || mode == modeLineLoop) {
-		g.Indices = make([]uint32, n)
-		for i := range g.Indices {
-			g.Indices[i] = uint32(i)
-		}
-	}
-	if spare > 0 {
-		d.warnf("a primitive ends with %d vertices too few to use", spare)
-		g.Indices = g.Indices[:n-spare]
-	} else if mode == modeLineLoop && n > 0 {
-		g.Indices = append(slices.Clip(g.Indices), g.Indices[0])
-	}
-	return nil
-}
-
 // morph hands the arrays of g that have targets over to m.
 func (r *vertexReader) morph(g *pr.Geometry, m *pf.Morph) error {
-	g.Live.Coords = morphed(r, m, "POSITION", &g.Coords)
-	g.Live.Normals = morphed(r, m, "NORMAL", &g.Normals)
-	g.Live.Tangents = morphed(r, m, "TANGENT", &g.Tangents)
-	g.Live.Colors = morphed(r, m, "COLOR_0", &g.Colors)
-	g.Live.UV[0] = morphed(r, m, "TEXCOORD_0", &g.UV[0])
-	g.Live.UV[1] = morphed(r, m, "TEXCOORD_1", &g.UV[1])
+	g.Live.Coords = morphed(r, m, "POSITION", &g.Coords, pf.MorphArray)
+	g.Live.Normals = morphed(r, m, "NORMAL", &g.Normals, pf.MorphArray)
+	g.Live.Tangents = morphed(r, m, "TANGENT", &g.Tangents, pf.MorphArray)
+	g.Live.Colors = morphed(r, m, "COLOR_0", &g.Colors, pf.MorphColors)
+	for i, set := range r.uvSets {
+		g.Live.UV[i] = morphed(r, m, texCoordName(set), &g.UV[i], pf.MorphArray)
+	}
 	return r.err
 }
 
 // morphed returns the live form of an array, which it empties, or nil if no target
 // changes it. Targets are kept sparse, since most move few vertices.
-func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V) *pr.Flux[V] {
+func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V,
+	newArray func(*pf.Morph, ...pf.MorphSource[V]) (*pr.Flux[V], error),
+) *pr.Flux[V] {
 	sources, changes := []pf.MorphSource[V]{{Values: *base}}, false
 	for _, target := range r.Targets {
 		s := pf.MorphSource[V]{Indices: []uint32{}}
@@ -199,7 +185,7 @@ func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V) *pr
 			for v := range len(deltas) / width {
 				var delta V
 				for k := range width {
-					delta[k] = deltas[v*width+k]
+					delta[k] = finiteOrZero(deltas[v*width+k])
 				}
 				if delta != zero {
 					s.Values, s.Indices, changes = append(s.Values, delta), append(s.Indices, uint32(v)), true
@@ -214,7 +200,7 @@ func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V) *pr
 	if !changes || r.err != nil {
 		return nil
 	}
-	live, err := pf.MorphArray(m, sources...)
+	live, err := newArray(m, sources...)
 	*base, r.err = nil, err
 	return live
 }
@@ -229,6 +215,9 @@ func (r *vertexReader) influences() ([]rig.Influence, error) {
 			break
 		}
 		joints, weights = append(joints, j), append(weights, w)
+	}
+	if _, more := r.Attributes[fmt.Sprint("JOINTS_", len(joints))]; more && r.err == nil {
+		r.warnf("JOINTS_%d is left out: it has no weights, or is beyond the limit of %d sets", len(joints), mostSets)
 	}
 	var out []rig.Influence
 	for i := 0; len(joints) > 0 && i < len(joints[0]); i++ {

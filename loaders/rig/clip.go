@@ -13,12 +13,14 @@ import (
 // A Property is what a track changes.
 type Property uint8
 
-// The properties. A rotation is a quaternion, as x, y, z and w.
+// The properties. A rotation is a quaternion, as x, y, z and w. Custom is
+// whatever a track's Set function changes, such as a colour or the power of a light.
 const (
 	Translation Property = iota
 	Rotation
 	Scale
 	Weights
+	Custom
 )
 
 // An Interpolation is the way from one key to the next.
@@ -38,10 +40,14 @@ type Track struct {
 	Interpolation Interpolation
 	// Times are in seconds, and rise. Values holds each key's numbers in turn.
 	Times, Values []float32
-	// Joint is the one that moves, unless the property is Weights.
+	// Joint is the one that moves, if the property is part of a pose.
 	Joint int
 	// Morph takes the weights, after a 1 for its first source.
 	Morph *pf.Morph
+	// Set takes the numbers of a Custom property, and must not keep the slice. Rest
+	// holds those that it has when the clip is not selected.
+	Set  func(values []float32)
+	Rest []float32
 
 	restWeights []float32
 }
@@ -72,11 +78,11 @@ func (t *Track) validate() error {
 	if len(t.Times) == 0 || !slices.IsSorted(t.Times) || t.Times[0]*0+t.Times[len(t.Times)-1]*0 != 0 {
 		return errors.New("its times are missing, not finite, or not in order")
 	}
-	if t.Property > Weights || t.Property == Weights && t.Morph == nil {
+	if t.Property > Custom || t.Property == Weights && t.Morph == nil || t.Property == Custom && t.Set == nil {
 		return errors.New("it has nothing to change")
 	}
 	width := t.width()
-	if want := [...]int{Translation: 3, Rotation: 4, Scale: 3, Weights: width}[t.Property]; width != want || len(t.Values) != width*t.stride()*len(t.Times) {
+	if want := [...]int{Translation: 3, Rotation: 4, Scale: 3, Weights: width, Custom: len(t.Rest)}[t.Property]; width != want || len(t.Values) != width*t.stride()*len(t.Times) {
 		return fmt.Errorf("%d numbers do not suit its %d keys", len(t.Values), len(t.Times))
 	}
 	if slices.ContainsFunc(t.Values, func(v float32) bool { return v*0 != 0 }) {
@@ -104,9 +110,12 @@ func (c *Clip) Duration() float64 { return c.duration }
 // rest undoes whatever c has done to r.
 func (c *Clip) rest(r *Rig) {
 	for i := range c.tracks {
-		if t := &c.tracks[i]; t.Property == Weights {
+		switch t := &c.tracks[i]; t.Property {
+		case Weights:
 			t.Morph.SetWeights(t.restWeights...)
-		} else {
+		case Custom:
+			t.Set(t.Rest)
+		default:
 			r.joints[t.Joint].Node.SetMatrix(r.joints[t.Joint].Rest.Matrix())
 		}
 	}
@@ -123,6 +132,10 @@ func (c *Clip) apply(r *Rig, seconds float64) {
 			t.Morph.SetWeights(r.weights...)
 			continue
 		}
+		if t.Property == Custom {
+			t.Set(r.weights[1:])
+			continue
+		}
 		v, pose := r.weights[1:], &r.poses[t.Joint]
 		switch xyz := (mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])}); t.Property {
 		case Translation:
@@ -133,7 +146,7 @@ func (c *Clip) apply(r *Rig, seconds float64) {
 			pose.Scale = xyz
 		}
 		// A joint's tracks are usually together, so this mostly happens once for each.
-		if next := i + 1; next == len(c.tracks) || c.tracks[next].Joint != t.Joint || c.tracks[next].Property == Weights {
+		if next := i + 1; next == len(c.tracks) || c.tracks[next].Joint != t.Joint || c.tracks[next].Property >= Weights {
 			r.joints[t.Joint].Node.SetMatrix(pose.Matrix())
 		}
 	}

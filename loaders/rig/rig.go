@@ -1,5 +1,5 @@
-// Package rig animates models: clips of keyframes that move joints and set morph
-// weights, and skins that bend with the joints.
+// Package rig animates models: clips of keyframes that move joints, set morph
+// weights or change other values, and skins that bend with the joints.
 package rig
 
 import (

@@ -2,6 +2,7 @@ package rig
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
@@ -21,8 +22,9 @@ type Influence struct {
 	Weight float32
 }
 
-// A Skin bends the vertices of one GeoSet. They come out in the Rig's coordinates,
-// so the GeoSet belongs directly under the Rig.
+// A Skin bends the vertices of one GeoSet. One from [NewSkin] leaves them in the
+// Rig's coordinates, so its GeoSet belongs directly under the Rig. One from an
+// [Anchor] has no such limit.
 type Skin struct {
 	bones      []Bone
 	influences []Influence // those that matter, vertex after vertex
@@ -32,6 +34,11 @@ type Skin struct {
 	live    pr.LiveArrays
 	palette []affine
 	version uint64 // one more than that of the unbent arrays, when last bent
+
+	anchor *Anchor // or nil
+	// origin is taken from each vertex before it is bent, and is part of the palette
+	// instead, so that large coordinates do not meet in single precision.
+	origin mgl32.Vec3
 }
 
 // affine is the top three rows of a matrix.
@@ -100,20 +107,26 @@ func (s *Skin) inputs() (coords, normals []mgl32.Vec3, tangents []mgl32.Vec4) {
 
 // update bends the vertices, if they or any bone have moved.
 func (s *Skin) update(world []mgl64.Mat4) {
-	version := uint64(1)
-	if live := s.unbent.Live.Coords; live != nil {
-		version += live.Version(pr.Stamp{})
-	}
+	live := &s.unbent.Live
+	version := 1 + versionOf(live.Coords) + versionOf(live.Normals) + versionOf(live.Tangents)
 	moved := version != s.version
+	fromRig := mgl64.Ident4()
+	if s.anchor != nil {
+		fromRig = s.anchor.follow(world)
+	}
+	origin := mgl64.Vec4{float64(s.origin[0]), float64(s.origin[1]), float64(s.origin[2]), 1}
 	for i := range s.bones {
-		m := world[s.bones[i].Joint].Mul4(s.bones[i].InverseBind)
+		m := fromRig.Mul4(world[s.bones[i].Joint]).Mul4(s.bones[i].InverseBind)
+		m.SetCol(3, m.Mul4x1(origin))
 		var a affine
 		for k := range 12 {
 			a[k/4][k%4] = float32(m.At(k/4, k%4))
 		}
-		moved, s.palette[i] = moved || a != s.palette[i], a
+		moved = moved || a != s.palette[i]
+		s.palette[i] = a
 	}
-	if s.version = version; !moved {
+	s.version = version
+	if !moved {
 		return
 	}
 	s.live.Coords.Update(func(coords []mgl32.Vec3) {
@@ -121,6 +134,13 @@ func (s *Skin) update(world []mgl64.Mat4) {
 			updateIf(s.live.Tangents, func(tangents []mgl32.Vec4) { s.bend(coords, normals, tangents) })
 		})
 	})
+}
+
+func versionOf[E any](f *pr.Flux[E]) uint64 {
+	if f == nil {
+		return 0
+	}
+	return f.Version(pr.Stamp{})
 }
 
 func updateIf[E any](f *pr.Flux[E], change func([]E)) {
@@ -131,30 +151,61 @@ func updateIf[E any](f *pr.Flux[E], change func([]E)) {
 	}
 }
 
-// bend blends the bones' matrices for each vertex. Normals take the same matrix as
-// positions, which is exact unless a bone is scaled unevenly.
+// bend blends the bones' matrices for each vertex, and transforms it by the result.
 func (s *Skin) bend(coords, normals []mgl32.Vec3, tangents []mgl32.Vec4) {
 	fromCoords, fromNormals, fromTangents := s.inputs()
 	rest := s.influences
 	for v, n := range s.counts {
-		own := rest[:n]
+		// The matrix is held as three rows, so that the compiler can keep it in registers.
+		var x, y, z row
+		for _, in := range rest[:n] {
+			bone := &s.palette[in.Bone]
+			x, y, z = x.plus(&bone[0], in.Weight), y.plus(&bone[1], in.Weight), z.plus(&bone[2], in.Weight)
+		}
 		rest = rest[n:]
-		for row := range 3 {
-			var x, y, z, w float32
-			for _, in := range own {
-				r := &s.palette[in.Bone][row]
-				x, y, z, w = x+r[0]*in.Weight, y+r[1]*in.Weight, z+r[2]*in.Weight, w+r[3]*in.Weight
-			}
-			p := &fromCoords[v]
-			coords[v][row] = x*p[0] + y*p[1] + z*p[2] + w
-			if normals != nil {
-				d := &fromNormals[v]
-				normals[v][row] = x*d[0] + y*d[1] + z*d[2]
-			}
-			if tangents != nil {
-				d := &fromTangents[v]
-				tangents[v][row] = x*d[0] + y*d[1] + z*d[2]
-			}
+
+		from := &fromCoords[v]
+		p := row{x: from[0] - s.origin[0], y: from[1] - s.origin[1], z: from[2] - s.origin[2]}
+		coords[v][0], coords[v][1], coords[v][2] = x.dot(p)+x.w, y.dot(p)+y.w, z.dot(p)+z.w
+		if normals == nil && tangents == nil {
+			continue
+		}
+
+		// A normal takes the inverse transpose. That is the matrix of cofactors, whose rows
+		// are cross products of the other two, over the determinant. Only the determinant's
+		// sign matters, since the result is given unit length.
+		cofactorX := y.cross(z)
+		sign := float32(1)
+		if x.dot(cofactorX) < 0 {
+			sign = -1
+		}
+		if normals != nil {
+			from := &fromNormals[v]
+			d := row{x: from[0], y: from[1], z: from[2]}
+			d = row{x: cofactorX.dot(d), y: z.cross(x).dot(d), z: x.cross(y).dot(d)}
+			scale := sign / float32(math.Sqrt(float64(d.dot(d)+leastSquare)))
+			normals[v][0], normals[v][1], normals[v][2] = d.x*scale, d.y*scale, d.z*scale
+		}
+		if tangents != nil {
+			from, to := &fromTangents[v], &tangents[v]
+			d := row{x: from[0], y: from[1], z: from[2]}
+			to[0], to[1], to[2], to[3] = x.dot(d), y.dot(d), z.dot(d), from[3]*sign
 		}
 	}
+}
+
+// leastSquare keeps a normal that has collapsed from dividing by zero.
+const leastSquare = 1e-37
+
+// A row is one of an affine matrix. As a vector, it has no w.
+type row struct{ x, y, z, w float32 }
+
+func (r row) plus(other *[4]float32, weight float32) row {
+	return row{r.x + other[0]*weight, r.y + other[1]*weight, r.z + other[2]*weight, r.w + other[3]*weight}
+}
+
+func (r row) dot(v row) float32 { return r.x*v.x + r.y*v.y + r.z*v.z }
+
+func (r row) cross(v row) row {
+	return row{x: r.y*v.z - r.z*v.y, y: r.z*v.x - r.x*v.z, z: r.x*v.y - r.y*v.x}
 }

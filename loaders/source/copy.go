@@ -16,7 +16,13 @@ func (m *Model) copyGraph() (*Model, error) {
 	c.Root = pf.Copy(m.Root)
 	c.Warnings = slices.Clone(m.Warnings)
 	c.Cameras = slices.Clone(m.Cameras)
+	c.Metadata = slices.Clone(m.Metadata)
 	c.Copy = c.copyGraph
+	for i, about := range c.Metadata {
+		if about.Node != nil {
+			c.Metadata[i].Node = counterpart(about.Node, m.Root, c.Root)
+		}
+	}
 	for i, camera := range c.Cameras {
 		c.Cameras[i].Node = counterpart(camera.Node, m.Root, c.Root)
 	}

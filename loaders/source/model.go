@@ -2,6 +2,8 @@ package source
 
 import (
 	"errors"
+	"image"
+	"math"
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/loaders/rig"
@@ -25,6 +27,8 @@ type Model struct {
 	// Unit is the unit of Root's coordinates, or zero if the file does not say. Loading
 	// leaves an OpenFlight file in its own unit.
 	Unit Unit
+	// Metadata is what the file says about itself and its parts.
+	Metadata []Metadata
 	// Robot poses the file's joints. Its root is part of the graph. It is nil unless the
 	// file is a URDF.
 	Robot *robot.Robot
@@ -65,10 +69,19 @@ type Camera struct {
 	Node pf.Node
 	// The others are as in [pf.Channel] and [pr.Frustum]; zero is their default.
 	FOV, OrthoHeight, Near, Far float64
+	// Aspect is the width of the camera's picture over its height, or zero if any will do.
+	Aspect float64
+	// Animated, which is set if a clip changes those numbers, has their present values.
+	Animated *Camera
 }
 
-// Apply makes ch see what c does now, and reports whether c is in ch's scene.
+// Apply makes ch see what c does now, and reports whether c is in ch's scene. If ch
+// has its size, and is narrower than c's picture, it sees more above and below instead of
+// less at the sides.
 func (c Camera) Apply(ch *pf.Channel) bool {
+	if c.Animated != nil {
+		c = *c.Animated
+	}
 	m, ok := c.place(ch.Resolved().Scene)
 	if !ok {
 		return false
@@ -81,7 +94,24 @@ func (c Camera) Apply(ch *pf.Channel) bool {
 	}
 	ch.FOV, ch.OrthoHeight = c.FOV, c.OrthoHeight
 	ch.Follow = nil
+	c.widen(ch)
 	return true
+}
+
+// widen makes a channel that has c's projection show the whole width of c's picture.
+func (c Camera) widen(ch *pf.Channel) {
+	if c.Aspect == 0 || ch.Size == (image.Point{}) && ch.Target == nil && ch.Viewport.Empty() {
+		return
+	}
+	f := ch.FinalCamera().Frustum
+	growth := c.Aspect * (f.Top - f.Bottom) / (f.Right - f.Left)
+	switch {
+	case !(growth > 1+1e-3): // a file gives 16:9 to a few digits
+	case f.Ortho:
+		ch.OrthoHeight *= growth
+	default:
+		ch.FOV = 2 * mgl64.RadToDeg(math.Atan(growth*(f.Top-f.Bottom)/2))
+	}
 }
 
 // place returns c's transform to the world, by the first path if there are several.
