@@ -23,7 +23,8 @@ const (
 
 // A Billboard is a leaf that turns each of its GeoSets toward the eye, about a
 // position of its own. A GeoSet is modelled around the origin, facing -Y with +Z
-// up. Intersections find it facing -Y, unless [Query.Camera] is set.
+// up. It casts each shadow as if it faced that light.
+// Intersections find it facing -Y, unless [Query.Camera] is set.
 type Billboard struct {
 	geode
 	facing facing
@@ -91,16 +92,84 @@ func (b *Billboard) fill(r *record, _ int) {
 // visitBillboard culls a Billboard's GeoSets, and turns them to the eye.
 func (c *culler) visitBillboard(r *record, s *space, sides planeSet) {
 	eye := viewerIn(c.camera, s.matrix)
+	outer := c.extras
 	for i, set := range r.detail.sets {
 		crossed, matters := c.classifySet(r, i, s, sides)
 		if !matters {
 			continue
 		}
-		m := c.list.NewMatrix()
-		turn := r.detail.billboard.turn(i, &eye)
-		turn.under(m, s.matrix)
-		c.emit(set, m, c.object.id, crossed == outside)
+		if len(c.casters) > 0 && !stateFactsOf(set.State()).noShadow {
+			clearance := c.castBillboard(r, i, s)
+			c.extras = c.accented(pr.Accent{})
+			c.extras.CastsFor = -1
+			c.extras.Clearance = clearance
+		}
+		if crossed != outside {
+			c.emit(set, c.turned(r, i, &eye, s), c.object.id, false)
+		}
+		c.extras = outer
 	}
+}
+
+// turned returns the matrix of a Billboard's GeoSet i, when it faces v.
+func (c *culler) turned(r *record, i int, v *viewer, s *space) *mgl64.Mat4 {
+	m := c.list.NewMatrix()
+	turn := r.detail.billboard.turn(i, v)
+	turn.under(m, s.matrix)
+	return m
+}
+
+// castBillboard adds GeoSet i once for each light that casts shadows, turned to that
+// light, so that its shadow is whole and stays still as the eye moves. It returns the
+// [pr.Extras.Clearance] that keeps those from shadowing the one that is seen.
+func (c *culler) castBillboard(r *record, i int, s *space) float32 {
+	f, swept := r.detail.billboard, r.box
+	if len(r.detail.sets) > 1 {
+		swept.Min, swept.Max = r.boxes[i/4].At(i % 4)
+	}
+	box := worldBox(&swept, s.matrix)
+	outer, clearance := c.extras, 0.0
+	for k := range c.casters {
+		volume := &c.casters[k]
+		if !volume.meets(&box) {
+			continue
+		}
+		light := lightIn(&c.View.Lights[volume.light], s.matrix, f.axis)
+		c.extras = c.accented(pr.Accent{})
+		c.extras.CastsFor = int32(volume.light) + 1
+		c.emit(r.detail.sets[i], c.turned(r, i, &light, s), c.object.id, true)
+		c.extras = outer
+		clearance = max(clearance, f.wayThrough(i, &swept, &light))
+	}
+	if s.matrix != nil {
+		a := affineOf(s.matrix)
+		clearance *= a.scale()
+	}
+	return float32(clearance)
+}
+
+// wayThrough returns the furthest that a ray can go from GeoSet i, however that is turned,
+// before it crosses the plane in which the GeoSet faces the light.
+//
+// No point of it is further from that plane than the radius that it sweeps. The ray nears
+// the plane at the sine of its angle to an axial billboard's axis, and squarely otherwise.
+// Beyond the diagonal of the swept box, it can only miss.
+func (f *facing) wayThrough(i int, swept *pr.Box, light *viewer) float64 {
+	const margin = 1.05 // for the texels of the shadow map
+	size, approach := swept.Size(), 1.0
+	if f.mode == Axial {
+		approach = unitOr(light.from(f.positions[i]), f.axis).Cross(f.axis).Len()
+	}
+	return margin * min(size[0]/2/approach, size.Len())
+}
+
+// lightIn returns l as a viewer, in the coordinates that m places in the world.
+func lightIn(l *pr.Light, m *mgl64.Mat4, up mgl64.Vec3) viewer {
+	cam := pr.Camera{Eye: l.Position, Frustum: pr.Frustum{Ortho: l.Kind == pr.DirectionalLight}}
+	cam.Axes.SetCol(1, l.Direction)
+	v := viewerIn(&cam, m)
+	v.up = up
+	return v
 }
 
 // sweep returns the box around GeoSet i, however it turns.
@@ -128,6 +197,14 @@ type viewer struct {
 	ortho         bool
 }
 
+// from returns the way to v from a point.
+func (v *viewer) from(p mgl64.Vec3) mgl64.Vec3 {
+	if v.ortho {
+		return v.back
+	}
+	return v.eye.Sub(p)
+}
+
 // viewerIn returns cam in the coordinates that m places in the world.
 func viewerIn(cam *pr.Camera, m *mgl64.Mat4) viewer {
 	inv := identity
@@ -152,17 +229,15 @@ func (f *facing) place(i int, cam *pr.Camera, m *mgl64.Mat4) affine {
 // turn returns the transform that shows GeoSet i to v.
 func (f *facing) turn(i int, v *viewer) affine {
 	at := f.positions[i]
-	toEye, z := v.eye.Sub(at), f.axis
-	if v.ortho {
-		toEye = v.back
-	}
+	toEye, z := v.from(at), f.axis
 	if f.mode == PointEye {
 		z = v.up
 	}
 	y := unitOr(toEye.Mul(-1), mgl64.Vec3{0, 1, 0})
 	x := y.Cross(z)
 	if x.LenSqr() < 1e-20*z.LenSqr() { // seen from along the axis, any side will do
-		if x = y.Cross(v.up); x.LenSqr() < 1e-20*v.up.LenSqr() {
+		x = y.Cross(v.up)
+		if x.LenSqr() < 1e-20*v.up.LenSqr() {
 			x = y.Cross(v.back)
 		}
 	}

@@ -118,6 +118,10 @@ func (c *Channel) frustum() pr.Frustum {
 	if f.Left != 0 || f.Right != 0 || f.Bottom != 0 || f.Top != 0 {
 		return f
 	}
+	if c.PixelUnits {
+		size := c.viewport().Size()
+		return pr.Frustum{Right: float64(size.X), Top: float64(size.Y), Near: f.Near, Far: f.Far, Ortho: true}
+	}
 	aspect := 1.0
 	if v := c.viewport(); !v.Empty() {
 		aspect = float64(v.Dx()) / float64(v.Dy())
@@ -131,7 +135,16 @@ func (c *Channel) frustum() pr.Frustum {
 // camera returns a resolved channel's camera, before near and far are fitted.
 func (c *Channel) camera() pr.Camera {
 	axes := c.axes()
-	return pr.Camera{Eye: c.Camera.Eye.Add(axes.Mul3x1(c.Offset)), Axes: axes.Mul3(HPR(c.OffsetHPR.Elem())), Frustum: c.frustum()}
+	cam := pr.Camera{
+		Eye:     c.Camera.Eye.Add(axes.Mul3x1(c.Offset)),
+		Axes:    axes.Mul3(HPR(c.OffsetHPR.Elem())),
+		Frustum: c.frustum(),
+	}
+	if c.Mirror {
+		cam.Axes.SetCol(0, cam.Axes.Col(0).Mul(-1))
+		cam.Frustum.Left, cam.Frustum.Right = -cam.Frustum.Right, -cam.Frustum.Left
+	}
+	return cam
 }
 
 // fitDepth sets the near and far distances that are zero, so as to cut nothing

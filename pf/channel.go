@@ -31,9 +31,14 @@ type Channel struct {
 	FOV float64
 	// OrthoHeight, if set, makes the view orthographic and that many units high.
 	OrthoHeight float64
+	// PixelUnits makes the view orthographic, with one unit to a pixel and the eye in line
+	// with the viewport's bottom left corner. It takes the place of FOV and OrthoHeight.
+	PixelUnits bool
 	// Offset moves the eye right, forward and up, and OffsetHPR then turns it,
 	// for one eye of a stereo pair or one screen of a wall.
 	Offset, OffsetHPR mgl64.Vec3
+	// Mirror swaps the picture's left and right, as a rear-view mirror does.
+	Mirror bool
 	// Follow, if set, carries the camera: its Eye and Axes are then in that node's
 	// coordinates. Each frame finds the node where App callbacks have left it. Only one
 	// path may lead to the node.
@@ -68,8 +73,8 @@ type Channel struct {
 	Data any
 
 	// Master, if set, supplies every attribute but those in Own. A channel
-	// always has its own Size, Viewport, Area, Target and offsets. A master
-	// cannot have a master.
+	// always has its own Size, Viewport, Area, Target, Overlay, Mirror and offsets.
+	// A master cannot have a master.
 	Master *Channel
 	Own    Attrs
 }
@@ -85,7 +90,7 @@ type Attrs uint16
 const (
 	OwnScene      Attrs = 1 << iota // Scene
 	OwnView                         // the Camera's Eye and Axes, Follow, FollowMode, CullCamera, Globe
-	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight
+	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight, PixelUnits
 	OwnEarthSky                     // Background, Sky, Fog, Atmosphere, EarthSky
 	OwnLights                       // Lights, EyeLights, Ambient, Environment
 	OwnState                        // Global, Override, ClipPlanes
@@ -97,6 +102,19 @@ const (
 // NewChannel returns a Channel that views scene from the origin, along +Y.
 func NewChannel(scene *Scene) *Channel {
 	return &Channel{Scene: scene, View: pr.View{Camera: pr.Camera{Axes: mgl64.Ident3()}}}
+}
+
+// NewHUD returns a Channel that draws the nodes over those that come before it in a pipe,
+// and leaves their sensor outputs as they are. Its scene is measured in pixels: X runs right
+// and Z up from the viewport's bottom left corner, and Y into the screen.
+func NewHUD(children ...Node) *Channel {
+	const eyeDistance = 1e4 // so that a solid instrument fits in front of the screen
+	c := NewChannel(NewScene(children...))
+	c.Overlay = pr.OverlayColor
+	c.PixelUnits = true
+	c.Camera.Eye[1] = -eyeDistance
+	c.Ambient = white
+	return c
 }
 
 // Resolved returns a copy of c that stands alone. What it shares is taken from its
@@ -115,6 +133,7 @@ func (c *Channel) withMaster() Channel {
 	}
 	r := *c.Master
 	r.Size, r.Viewport, r.Area, r.Target, r.Offset, r.OffsetHPR = c.Size, c.Viewport, c.Area, c.Target, c.Offset, c.OffsetHPR
+	r.Overlay, r.Mirror = c.Overlay, c.Mirror
 	if c.Own&OwnScene != 0 {
 		r.Scene = c.Scene
 	}
@@ -125,6 +144,7 @@ func (c *Channel) withMaster() Channel {
 	}
 	if c.Own&OwnProjection != 0 {
 		r.Camera.Frustum, r.FOV, r.OrthoHeight = c.Camera.Frustum, c.FOV, c.OrthoHeight
+		r.PixelUnits = c.PixelUnits
 	}
 	if c.Own&OwnEarthSky != 0 {
 		r.Background, r.Sky, r.Fog, r.Atmosphere, r.EarthSky = c.Background, c.Sky, c.Fog, c.Atmosphere, c.EarthSky

@@ -1,8 +1,8 @@
 package pf
 
 // Clone returns a copy of root that has interior nodes of its own, so that it
-// can move by itself, and shares the leaves. Names, masks, callbacks and user
-// data are copied. A node of a type from another package counts as a leaf.
+// can move by itself, and shares the leaves. Names, masks, callbacks, accents
+// and user data are copied. A node of a type from another package counts as a leaf.
 func Clone(root Node) Node {
 	c := copier{copies: map[*node]Node{}}
 	return c.copy(root, 0)
@@ -64,4 +64,7 @@ func (n *node) copySettings(from *node) {
 	n.name = from.name
 	n.data = from.data
 	n.control = from.control
+	if from.accent != nil {
+		n.accent = new(*from.accent)
+	}
 }

@@ -74,11 +74,12 @@ type culler struct {
 
 // inherited is what a node's ancestors decide for its items.
 type inherited struct {
+	extras  *pr.Extras
 	object  objectID
 	morph   float32
 	fade    pr.Fade
 	layer   uint8
-	undrawn bool // a Draw mask hides it
+	undrawn bool // a Draw mask hides it, or it has faded away
 }
 
 // outside marks, in a planeSet, something that is out of view but may cast a shadow.
@@ -226,6 +227,7 @@ func (c *culler) emit(set *pr.GeoSet, m *mgl64.Mat4, id uint32, shadowOnly bool)
 	it.Fade = c.fade
 	it.Layer = c.layer
 	it.ShadowOnly = shadowOnly
+	it.Extras = c.extras
 
 	// At depth 0 a channel's callback is adding items, and the view may not be complete.
 	if c.overlap && len(c.list.Items())-c.sent >= overlapItems && c.depth > 0 {
@@ -244,6 +246,9 @@ func (c *culler) addCopy(set *pr.GeoSet, m *mgl64.Mat4) {
 func (c *culler) visitInterior(r *record, s *space, sides planeSet) {
 	if r.box.Empty() {
 		return
+	}
+	if r.mistaken {
+		c.warnOfSet(r)
 	}
 	outer := c.inherited
 	c.object = c.object.at(r)
@@ -264,12 +269,12 @@ func (c *culler) visitOnNewStack(r *record, s *space, sides planeSet) {
 	onNewStack(func() { c.visitInterior(r, s, sides) })
 }
 
-// visitControlled deals with r's masks and callbacks.
+// visitControlled deals with r's masks, accent and callbacks.
 func (c *culler) visitControlled(r *record, s *space, sides planeSet) {
 	if r.hidden(Cull, c.cullMask) {
 		return
 	}
-	if r.hidden(Draw, c.drawMask) {
+	if r.control.accented && !c.enterAccent(r) || r.hidden(Draw, c.drawMask) {
 		c.undrawn = true
 	}
 	calls := &r.control.callbacks

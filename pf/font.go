@@ -22,6 +22,7 @@ type Font struct {
 	mu     sync.Mutex
 	buffer sfnt.Buffer
 	glyphs map[rune]*glyph
+	stamps map[stampKey]*stamp
 }
 
 // A glyph is the shape of one character.
@@ -46,7 +47,7 @@ func ParseFont(data []byte) (*Font, error) {
 	if err != nil {
 		return nil, fmt.Errorf("bad font: %w", err)
 	}
-	f := &Font{file: file, glyphs: map[rune]*glyph{}}
+	f := &Font{file: file, glyphs: map[rune]*glyph{}, stamps: map[stampKey]*stamp{}}
 	m, err := file.Metrics(&f.buffer, em, font.HintingNone)
 	if err != nil {
 		return nil, fmt.Errorf("bad font: %w", err)
@@ -61,15 +62,19 @@ type placedGlyph struct {
 	x float64
 }
 
-// layOut returns the glyphs of one line, kerned, and its width.
-func (f *Font) layOut(line string) (glyphs []placedGlyph, width float64, err error) {
+// layOut puts in room the glyphs of one line, kerned, and returns them and its width.
+// It leaves out any that cannot be read, and returns the error of the last.
+func (f *Font) layOut(room []placedGlyph, line string) (glyphs []placedGlyph, width float64, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	glyphs = room[:0]
 	for _, r := range line {
 		g := f.glyphs[r]
 		if g == nil {
-			if g, err = f.load(r); err != nil {
-				return nil, 0, fmt.Errorf("font has a bad glyph for %q: %w", r, err)
+			var cause error
+			if g, cause = f.load(r); cause != nil {
+				err = fmt.Errorf("font has a bad glyph for %q: %w", r, cause)
+				continue
 			}
 			f.glyphs[r] = g
 		}
@@ -81,7 +86,7 @@ func (f *Font) layOut(line string) (glyphs []placedGlyph, width float64, err err
 		glyphs = append(glyphs, placedGlyph{g, width})
 		width += g.advance
 	}
-	return glyphs, width, nil
+	return glyphs, width, err
 }
 
 func (f *Font) load(r rune) (*glyph, error) {

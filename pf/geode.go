@@ -85,6 +85,9 @@ func (g *geode) fillSets(r *record, place func(i int, box pr.Box) pr.Box) {
 		}
 		r.reach = max(r.reach, shape.reach, look.reach)
 		d.fluxes = append(append(d.fluxes, shape.fluxes...), look.fluxes...)
+		if shape.procedural || look.programmed {
+			r.checkSet(set, shape, look)
+		}
 		if shape.coords != nil {
 			r.traits |= hasLiveCoords
 		}
@@ -112,14 +115,18 @@ func (g *geode) pollCoords() {
 
 // shapeFacts is what publishing needs to know of a GeoSet's geometry.
 type shapeFacts struct {
-	once   sync.Once
-	fluxes []pr.AnyFlux
-	coords pr.AnyFlux // nil unless they are live
-	reach  float32
+	once       sync.Once
+	fluxes     []pr.AnyFlux
+	coords     pr.AnyFlux // nil unless they are live
+	reach      float32
+	procedural bool
 
 	mu      sync.Mutex
 	box     pr.Box
 	version uint64 // of coords, plus one, when box was found
+	// mistake is what is wrong with the shape, or "", when it has that state.
+	checkedWith *stateFacts
+	mistake     string
 }
 
 func shapeFactsOf(set *pr.GeoSet) *shapeFacts {
@@ -129,6 +136,7 @@ func shapeFactsOf(set *pr.GeoSet) *shapeFacts {
 		if live := set.Geometry().Live.Coords; live != nil {
 			f.coords = live
 		}
+		f.procedural = set.Geometry().Primitive != nil
 		if set.Elements().Corners < 3 {
 			f.reach = 1
 		}
@@ -152,9 +160,14 @@ func (f *shapeFacts) bound(set *pr.GeoSet) pr.Box {
 
 // stateFacts is what publishing needs to know of a GeoState.
 type stateFacts struct {
-	once   sync.Once
-	fluxes []pr.AnyFlux
-	reach  float32 // pixels that it may draw beyond a vertex
+	once     sync.Once
+	fluxes   []pr.AnyFlux
+	reach    float32 // pixels that it may draw beyond a vertex
+	noShadow bool
+
+	// programmed says that it has a shader, parameters or interpolators.
+	programmed, hasShader, hasParams bool
+	effect                           pr.Effect
 }
 
 var noStateFacts stateFacts
@@ -177,6 +190,11 @@ func stateFactsOf(state *pr.GeoState) *stateFacts {
 			f.reach = width/2 + 1
 		}
 		f.fluxes = state.Fluxes()
+		f.effect = pr.Effect{Shader: a.Shader, Params: a.Params}
+		f.hasShader = a.Shader != nil
+		f.hasParams = len(a.Params) > 0
+		f.programmed = f.hasShader || f.hasParams || len(a.Interpolators) > 0
+		f.noShadow = a.CastShadows == pr.Off
 	})
 	return f
 }

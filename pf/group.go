@@ -36,7 +36,8 @@ type Parent interface {
 type Group struct{ group }
 
 // NewGroup returns a Group of the children. Like the other constructors, it
-// leaves out any that are nil.
+// leaves out any that are nil, but panics at a nil pointer to a node, such as a failed
+// [Find] returns.
 func NewGroup(children ...Node) *Group {
 	g := new(Group)
 	g.init(g, children)
@@ -58,9 +59,13 @@ func (g *group) init(self Node, children []Node) {
 	g.node.init(self)
 	g.children = make([]*node, 0, len(children))
 	for _, c := range children {
-		if !isNil(c) {
-			g.insert(len(g.children), c)
+		if c == nil {
+			continue
 		}
+		if isNil(c) {
+			panic(fmt.Sprintf("pf: a child of a new %s is a nil %T", label(self), c))
+		}
+		g.insert(len(g.children), c)
 	}
 }
 

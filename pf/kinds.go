@@ -28,6 +28,9 @@ const (
 	lightPointKind
 	billboardKind
 	lightSourceKind
+	streamKind
+	sketchKind
+	emitterKind
 	numKinds
 )
 
@@ -107,6 +110,15 @@ func init() {
 		lightSourceKind: row(kindRow{
 			form: ownForm, cull: drawsNothing, lights: (*culler).addLight, trace: meetsNothing,
 		}, stopAbove, func(s *LightSource) *LightSource { return NewLightSource(s.light.Light) }),
+		streamKind: row(kindRow{
+			form: ownForm, cull: (*culler).visitStream, lights: noLights, trace: (*tracer).visitLeaf,
+		}, stopAbove, (*Stream).copy),
+		sketchKind: row(kindRow{
+			form: ownForm, cull: (*culler).visitSketch, lights: noLights, trace: meetsNothing,
+		}, stopAbove, (*Sketch).copy),
+		emitterKind: row(kindRow{
+			form: ownForm, cull: (*culler).visitEmitter, lights: noLights, trace: meetsNothing,
+		}, stopAbove, (*Emitter).copy),
 	}
 	for k := unknownKind + 1; k < numKinds; k++ {
 		if r := &kinds[k]; r.form == 0 || r.cull == nil || r.lights == nil || r.trace == nil || r.flatten == 0 {

@@ -95,6 +95,7 @@ func (c *culler) gatherLights(root *record) {
 	}
 	c.visitLights(root, nil, 0)
 	own.lights = c.View.Lights
+	c.warnOfView()
 	for i := range c.View.Lights {
 		if c.View.Lights[i].Shadows {
 			c.addCasterVolume(i)
@@ -111,6 +112,7 @@ func (c *culler) addCasterVolume(light int) {
 		shaded, _ = viewSpace(cam, 0, 0)
 	}
 	v := newCasterVolume(&shaded, c.worldSides, l)
+	v.light = light
 	if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
 		c.casters = append(c.casters, v)
 	}

@@ -37,6 +37,12 @@ type Node interface {
 	// unless a node further down has its own. Zero restores the automatic IDs;
 	// see [Scene.Object].
 	SetID(id uint32)
+	// Accent returns what SetAccent was last given.
+	Accent() pr.Accent
+	// SetAccent tints, highlights, fades or outlines everything at or below the node,
+	// which keeps its materials. To do that to one instance of something shared, call
+	// it on the node that places the instance.
+	SetAccent(a pr.Accent)
 
 	base() *node
 	// kind returns the node's row in the table of kinds.
@@ -53,9 +59,10 @@ type node struct {
 	parents parents
 	link    *link // set once it has held a shared child
 	control *control
-	rec     *record // the newest version, out of date if dirty
-	spare   *record // versions that nothing reads any more
-	id      uint32  // automatic object ID, or 0 until first published
+	accent  *pr.Accent // set if control.accented is
+	rec     *record    // the newest version, out of date if dirty
+	spare   *record    // versions that nothing reads any more
+	id      uint32     // automatic object ID, or 0 until first published
 	dirty   bool
 }
 
@@ -66,6 +73,7 @@ type control struct {
 	callbacks [stages]Callbacks
 	bound     pr.Sphere
 	id        uint32
+	accented  bool
 }
 
 var noControl = control{masks: [stages]uint32{allBits, allBits, allBits, allBits}, bound: pr.EmptySphere()}

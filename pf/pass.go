@@ -61,6 +61,10 @@ func (p *Pass) Capture(c *Channel) error {
 	p.snapshot = p.snapshotWithFluxes()
 	v.Stamp, v.Time = p.snapshot.stamp, p.snapshot.seconds
 	fitDepth(&v.Camera, p.snapshot.root.box)
+	if c.EarthSky != nil && v.Globe.Radius == 0 {
+		// Where the ground is seen beyond the scene, it must not seem nearer, and less fogged.
+		v.Sky.GroundHeight = min(v.Sky.GroundHeight, p.snapshot.root.box.Min[2])
+	}
 	err := v.Camera.Validate()
 	if err == nil && c.CullCamera != nil {
 		err = c.CullCamera.Validate()

@@ -20,16 +20,17 @@ import (
 type record struct {
 	// The fields are ordered so that each reader touches few cache lines. A new
 	// parent reads from here to refs, and the traversals from kind to matrix.
-	sphere pr.Sphere
-	box    pr.Box  // in the parent's coordinates
-	reach  float32 // the most pixels that points and lines spill beyond box
-	lastID uint32  // the highest automatic ID at or below
-	layers uint8   // the levels of decals at or below
-	traits traits
-	kind   kind
-	form   form  // that of its kind
-	shared bool  // the node has several parents
-	refs   int32 // for APP alone
+	sphere   pr.Sphere
+	box      pr.Box  // in the parent's coordinates
+	reach    float32 // the most pixels that points and lines spill beyond box
+	lastID   uint32  // the highest automatic ID at or below
+	layers   uint8   // the levels of decals at or below
+	traits   traits
+	kind     kind
+	form     form  // that of its kind
+	shared   bool  // the node has several parents
+	mistaken bool  // one of its GeoSets is; see rarities
+	refs     int32 // for APP alone
 
 	kids    []*record
 	boxes   []bvh.Box4 // of the kids or the GeoSets, if there are several
@@ -71,6 +72,26 @@ type detail struct {
 	billboard *facing
 	instances []instance
 	grid      *grid
+	rare      *rarities
+}
+
+// rarities is the part of a detail that very few records need. A spare record keeps its memory.
+type rarities struct {
+	extras  pr.Extras // if the node has an accent
+	chunks  int       // of a stream's GeoSets, those in use
+	mistake setMistake
+	text    labelList
+	sprites []sprite
+	square  *pr.GeoSet // that each sprite is drawn as
+}
+
+// rarities returns r's rarities, which are made at first use.
+func (r *record) rarities() *rarities {
+	d := r.details()
+	if d.rare == nil {
+		d.rare = new(rarities)
+	}
+	return d.rare
 }
 
 // details returns r's detail, which is made at first use.
@@ -195,7 +216,7 @@ func (r *record) findShortCuts() {
 // findOnly sets up the short cut for the commonest leaves: a plain Geode of one
 // GeoSet, and a plain transform of such a Geode.
 func (r *record) findOnly() {
-	if r.control != nil || r.box.Empty() {
+	if r.control != nil || r.mistaken || r.box.Empty() {
 		return
 	}
 	switch {

@@ -2,6 +2,7 @@ package pf
 
 import (
 	"log/slog"
+	"slices"
 	"sync"
 
 	"github.com/reprise3d/reprise/internal/warn"
@@ -61,23 +62,36 @@ func (s *Scene) Snapshot() *Snapshot {
 	s.reclaim()
 	root := s.publish()
 	root.retain()
-	var snap *Snapshot
-	if n := len(s.idle); n > 0 {
-		snap, s.idle = s.idle[n-1], s.idle[:n-1]
-	} else {
-		snap = new(Snapshot)
+	for len(s.idle) <= restingSnapshots {
+		s.idle = append(s.idle, new(Snapshot))
 	}
+	snap := s.idle[0]
+	s.idle = slices.Delete(s.idle, 0, 1)
 	*snap = Snapshot{s, root, s.timeline.Publish(), s.app.Frame, s.app.Seconds, s.warner()}
 	return snap
+}
+
+// restingSnapshots is how many are taken before a released one is reused. Until then, a
+// program that goes on using it can be told so.
+const restingSnapshots = 8
+
+// live returns s's scene, and panics if s has been released.
+func (s *Snapshot) live() *Scene {
+	if s == nil || s.scene == nil {
+		panic("pf: a Snapshot was used after its Release, or after the Isect call that it was given to")
+	}
+	return s.scene
 }
 
 // Stamp returns the stamp at which to read the Fluxes in s.
 func (s *Snapshot) Stamp() pr.Stamp { return s.stamp }
 
-// Release lets s's memory be used again. Call it once, on any goroutine.
+// Release lets s's memory be used again. Call it once, on any goroutine. A
+// query after that panics.
 func (s *Snapshot) Release() {
 	scene := s.scene
 	if scene == nil {
+		s.warner.warn("a Snapshot was released twice")
 		return
 	}
 	s.scene = nil

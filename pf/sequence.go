@@ -117,7 +117,8 @@ func (s *Sequence) fill(r *record, depth int) {
 	r.traits |= hasApp
 }
 
-func (s *Sequence) update(seconds float64) {
+func (s *Sequence) update(t *Traversal) {
+	seconds := t.Seconds
 	if s.state == stopped || s.state == held || len(s.children) == 0 || !finite(seconds) {
 		return
 	}

@@ -50,6 +50,10 @@ func (n *node) blankRecord() *record {
 	r.sphere, r.box = noSphere, noBox
 	r.boxes = r.boxes[:0]
 	r.traits, r.reach, r.layers = 0, 0, 0
+	r.mistaken = false
+	if n.accent != nil {
+		r.setAccent(n.accent)
+	}
 	return r
 }
 
@@ -164,6 +168,7 @@ func (r *record) recycle(depth int) {
 			keys:      d.keys[:0],
 			instances: emptied(d.instances),
 			grid:      d.grid.reset(),
+			rare:      d.rare,
 		}
 	}
 	r.next = r.node.spare

@@ -83,7 +83,7 @@ func (t *Text) SetString(s string) error {
 		b.Prim = pr.LineStrips
 	}
 	for row, line := range strings.Split(strings.NewReplacer("\r", "", "\t", "    ").Replace(s), "\n") {
-		glyphs, width, err := t.font.layOut(line)
+		glyphs, width, err := t.font.layOut(nil, line)
 		if err != nil {
 			return err
 		}

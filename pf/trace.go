@@ -70,7 +70,7 @@ func (p *probe) enter(outer *probe, a *affine) bool {
 }
 
 func (s *Snapshot) tracer(q *Query, g goal) *tracer {
-	t, _ := s.scene.tracers.Get().(*tracer)
+	t, _ := s.live().tracers.Get().(*tracer)
 	if t == nil {
 		t = new(tracer)
 	}

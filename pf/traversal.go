@@ -94,9 +94,9 @@ func (t *Traversal) call(f func(*Traversal) Result, n Node, m *mgl64.Mat4) Resul
 }
 
 // An updater is a node that has work of its own in every APP traversal.
-type updater interface{ update(seconds float64) }
+type updater interface{ update(*Traversal) }
 
-// App starts a frame: it advances sequences and morphs to the given time and
+// App starts a frame: it advances sequences and emitters to the given time and
 // calls the App callbacks, which may change the graph. It enters only branches
 // that have such work and are not switched off.
 func (s *Scene) App(frame uint64, seconds float64) {
@@ -131,7 +131,8 @@ func (a *appTraversal) visit(n *node, m mgl64.Mat4, depth int) {
 		return
 	}
 	if u, ok := n.self.(updater); ok {
-		u.update(a.Seconds)
+		a.Matrix = m
+		u.update(&a.Traversal)
 	}
 	if _, ok := n.self.(Parent); ok {
 		a.visitKids(n.settle(0), &m, depth)

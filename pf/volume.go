@@ -82,6 +82,7 @@ type casterVolume struct {
 	sides [12]halfSpace
 	n     int
 	reach pr.Box // of a light with a range
+	light int    // its place among the view's
 }
 
 // newCasterVolume keeps the sides that the light is inside, and joins each of

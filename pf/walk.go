@@ -111,7 +111,8 @@ func Find[T Node](root Node, name string) (found T, ok bool) {
 }
 
 // GeoSets yields every GeoSet that root draws at the finest level of detail,
-// once for each instance, with its transform. Billboards face -Y.
+// once for each instance, with its transform. Billboards face -Y, and
+// sketches and particles are left out.
 func GeoSets(root Node) iter.Seq2[*pr.GeoSet, mgl64.Mat4] {
 	return func(yield func(*pr.GeoSet, mgl64.Mat4) bool) {
 		for v := range Walk(root) {
@@ -126,7 +127,7 @@ func GeoSets(root Node) iter.Seq2[*pr.GeoSet, mgl64.Mat4] {
 
 func (v *Visit) yieldSets(yield func(*pr.GeoSet, mgl64.Mat4) bool) bool {
 	g, ok := v.Node.(geometric)
-	if !ok {
+	if !ok || v.Node.kind() == sketchKind {
 		return true
 	}
 	b, turns := v.Node.(billboarding)
@@ -151,7 +152,7 @@ func Outline(root Node) string {
 	seen := map[*node]bool{}
 	for v := range Walk(root) {
 		out.WriteString(strings.Repeat("  ", min(len(v.Path)-1, deepest)) + label(v.Node))
-		if g, ok := v.Node.(geometric); ok {
+		if g, ok := v.Node.(geometric); ok && v.Node.kind() != sketchKind && v.Node.kind() != streamKind {
 			out.WriteString(contents(g.asGeode().sets))
 		}
 		if b := v.Node.base(); seen[b] {

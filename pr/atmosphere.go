@@ -43,4 +43,7 @@ type Sky struct {
 	HorizonAngle         float64
 	// Below it the colour runs from GroundFar to GroundNear, straight down.
 	GroundFar, GroundNear mgl32.Vec3
+	// GroundHeight is that of the plane which the ground stands for. It hides nothing, but
+	// says how much fog lies before the ground.
+	GroundHeight float64
 }

@@ -37,7 +37,8 @@ func Orthographic(height, aspect, near, far float64) Frustum {
 type Camera struct {
 	Eye mgl64.Vec3
 	// Axes is a rotation whose columns point right, forward and up. The
-	// identity looks along +Y.
+	// identity looks along +Y. With a reflection, such as the first column negated,
+	// the picture is a mirror image.
 	Axes    mgl64.Mat3
 	Frustum Frustum
 }
@@ -64,8 +65,8 @@ func (c Camera) Validate() error {
 	switch {
 	case math.IsNaN(sum) || math.IsInf(sum, 0):
 		return fmt.Errorf("camera is not finite: eye %v, frustum %+v", c.Eye, f)
-	case !(math.Abs(c.Axes.Det()-1) < 1e-3):
-		return errors.New("camera axes are not a rotation")
+	case !(math.Abs(math.Abs(c.Axes.Det())-1) < 1e-3):
+		return errors.New("camera axes are not a rotation or a reflection")
 	case f.Left >= f.Right || f.Bottom >= f.Top:
 		return fmt.Errorf("camera frustum has no area: left %g, right %g, bottom %g, top %g", f.Left, f.Right, f.Bottom, f.Top)
 	case !f.Ortho && f.Near <= 0:
@@ -77,6 +78,9 @@ func (c Camera) Validate() error {
 	}
 	return nil
 }
+
+// Mirrored reports whether c's picture is a mirror image, in which front faces wind clockwise.
+func (c Camera) Mirrored() bool { return c.Axes.Det() < 0 }
 
 // Planes returns the left, right, bottom, top, near and far sides of c's
 // viewing volume in world coordinates, facing inward.

@@ -20,6 +20,8 @@ type DispList struct {
 	previous     int                // the number of items before the last Reset
 	matrices     []*[256]mgl64.Mat4 // in blocks, so that they never move
 	nmatrices    int
+	extras       []*[256]Extras // likewise
+	nextras      int
 	sorter       stateSorter
 }
 
@@ -32,6 +34,7 @@ func (l *DispList) Reset() {
 		clear(items[min(n, cap(items)):min(max(n, l.previous), cap(items))])
 	}
 	l.items, l.previous, l.sorted, l.nmatrices = l.items[:0], n, 0, 0
+	l.nextras = 0
 	l.State.reset()
 }
 
@@ -51,6 +54,17 @@ func (l *DispList) NewMatrix() *mgl64.Mat4 {
 	}
 	l.nmatrices++
 	return &l.matrices[block][i]
+}
+
+// NewExtras returns zeroed storage for an item's extras, which is valid until Reset.
+func (l *DispList) NewExtras() *Extras {
+	block, i := l.nextras/256, l.nextras%256
+	if block == len(l.extras) {
+		l.extras = append(l.extras, new([256]Extras))
+	}
+	l.nextras++
+	l.extras[block][i] = Extras{}
+	return &l.extras[block][i]
 }
 
 // NewItem is like Add, but saves a copy: it appends an item for set and returns

@@ -79,6 +79,8 @@ func (g *Geometry) validateProcedural() error {
 	switch {
 	case (g.Prim == Procedural) != (g.Primitive != nil):
 		return errors.New("a Primitive is needed exactly if the primitive type is Procedural")
+	case g.Prim == Procedural && isNil(g.Primitive):
+		return errors.New("the Primitive is a nil pointer")
 	case g.Prim != Procedural && (g.Params != nil || slices.ContainsFunc(g.Attribs, func(a Attrib) bool { return a.Binding != PerVertex })):
 		return errors.New("only procedural primitives have parameters, or attributes that are not per vertex")
 	case g.Prim == Procedural && (slices.Contains(g.Lengths, 0) || len(g.MorphTo) > 0):

@@ -35,6 +35,8 @@ type Item struct {
 	Layer uint8
 	// ShadowOnly marks an item that is out of view but may cast a shadow into it.
 	ShadowOnly bool
+	// Extras is nil for most items. Several may share one.
+	Extras *Extras
 }
 
 // A Fade hides some of an item's samples, to blend levels of detail without

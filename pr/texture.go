@@ -1,6 +1,7 @@
 package pr
 
 import (
+	"errors"
 	"fmt"
 	"image"
 
@@ -59,6 +60,9 @@ type texels struct {
 
 // NewTexture returns a texture with a copy of img, at 8 bits a channel.
 func NewTexture(img image.Image, s Sampler) (*Texture, error) {
+	if isNil(img) {
+		return nil, errors.New("cannot make a texture of a nil image")
+	}
 	t, err := NewTargetTexture(img.Bounds().Dx(), img.Bounds().Dy(), s)
 	if err != nil {
 		return nil, err
@@ -75,6 +79,9 @@ func NewLiveTexture(width, height int, texels *Flux[uint8], s Sampler) (*Texture
 	t, err := NewTargetTexture(width, height, s)
 	if err != nil {
 		return nil, err
+	}
+	if texels == nil {
+		return nil, errors.New("cannot make a live texture of a nil Flux")
 	}
 	if texels.Len() != 4*width*height {
 		return nil, fmt.Errorf("a %dx%d texture needs %d bytes, not %d", width, height, 4*width*height, texels.Len())
@@ -93,7 +100,12 @@ func NewTargetTexture(width, height int, s Sampler) (*Texture, error) {
 }
 
 // WithSampler returns a texture that shares t's image and has another sampler.
-func (t *Texture) WithSampler(s Sampler) *Texture { return &Texture{t.texels, s} }
+func (t *Texture) WithSampler(s Sampler) *Texture {
+	if t == nil {
+		panic("pr: WithSampler was called on a nil Texture")
+	}
+	return &Texture{t.texels, s}
+}
 
 // Sampler returns t's sampler.
 func (t *Texture) Sampler() Sampler { return t.sampler }

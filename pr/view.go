@@ -23,6 +23,20 @@ type LUT struct {
 	Luma bool
 }
 
+// An Overlay says what a view leaves of the picture that is already in its frame. It
+// has depths of its own, so all that it draws is in front.
+type Overlay uint8
+
+// The overlays.
+const (
+	// NoOverlay replaces all that is in the viewport.
+	NoOverlay Overlay = iota
+	// OverlayColor blends its colours over the frame's, and leaves the sensor outputs as they are.
+	OverlayColor
+	// OverlayAll also replaces the sensor outputs where it has a surface, as suits a cockpit.
+	OverlayAll
+)
+
 // A View is everything about one picture except its geometry. Only Camera is
 // required.
 type View struct {
@@ -36,6 +50,9 @@ type View struct {
 	// Target, if set, receives the picture in place of the frame. It must come
 	// from [NewTargetTexture]; views drawn later by the same renderer can use it.
 	Target *Texture
+	// Overlay, if set, draws the view over what the frame holds, as for a HUD. The
+	// view then has no Background or Sky.
+	Overlay Overlay
 	// Stamp is the frame at which Fluxes are read, and Time its time in seconds.
 	Stamp Stamp
 	Time  float64

@@ -18,6 +18,8 @@ type destination struct {
 	offset image.Point
 	clip   image.Rectangle
 	lut    *pr.LUT
+	// overlay says that the frame keeps its picture where the job's is clear.
+	overlay bool
 }
 
 // chooseDestinations sends regions to the caller's frame, and to the planes that effects read.
@@ -25,10 +27,11 @@ func (j *job) chooseDestinations() {
 	margin := image.Pt(j.effects.margin, j.effects.margin)
 	j.destinations = append(j.destinations[:0], destination{
 		frame:   j.frame,
-		outputs: j.frame.Outputs(),
+		outputs: overlaidOutputs(j.frame, j.view.Overlay),
 		offset:  j.viewport.Min.Sub(margin),
 		clip:    j.viewport,
 		lut:     j.view.LUT,
+		overlay: j.view.Overlay != pr.NoOverlay,
 	})
 	j.outputs = j.destinations[0].outputs
 	if planes := j.effects.keptPlanes(j.scene.Projection.Size); planes != nil {
@@ -66,6 +69,10 @@ func (d *destination) eachRow(rect image.Rectangle, use func(row)) {
 
 // setColors writes a row's colours, from the start of pixels.
 func (d *destination) setColors(r row, pixels []uint32) {
+	if d.overlay {
+		blendRow(d.frame.Pix[d.frame.PixOffset(r.at.X, r.at.Y):], pixels[:r.length])
+		return
+	}
 	bytes := unsafe.Slice((*uint8)(unsafe.Pointer(&pixels[0])), 4*r.length)
 	copy(d.frame.Pix[d.frame.PixOffset(r.at.X, r.at.Y):], bytes)
 }
@@ -83,6 +90,9 @@ var firstPixel = []shade.Batch{{Entries: allPixels[:1]}}
 // deliverBlank fills a range of regions with a plain background.
 func (w *worker) deliverBlank(first, end int) {
 	j, to := w.job, w.job.colorDestination()
+	if to.overlay {
+		return
+	}
 	w.beginRegion(&j.pass, first)
 	w.shade(firstPixel, shade.ToPixels)
 	colors := w.shader.Pixels[:raster.Size]
@@ -93,7 +103,7 @@ func (w *worker) deliverBlank(first, end int) {
 	for region := first; region < end; region++ {
 		rect := j.pass.region(region)
 		for i := range j.destinations {
-			if d := &j.destinations[i]; d.outputs != 0 {
+			if d := &j.destinations[i]; d.outputs != 0 && !d.overlay {
 				d.frame.Erase(rect.Add(d.offset).Intersect(d.clip))
 			}
 		}

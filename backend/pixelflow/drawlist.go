@@ -18,6 +18,9 @@ type entity struct {
 }
 
 func (e *entity) route() resource.Route {
+	if e.Extras != nil && e.Extras.Accent.Fade > 0 {
+		return resource.Blended
+	}
 	if e.Fade != (pr.Fade{}) {
 		return max(e.material.Route, resource.Masked)
 	}
@@ -32,6 +35,11 @@ func (e *entity) corners() int { return e.material.Corners(e.geometry) }
 func (e *entity) castsShadow() bool {
 	isSurface := e.corners() == 3 || e.corners() == 0
 	return isSurface && e.material.Look.CastShadows == pr.On && e.Layer == 0 && !e.material.Transmits()
+}
+
+// castsFor reports whether an entity that casts shadows does so from one of the view's lights.
+func (e *entity) castsFor(light int) bool {
+	return e.Extras == nil || e.Extras.CastsFor == 0 || int(e.Extras.CastsFor) == light+1
 }
 
 // A drawList is what a job draws. Entity i is the scene's object i. Entities are in the
@@ -49,8 +57,8 @@ type drawList struct {
 	// groups is a hash table, in which a group's slot is its number.
 	groups []atomic.Pointer[resource.Group]
 	// spans cut the entities' clusters into equal tasks for binning.
-	spans []span
-	fades bool // whether any item has one
+	spans           []span
+	fades, outlines bool // whether any item has one
 }
 
 // chunkItems is the number of items in a chunk. It takes a few microseconds to submit one.
@@ -73,7 +81,7 @@ type chunk struct {
 
 type counts struct {
 	entities, elements, triangles, clusters int
-	fades                                   bool
+	fades, extras, outlines                 bool
 }
 
 // A span is up to spanClusters clusters, from its start on, through consecutive entities.
@@ -130,6 +138,10 @@ func (d *drawList) count(chunk int) {
 				n.triangles += elements
 			}
 			n.fades = n.fades || e.Fade != pr.Fade{}
+			if e.Extras != nil {
+				n.extras = true
+				n.outlines = n.outlines || hasOutline(e.Extras)
+			}
 		})
 	}
 	d.chunks[chunk].counts = n
@@ -140,14 +152,20 @@ func (d *drawList) count(chunk int) {
 func (j *job) planList() (int, error) {
 	d := &j.list
 	entities, elements := 0, 0
-	d.fades = false
+	d.fades, d.outlines = false, false
+	extras := false
 	for i := range d.chunks {
 		entities += d.chunks[i].entities
 		elements += d.chunks[i].elements
 		d.fades = d.fades || d.chunks[i].fades
+		d.outlines = d.outlines || d.chunks[i].outlines
+		extras = extras || d.chunks[i].extras
 	}
 	if err := j.objects.Reset(entities, elements); err != nil {
 		return 0, err
+	}
+	if extras {
+		j.objects.AllowExtras()
 	}
 
 	entity, block, spans := 1, shade.FirstBlock, 0
@@ -181,9 +199,13 @@ func (j *job) fillList(_ *worker, task int) {
 	items := d.itemsOf(task)
 	for i := range items {
 		items[i].eachEntity(func(e entity) {
-			if e.material != previous.material || e.geometry != previous.geometry {
-				group = d.numberOf(e.material.Group(e.geometry), c)
+			extras := e.Extras != nil
+			if e.material != previous.material || e.geometry != previous.geometry || extras != (previous.Extras != nil) {
+				group = d.numberOf(e.material.Group(e.geometry, extras), c)
 				previous = e
+			}
+			if extras {
+				j.objects.SetExtras(number, e.Extras)
 			}
 			d.entities[number] = e
 			object := &j.objects.List[number]

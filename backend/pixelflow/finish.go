@@ -14,6 +14,7 @@ func (w *worker) finish(region int) {
 		w.shade(batches, shade.ToNormals)
 	}
 	w.deliverOutputs(rect, afterVisibility)
+	w.markOutlines(region, batches)
 
 	_, blended := w.nearestFirst(&j.pass, j.pass.blendedBin(region))
 	w.shader.ChooseLights(rect, len(blended) > 0)

@@ -16,7 +16,7 @@ func (m *masker) Fragments(f *raster.Fragments) {
 	batches := w.shader.Split(f)
 	for i, b := range batches {
 		alphas := w.shader.Alphas[b.Start:][:len(b.Entries)]
-		if w.job.list.groups[b.Group].Load().Material.Route != resource.Solid {
+		if g := w.job.list.groups[b.Group].Load(); g.Material.Route != resource.Solid || g.Extras {
 			w.shade(batches[i:i+1], shade.ToAlphas)
 			continue
 		}

@@ -39,8 +39,13 @@ func (w *worker) deliverOutputs(rect image.Rectangle, now moment) {
 	for i := range w.job.destinations {
 		d := &w.job.destinations[i]
 		for _, o := range outputs {
-			if d.outputs&o.bit != 0 && o.when == now {
-				d.eachRow(rect, func(r row) { o.fill(w, d.frame, r) })
+			fill := func(r row) { o.fill(w, d.frame, r) }
+			switch {
+			case d.outputs&o.bit == 0 || o.when != now:
+			case d.overlay:
+				d.eachRow(rect, func(r row) { w.eachSurfaceRun(r, fill) })
+			default:
+				d.eachRow(rect, fill)
 			}
 		}
 	}

@@ -16,7 +16,9 @@ import (
 type pass struct {
 	scene     *shade.Scene
 	proj      *raster.Projection // the scene's
+	size      image.Point        // of its picture
 	grid      image.Point        // of regions
+	mirrored  bool               // whether its camera is
 	renderers int
 	// casters makes it a pass for a shadow map, which draws both faces of whatever
 	// casts shadows and blends nothing.
@@ -24,13 +26,16 @@ type pass struct {
 
 	draws []raster.Draw // for each entity
 	bins  []binSet      // for each worker
+
+	outlines outlines // only in the view's own
 }
 
 // reset readies p to bin j's entities.
 func (p *pass) reset(j *job, scene *shade.Scene, renderers int) {
 	p.scene = scene
 	p.proj = &scene.Projection
-	p.grid = regionGrid(p.proj.Size)
+	p.size = p.proj.Size
+	p.grid = regionGrid(p.size)
 	p.renderers = renderers
 	p.draws = resized(p.draws, len(j.list.entities))
 	p.bins = resized(p.bins, j.r.config.Threads)
@@ -66,6 +71,8 @@ func (p *pass) blendedBin(region int) int { return p.binOf(region, p.renderers) 
 // planBins readies the passes of the view and its shadow maps. Each bins every span.
 func (j *job) planBins() (int, error) {
 	j.pass.reset(j, &j.scene, j.r.config.Renderers)
+	j.pass.mirrored = j.view.Camera.Mirrored()
+	j.pass.outlines.reset(j.list.outlines, j.pass.regions())
 	j.shadows.resetPasses(j)
 	return len(j.list.spans), nil
 }
@@ -90,7 +97,9 @@ func (j *job) bin(w *worker, task int) {
 		}
 		if len(j.shadows.maps) > 0 && e.castsShadow() {
 			for _, m := range j.shadows.maps {
-				m.pass.binEntity(w.number, &placed)
+				if e.castsFor(m.light) {
+					m.pass.binEntity(w.number, &placed)
+				}
 			}
 		}
 		left -= stop - at.cluster
@@ -131,7 +140,7 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 	if p.casters {
 		v.route = min(v.route, resource.Masked)
 	} else {
-		d.Faces = e.material.Faces(e.world.Mirrors())
+		d.Faces = e.material.Faces(e.world.Mirrors() != p.mirrored)
 		d.Layer = e.Layer
 	}
 	if e.from.cluster == 0 {

@@ -38,6 +38,8 @@ var pipeline = []pipelineStage{
 	{name: "regions", plan: (*job).planRegions, do: (*job).drawRegions},
 	// Run the passes of effects that read neighbouring pixels.
 	{name: "effects", plan: (*job).planEffect, do: (*job).runEffect, repeats: true},
+	// Draw lines around the items that ask for them, over the finished picture.
+	{name: "outlines", plan: (*job).planOutlines, do: (*job).drawOutlines},
 	// Forget the items, so as to keep nothing of the scene alive.
 	{name: "release", plan: (*job).planRelease, do: (*job).release},
 }

@@ -10,7 +10,7 @@ import (
 // maxShadowLights is the most lights in a view that may cast shadows.
 const maxShadowLights = 32
 
-func hasShadows(light *pr.Light) bool { return light.Shadows && light.Intensity != 0 }
+func hasShadows(light *pr.Light) bool { return light.Shadows && light.Intensity != 0 && light.Finite() }
 
 // shadowLights returns how many of a view's lights cast shadows.
 func shadowLights(v *pr.View) (n int) {
@@ -33,6 +33,7 @@ type shadows struct {
 // A shadowMap is one map and the pass that draws it.
 type shadowMap struct {
 	*shadow.Map
+	light     int         // its place among the view's
 	scene     shade.Scene // the view's, as the light sees it; for cut-outs
 	pass      pass
 	firstTask int // its regions are the tasks from here on
@@ -56,18 +57,19 @@ func (s *shadows) plan(lights []pr.Light, camera pr.Camera, size int) {
 		set.Plan(&lights[i], camera, size)
 		s.sets[i] = set
 		for k := range set.Maps {
-			s.addMap(&set.Maps[k])
+			s.addMap(&set.Maps[k], i)
 		}
 	}
 }
 
-func (s *shadows) addMap(m *shadow.Map) {
+func (s *shadows) addMap(m *shadow.Map, light int) {
 	last := len(s.maps)
 	s.maps = resized(s.maps, last+1)
 	if s.maps[last] == nil {
 		s.maps[last] = new(shadowMap)
 	}
 	s.maps[last].Map = m
+	s.maps[last].light = light
 }
 
 func (s *shadows) resetPasses(j *job) {

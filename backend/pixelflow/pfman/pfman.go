@@ -107,10 +107,18 @@ func (p *Program) Sources() (all []Source) {
 func (p *Program) Shaders() []*Shader { return slices.Clone(p.shaders) }
 
 // Shader returns the one of those that has a name.
-func (p *Program) Shader(name string) (*Shader, error) { return find(p, p.shaders, "shader", name) }
+func (p *Program) Shader(name string) (*Shader, error) {
+	if p == nil {
+		return nil, fmt.Errorf("cannot find the shader %q in a nil Program", name)
+	}
+	return find(p, p.shaders, "shader", name)
+}
 
 // Primitive returns the primitive function that has a name.
 func (p *Program) Primitive(name string) (*Primitive, error) {
+	if p == nil {
+		return nil, fmt.Errorf("cannot find the primitive %q in a nil Program", name)
+	}
 	return find(p, p.primitives, "primitive", name)
 }
 

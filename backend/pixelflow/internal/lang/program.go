@@ -13,6 +13,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -59,6 +60,8 @@ type Program struct {
 	*syntax.File
 	// Entries are its functions of every kind but plain ones, in order.
 	Entries []*Function
+	// Warnings are its mistakes that are not errors.
+	Warnings []error
 	// Cache holds the machine code of its primitives, which is then collected with it.
 	Cache pr.Cache
 
@@ -79,6 +82,7 @@ type Function struct {
 	Direct bool
 
 	summary *summary
+	warning error // or nil
 }
 
 // A Param is a parameter that a program sets.
@@ -103,10 +107,17 @@ func (h Holder) held() *Function { return h.function }
 
 // FunctionOf returns the function in something that embeds a Holder, or nil.
 func FunctionOf(v any) *Function {
-	if h, ok := v.(interface{ held() *Function }); ok {
-		return h.held()
+	h, ok := v.(interface{ held() *Function })
+	if !ok || IsNilPointer(v) {
+		return nil
 	}
-	return nil
+	return h.held()
+}
+
+// IsNilPointer reports whether a shader or primitive is one.
+func IsNilPointer(v any) bool {
+	value := reflect.ValueOf(v)
+	return value.Kind() == reflect.Pointer && value.IsNil()
 }
 
 // Compile parses and checks a program.
@@ -131,6 +142,7 @@ func Compile(src *syntax.Source, read syntax.Reader) (*Program, error) {
 		if err := syntax.Catch(func() { f.summarise(nil); f.describe() }); err != nil {
 			return nil, err
 		}
+		f.checkReturns()
 	}
 
 	var errs []error

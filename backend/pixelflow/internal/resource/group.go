@@ -11,6 +11,8 @@ import (
 // shaded together. The zero Group is the background.
 type Group struct {
 	Material *Material
+	// Extras says whether its items have them.
+	Extras bool
 	// Hash is a random number, for tables of groups.
 	Hash uint32
 
@@ -44,7 +46,7 @@ func (g *Group) Program(code *Code, scene *shade.SceneKey, out shade.Output) (*s
 	if p := slot.Load(); p != nil {
 		return p, nil
 	}
-	key := shade.Key{Output: out, Scene: *scene, Arrays: g.arrays}
+	key := shade.Key{Output: out, Scene: *scene, Arrays: g.arrays, Extras: g.Extras}
 	if g.Material != nil {
 		key.Material = g.Material.Key
 	}

@@ -126,14 +126,18 @@ func (m *Material) bind(r shade.Resources) error {
 	return err
 }
 
-// Group returns the group of the items that have m and arrays like g's.
-func (m *Material) Group(g *Geometry) *Group {
+// Group returns the group of the items that have m and arrays like g's, with or without extras.
+func (m *Material) Group(g *Geometry, extras bool) *Group {
 	// Only direct primitives with textures of their own can make many.
 	const maxGroups = 64
 	textures := g.Direct.textures()
 	return m.groups.find(
-		func(known *Group) bool { return known.arrays == g.key && known.textures == textures },
-		func() *Group { return &Group{Material: m, Hash: rand.Uint32(), arrays: g.key, textures: textures} },
+		func(known *Group) bool {
+			return known.arrays == g.key && known.textures == textures && known.Extras == extras
+		},
+		func() *Group {
+			return &Group{Material: m, Extras: extras, Hash: rand.Uint32(), arrays: g.key, textures: textures}
+		},
 		maxGroups)
 }
 

@@ -62,8 +62,7 @@ func (f *fog) set(from *pr.Fog, eye mgl64.Vec3) fogKey {
 // fog returns color as it is seen through the fog. Through is the share of the
 // light from behind that passes the surface, which has been fogged already.
 func (s *Surface) fog(color vmath.Vec3, through vir.F) vmath.Vec3 {
-	key, f := s.key.Scene.fog, &s.view.fog
-	if key == (fogKey{}) {
+	if s.key.Scene.fog == (fogKey{}) {
 		return color
 	}
 	p := s.Position()
@@ -75,11 +74,15 @@ func (s *Surface) fog(color vmath.Vec3, through vir.F) vmath.Vec3 {
 		distance = distance.Mul(s.materialF(&s.material.fogScale))
 	}
 	own := s.F(1).Sub(through)
-	color = s.fogLayers(color, own, distance, p[2])
+	return s.rangeFog(s.fogLayers(color, own, distance, p[2]), own, distance)
+}
 
+// rangeFog applies the fog's mode to a color at some distance, which is premultiplied by alpha.
+func (s *Surface) rangeFog(color vmath.Vec3, alpha, distance vir.F) vmath.Vec3 {
+	f := &s.view.fog
 	scale := s.inView(&f.scale).SplatF()
 	var left vir.F
-	switch key.mode {
+	switch s.key.Scene.fog.mode {
 	case pr.LinearFog:
 		left = vmath.Saturate(distance.MulAdd(scale, s.inView(&f.offset).SplatF()))
 	case pr.ExpFog:
@@ -89,7 +92,7 @@ func (s *Surface) fog(color vmath.Vec3, through vir.F) vmath.Vec3 {
 	default:
 		return color
 	}
-	return s.viewVec(&f.color).Scale(own).Lerp(color, left)
+	return s.viewVec(&f.color).Scale(alpha).Lerp(color, left)
 }
 
 // decay returns 2 to the power x, which is not positive.
@@ -126,11 +129,15 @@ type sky struct {
 	pr.Sky
 	// The horizon band and the rest of the sky, as reciprocals of radians.
 	perBand, perRest, band float32
+	drop                   float32 // from the eye to the ground
 }
 
-func (k *sky) set(from *pr.Sky) {
+func (k *sky) set(from *pr.Sky, eye mgl64.Vec3) {
 	band := mgl64.DegToRad(min(max(from.HorizonAngle, 1e-3), 89.9))
-	*k = sky{*from, float32(1 / band), float32(1 / (math.Pi/2 - band)), float32(band)}
+	*k = sky{*from, float32(1 / band), float32(1 / (math.Pi/2 - band)), float32(band), float32(eye[2] - from.GroundHeight)}
+	if !(k.drop > 0) { // from below, it is all far away
+		k.drop = farthestGround
+	}
 }
 
 // skyDistance is how far away the background is, for fog layers.
@@ -150,11 +157,25 @@ func (s *Surface) background() (color vmath.Vec3, cover vir.F) {
 		color = s.atmosphere(color).Scale(alpha)
 	} else {
 		color = s.fogLayers(color, alpha, s.F(skyDistance), up.Mul(s.F(skyDistance)))
+		color = s.fogGround(color, up)
 	}
 	if s.key.Scene.luminousBackground() {
 		return limitRadiance(s.expose(color)), s.F(coverLight)
 	}
 	return color.Map(vmath.Saturate), s.F(coverBackground)
+}
+
+// farthestGround is the distance of the ground at the horizon. Its square is finite.
+const farthestGround = 1e15
+
+// fogGround fogs the sky's ground, in a unit direction that has the given Z, as a surface
+// there would be. It then meets fogged terrain without a band.
+func (s *Surface) fogGround(color vmath.Vec3, up vir.F) vmath.Vec3 {
+	if !s.key.Scene.sky || s.key.Scene.fog.mode == pr.NoFog {
+		return color
+	}
+	distance := s.inView(&s.view.sky.drop).SplatF().Div(up.Neg().Max(s.F(1e-9))).Min(s.F(farthestGround))
+	return vmath.Select(up.Lt(s.F(0)), s.rangeFog(color, s.F(1), distance), color)
 }
 
 // skyColor returns the sky's colour in a unit direction that has the given Z.

@@ -36,6 +36,8 @@ func (b *binding) set(e pr.Effect, kind syntax.Kind, r Resources) (key functionK
 	switch {
 	case e.Shader == nil:
 		return key, nil
+	case f == nil && lang.IsNilPointer(e.Shader):
+		return key, fmt.Errorf("a %s function is a nil %T; was the error of finding it ignored?", kind, e.Shader)
 	case f == nil:
 		return key, fmt.Errorf("shader %s was not compiled by pfman", e.Shader.Name())
 	case f.Kind != kind:

@@ -78,7 +78,11 @@ func (d *Direct) Depth(i int, proj *raster.Projection, inverse *raster.Affine, b
 // pixel's record for itself.
 func (s *Shader) shadeDirect(p *Program, b Batch) {
 	for start := 0; start < len(b.Entries); {
-		n := s.fillDirectRecords(p, b.Entries[start:], b.IDs)
+		entries := b.Entries[start:]
+		if p.key.Extras {
+			entries = s.firstObject(entries, b.IDs)
+		}
+		n := s.fillDirectRecords(p, entries, b.IDs)
 		s.runOver(p, b.Entries[start:][:n], b.Start+start)
 		start += n
 	}

@@ -57,6 +57,9 @@ func (l *lights) set(from []pr.Light, shadows []*shadow.Set, eye mgl64.Vec3) (ke
 	l.local = l.local[:0]
 	for i := range from {
 		light := &from[i]
+		if !light.Finite() {
+			continue // it would blacken all that the others light
+		}
 		p := newLamp(light, eye)
 		p.number = int32(i)
 		p.shadows = shadows[i]
@@ -162,7 +165,7 @@ func (s *Surface) EachLight(body func(Light)) {
 	if key.directional {
 		s.eachLamp(&s.mem.lights.directional, func(l lampRef) {
 			toLight := vmath.Splat(l.field(&l.at))
-			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P) vir.F { return shadow.Directional(p, receiver, toLight.Map(vir.F.Neg)) })
+			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P) vir.F { return s.directionalShadow(p, receiver, toLight) })
 		})
 	}
 	if !key.local {
@@ -177,7 +180,7 @@ func (s *Surface) EachLight(body func(Light)) {
 			reaches = strength.Gt(s.F(0)).Any()
 		}
 		s.If(reaches, func() {
-			arrive(l, toLight, strength, key.localShadows, func(p vir.P) vir.F { return shadow.Local(p, receiver, offset.Map(vir.F.Neg)) })
+			arrive(l, toLight, strength, key.localShadows, func(p vir.P) vir.F { return s.localShadow(p, receiver, offset) })
 		})
 	})
 }

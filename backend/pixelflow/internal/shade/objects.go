@@ -69,6 +69,9 @@ type Objects struct {
 	List  []Object
 	index []int32 // by ID>>shift
 	shift uint8
+
+	extras      []objectExtras // parallel to List, after AllowExtras
+	firstExtras *objectExtras
 }
 
 // Surface IDs are given out in blocks. Each object gets whole blocks, so that a small index

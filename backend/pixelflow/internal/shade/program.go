@@ -33,7 +33,9 @@ type Key struct {
 	Scene    SceneKey
 	Arrays   ArraysKey
 	Material MaterialKey
-	image    bool // runs the view's image function instead
+	// Extras says that the objects have been given them; see [Objects.SetExtras].
+	Extras bool
+	image  bool // runs the view's image function instead
 }
 
 // A Program is the code that shades one kind of surface.
@@ -163,7 +165,7 @@ func (s *Surface) write(i vir.S) {
 	case ToFragments:
 		s.at(&m.Fragments).Add(i.Add(s.at(&m.done).LoadS()).Shl(4)).StoreInterleaved(colorOf(s.shade()).words()...)
 	case ToAlphas:
-		vmath.Word(s.at(&m.Alphas), i.Add(s.at(&m.done).LoadS())).StoreF(s.opacity())
+		vmath.Word(s.at(&m.Alphas), i.Add(s.at(&m.done).LoadS())).StoreF(s.faded(s.opacity()))
 	}
 }
 

@@ -64,15 +64,23 @@ func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
 	c := v.Camera
 	s.eye, s.time = narrow(c.Eye), float32(v.Time)
 	alpha := min(max(v.Background[3], 0), 1)
+	overlay := v.Overlay != pr.NoOverlay
+	if overlay {
+		alpha = 0
+	}
 	s.ambient, s.background = v.Ambient, v.Background.Vec3().Mul(alpha).Vec4(alpha)
 	s.gain = float32(math.Exp2(float64(v.Exposure)))
 	if v.Sky != nil {
-		s.sky.set(v.Sky)
+		s.sky.set(v.Sky, c.Eye)
 	}
 	s.Key = SceneKey{
 		ortho: c.Frustum.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), exposed: v.Exposure != 0,
 		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, shadows, c.Eye),
 		environment: s.environment.set(&v.Environment),
+	}
+	if overlay {
+		s.Key.sky = false
+		s.Key.environment.visible = false
 	}
 	s.Key.display = displayKey{toneMap: v.ToneMap, translucent: alpha < 1 && !s.Key.luminousBackground()}
 

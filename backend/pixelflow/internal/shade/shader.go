@@ -39,14 +39,15 @@ type memory struct {
 	runStarts, runIDs [maxEntries]uint32
 	depths            [2][vir.MaxLanes]float32 // see depthRange
 
-	scene    *Scene
-	material *Material
-	objects  *Object
-	buffer   *raster.Plane
-	entries  *raster.Entry
-	textures *texture.Bound         // of a direct primitive
-	origin   struct{ x, y float32 } // of the region
-	lights   regionLights
+	scene        *Scene
+	material     *Material
+	objects      *Object
+	buffer       *raster.Plane
+	entries      *raster.Entry
+	textures     *texture.Bound         // of a direct primitive
+	directObject int32                  // its Object's offset in bytes, if it has extras
+	origin       struct{ x, y float32 } // of the region
+	lights       regionLights
 
 	nentries, nrecords, nruns int32
 	firstSlot                 int32 // that of the first record

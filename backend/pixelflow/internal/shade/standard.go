@@ -19,7 +19,7 @@ func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 		color = s.Normal().Map(func(v vir.F) vir.F { return decodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
 		cover = s.F(coverAsGiven)
 	} else {
-		color = s.radiance()
+		color = s.accented(s.radiance())
 		if s.key.Material.glass {
 			passed := s.finalBRDF().Transmitted()
 			through = passed[0].Min(passed[1]).Min(passed[2])
@@ -31,7 +31,7 @@ func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 	if s.key.Output != ToFragments {
 		return color, cover
 	}
-	alpha := vmath.Saturate(s.opacity())
+	alpha := s.faded(vmath.Saturate(s.opacity()))
 	return color.Scale(alpha), through.NegMulAdd(alpha, alpha)
 }
 
