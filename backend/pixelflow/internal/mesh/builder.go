@@ -7,15 +7,15 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/internal/spatial"
 	"github.com/reprise3d/reprise/pr"
 )
 
 // A clusterBuilder gathers elements into clusters. It first drafts them all, and then
 // copies them into memory of exactly the right size.
 type clusterBuilder struct {
-	coords   []mgl32.Vec3
-	elements *pr.Elements
-	movable  bool
+	shape
+	movable bool
 
 	drafts []draft
 	// words holds, for each draft, its elements as [Cluster.Words] has them, and then the
@@ -23,7 +23,8 @@ type clusterBuilder struct {
 	words    []uint32
 	vertices vertexSet
 
-	keys, spare []uint64 // for sorting
+	keys   []spatial.Key // of the elements to draft
+	sorter spatial.Sorter
 }
 
 // A draft is the size of a cluster.
@@ -33,8 +34,7 @@ type draft struct{ vertices, elements int }
 // where their vertices came from. If not, vertices at one position become one: a
 // flat-shaded mesh has six at each, and only shading tells them apart.
 func (b *clusterBuilder) reset(coords []mgl32.Vec3, e *pr.Elements, movable bool) {
-	b.coords = coords
-	b.elements = e
+	b.shape = shape{coords, e}
 	b.movable = movable
 	b.drafts = b.drafts[:0]
 	b.words = b.words[:0]
@@ -42,7 +42,7 @@ func (b *clusterBuilder) reset(coords []mgl32.Vec3, e *pr.Elements, movable bool
 
 // split drafts clusters from keys that are sorted along a Morton curve. It halves them
 // where the curve jumps furthest, until the parts fit.
-func (b *clusterBuilder) split(keys []uint64) {
+func (b *clusterBuilder) split(keys []spatial.Key) {
 	if len(keys) == 0 {
 		return
 	}
@@ -50,9 +50,9 @@ func (b *clusterBuilder) split(keys []uint64) {
 		return
 	}
 	half := len(keys) / 2
-	if differ := mortonCode(keys[0] ^ keys[len(keys)-1]); differ != 0 {
+	if differ := keys[0].Code() ^ keys[len(keys)-1].Code(); differ != 0 {
 		highest := uint32(1) << (bits.Len32(differ) - 1)
-		half = sort.Search(len(keys), func(i int) bool { return mortonCode(keys[i])&highest != 0 })
+		half = sort.Search(len(keys), func(i int) bool { return keys[i].Code()&highest != 0 })
 	}
 	b.split(keys[:half])
 	b.split(keys[half:])
@@ -60,13 +60,13 @@ func (b *clusterBuilder) split(keys []uint64) {
 
 // add drafts one cluster of the keys' elements. It reports false, and does nothing, if
 // they have too many vertices.
-func (b *clusterBuilder) add(keys []uint64) bool {
+func (b *clusterBuilder) add(keys []spatial.Key) bool {
 	start := len(b.words)
 	corners := b.elements.Corners
 	b.vertices.clear()
 	for _, key := range keys {
 		packed := uint32(0)
-		for corner, source := range b.elements.Indices[int(elementOf(key))*corners:][:corners] {
+		for corner, source := range b.elements.Indices[int(key.Thing())*corners:][:corners] {
 			packed |= b.vertexFor(source) << (8 * corner)
 		}
 		if b.vertices.len > MaxVertices {
@@ -76,7 +76,7 @@ func (b *clusterBuilder) add(keys []uint64) bool {
 		b.words = append(b.words, packed)
 	}
 	for _, key := range keys {
-		b.words = append(b.words, elementOf(key))
+		b.words = append(b.words, key.Thing())
 	}
 	b.words = append(b.words, b.vertices.sources[:b.vertices.len]...)
 	b.drafts = append(b.drafts, draft{vertices: int(b.vertices.len), elements: len(keys)})
@@ -133,7 +133,6 @@ func (b *clusterBuilder) finish(clusters []Cluster, words []uint32) []Cluster {
 		drafted = drafted[2*d.elements+d.vertices:]
 		clusters = append(clusters, c)
 	}
-	b.coords, b.elements = nil, nil // so that an idle builder keeps no GeoSet alive
 	return clusters
 }
 

@@ -5,6 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/internal/prefetch"
+	"github.com/reprise3d/reprise/internal/spatial"
 )
 
 // The most vertices and elements (triangles, lines or points) in a cluster. A vertex's
@@ -25,7 +27,8 @@ type Cluster struct {
 	Axis   mgl32.Vec3
 	Spread float32
 
-	// FirstElement is the number of the direct primitive that the cluster stands for.
+	// FirstElement is the number of the direct primitive that the cluster stands for, or
+	// that of its first point: see Points.
 	FirstElement int32
 	// Vertices and Elements are how many it has of each.
 	Vertices, Elements int32
@@ -44,6 +47,13 @@ func (c *Cluster) Coords() []float32 { return unsafe.Slice(c.coords, 3*c.Vertice
 // within the cluster, a byte each from the lowest. Then come the elements' numbers in the
 // GeoSet. There is room after them for a vector load to overrun.
 func (c *Cluster) Words() []uint32 { return unsafe.Slice(c.elements, 2*c.Elements) }
+
+// Prefetch starts to bring a cluster's vertices and elements into the cache. It is not for
+// the clusters of a cloud, which are read in sequence.
+func (c *Cluster) Prefetch() {
+	prefetch.Slice(c.Coords())
+	prefetch.Slice(c.Words())
+}
 
 // sources returns the GeoSet's number for each vertex. Only a movable mesh has them.
 func (c *Cluster) sources() []uint32 {
@@ -88,21 +98,21 @@ func (c *Cluster) setCoords(words []uint32, coords []mgl32.Vec3, sources []uint3
 	c.coords = (*float32)(unsafe.Pointer(&words[:3*n][0]))
 	out := c.Coords()
 	xs, ys, zs := out[:n], out[n:][:n], out[2*n:][:n]
-	bounds := emptyBox()
+	bounds := spatial.EmptyBox()
 	for i, source := range sources {
 		p := &coords[source]
 		xs[i], ys[i], zs[i] = p[0], p[1], p[2]
-		bounds.extend(p)
+		bounds.Extend(p)
 	}
 	c.setBox(&bounds)
 }
 
 // setBox makes c's box one that holds b, and leaves c with no normal cone.
-func (c *Cluster) setBox(b *box) {
+func (c *Cluster) setBox(b *spatial.Box) {
 	for axis := range 3 {
-		middle := b.lo[axis]/2 + b.hi[axis]/2 // halved first, so that it cannot overflow
+		middle := b.Min[axis]/2 + b.Max[axis]/2 // halved first, so that it cannot overflow
 		c.Center[axis] = middle
-		c.Extent[axis] = max(b.hi[axis]-middle, middle-b.lo[axis])
+		c.Extent[axis] = max(b.Max[axis]-middle, middle-b.Min[axis])
 	}
 	c.Radius = c.Extent.Len()
 	c.Axis = mgl32.Vec3{}
@@ -150,35 +160,4 @@ func (c *Cluster) fitCone() {
 		c.Axis = axis
 		c.Spread = float32(math.Sqrt(float64(max(0, 1-cosine*cosine)))) + coneMargin
 	}
-}
-
-// A box is an axis-aligned box.
-type box struct{ lo, hi mgl32.Vec3 }
-
-func emptyBox() box {
-	const huge = math.MaxFloat32
-	return box{lo: mgl32.Vec3{huge, huge, huge}, hi: mgl32.Vec3{-huge, -huge, -huge}}
-}
-
-// extend grows b to hold p. It ignores a coordinate that is not a number.
-func (b *box) extend(p *mgl32.Vec3) {
-	for axis, x := range p {
-		if x < b.lo[axis] {
-			b.lo[axis] = x
-		}
-		if x > b.hi[axis] {
-			b.hi[axis] = x
-		}
-	}
-}
-
-// longestSide returns the axis along which b is longest, and that length.
-func (b *box) longestSide() (axis int, length float32) {
-	size := b.hi.Sub(b.lo)
-	for k := range size {
-		if size[k] > size[axis] {
-			axis = k
-		}
-	}
-	return axis, size[axis]
 }

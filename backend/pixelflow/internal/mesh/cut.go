@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/internal/simplify"
+	"github.com/reprise3d/reprise/internal/spatial"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -16,20 +17,27 @@ type Options struct {
 	// Simplify, if it is set, asks for a [Hierarchy], and gives the arrays whose seams
 	// must stay. It is ignored for a mesh that is movable, small or not of triangles.
 	Simplify *simplify.Vertices
-	// Parallel calls task for each number below n, on any goroutines, and returns when
-	// all are done. If it is nil, the calling goroutine does them. The mesh is the same
-	// either way.
-	Parallel func(n int, task func(i int))
+	// Parallel shares out the tasks. If it is nil, the calling goroutine does them. The
+	// mesh is the same either way.
+	Parallel spatial.Parallel
 }
 
-// Cut returns the mesh of the given elements.
+// pieceElements is about the most elements in a piece. A piece's working memory then fits
+// in a core's own cache, and cutting it takes a millisecond or two.
+const pieceElements = 1 << 14
+
+// Cut returns the mesh of the given elements. It may refer to coords, which must not change.
 func Cut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Mesh {
-	c := cut{coords: coords, elements: e, Options: o}
-	var m *Mesh
-	if countPieces(e.Len()) == 1 {
-		m = c.whole()
-	} else {
-		m = c.inPieces()
+	c := &cut{coords: coords, elements: e, Options: o}
+	m := &Mesh{Corners: e.Corners}
+	m.Cloud = e.Corners == 1 && !o.Movable && e.Len() >= CloudPoints
+	switch {
+	case m.Cloud:
+		m.Clusters = c.cloud()
+	case e.Len() <= pieceElements:
+		m.Clusters = c.whole()
+	default:
+		m.Clusters = c.inPieces((*clusterBuilder).clusters)
 	}
 	if o.Simplify != nil && !o.Movable && e.Corners == 3 && e.Len() >= fewestToSimplify {
 		c.addHierarchy(m)
@@ -45,9 +53,9 @@ type cut struct {
 }
 
 // each runs n independent tasks.
-func (o *Options) each(n int, task func(i int)) {
-	if o.Parallel != nil && n > 1 {
-		o.Parallel(n, task)
+func (c *cut) each(n int, task func(i int)) {
+	if c.Parallel != nil && n > 1 {
+		c.Parallel(n, task)
 		return
 	}
 	for i := range n {
@@ -55,52 +63,45 @@ func (o *Options) each(n int, task func(i int)) {
 	}
 }
 
-// whole cuts a mesh that is a single piece.
-func (c *cut) whole() *Mesh {
+// whole cuts all the elements as one piece.
+func (c *cut) whole() []Cluster {
 	b := c.newBuilder()
-	defer idleBuilders.Put(b)
-	b.draftAll()
-	if len(b.drafts) > 1 {
-		return &Mesh{Corners: c.elements.Corners, Clusters: b.finishWithCones()}
+	defer b.release()
+	for element := range c.elements.Len() {
+		b.keys = append(b.keys, spatial.Key(element))
 	}
-	// A scene may have 100,000 meshes of one cluster. Keeping it beside its mesh saves
-	// each of them a cache miss in every frame. Such a cluster is usually a whole
-	// object, which faces every way, so it gets no cone.
-	small := new(struct {
-		Mesh
-		only [1]Cluster
-	})
-	small.Corners = c.elements.Corners
-	small.Clusters = b.finish(small.only[:0], make([]uint32, b.size()))
-	return &small.Mesh
+	return b.clusters()
 }
 
-// allClusters cuts all the elements as one piece.
-func (c *cut) allClusters() []Cluster {
-	b := c.newBuilder()
-	defer idleBuilders.Put(b)
-	b.draftAll()
-	return b.finishWithCones()
-}
-
-// inPieces divides a large mesh into pieces of space, and cuts each by itself.
-func (c *cut) inPieces() *Mesh {
-	d := newDivision(c.coords, c.elements)
-	c.each(d.batches, d.classify)
-	d.allot()
-	c.each(d.batches, d.scatter)
-
-	pieces := make([][]Cluster, d.pieces)
-	c.each(d.pieces, func(i int) {
+// inPieces divides the elements into pieces of space, and has a builder cut each.
+func (c *cut) inPieces(cutPiece func(*clusterBuilder) []Cluster) []Cluster {
+	all := shape{c.coords, c.elements}
+	division := spatial.Divide(c.elements.Len(), pieceElements, all.centroid, c.each)
+	pieces := make([][]Cluster, division.Len())
+	c.each(len(pieces), func(i int) {
 		b := c.newBuilder()
-		defer idleBuilders.Put(b)
-		for _, element := range d.piece(i) {
-			b.keys = append(b.keys, makeKey(0, element))
+		defer b.release()
+		for _, element := range division.Piece(i) {
+			b.keys = append(b.keys, spatial.Key(element))
 		}
-		b.draftKeys()
-		pieces[i] = b.finishWithCones()
+		pieces[i] = cutPiece(b)
 	})
-	return &Mesh{Corners: c.elements.Corners, Clusters: slices.Concat(pieces...)}
+	return slices.Concat(pieces...)
+}
+
+// A shape is the part of a GeoSet that is cut.
+type shape struct {
+	coords   []mgl32.Vec3
+	elements *pr.Elements
+}
+
+// centroid returns three times the middle of an element, which orders them just as well.
+// For a line it is nearer one end.
+func (s *shape) centroid(element uint32) (x, y, z float32) {
+	corners := s.elements.Corners
+	v := s.elements.Indices[int(element)*corners:][:corners]
+	p, q, r := &s.coords[v[0]], &s.coords[v[corners/2]], &s.coords[v[corners-1]]
+	return p[0] + q[0] + r[0], p[1] + q[1] + r[1], p[2] + q[2] + r[2]
 }
 
 // idleBuilders holds working memory between tasks.
@@ -114,26 +115,20 @@ func (c *cut) newBuilder() *clusterBuilder {
 	return b
 }
 
-// draftAll drafts clusters of all the elements.
-func (b *clusterBuilder) draftAll() {
-	for element := range uint32(b.elements.Len()) {
-		b.keys = append(b.keys, makeKey(0, element))
+func (b *clusterBuilder) release() {
+	b.shape = shape{} // so that an idle builder keeps no GeoSet alive
+	idleBuilders.Put(b)
+}
+
+// clusters cuts the elements in b.keys into clusters, with memory of their own.
+func (b *clusterBuilder) clusters() []Cluster {
+	if len(b.keys) > MaxVertices/3 { // fewer are sure to fit in one cluster
+		b.sorter.Sort(b.keys, b.centroid)
 	}
-	b.draftKeys()
-}
-
-// draftKeys drafts clusters of the elements in b.keys.
-func (b *clusterBuilder) draftKeys() {
-	b.sortKeys(b.keys, maxRefinements)
 	b.split(b.keys)
-}
-
-// finishWithCones returns the drafts as clusters in memory of their own. Those of
-// triangles have normal cones.
-func (b *clusterBuilder) finishWithCones() []Cluster {
-	cones := b.elements.Corners == 3
 	clusters := b.finish(make([]Cluster, 0, len(b.drafts)), make([]uint32, b.size()))
-	if cones {
+	// A lone cluster is usually a whole object, which faces every way.
+	if b.elements.Corners == 3 && len(clusters) > 1 {
 		for i := range clusters {
 			clusters[i].fitCone()
 		}

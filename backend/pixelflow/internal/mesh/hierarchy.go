@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/internal/spatial"
 )
 
 // A Hierarchy holds a mesh at many levels of detail, so that each part of it can be drawn
@@ -107,14 +108,14 @@ func (s *Selection) leastW(b *sphere) float32 {
 
 // enclose returns a sphere round some others.
 func enclose(spheres []sphere) sphere {
-	bounds := emptyBox()
+	bounds := spatial.EmptyBox()
 	for _, s := range spheres {
 		reach := mgl32.Vec3{s.radius, s.radius, s.radius}
 		lo, hi := s.center.Sub(reach), s.center.Add(reach)
-		bounds.extend(&lo)
-		bounds.extend(&hi)
+		bounds.Extend(&lo)
+		bounds.Extend(&hi)
 	}
-	all := sphere{center: bounds.lo.Mul(0.5).Add(bounds.hi.Mul(0.5))}
+	all := sphere{center: bounds.Min.Mul(0.5).Add(bounds.Max.Mul(0.5))}
 	for _, s := range spheres {
 		all.radius = max(all.radius, s.center.Sub(all.center).Len()+s.radius)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/internal/simplify"
+	"github.com/reprise3d/reprise/internal/spatial"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -142,12 +143,12 @@ func divide(groups []*draftGroup, members []member, directions mgl32.Mat3) []*dr
 	if count <= 1 {
 		return append(groups, &draftGroup{members: members})
 	}
-	bounds := emptyBox()
+	bounds := spatial.EmptyBox()
 	for i := range members {
 		p := directions.Mul3x1(members[i].Center)
-		bounds.extend(&p)
+		bounds.Extend(&p)
 	}
-	axis, _ := bounds.longestSide()
+	axis, _ := bounds.LongestSide()
 	direction := directions.Row(axis)
 	for i := range members {
 		members[i].key = direction.Dot(members[i].Center)
@@ -216,7 +217,7 @@ func (b *levelBuilder) simplify(d *draftGroup) {
 		}
 	}
 	simpler := cut{coords: b.coords, elements: &pr.Elements{Corners: 3, Indices: d.indices}}
-	d.clusters = simpler.allClusters()
+	d.clusters = simpler.whole()
 
 	inherited := float32(0)
 	p.spheres = p.spheres[:0]

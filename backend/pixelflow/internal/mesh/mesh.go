@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/internal/spatial"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -21,6 +22,9 @@ type Mesh struct {
 	// of direct primitives, which has only their boxes.
 	Corners  int
 	Clusters []Cluster
+	// Cloud says that the clusters are many points that never move, in a layout of their
+	// own: see [Cluster.Points].
+	Cloud bool
 	// Hierarchy, if it is not nil, says that the clusters are of many levels of detail,
 	// of which a [Selection] chooses some.
 	Hierarchy *Hierarchy
@@ -32,12 +36,6 @@ type Mesh struct {
 type reusedMemory struct {
 	words   []uint32
 	builder *clusterBuilder
-}
-
-// New returns the mesh of the given elements, cut on the calling goroutine. If movable
-// is set, Move may be called with it.
-func New(coords []mgl32.Vec3, e *pr.Elements, movable bool) *Mesh {
-	return Cut(coords, e, Options{Movable: movable})
 }
 
 // Move makes m a copy of from, which must be movable, with its vertices at coords. It
@@ -69,11 +67,11 @@ func (m *Mesh) Recut(coords []mgl32.Vec3, e *pr.Elements) {
 	b.reset(coords, e, false)
 
 	// This many elements fit in a cluster even if they share no vertex.
-	var numbers [MaxVertices / 3]uint64
+	var numbers [MaxVertices / 3]spatial.Key
 	for first := 0; first < e.Len(); first += len(numbers) {
 		n := min(len(numbers), e.Len()-first)
 		for i := range n {
-			numbers[i] = uint64(first + i)
+			numbers[i] = spatial.Key(first + i)
 		}
 		b.add(numbers[:n])
 	}

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -52,14 +53,29 @@ func scattered(rng *rand.Rand, elements, corners int) ([]mgl32.Vec3, *pr.Element
 	return coords, e
 }
 
+// ordinaryClusters yields m's clusters, or for a cloud their parts.
+func ordinaryClusters(m *Mesh) iter.Seq[*Cluster] {
+	return func(yield func(*Cluster) bool) {
+		for i := range m.Clusters {
+			c := &m.Clusters[i]
+			if !m.Cloud {
+				yield(c)
+				continue
+			}
+			for first := int32(0); first < c.Elements; first += MaxElements {
+				yield(new(Unpacked).Part(c, first))
+			}
+		}
+	}
+}
+
 // checkHolds fails unless m has each element once, with its corners in place and in its box.
 func checkHolds(t *testing.T, m *Mesh, coords []mgl32.Vec3, e *pr.Elements) {
 	t.Helper()
 	seen := make([]int, e.Len())
-	for i := range m.Clusters {
-		c := &m.Clusters[i]
+	for c := range ordinaryClusters(m) {
 		if c.Vertices > MaxVertices || c.Elements > MaxElements || c.Elements == 0 {
-			t.Fatalf("cluster %d has %d vertices and %d elements", i, c.Vertices, c.Elements)
+			t.Fatalf("a cluster has %d vertices and %d elements", c.Vertices, c.Elements)
 		}
 		for j := range c.Elements {
 			corners, number := c.Element(j)
@@ -87,14 +103,14 @@ func TestEveryElementIsInOneCluster(t *testing.T) {
 	for corners := 1; corners <= 3; corners++ {
 		for _, n := range []int{0, 1, 64, 65, 129, 1000, 2*pieceElements + 1} {
 			coords, e := scattered(rng, n, corners)
-			checkHolds(t, New(coords, e, false), coords, e)
-			checkHolds(t, New(coords, e, true), coords, e)
+			checkHolds(t, Cut(coords, e, Options{}), coords, e)
+			checkHolds(t, Cut(coords, e, Options{Movable: true}), coords, e)
 			var m Mesh
 			m.Recut(coords, e)
 			checkHolds(t, &m, coords, e)
 
 			clear(coords) // all in one place, so that no plane parts them
-			checkHolds(t, New(coords, e, false), coords, e)
+			checkHolds(t, Cut(coords, e, Options{}), coords, e)
 		}
 	}
 }
@@ -124,7 +140,7 @@ func TestALargeCutIsManyTasksAndTheSameMesh(t *testing.T) {
 	if fewest < 4 || fewest == math.MaxInt {
 		t.Errorf("a step in cutting %d triangles has %d tasks", e.Len(), fewest)
 	}
-	if !sameClusters(shared, New(coords, e, false)) {
+	if !sameClusters(shared, Cut(coords, e, Options{})) {
 		t.Error("many workers and one make different clusters")
 	}
 }
@@ -138,7 +154,7 @@ func TestClustersStaySmallOnAVastFloor(t *testing.T) {
 		a, b := (*[3]uint32)(e.Indices[3*i:]), (*[3]uint32)(e.Indices[3*j:])
 		*a, *b = *b, *a
 	})
-	m := New(coords, e, false)
+	m := Cut(coords, e, Options{})
 	var radii []float32
 	for _, c := range m.Clusters {
 		radii = append(radii, c.Radius)
@@ -157,9 +173,9 @@ func TestFlatShadingAddsNoVertices(t *testing.T) {
 		return n
 	}
 	coords, e := torus(40)
-	smooth := New(coords, e, false)
+	smooth := Cut(coords, e, Options{})
 	coords, e = unwelded(coords, e)
-	flat := New(coords, e, false)
+	flat := Cut(coords, e, Options{})
 	checkHolds(t, flat, coords, e)
 	if vertices(flat) != vertices(smooth) {
 		t.Errorf("flat shading has %d vertices, and smooth shading %d", vertices(flat), vertices(smooth))
@@ -168,7 +184,7 @@ func TestFlatShadingAddsNoVertices(t *testing.T) {
 
 func TestMoveLeavesTheSharedMeshAlone(t *testing.T) {
 	coords, e := unwelded(torus(20))
-	shared := New(coords, e, true)
+	shared := Cut(coords, e, Options{Movable: true})
 	rng := rand.New(rand.NewPCG(5, 6))
 	apart := slices.Clone(coords)
 	for i := range apart {
@@ -192,7 +208,7 @@ func TestMoveLeavesTheSharedMeshAlone(t *testing.T) {
 
 func TestAClusterFacesAwayOnlyIfEachTriangleDoes(t *testing.T) {
 	coords, e := torus(120)
-	m := New(coords, e, false)
+	m := Cut(coords, e, Options{})
 	rng := rand.New(rand.NewPCG(7, 8))
 	rejected := 0
 	const eyes = 20
@@ -220,6 +236,30 @@ func TestAClusterFacesAwayOnlyIfEachTriangleDoes(t *testing.T) {
 	}
 }
 
+func TestACloudInSpatialOrderIsNotCopied(t *testing.T) {
+	coords, _ := scattered(rand.New(rand.NewPCG(9, 10)), 20_000, 1)
+	e := &pr.Elements{Corners: 1}
+	for i := range coords {
+		e.Indices = append(e.Indices, uint32(i))
+	}
+	copied := Cut(coords, e, Options{})
+	checkHolds(t, copied, coords, e)
+	var sorted []mgl32.Vec3
+	for i := range copied.Clusters {
+		c := &copied.Clusters[i]
+		if c.Numbers() == nil || c.Radius > 0.8 {
+			t.Fatalf("cluster %d has a radius of %v, or is not sorted", i, c.Radius)
+		}
+		sorted = append(sorted, c.Points()...)
+	}
+
+	inPlace := Cut(sorted, e, Options{})
+	checkHolds(t, inPlace, sorted, e)
+	if &inPlace.Clusters[1].Points()[0] != &sorted[CloudPoints] {
+		t.Error("points that were in order have been copied")
+	}
+}
+
 func TestBoxesStandForDirectPrimitives(t *testing.T) {
 	var m Mesh
 	m.ClearBoxes()
@@ -234,6 +274,6 @@ func TestBoxesStandForDirectPrimitives(t *testing.T) {
 func BenchmarkCut(b *testing.B) {
 	coords, e := torus(708) // a million triangles
 	for b.Loop() {
-		New(coords, e, false)
+		Cut(coords, e, Options{})
 	}
 }

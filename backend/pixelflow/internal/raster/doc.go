@@ -15,7 +15,7 @@
 //	spans.go      walk the rows of the others, with a pixel in each lane
 //	fragments.go  or list their pixels, if opacity has to be found before depth is written
 //
-// Lines and points become triangles in the same queues. Direct primitives find their own
-// depths. Each step is a kernel that a method of gen writes in the vector language, and
-// all of them work in one struct, state.
+// Lines and points become triangles in the same queues, except for the small points of a
+// cloud. Direct primitives find their own depths. Each step is a kernel that a method of gen
+// writes in the vector language, and all of them work in one struct, state.
 package raster

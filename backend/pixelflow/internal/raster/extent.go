@@ -77,6 +77,13 @@ func (p *Projection) Locate(e *Extent, m *Matrix, center, half *mgl32.Vec3, pad 
 	return true
 }
 
+// LeastW returns a bound below the clip coordinate W of every point in a box.
+func (m *Matrix) LeastW(center, half *mgl32.Vec3) float32 {
+	b := box{m, center, half}
+	w := b.middle(3)
+	return w - b.reach(m[3][0], m[3][1], m[3][2]) - rounding*(abs(w)+abs(m[3][3]))
+}
+
 // locateByPlanes finds the regions that a box may reach, without dividing by a W that
 // may be zero.
 func (p *Projection) locateByPlanes(e *Extent, b box, pad float32) bool {

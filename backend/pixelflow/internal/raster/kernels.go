@@ -19,6 +19,7 @@ type Kernels struct {
 	// Many scenes never need these, so they are compiled at first use.
 	clippedGeometry, fragments, composite func() *vir.Kernel
 	vertices, lines, points               func() *vir.Kernel
+	cloud, numberedCloud                  func() *vir.Kernel
 }
 
 // NewKernels returns the kernels for a tier and a number of samples that
@@ -40,6 +41,8 @@ func NewKernels(tier vir.Tier, samples int) *Kernels {
 	k.vertices = k.compileLater(func(g *gen) { g.transform(true) })
 	k.lines = k.compileLater((*gen).lines)
 	k.points = k.compileLater((*gen).points)
+	k.cloud = k.compileLater(func(g *gen) { g.cloud(false) })
+	k.numberedCloud = k.compileLater(func(g *gen) { g.cloud(true) })
 	return k
 }
 

@@ -3,6 +3,7 @@ package raster
 import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A Matrix maps points to clip coordinates (X, Y, Z, W), a row for each. X/W and
@@ -53,6 +54,12 @@ func (a *Affine) determinant() float64 {
 	return at(0, 0)*(at(1, 1)*at(2, 2)-at(1, 2)*at(2, 1)) -
 		at(0, 1)*(at(1, 0)*at(2, 2)-at(1, 2)*at(2, 0)) +
 		at(0, 2)*(at(1, 0)*at(2, 1)-at(1, 1)*at(2, 0))
+}
+
+// Stretch returns a bound on how much a lengthens any vector. It is exact unless a shears.
+func (a *Affine) Stretch() float32 {
+	m := mgl64.Mat4FromRows(widen(a[0]), widen(a[1]), widen(a[2]), mgl64.Vec4{0, 0, 0, 1})
+	return float32(pr.Sphere{Radius: 1}.Transform(m).Radius)
 }
 
 // Apply returns a applied to p, which is a point if w is 1 and a direction if 0.

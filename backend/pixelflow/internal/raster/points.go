@@ -5,10 +5,21 @@ import "github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 // Points draws the corners of a cluster's elements as squares. Size gives the
 // side in pixels of one at clip coordinate w.
 func (r *Rasterizer) Points(d *Draw, c *mesh.Cluster, size func(w float32) float32) {
+	if !d.Mesh.Cloud {
+		r.squares(d, c, size)
+		return
+	}
+	for first := int32(0); first < c.Elements; first += mesh.MaxElements {
+		r.squares(d, r.unpacked.Part(c, first), size)
+	}
+}
+
+// squares queues two triangles for each corner of an ordinary cluster.
+func (r *Rasterizer) squares(d *Draw, c *mesh.Cluster, size func(w float32) float32) {
 	r.setCluster(d, c)
 	r.run(r.kernels.vertices())
 	for i := range c.Vertices {
-		r.halfSides[i] = int32(size(r.clipCoords[i][3])*subpixels/2 + 0.5)
+		r.halfSides[i] = int32(float32(size(r.clipCoords[i][3])*(subpixels/2)) + 0.5)
 	}
 	for corner := range d.Mesh.Corners {
 		r.queueQuads(r.kernels.points(), d, corner, corner)

@@ -338,6 +338,44 @@ func TestALineHasItsWidth(t *testing.T) {
 	})
 }
 
+func TestAPointCoversTheSamplesInItsSquare(t *testing.T) {
+	onEveryTier(t, func(t *testing.T, c *canvas) {
+		rng := rand.New(rand.NewPCG(11, 12))
+		points := make([]mgl32.Vec3, mesh.CloudPoints+70)
+		for i := range points {
+			points[i] = c.randomTriangle(rng, 6, 1.0/16)[0]
+			points[i][2] = float32(1 + rng.IntN(3))
+		}
+		// Sides above maxCloudSide, and clipping, take the path through triangles.
+		for trial, side := range []float32{0.5, 1, 1, 2.375, maxCloudSide, 5.5} {
+			if trial == 3 { // many more points, in no order, so that the clusters number them
+				points = slices.Repeat(points, 8)
+			}
+			c.clear()
+			c.each(1, points, func(cluster *mesh.Cluster) {
+				if (cluster.Numbers() != nil) != (trial >= 3) {
+					t.Fatalf("trial %d has the wrong kind of cluster", trial)
+				}
+				c.Cloud(&c.draw, cluster, PointSize{AtUnitW: side, Most: 9, Least: 0.25}, trial == 2)
+			})
+			half := float64(side) / 2
+			last := len(points) - (mesh.CloudPoints + 70) // of equal points, the last is seen
+			for s := range c.samples {
+				want := int64(0)
+				for i := last; i < len(points) && s.pixel%3 == 0; i++ {
+					dx, dy := s.x-float64(points[i][0]), s.y-float64(points[i][1])
+					if dx >= -half && dx < half && dy >= -half && dy < half {
+						want = max(want, Key(points[i][2], uint32(1+i)))
+					}
+				}
+				if s.pixel%3 == 0 && Key(s.z, s.id) != want {
+					t.Fatalf("side %v, at (%v, %v): key %x, want %x", side, s.x, s.y, Key(s.z, s.id), want)
+				}
+			}
+		}
+	})
+}
+
 func TestADirectPrimitiveHasTheDepthsThatItFinds(t *testing.T) {
 	depth := func(x, y float64) float32 { return float32(max(x-y+70, 0)) }
 	shape := func(_, args vir.P) func(x, y vir.F) vir.F {

@@ -47,6 +47,7 @@ type Rasterizer struct {
 	sink FragmentSink
 	// queuedArea is a bound on the pixels that queued triangles cover.
 	queuedArea int
+	unpacked   mesh.Unpacked
 }
 
 // NewRasterizer returns a rasterizer that runs k.

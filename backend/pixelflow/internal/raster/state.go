@@ -53,6 +53,7 @@ type state struct {
 	halfWidth    float32  // of lines, in subpixels
 	sided        int32    // 1 if they are those of triangles, of which one face is culled
 	nextElement  int32    // where a kernel that stopped early carries on
+	cloud        cloudState
 
 	// For direct primitives:
 	args             unsafe.Pointer
