@@ -225,7 +225,7 @@ func (t *task) drawRegions(c *canvas) (pr.DrawStats, error) {
 	for _, area := range j.Regions.Areas(j.Size) {
 		for !area.Empty() {
 			c.message = appendRows(c.message[:0], &c.frame, &area, t.link.PacketSize())
-			if err := t.link.Send(pixelsMessage, c.message); err != nil {
+			if err := t.link.SendPlain(pixelsMessage, c.message); err != nil {
 				return stats, err
 			}
 		}

@@ -161,27 +161,49 @@ func (l *Link) PacketSize() int {
 }
 
 // Send sends a message to a peer that is known. It is safe for concurrent use.
-func (l *Link) Send(kind byte, data []byte) error {
+func (l *Link) Send(kind byte, data []byte) error { return l.send(kind, data, true) }
+
+// SendPlain is like Send, but compresses only if a sample shrinks to a quarter. It is for
+// pixels, which take more processor time to compress a little than to send as they are.
+func (l *Link) SendPlain(kind byte, data []byte) error {
+	const sampleSize = 4 << 10
+	var packed [2 * sampleSize]byte
+	sample := data[len(data)/2:]
+	sample = sample[:min(len(sample), sampleSize)]
+	return l.send(kind, data, len(s2.Encode(packed[:], sample)) < len(sample)/4)
+}
+
+func (l *Link) send(kind byte, data []byte, compress bool) error {
 	buffer := buffers.Get().(*[]byte)
 	defer buffers.Put(buffer)
+	packet := *buffer
 	size := l.PacketSize()
 	l.sending.Lock()
 	defer l.sending.Unlock()
-	for flags := byte(more); flags&more != 0 && l.ctx.Err() == nil; {
-		part, body := data[:min(size, len(data))], (*buffer)[headerSize:]
-		if data, flags = data[len(part):], 0; len(data) > 0 {
-			flags = more
+	for l.ctx.Err() == nil {
+		part := data[:min(size, len(data))]
+		data = data[len(part):]
+		length, flags := fill(packet[headerSize:], part, compress)
+		if len(data) > 0 {
+			flags |= more
 		}
-		n := len(s2.Encode(body, part))
-		if n < len(part)-len(part)/8 {
-			flags |= compressed
-		} else {
-			n = copy(body, part)
+		packet[4], packet[5] = flags, kind
+		l.publish(packet[:headerSize+length])
+		if len(data) == 0 {
+			break
 		}
-		(*buffer)[4], (*buffer)[5] = flags, kind
-		l.publish((*buffer)[:headerSize+n])
 	}
 	return context.Cause(l.ctx)
+}
+
+// fill puts part of a message in the body of a packet, compressed if that is allowed and saves an eighth.
+func fill(body, part []byte, compress bool) (length int, flags byte) {
+	if compress {
+		if length = len(s2.Encode(body, part)); length < len(part)-len(part)/8 {
+			return length, compressed
+		}
+	}
+	return copy(body, part), 0
 }
 
 func (l *Link) handle(m *nats.Msg) {
