@@ -7,13 +7,7 @@ import (
 	"slices"
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
-)
-
-// The values of tagPredictor.
-const (
-	noPredictor      = 1
-	integerPredictor = 2
-	floatPredictor   = 3
+	"github.com/reprise3d/reprise/loaders/internal/tiffcodec"
 )
 
 // An image is the full-size picture of a file, or an overview.
@@ -28,10 +22,8 @@ type image struct {
 
 	bands, sampleSize int
 	planes            int // 1, or bands if each is stored by itself
-	compression       int
-	predictor         int
 	photometric       int
-	jpegTables        []byte
+	codec             tiffcodec.Codec
 	convert           converter
 }
 
@@ -50,10 +42,18 @@ func newImage(ctx context.Context, d *directory) (*image, error) {
 	}
 	bits := d.int(ctx, tagBitsPerSample, 1)
 	im.sampleSize = bits / 8
-	im.compression = d.int(ctx, tagCompression, uncompressed)
-	im.predictor = d.int(ctx, tagPredictor, noPredictor)
 	im.photometric = d.int(ctx, tagPhotometric, blackIsZero)
-	im.jpegTables = d.bytes(ctx, tagJPEGTables)
+	im.codec = tiffcodec.Codec{
+		Compression: d.int(ctx, tagCompression, tiffcodec.Uncompressed),
+		Predictor:   d.int(ctx, tagPredictor, tiffcodec.NoPredictor),
+		Order:       d.file.order,
+		Width:       im.BlockWidth,
+		Height:      im.storedRows,
+		Bands:       im.bands / max(im.planes, 1),
+		Bits:        bits,
+		JPEGTables:  d.bytes(ctx, tagJPEGTables),
+		YCbCr:       im.photometric != rgb,
+	}
 
 	switch {
 	case min(im.Width, im.Height) < 1 || max(im.Width, im.Height) > maxSide:
@@ -62,12 +62,10 @@ func newImage(ctx context.Context, d *directory) (*image, error) {
 		return nil, fmt.Errorf("it has %d bands; the limit is %d", im.bands, maxBands)
 	case !slices.Contains([]int{8, 16, 32, 64}, bits):
 		return nil, fmt.Errorf("its samples have %d bits; only 8, 16, 32 and 64 are supported", bits)
-	case im.predictor < noPredictor || im.predictor > floatPredictor:
-		return nil, fmt.Errorf("its predictor, %d, is unknown", im.predictor)
 	case im.offsets == nil || im.sizes == nil || min(im.BlockWidth, im.storedRows) < 1:
 		return nil, errors.New("it does not say where its strips or tiles are")
 	}
-	if err := im.checkCompression(); err != nil {
+	if err := im.codec.Check(); err != nil {
 		return nil, err
 	}
 	return im, im.chooseBlocks()
@@ -77,7 +75,7 @@ func newImage(ctx context.Context, d *directory) (*image, error) {
 func (im *image) chooseBlocks() error {
 	const comfortable = 1 << 16 // pixels in a block
 	im.BlockHeight = im.storedRows
-	if im.compression == uncompressed && !im.tiled && im.storedRows == im.Height {
+	if im.codec.Compression == tiffcodec.Uncompressed && !im.tiled && im.storedRows == im.Height {
 		im.BlockHeight = min(im.Height, max(1, comfortable/im.Width))
 	}
 	if pixels := im.BlockWidth * im.BlockHeight; pixels > maxBlockPixels || pixels*im.bands*im.sampleSize > maxBlockBytes {
@@ -94,9 +92,6 @@ func (im *image) blocksInRow() int { return (im.Width + im.BlockWidth - 1) / im.
 func (im *image) blocksInPlane() int {
 	return im.blocksInRow() * ((im.Height + im.storedRows - 1) / im.storedRows)
 }
-
-// rowSize returns the bytes in a row of a block, in one plane.
-func (im *image) rowSize() int { return im.BlockWidth * im.bands / im.planes * im.sampleSize }
 
 func (im *image) readBlock(ctx context.Context, column, row int) ([]raster.Sample, error) {
 	var pixels []byte
@@ -137,21 +132,14 @@ func (im *image) readPlane(ctx context.Context, plane, column, row int) ([]byte,
 	if err != nil || size == 0 {
 		return nil, err
 	}
-	want := min(im.BlockHeight, im.Height-top) * im.rowSize()
-	if im.compression == uncompressed {
-		offset += uint64(top % im.storedRows * im.rowSize())
-		size = uint64(want)
+	rows := min(im.BlockHeight, im.Height-top)
+	if im.codec.Compression == tiffcodec.Uncompressed {
+		offset += uint64(top % im.storedRows * im.codec.RowSize())
+		size = uint64(rows * im.codec.RowSize())
 	}
 	stored, err := im.file.Bytes(ctx, offset, size)
 	if err != nil {
 		return nil, err
 	}
-	data, err := im.decompress(stored, want)
-	if err != nil {
-		return nil, err
-	}
-	for line := range slices.Chunk(data, im.rowSize()) {
-		im.restore(line)
-	}
-	return data, nil
+	return im.codec.Decode(stored, rows)
 }

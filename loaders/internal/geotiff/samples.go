@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
+	"github.com/reprise3d/reprise/loaders/internal/tiffcodec"
 )
 
 // The values of tagPhotometric.
@@ -110,7 +111,7 @@ func colorConverter(ctx context.Context, main *directory, im *image) (converter,
 	}
 	var palette *[256]raster.Sample
 	colorBands := 3
-	isRGB := im.photometric == rgb || im.photometric == yCbCr && im.compression == compressJPEG
+	isRGB := im.photometric == rgb || im.photometric == yCbCr && im.codec.Compression == tiffcodec.JPEG
 	if !isRGB || im.bands < 3 {
 		colorBands = 1
 		var err error
