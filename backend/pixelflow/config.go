@@ -20,6 +20,11 @@ type Config struct {
 	// Anisotropy is the most probes, up to 16, that a texture is filtered with
 	// where it is seen at a slant. The default is 1.
 	Anisotropy int
+	// StreamTextures is for drawing in real time. A view then never waits for a material's
+	// texture to be decoded: it shows a coarser level, or plain grey, while that is done in
+	// the background. Only the first view with anything in it waits. Otherwise every view does,
+	// and so is the same whatever was drawn before it.
+	StreamTextures bool
 	// ShadowSize is the side of a shadow map in texels, from 64 to 8192. The
 	// default is 1024. A directional light has up to four maps and a spot light
 	// one; a point light has six of half the side.

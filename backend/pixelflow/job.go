@@ -60,6 +60,8 @@ type jobBuffers struct {
 	shadows     shadows
 	composition composition
 	effects     effects
+
+	textureMisses textureMisses
 	// destinations are the frames that regions are delivered to.
 	destinations []destination
 	outputs      pr.Outputs // of any of them
@@ -75,6 +77,7 @@ func (j *job) setUp() error {
 	}
 	j.shaded.Store(0)
 	j.resources.Begin(&r.settings, view.Stamp)
+	j.resources.StreamsTextures = r.streamsTextures()
 	j.composition.reset(&r.config)
 
 	j.effects.choose(j)

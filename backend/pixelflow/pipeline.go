@@ -1,6 +1,10 @@
 package pixelflow
 
-import "github.com/reprise3d/reprise/backend/pixelflow/internal/pool"
+import (
+	"slices"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/pool"
+)
 
 // A pipelineStage is one step in drawing a view.
 type pipelineStage struct {
@@ -15,6 +19,10 @@ type pipelineStage struct {
 	repeats bool
 	// inTurn keeps a job out of the stage until earlier jobs have passed it.
 	inTurn bool
+	// again, if set, is asked as the job comes to the stage. It sends the job back to the
+	// stage named backTo.
+	again  func(j *job) bool
+	backTo string
 }
 
 // pipeline is the stages of a job, in order.
@@ -36,6 +44,10 @@ var pipeline = []pipelineStage{
 	{name: "shadows", plan: (*job).planShadows, do: (*job).drawShadowRegion},
 	// Take each region from visibility to pixels: rasterise, composite, shade, blend, tone-map.
 	{name: "regions", plan: (*job).planRegions, do: (*job).drawRegions},
+	// Build the mipmap levels that shading needed and did not find.
+	{name: "textures", plan: (*job).planTextures, do: (*job).loadTexture},
+	// If there were any, draw the view again.
+	{name: "again", again: (*job).beginAgain, backTo: "shadows"},
 	// Run the passes of effects that read neighbouring pixels.
 	{name: "effects", plan: (*job).planEffect, do: (*job).runEffect, repeats: true},
 	// Draw lines around the items that ask for them, over the finished picture.
@@ -59,6 +71,12 @@ func (s *stages) Next() (int, error) {
 		at++
 	}
 	for ; at < len(pipeline); at++ {
+		if stage := &pipeline[at]; stage.again != nil {
+			if !stage.again(j) {
+				continue
+			}
+			at = slices.IndexFunc(pipeline, func(s pipelineStage) bool { return s.name == stage.backTo })
+		}
 		j.stage.Store(int32(at))
 		tasks, err := pipeline[at].plan(j)
 		if tasks > 0 || err != nil {

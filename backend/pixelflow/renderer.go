@@ -22,6 +22,7 @@ type Renderer struct {
 	idle    *idleWorkers
 	// background is the group of the pixels that show no surface.
 	background resource.Group
+	textures   textureLoading
 
 	// begun is the view between Begin and End, or nil.
 	begun *job
@@ -43,6 +44,7 @@ func New(c Config) (*Renderer, error) {
 	code := resource.CodeFor(resource.Machine{Tier: tier, Samples: c.Samples, PerSample: c.ShadeSamples})
 	r := &Renderer{config: c, workers: make([]*worker, c.Threads), idle: idleWorkersFor(code)}
 	r.settings = resource.Settings{Code: code, Anisotropy: c.Anisotropy, Targets: resource.NewTargets(r)}
+	r.settings.Textures = &r.textures.Loader
 	r.pool = pool.New(c.Threads, r.retire)
 	r.parallel = r.pool.Each
 	r.lastStats = Stats{Renderers: make([]Load, c.Renderers), Shaders: make([]Load, c.shaderUnits())}

@@ -25,7 +25,11 @@ func (w *worker) send(region int) {
 	if w.sender == nil {
 		w.sender = &sender{worker: w}
 	}
-	if fragments := w.sender.encode(region); len(fragments) > 0 {
+	fragments := w.sender.encode(region)
+	for w.loadMisses() { // what is sent cannot be drawn again
+		fragments = w.sender.encode(region)
+	}
+	if len(fragments) > 0 {
 		w.fail(w.job.sender.Region(region, fragments))
 	}
 }

@@ -109,6 +109,9 @@ func (j *job) drawShadowRegion(w *worker, task int) {
 	drawn := needed && !m.pass.empty(region)
 	if drawn {
 		w.rasterise(&m.pass, region, 0)
+		for j.sender != nil && w.loadMisses() {
+			w.rasterise(&m.pass, region, 0)
+		}
 	}
 	for y := range rect.Dy() {
 		row := m.Depths[(rect.Min.Y+y)*m.Projection.Size.X+rect.Min.X:][:rect.Dx()]

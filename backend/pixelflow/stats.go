@@ -15,6 +15,9 @@ type Stats struct {
 	RegionsPerPrimitive float64
 	// BytesComposited counts the depths and IDs passed between renderers.
 	BytesComposited int64
+	// CoarseTextures counts the textures that were shown coarser than they should be, while
+	// they are being streamed. See [Config.StreamTextures].
+	CoarseTextures int
 }
 
 // Load is the work of one renderer or shader.
@@ -48,5 +51,6 @@ func (r *Renderer) recordStats(j *job) {
 	record(s.Renderers, j.composition.renderers)
 	record(s.Shaders, j.composition.shaders)
 	s.RegionsPerPrimitive = float64(visits) / float64(max(clusters, 1))
+	s.CoarseTextures = j.textureMisses.streamed
 	s.BytesComposited = j.composition.merges.Load() * int64(r.config.Samples) * raster.Area * sampleBytes
 }

@@ -72,6 +72,9 @@ func (w *worker) endTask() error {
 		w.job.shaded.Add(int64(w.shader.Count))
 		w.shader.Count = 0
 	}
+	if len(w.shader.Misses) > 0 {
+		w.job.textureMisses.take(w)
+	}
 	err := w.err
 	w.err = nil
 	w.job = nil

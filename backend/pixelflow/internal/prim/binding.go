@@ -142,7 +142,7 @@ func (b *Binding) bindTexture(param *lang.Param, t *pr.Texture) {
 	m.Mode = texture.Mode{Sampler: t.Sampler(), Color: !param.Linear}
 	m.NoMipmaps = true
 	mipmap := texture.Shared(t, texture.LayoutFor(m.Sampler, m.Color))
-	mipmap.Prepare()
+	mipmap.Load(0, texture.Serial)
 	b.textures[param.Offset] = &mipmap.Pyramid
 }
 

@@ -43,6 +43,7 @@ type materialCache struct {
 	fixed    Material
 	err      error
 	textures []*fixedTexture
+	maps     []*fixedTexture
 }
 
 // defaultState stands for a nil GeoState.
@@ -66,6 +67,9 @@ func (v *View) Material(state *pr.GeoState) (*Material, error) {
 	if c.changes {
 		return c.copyFor(v, state)
 	}
+	for _, t := range c.maps {
+		v.preload(t)
+	}
 	ready := c.err == nil
 	for _, t := range c.textures {
 		if !t.Built() {
@@ -86,6 +90,7 @@ func newMaterialCache(state *pr.GeoState, anisotropy int) *materialCache {
 	c.fixed.Set(state.Appearance())
 	c.err = c.fixed.bind(&binder)
 	c.textures = binder.textures
+	c.maps = binder.maps
 	c.changes = binder.sawTarget
 	return c
 }

@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"image"
 	"math"
 	"slices"
 	"sync"
@@ -22,15 +23,24 @@ type fixedTexture texture.Mipmap
 
 func (t *fixedTexture) Built() bool { return (*texture.Mipmap)(t).Built() }
 
-func (t *fixedTexture) prepare(Parallel) error {
-	(*texture.Mipmap)(t).Prepare()
+func (t *fixedTexture) prepare(parallel Parallel) error {
+	(*texture.Mipmap)(t).Load(0, parallel)
 	return nil
+}
+
+// preload has a material's map built before the view is drawn, if that is worth it. It
+// needs the view's lock.
+func (v *View) preload(t *fixedTexture) {
+	if !v.StreamsTextures && !v.wanted[t] && v.settings.Textures.WorthPreloading((*texture.Mipmap)(t)) {
+		v.want(t)
+	}
 }
 
 // A fixedBinder binds a material for all views, and notes the textures that it needs.
 type fixedBinder struct {
 	anisotropy int
-	textures   []*fixedTexture
+	// The textures of its shaders must be built whole, and its maps need not.
+	textures, maps []*fixedTexture
 	// sawTarget says that the material must be bound for each view after all.
 	sawTarget bool
 }
@@ -38,13 +48,21 @@ type fixedBinder struct {
 func (*fixedBinder) Stamp() pr.Stamp { return pr.Stamp{} }
 
 func (b *fixedBinder) Texture(t *pr.Texture, color bool) (*texture.Pyramid, texture.Mode) {
+	return b.bind(t, color, &b.textures)
+}
+
+func (b *fixedBinder) Map(t *pr.Texture, color bool) (*texture.Pyramid, texture.Mode) {
+	return b.bind(t, color, &b.maps)
+}
+
+func (b *fixedBinder) bind(t *pr.Texture, color bool, list *[]*fixedTexture) (*texture.Pyramid, texture.Mode) {
 	mode, layout := modeOf(t, color, b.anisotropy)
 	if t.IsTarget() {
 		b.sawTarget = true
 		return nil, mode
 	}
 	m := texture.Shared(t, layout)
-	b.textures = append(b.textures, (*fixedTexture)(m))
+	*list = append(*list, (*fixedTexture)(m))
 	return &m.Pyramid, mode
 }
 
@@ -71,6 +89,16 @@ func (b *viewBinder) Texture(t *pr.Texture, color bool) (*texture.Pyramid, textu
 	return &m.Pyramid, mode
 }
 
+func (b *viewBinder) Map(t *pr.Texture, color bool) (*texture.Pyramid, texture.Mode) {
+	if t.Live() != nil || t.IsTarget() {
+		return b.Texture(t, color)
+	}
+	mode, layout := modeOf(t, color, b.settings.Anisotropy)
+	m := texture.Shared(t, layout)
+	(*View)(b).preload((*fixedTexture)(m))
+	return &m.Pyramid, mode
+}
+
 // A changingImage holds the mipmaps of a live or target texture, for each layout in use.
 type changingImage struct{ layouts shortList[changingLayout] }
 
@@ -81,8 +109,10 @@ type changingLayout struct {
 
 type changingMipmap struct {
 	once
-	texture.Mipmap
-	pix []uint8
+	texture.Pyramid
+	layout texture.Layout
+	size   image.Point
+	pix    []uint8
 }
 
 // pyramid returns the storage for one version of t's image. It needs the view's lock.
@@ -92,8 +122,8 @@ func (c *changingImage) pyramid(v *View, t *pr.Texture, layout texture.Layout, v
 		func() *changingLayout { return &changingLayout{layout: layout} },
 		math.MaxInt)
 	m := l.versions.share(v, version, func(m *changingMipmap) {
-		m.Source = t
-		m.Layout = layout
+		m.layout = layout
+		m.size = t.Size()
 		m.pix = pix
 		m.done.Store(false)
 	})
@@ -104,9 +134,9 @@ func (c *changingImage) pyramid(v *View, t *pr.Texture, layout texture.Layout, v
 	return &m.Pyramid
 }
 
-func (m *changingMipmap) prepare(Parallel) error {
+func (m *changingMipmap) prepare(parallel Parallel) error {
 	return m.do(func() error {
-		m.Build(m.pix, m.Source.Size(), m.Layout)
+		m.Rebuild(m.pix, 4*m.size.X, m.size, m.layout, parallel)
 		return nil
 	})
 }

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -22,7 +23,8 @@ type Settings struct {
 	Code       *Code
 	Anisotropy int
 	// Targets stands for the renderer, since each has its own picture for a target texture.
-	Targets *Targets
+	Targets  *Targets
+	Textures *texture.Loader
 }
 
 // Parallel calls task for each number below n, on any workers, and returns when all are done.
@@ -37,6 +39,9 @@ type preparation interface {
 // A View finds the resources of one view, and holds them until Release. Between Begin and
 // Release it is safe for concurrent use. The zero View is ready.
 type View struct {
+	// StreamsTextures says that the view must not wait for the levels of materials' maps.
+	StreamsTextures bool
+
 	settings *Settings
 	stamp    pr.Stamp
 	// unprepared says that preparations is not empty.

@@ -15,6 +15,9 @@ type Resources interface {
 	Stamp() pr.Stamp
 	// Texture returns the storage for t, which need not be filled until shading starts.
 	Texture(t *pr.Texture, color bool) (*texture.Pyramid, texture.Mode)
+	// Map is like Texture for a material's map. It is sampled through a [texture.Slot], so
+	// its levels need not be built until they are missed.
+	Map(t *pr.Texture, color bool) (*texture.Pyramid, texture.Mode)
 }
 
 // A binding is a pfman function's parameters, in the form that kernels read.

@@ -163,11 +163,6 @@ func (s *Surface) boundMap(in *material.Input) (*boundMap, func(any) vir.P) {
 	return boundMapOf(s.inMaterial(s.material), &s.key.Material, in)
 }
 
-func (s *Surface) pyramid(in *material.Input) vir.P {
-	m, at := s.boundMap(in)
-	return at(&m.pyramid).LoadP()
-}
-
 func (s *Surface) mapStrength(in *material.Input) vir.F {
 	m, at := s.boundMap(in)
 	return at(&m.strength).SplatF()
@@ -191,10 +186,6 @@ func (s *Surface) sample(in *material.Input) [4]vir.F {
 func (s *Surface) sampleSigned(in *material.Input) vmath.Vec3 {
 	texel := s.sample(in)
 	return vmath.Vec3(texel[:3]).Map(func(c vir.F) vir.F { return c.MulSub(s.F(2), s.F(1)) })
-}
-
-func (s *Surface) sampleAt(in *material.Input, c texture.Coords) [4]vir.F {
-	return texture.Sample(s.pyramid(in), s.key.Material.maps[in.Slot].mode, c)
 }
 
 // mapCoords returns the texture coordinates of an input's map, after its transform.

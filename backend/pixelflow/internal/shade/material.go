@@ -116,7 +116,7 @@ func (m *Material) Set(a pr.Appearance) {
 func (m *Material) BindMaps(r Resources) {
 	for _, in := range material.Inputs {
 		if m.Key.hasMap(in) {
-			pyramid, mode := r.Texture(fields.Map(m.Look.Material, in).Texture, in.SRGB)
+			pyramid, mode := r.Map(fields.Map(m.Look.Material, in).Texture, in.SRGB)
 			m.maps[m.Key.mapIndex(in)].pyramid = pyramid
 			m.Key.maps[in.Slot].mode = mode
 		}

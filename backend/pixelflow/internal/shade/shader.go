@@ -9,6 +9,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/internal/material"
 )
 
 const (
@@ -48,6 +49,7 @@ type memory struct {
 	directObject int32                  // its Object's offset in bytes, if it has extras
 	origin       struct{ x, y float32 } // of the region
 	lights       regionLights
+	mapSlots     [material.MaxMaps]texture.Slot // for the maps of the material
 
 	nentries, nrecords, nruns int32
 	firstSlot                 int32 // that of the first record
@@ -67,6 +69,8 @@ type Shader struct {
 	resolverKey resolveKey
 	// Count is the number of times that it has shaded a surface at a pixel.
 	Count int
+	// Misses gathers the levels of maps that it needed and did not find.
+	Misses []texture.Miss
 }
 
 // NewShader returns a shader that runs c's programs.
@@ -97,6 +101,8 @@ type Batch struct {
 // Shade runs p over b.
 func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 	s.material = m
+	s.bindMaps(m)
+	defer s.unbindMaps(m)
 	if p.key.Arrays.corners != 0 && p.key.Output != ToAlphas && p.key.Output != ToNormals {
 		s.Count += len(b.Entries)
 	}

@@ -191,13 +191,3 @@ func (p *Pyramid) Rebuild(pix []uint8, stride int, size image.Point, l Layout, p
 	in := input{ImageInfo: pr.ImageInfo{Size: size}, pix: pix, stride: stride}
 	p.rebuilder.build(&p.levels, in, l, 0, parallel)
 }
-
-// Build is Rebuild on one goroutine, for an image with no gap between rows.
-func (p *Pyramid) Build(pix []uint8, size image.Point, l Layout) {
-	p.Rebuild(pix, 4*size.X, size, l, Serial)
-}
-
-// BuildFlat is Rebuild on one goroutine, for a colour image that is clamped and has no mipmaps.
-func (p *Pyramid) BuildFlat(pix []uint8, stride int, size image.Point) {
-	p.Rebuild(pix, stride, size, Layout{Color: true, NoMipmaps: true}, Serial)
-}

@@ -126,6 +126,3 @@ func (m *Mipmap) bytesFrom(level int) int {
 
 // Built reports whether all levels are.
 func (m *Mipmap) Built() bool { return m.Has(0) }
-
-// Prepare builds all levels on one goroutine, unless that is done.
-func (m *Mipmap) Prepare() { m.Load(0, Serial) }
