@@ -1,121 +1,183 @@
-// Package envmap filters a panorama ahead of time for each degree of roughness,
-// and writes the code that looks light up in the result.
+// Package envmap filters a panorama ahead of time for each degree of roughness, and
+// writes the code that looks light up in the result.
 //
-// Directions are laid out on a square by folding an octahedron flat, which takes
-// no trigonometry. Texels hold the fourth root of the light, so that fifteen bits
-// span the range from shadow to sun.
+// Directions are laid out on a square by folding an octahedron flat, which takes no
+// trigonometry. Texels hold the fourth root of the light. Fifteen bits then span the range
+// from shadow to sun, and blending two levels is exact in the tail of a GGX lobe, which
+// grows as the fourth power of roughness.
 package envmap
 
 import (
-	"math"
+	"math/bits"
 	"sync"
 
-	"github.com/go-gl/mathgl/mgl32"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/pr"
 )
 
-// Levels 0 to roughest are reflections, at even steps of roughness from 0 to 1.
-// The last is what a matte surface gathers.
+// The levels are reflections, at even steps of roughness from 0 to 1. The lobe of the
+// roughest is the cosine, so that level is also what a matte surface gathers.
 const (
-	roughest = 6
-	matte    = roughest + 1
-	// Levels is the number of levels.
-	Levels = matte + 1
+	roughest = 8
+	levels   = roughest + 1
+)
+
+// maxSides holds the side of each level's square, for a panorama of enough detail. A texel
+// is about 3.5 / side radians wide, and a lobe falls to half in 1.3 roughness² radians. So
+// these give a texel or more to each half of a lobe.
+var maxSides = [levels]int{maxTopSide, 192, 96, 64, 48, 32, 32, 32, 32}
+
+// Limits on the side of level 0. The least keeps the folds of the octahedron from showing
+// in a mirror.
+const (
+	minTopSide = 128
+	maxTopSide = 1024
 )
 
 // A Map is a filtered panorama. The zero Map is ready for Build.
 type Map struct {
-	pyramid texture.Stack
-	peak    float32 // what a texel of 1 stands for
+	// The tables are by level, with a copy of the last after it. Their length is that of
+	// vir.P.LookupF.
+	side         [16]float32 // in texels, without the border
+	pitch, start [16]int32   // in bytes
+	first        *pair
+	peak         float32 // the light that the greatest texel stands for
 
-	begun  sync.Once
-	levels [Levels]sync.Once
-	source []square // the panorama, halved again and again
-	sides  [Levels]int
+	pairs []pair
+	built sync.Once
 }
 
-// Build fills one level from p, unless that is done already. The Map is ready
-// when all are; they may be built at the same time.
-func (m *Map) Build(p *pr.Panorama, level int) {
-	m.begun.Do(func() {
-		m.source = unfold(p)
-		for _, c := range m.source[0].pix {
-			m.peak = max(m.peak, c[0], c[1], c[2], 1e-20)
+// A pair is a texel and the one below it: for each of red, green and blue, the upper in
+// the low half of a word. The four texels around any point are then two pairs side by
+// side, which one load fetches. For that, each level has a border one texel wide.
+type pair [3][2]uint16
+
+const (
+	pairBytes    = 12
+	fractionBits = 15
+	maxTexel     = 1<<fractionBits - 1
+)
+
+// Parallel runs task(0) to task(n-1), perhaps at the same time, and returns when all are
+// done.
+type Parallel = func(n int, task func(i int))
+
+// Build fills m from p, unless that is done already. The result is the same on every tier.
+func (m *Map) Build(p *pr.Panorama, tier vir.Tier, parallel Parallel) {
+	m.built.Do(func() { m.build(p, tier, parallel) })
+}
+
+func (m *Map) build(p *pr.Panorama, tier vir.Tier, parallel Parallel) {
+	var source picture
+	source.width, source.height, source.pix = p.Pix()
+	// A square of half the panorama's width has about its detail.
+	top := 1 << bits.Len(uint(source.width-1)) / 2
+	top = min(max(top, minTopSide), maxTopSide)
+	m.allocate(top)
+
+	source = source.resized(min(source.width, 2*top), min(source.height, top), parallel)
+	m.peak = source.peak()
+	tree := newLightTree(source, min(top, maxLeaves), parallel)
+
+	type band struct{ level, y int }
+	var bands []band
+	for level := range levels {
+		for y := 0; y < int(m.side[level]); y += tileSide {
+			bands = append(bands, band{level, y})
 		}
-		top := m.source[0].side
-		m.sides = [Levels]int{top, min(top/2, 256), 64, 32, 24, 16, 16, 16}
-		m.pyramid.Allot(m.sides[:])
-	})
-	m.levels[level].Do(func() {
-		side, light := m.sides[level], m.filter(level)
-		for y := -1; y <= side; y++ {
-			for x := -1; x <= side; x++ {
-				c := light(direction(x, y, side))
-				for k, v := range c {
-					c[k] = sqrt(sqrt(v / m.peak))
-				}
-				m.pyramid.SetTexel(level, x, y, c)
-			}
+	}
+	code := kernelsFor(tier)
+	parallel(len(bands), func(i int) {
+		if b := bands[i]; b.level == 0 {
+			m.unfoldRows(source, code.unfold, b.y)
+		} else {
+			m.filterRows(tree, code.filter, b.level, b.y)
 		}
 	})
+	parallel(levels, m.fillBorder)
 }
 
-func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
-
-// Reflection writes code that returns the light that the [Map] at p sends from
-// around direction d to a surface of the given roughness, from 0 to 1.
-func Reflection(p vir.P, d vmath.Vec3, roughness vir.F) vmath.Vec3 {
-	return lookUp(p, d, roughness.Mul(roughness.Builder().F(roughest)))
+// kernels are the code that builds a map. They are exact, so that it does not matter which
+// of a process's renderers comes to a panorama first.
+type kernels struct {
+	once           sync.Once
+	unfold, filter *vir.Kernel
 }
 
-// Diffuse writes code that returns the brightness of a white matte surface with
-// normal n, under the [Map] at p.
-func Diffuse(p vir.P, n vmath.Vec3) vmath.Vec3 { return lookUp(p, n, n[0].Builder().F(matte)) }
+var compiled [vir.AVX512 + 1]kernels // by tier
 
-// lookUp is the vector twin of place, followed by a fetch.
-func lookUp(p vir.P, d vmath.Vec3, level vir.F) vmath.Vec3 {
-	b := level.Builder()
-	m, at := vmath.Struct[Map](p.Const())
-	d = d.Scale(b.F(0.5).Div(d[0].Abs().Add(d[1].Abs()).Add(d[2].Abs())))
-	fold := d[2].Neg().Max(b.F(0))
-	var uv [2]vir.F
-	for k := range uv {
-		uv[k] = d[k].Add(d[k].Lt(b.F(0)).Select(fold.Neg(), fold)).Add(b.F(0.5))
+func kernelsFor(tier vir.Tier) *kernels {
+	compile := func(write func(*vir.Builder)) *vir.Kernel {
+		b := vir.NewBuilder(tier, vir.Options{Exact: true})
+		write(b)
+		return vmath.MustCompile(b)
 	}
-	root := texture.SampleLevel(at(&m.pyramid), uv, level)
-	return root.Mul(root).Mul(root.Mul(root)).Scale(at(&m.peak).SplatF())
+	k := &compiled[tier]
+	k.once.Do(func() {
+		k.unfold = compile(writeUnfold)
+		k.filter = compile(writeFilter)
+	})
+	return k
 }
 
-// place returns where on the unit square a direction lies.
-func place(d mgl32.Vec3) (u, v float32) {
-	d = d.Mul(0.5 / (mgl32.Abs(d[0]) + mgl32.Abs(d[1]) + mgl32.Abs(d[2])))
-	fold := max(-d[2], 0)
-	return 0.5 + d[0] + copySign(fold, d[0]), 0.5 + d[1] + copySign(fold, d[1])
+// allocate fills the tables and makes room for the texels.
+func (m *Map) allocate(top int) {
+	count := 0
+	for level, side := range maxSides {
+		side = min(side, top)
+		for _, i := range [2]int{level, level + 1} {
+			m.side[i] = float32(side)
+			m.pitch[i] = int32((side + 2) * pairBytes)
+			m.start[i] = int32(count * pairBytes)
+		}
+		count += (side + 2) * (side + 1)
+	}
+	m.pairs = make([]pair, count+1) // a gather reads a little beyond its two pairs
+	m.first = &m.pairs[0]
 }
 
-// onOctahedron returns the point at the centre of a texel of a square. Beyond an
-// edge, the square continues as its own mirror image turned about.
-func onOctahedron(x, y, side int) mgl32.Vec3 {
-	if x < 0 || x >= side {
-		x, y = min(max(x, 0), side-1), side-1-y
-	}
-	if y < 0 || y >= side {
-		x, y = side-1-x, min(max(y, 0), side-1)
-	}
-	u, v := float32(2*x+1)/float32(side)-1, float32(2*y+1)/float32(side)-1
-	z := 1 - mgl32.Abs(u) - mgl32.Abs(v)
-	fold := max(-z, 0)
-	return mgl32.Vec3{u - copySign(fold, u), v - copySign(fold, v), z}
+// A square is the texels of one level.
+type square struct {
+	side  int
+	pairs []pair
 }
 
-func direction(x, y, side int) mgl32.Vec3 { return onOctahedron(x, y, side).Normalize() }
+func (m *Map) square(level int) square {
+	return square{int(m.side[level]), m.pairs[m.start[level]/pairBytes:]}
+}
 
-func copySign(x, sign float32) float32 {
-	if sign < 0 {
-		return -x
+// at returns the pair whose upper texel is (x, y).
+func (s square) at(x, y int) *pair { return &s.pairs[(y+1)*(s.side+2)+x+1] }
+
+// setRun writes the texels from (x, y) on, each to both the pairs that hold it.
+func (s square) setRun(x, y int, red, green, blue []int32) {
+	write := func(row, half int) {
+		pairs := s.pairs[(row+1)*(s.side+2)+x+1:][:len(red)]
+		for i := range pairs {
+			pairs[i][0][half] = uint16(red[i])
+			pairs[i][1][half] = uint16(green[i])
+			pairs[i][2][half] = uint16(blue[i])
+		}
 	}
-	return x
+	if y < s.side {
+		write(y, 0)
+	}
+	if y >= 0 {
+		write(y-1, 1)
+	}
+}
+
+func (m *Map) fillBorder(level int) {
+	s := m.square(level)
+	fill := func(x, y int) {
+		from := s.at(wrap(x, y, s.side))
+		s.setRun(x, y, []int32{int32(from[0][0])}, []int32{int32(from[1][0])}, []int32{int32(from[2][0])})
+	}
+	for i := -1; i <= s.side; i++ {
+		fill(i, -1)
+		fill(i, s.side)
+		fill(-1, i)
+		fill(s.side, i)
+	}
 }

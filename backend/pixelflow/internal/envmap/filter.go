@@ -1,169 +1,97 @@
 package envmap
 
 import (
-	"math"
-	"math/bits"
+	"unsafe"
 
-	"github.com/go-gl/mathgl/mgl32"
-	"github.com/reprise3d/reprise/pr"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
 
-// A square is light from every direction, laid out as by place.
-type square struct {
-	side int
-	pix  []mgl32.Vec3
+// A texel of a rough level is the mean of the whole panorama, weighted by a GGX lobe. As in
+// Karis, "Real Shading in Unreal Engine 4", the reflection is taken to be seen head on, so
+// that its lobe is round.
+//
+// Probes scattered over the lobe would hit or miss a small, bright source, and smear it.
+// Instead every pixel counts exactly once. The texels are filtered a tile at a time, by a
+// list of a few hundred lights that the [lightTree] gives for that tile.
+
+const (
+	tileBits = 3
+	tileSide = 1 << tileBits
+	tileArea = tileSide * tileSide // a multiple of every tier's lanes
+)
+
+// A tile is the argument of the kernel.
+type tile struct {
+	texels     [3][tileArea]int32
+	lights     *light
+	lightBytes int32
+	x, y, side int32   // its corner, and the side of its level
+	alpha2     float32 // roughness to the fourth power
+	perPeak    float32
 }
 
-// smallestSquare is the side of the square that wide lobes are summed over.
-const smallestSquare = 32
-
-// unfold returns p as a square of about its own detail, and that halved down to
-// smallestSquare.
-func unfold(p *pr.Panorama) []square {
-	width, height, pix := p.Pix()
-	side := min(max(1<<bits.Len(uint(width-1))/2, 4*smallestSquare), 1024)
-	// A texel of a large panorama, which may be the sun, must not fall between
-	// those of the square.
-	for width > 2*side && height > 1 {
-		pix, width, height = halve(pix, width, height, func(int, int) float32 { return 1 }), width/2, height/2
-	}
-	top := square{side, make([]mgl32.Vec3, side*side)}
-	for i := range top.pix {
-		d := direction(i%side, i/side, side)
-		u := 0.5 + math.Atan2(float64(d[0]), float64(d[1]))/(2*math.Pi)
-		v := math.Acos(float64(mgl32.Clamp(d[2], -1, 1))) / math.Pi
-		top.pix[i] = bilinear(pix, width, height, float32(u), float32(v), true)
-	}
-	squares := []square{top}
-	for s := top; s.side > smallestSquare; squares = append(squares, s) {
-		s = square{s.side / 2, halve(s.pix, s.side, s.side, s.solidAngle)}
-	}
-	return squares
-}
-
-// solidAngle returns a number proportional to that of a texel.
-func (s square) solidAngle(x, y int) float32 {
-	r := onOctahedron(x, y, s.side).Len()
-	return 1 / (r * r * r)
-}
-
-func halve(pix []mgl32.Vec3, width, height int, weight func(x, y int) float32) []mgl32.Vec3 {
-	out := make([]mgl32.Vec3, width/2*(height/2))
-	for i := range out {
-		var sum mean
-		for k := range 4 {
-			x, y := i%(width/2)*2+k%2, i/(width/2)*2+k/2
-			sum.add(&pix[y*width+x], weight(x, y))
+// writeFilter writes the kernel that fills a tile's texels.
+//
+// Light at an angle with the cosine c from the texel's direction has the weight c D. GGX's
+// D is proportional to 1 / d², where d = (n·h)² (α² - 1) + 1. The half vector lies at half
+// the angle, so (n·h)² = (1 + c) / 2, and 2d = c (α² - 1) + (α² + 1).
+func writeFilter(b *vir.Builder) {
+	t, at := vmath.Struct[tile](b.Arg())
+	alpha2 := at(&t.alpha2).SplatF()
+	slope, intercept := alpha2.Sub(b.F(1)), alpha2.Add(b.F(1))
+	lights := at(&t.lights).LoadP()
+	b.For(b.S(0), b.S(tileArea), b.Lanes(), func(texel vir.S) {
+		i := b.Iota().Add(texel.Splat())
+		x := i.And(b.I(tileSide - 1)).Add(at(&t.x).SplatI())
+		y := i.Shr(tileBits).Add(at(&t.y).SplatI())
+		direction := directions(x, y, at(&t.side).SplatI())
+		sum := vmath.NewVar3(vmath.All(b.F(0)))
+		total := b.VarF(b.F(0))
+		b.For(b.S(0), at(&t.lightBytes).LoadS(), int(unsafe.Sizeof(light{})), func(offset vir.S) {
+			l, field := vmath.Struct[light](lights.Add(offset).Const())
+			cosine := direction.Dot(vmath.Splat(field(&l.direction))).Max(b.F(0))
+			d := cosine.MulAdd(slope, intercept)
+			weight := cosine.Div(d.Mul(d))
+			sum.Set(vmath.Splat(field(&l.power)).ScaleAdd(weight, sum.Get()))
+			total.Set(field(&l.solidAngle).SplatF().MulAdd(weight, total.Get()))
+		})
+		for k, light := range sum.Get() {
+			vmath.Word(at(&t.texels[k]), texel).StoreI(encode(light.Div(total.Get()), at(&t.perPeak).SplatF()))
 		}
-		out[i] = sum.value()
-	}
-	return out
+	})
 }
 
-func bilinear(pix []mgl32.Vec3, width, height int, u, v float32, wrap bool) mgl32.Vec3 {
-	x, y := u*float32(width)+0.5, v*float32(height)+0.5
-	x1, y1 := int(x), int(y)
-	fx, fy := x-float32(x1), y-float32(y1)
-	x0, y0 := max(x1-1, 0), max(y1-1, 0)
-	if wrap {
-		x0, x1 = (x1+width-1)%width, x1%width
-	}
-	x1, y1 = min(x1, width-1), min(y1, height-1)
-	var sum mean
-	sum.add(&pix[y0*width+x0], (1-fx)*(1-fy))
-	sum.add(&pix[y0*width+x1], fx*(1-fy))
-	sum.add(&pix[y1*width+x0], (1-fx)*fy)
-	sum.add(&pix[y1*width+x1], fx*fy)
-	return mgl32.Vec3{sum.r, sum.g, sum.b}
-}
+// filterRows fills one row of tiles of a rough level, from texel row y0.
+func (m *Map) filterRows(tree lightTree, kernel *vir.Kernel, level, y0 int) {
+	s := m.square(level)
+	alpha := float32(level*level) / (roughest * roughest)
+	// The lobe is at half its height where d has grown by √2, which is 1.3 α radians out.
+	// The widest lobes are limited by their edge at the horizon instead.
+	lobeWidth := min(1.3*alpha, 0.3)
 
-// A mean is a weighted sum of colours.
-type mean struct{ r, g, b, weight float32 }
-
-func (m *mean) add(c *mgl32.Vec3, w float32) {
-	m.r, m.g, m.b, m.weight = m.r+c[0]*w, m.g+c[1]*w, m.b+c[2]*w, m.weight+w
-}
-
-func (m *mean) value() mgl32.Vec3 { return mgl32.Vec3{m.r, m.g, m.b}.Mul(1 / m.weight) }
-
-// filter returns the function that gives a level's light in a direction. As in
-// Karis, "Real Shading in Unreal Engine 4", a reflection is taken to be seen head
-// on, so that its lobe is round.
-func (m *Map) filter(level int) func(mgl32.Vec3) mgl32.Vec3 {
-	roughness := float32(min(level, roughest)) / roughest
-	a2 := roughness * roughness * roughness * roughness
-	switch level {
-	case 0:
-		return m.source[0].at
-	case 1:
-		return m.sampleLobe(a2, 16)
-	case 2:
-		return m.sampleLobe(a2, 96)
-	}
-	return m.sumLobe(a2) // at a roughness of 1, that is the cosine lobe of a matte surface
-}
-
-func (s square) at(d mgl32.Vec3) mgl32.Vec3 {
-	u, v := place(d)
-	return bilinear(s.pix, s.side, s.side, u, v, false)
-}
-
-// ggx returns the density of microfacets whose normal has a cosine with the
-// surface's of sqrt(c2).
-func ggx(c2, a2 float32) float32 {
-	d := c2*(a2-1) + 1
-	return a2 / (math.Pi * d * d)
-}
-
-// sumLobe visits every texel of the smallest square, which suits a wide lobe.
-func (m *Map) sumLobe(a2 float32) func(mgl32.Vec3) mgl32.Vec3 {
-	s := m.source[len(m.source)-1]
-	texels := make([]mgl32.Vec4, len(s.pix))
-	for i := range texels {
-		texels[i] = direction(i%s.side, i/s.side, s.side).Vec4(s.solidAngle(i%s.side, i/s.side))
-	}
-	return func(n mgl32.Vec3) mgl32.Vec3 {
-		var sum mean
-		for i := range texels {
-			t := &texels[i]
-			if c := t[0]*n[0] + t[1]*n[1] + t[2]*n[2]; c > 0 {
-				sum.add(&s.pix[i], c*t[3]*ggx((1+c)/2, a2))
-			}
-		}
-		return sum.value()
-	}
-}
-
-// sampleLobe spreads n probes over a narrow lobe. Each reads the square whose
-// texels are as wide as the gaps between probes there.
-func (m *Map) sampleLobe(a2 float32, n int) func(mgl32.Vec3) mgl32.Vec3 {
-	type probe struct {
-		at   mgl32.Vec3
-		from square
-	}
-	var probes []probe
-	for i := range n {
-		u := (float32(i) + 0.5) / float32(n)
-		c2 := (1 - u) / (1 + (a2-1)*u)
-		z, share := 2*c2-1, 4/(float32(n)*ggx(c2, a2))
-		sin, cos := math.Sincos(float64(i) * math.Pi * (3 - math.Sqrt(5)))
-		from := m.source
-		for len(from) > 1 && 4*math.Pi/float32(from[0].side*from[0].side) < share {
-			from = from[1:]
-		}
-		if r := sqrt(1 - z*z); z > 0 {
-			probes = append(probes, probe{mgl32.Vec3{r * float32(cos), r * float32(sin), z}, from[0]})
+	t := &tile{y: int32(y0), side: int32(s.side), alpha2: alpha * alpha, perPeak: 1 / m.peak}
+	lights := make([]light, 0, 1024)
+	var scratch vir.Scratch
+	for x0 := 0; x0 < s.side; x0 += tileSide {
+		lights = tree.cut(lights[:0], tileCone(x0, y0, s.side), lobeWidth)
+		t.x = int32(x0)
+		t.lights = &lights[0]
+		t.lightBytes = int32(len(lights) * int(unsafe.Sizeof(light{})))
+		kernel.Run(unsafe.Pointer(t), &scratch)
+		for y := range tileSide {
+			from := y * tileSide
+			s.setRun(x0, y0+y, t.texels[0][from:][:tileSide], t.texels[1][from:], t.texels[2][from:])
 		}
 	}
-	return func(n mgl32.Vec3) mgl32.Vec3 {
-		x := mgl32.Vec3{-n[1], n[0], 0}.Normalize() // no texel's centre is straight up or down
-		y := n.Cross(x)
-		var sum mean
-		for i := range probes {
-			p := &probes[i]
-			c := p.from.at(x.Mul(p.at[0]).Add(y.Mul(p.at[1])).Add(n.Mul(p.at[2])))
-			sum.add(&c, p.at[2])
-		}
-		return sum.value()
+}
+
+// tileCone returns the cone round the corners of a tile.
+func tileCone(x0, y0, side int) cone {
+	c := cone{middle: direction(x0/tileSide, y0/tileSide, side/tileSide)}
+	for corner := range 4 {
+		d := direction(x0+corner%2*(tileSide-1), y0+corner/2*(tileSide-1), side)
+		c.radius = max(c.radius, d.plus(c.middle, -1).length())
 	}
+	return c
 }
