@@ -45,7 +45,6 @@ type Map struct {
 	peak         float32 // the light that the greatest texel stands for
 
 	pairs []pair
-	built sync.Once
 }
 
 // A pair is a texel and the one below it: for each of red, green and blue, the upper in
@@ -63,12 +62,8 @@ const (
 // done.
 type Parallel = func(n int, task func(i int))
 
-// Build fills m from p, unless that is done already. The result is the same on every tier.
+// Build fills m from p. The result is the same on every tier.
 func (m *Map) Build(p *pr.Panorama, tier vir.Tier, parallel Parallel) {
-	m.built.Do(func() { m.build(p, tier, parallel) })
-}
-
-func (m *Map) build(p *pr.Panorama, tier vir.Tier, parallel Parallel) {
 	var source picture
 	source.width, source.height, source.pix = p.Pix()
 	// A square of half the panorama's width has about its detail.

@@ -9,6 +9,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/envmap"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -147,7 +148,10 @@ func (v *View) BindScene(scene *shade.Scene, view *pr.View) error {
 	defer v.mu.Unlock()
 	if p := view.Environment.Panorama; p != nil {
 		filtered := pr.Cached[panorama](p.Cache())
-		filtered.begin.Do(func() { filtered.source = p })
+		filtered.begin.Do(func() {
+			filtered.source = p
+			filtered.tier = v.settings.Code.Tier
+		})
 		if !filtered.done.Load() {
 			v.want(filtered)
 		}
@@ -160,12 +164,12 @@ type panorama struct {
 	once
 	begin  sync.Once
 	source *pr.Panorama
+	tier   vir.Tier // of the first view to need it
 }
 
 func (p *panorama) prepare(parallel Parallel) error {
 	return p.do(func() error {
-		m := pr.Cached[envmap.Map](p.source.Cache())
-		parallel(envmap.Levels, func(level int) { m.Build(p.source, level) })
+		pr.Cached[envmap.Map](p.source.Cache()).Build(p.source, p.tier, parallel)
 		return nil
 	})
 }
