@@ -100,7 +100,7 @@ func (a anisotropic) environment(e Environment) vmath.Vec3 {
 		unmasked := nl.Mul(nl.MulAdd(eyeMasking, w.nv.Mul(lightMasking)).RcpFast())
 		weight := slope.MulAdd(tv, w.nv).Max(w.F(0)).Mul(unmasked)
 
-		sum.Set(newGGX(tilted, fastSqrt(alpha)).environment(e).ScaleAdd(weight, sum.Get()))
+		sum.Set(newGGX(tilted, fastSqrt(alpha)).core(e).ScaleAdd(weight, sum.Get()))
 		total.Set(total.Get().Add(weight))
 	})
 	return sum.Get().Scale(total.Get().Max(w.F(1e-12)).Rcp())
@@ -108,4 +108,4 @@ func (a anisotropic) environment(e Environment) vmath.Vec3 {
 
 // gapBlur is the α of a probe, for each radian between its normal and the next. Lobes of
 // that width add up to an even streak.
-const gapBlur = 0.5
+const gapBlur = 0.3

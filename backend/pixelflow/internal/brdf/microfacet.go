@@ -99,23 +99,26 @@ func (g ggx) light(at incidence) vir.F {
 	return alpha2.Mul(g.F(0.5)).Mul(square(d).Mul(smith).RcpFast())
 }
 
-// environment stands one round lobe, which the environment is filtered for, in place of
-// the true one. Two corrections make them overlap most:
+// environment stands a mixture of two lobes that the environment is filtered for in place
+// of the true one: a round one for its core, and the cosine for its tail, which reaches
+// back toward the eye. The diffuse term looks the second up in any case.
 //
-//   - The horizon cuts off a wide lobe, so its middle leans from the mirror direction
-//     toward the normal. That sets in at about roughness 0.4, and earlier at a slant.
-//   - At a slant a narrow lobe keeps its length, but its width shrinks by n·v. The round
-//     lobe of the same area has α √(n·v), and so roughness × (n·v)^¼. A wide lobe is
-//     instead about a tenth rougher than the filter of its own roughness.
-//
-// The constants are a fit to the best overlap at 42 pairs of roughness and n·v.
+// The constants here and in core are a fit, for the most overlap with the true lobe at 48
+// pairs of roughness and n·v.
 func (g ggx) environment(e Environment) vmath.Vec3 {
-	width := g.alpha.Mul(g.F(1.15)).Min(g.F(1))
-	headOn := width.Mul(width.NegMulAdd(g.F(2), g.F(3)))
-	lean := width.Mul(square(oneMinus(g.nv)).MulAdd(oneMinus(width), headOn))
+	tail := g.alpha.Mul(oneMinus(g.nv).MulAdd(g.F(0.68), g.alpha.MulAdd(g.F(1.09), g.F(0.19))))
+	return g.core(e).Lerp(e.Diffuse(g.normal), tail.Min(g.F(1)))
+}
+
+// core returns the light in a round lobe near the mirror direction.
+//
+// The horizon cuts off a wide lobe, so its middle leans toward the normal, and more so at
+// a slant. At a slant a lobe also keeps its length while its width shrinks by n·v. The
+// round lobe of the same area has α √(n·v), and so roughness × (n·v)^¼.
+func (g ggx) core(e Environment) vmath.Vec3 {
+	lean := g.alpha.Mul(square(oneMinus(g.nv)).MulAdd(g.F(0.88), g.alpha.Mul(g.F(0.78))))
 	narrowing := g.nv.Max(g.F(0.1)).RsqrtFast().RsqrtFast()
-	roughness := g.roughness.Mul(narrowing.Lerp(g.F(1.1), lean)).Min(g.F(1))
-	return e.Reflection(g.mirror().Lerp(g.normal, lean), roughness)
+	return e.Reflection(g.mirror().Lerp(g.normal, lean.Min(g.F(1))), g.roughness.Mul(narrowing))
 }
 
 // An albedo is what a lobe does with light that is the same from all directions. With
