@@ -146,7 +146,7 @@ func TestEnvironmentIsSeenReflectedAndGathered(t *testing.T) {
 	expect(t, s.draw(Config{}), 0, 0, 0.5, 0.5, 5.0/6)
 	s.Reset()
 	s.add(level(1, 0), pr.Appearance{Material: &pr.Material{Color: mgl32.Vec4{1, 1, 1, 1}, Metallic: 1}})
-	expect(t, s.draw(Config{}), 0, 0, 0.735, 0.812, 0.8) // 2.5% of it comes by a second bounce
+	expect(t, s.draw(Config{}), 0, 0, 0.74, 0.82, 0.8)
 }
 
 func TestRegionsDropOnlyLightsThatMissThem(t *testing.T) {

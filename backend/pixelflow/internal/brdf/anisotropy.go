@@ -65,7 +65,7 @@ func (a anisotropic) albedo() albedo {
 }
 
 // anisotropyProbes is the number of looks into the environment along the lobe.
-const anisotropyProbes = 10
+const anisotropyProbes = 12
 
 // environment treats the surface as a row of round lobes, tilted along the tangent by
 // the slope that αt has beyond αb.
@@ -106,6 +106,6 @@ func (a anisotropic) environment(e Environment) vmath.Vec3 {
 	return sum.Get().Scale(total.Get().Max(w.F(1e-12)).Rcp())
 }
 
-// gapBlur is the α of a probe, for each radian between its normal and the next. Lobes of
-// that width add up to an even streak.
-const gapBlur = 0.3
+// gapBlur is the α of a probe, for each radian between its normal and the next. Narrower
+// lobes would leave a row of beads, and wider ones would thicken the streak.
+const gapBlur = 0.4

@@ -80,7 +80,7 @@ func (s *sheen) Light(toLight vmath.Vec3) vmath.Vec3 {
 }
 
 // sheenBlur is the roughness at which one look into the environment covers a cell.
-const sheenBlur = 0.375
+const sheenBlur = 0.5
 
 // Environment looks once into each cell of the hemisphere.
 func (s *sheen) Environment(e Environment) vmath.Vec3 {

@@ -10,6 +10,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/material"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -165,7 +166,7 @@ func (s *Surface) EachLight(body func(Light)) {
 	if key.directional {
 		s.eachLamp(&s.mem.lights.directional, func(l lampRef) {
 			toLight := vmath.Splat(l.field(&l.at))
-			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P) vir.F { return s.directionalShadow(p, receiver, toLight) })
+			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P) vir.F { return s.directionalShadow(p, s.litSide(receiver, toLight), toLight) })
 		})
 	}
 	if !key.local {
@@ -180,9 +181,21 @@ func (s *Surface) EachLight(body func(Light)) {
 			reaches = strength.Gt(s.F(0)).Any()
 		}
 		s.If(reaches, func() {
-			arrive(l, toLight, strength, key.localShadows, func(p vir.P) vir.F { return s.localShadow(p, receiver, offset) })
+			arrive(l, toLight, strength, key.localShadows, func(p vir.P) vir.F { return s.localShadow(p, s.litSide(receiver, toLight), offset) })
 		})
 	})
+}
+
+// litSide turns a receiver toward a light that may shine through it from behind, so that it
+// does not lie in its own shadow.
+func (s *Surface) litSide(r shadow.Receiver, toLight vmath.Vec3) shadow.Receiver {
+	shader := s.procedures.surface
+	if s.key.Material.isSet(material.DiffuseTransmission) || shader != nil && shader.Uses(material.DiffuseTransmission.Variable()) {
+		side := sign(r.Normal.Dot(toLight))
+		r.Normal = r.Normal.Scale(side)
+		r.Face = r.Face.Scale(side)
+	}
+	return r
 }
 
 // falloff returns the direction and relative strength of a point or spot light

@@ -16,15 +16,15 @@ import (
 // two channels of a map are alike.
 func everyLayer() pr.Material {
 	m := pr.Material{
-		Color: mgl32.Vec4{0.8, 0.5, 0.3, 1}, Metallic: 0.4, Roughness: 0.6, Emissive: mgl32.Vec3{0.03, 0.01, 0.02},
-		Specular: mgl32.Vec3{0.5, 0.2, 0.1}, Matte: 0.3, Clearcoat: 0.9, ClearcoatRoughness: 0.5,
+		Color: mgl32.Vec4{0.8, 0.5, 0.3, 1}, Metallic: 0.3, Roughness: 0.6, Emissive: mgl32.Vec3{0.03, 0.01, 0.02},
+		Specular: mgl32.Vec3{0.5, 0.2, 0.1}, Matte: 0.4, Clearcoat: 0.9, ClearcoatRoughness: 0.5,
 		Sheen: mgl32.Vec3{0.3, 0.9, 0.6}, SheenRoughness: 0.9,
 		Iridescence: 0.7, IridescenceIOR: 1.8, IridescenceThickness: 500, IridescenceMinThickness: 150,
 		Anisotropy: 0.8, AnisotropyRotation: 35, DiffuseTransmission: 0.7, DiffuseTransmissionColor: mgl32.Vec3{0.6, 0.9, 0.4},
 		Thickness: 0.5, AttenuationColor: mgl32.Vec3{0.9, 0.5, 0.7}, AttenuationDistance: 0.4,
 
 		ColorMap: texel(230, 200, 170, 255), MetallicRoughnessMap: texel(90, 200, 150, 255), EmissiveMap: texel(200, 120, 160, 255),
-		SpecularMap: texel(200, 230, 150, 180), MatteMap: texel(40, 80, 120, 170), NormalMap: texel(140, 110, 240, 255),
+		SpecularMap: texel(200, 230, 150, 180), MatteMap: texel(40, 200, 220, 110), NormalMap: texel(140, 110, 240, 255),
 		ClearcoatMap: texel(200, 50, 100, 255), ClearcoatRoughnessMap: texel(60, 190, 120, 255), ClearcoatNormalMap: texel(115, 150, 245, 255),
 		SheenMap: texel(240, 200, 160, 90), SheenRoughnessMap: texel(70, 110, 240, 170),
 		IridescenceMap: texel(190, 60, 110, 255), IridescenceThicknessMap: texel(30, 140, 220, 255), AnisotropyMap: texel(220, 170, 200, 255),
