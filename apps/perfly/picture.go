@@ -157,8 +157,10 @@ func lightFlags(f *cli.Flags, p *picture) {
 	f.Float(&p.look.Environment.Heading, cli.Finite, "env-heading", "DEG", "turn it")
 	f.Float(&p.look.Visibility, cli.Positive, "fog", "DISTANCE", "fog that hides what is that far away")
 	f.Float(&p.look.Exposure, cli.Range{Least: -30, Most: 30, Want: "stops from -30 to 30"}, "exposure", "STOPS", "brighten the picture, or darken it if negative")
-	cli.Choice(f, &p.look.ToneMap, []cli.Word[pr.ToneMap]{{Name: "none", Value: pr.NoToneMap}, {Name: "neutral", Value: pr.NeutralToneMap}},
-		"tonemap", "what becomes of bright light: clamped, or Khronos PBR Neutral")
+	cli.Choice(f, &p.look.ToneMap, []cli.Word[pr.ToneMap]{
+		{Name: "none", Value: pr.NoToneMap}, {Name: "neutral", Value: pr.NeutralToneMap},
+		{Name: "agx", Value: pr.AgXToneMap}, {Name: "aces", Value: pr.ACESToneMap},
+	}, "tonemap", "what becomes of bright light: clamped, Khronos PBR Neutral, or a filmic curve")
 	p.checks = append(p.checks, func() (err error) {
 		if f.Given("shadows") {
 			p.look.Shadows = &shadows

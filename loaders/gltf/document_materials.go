@@ -136,10 +136,14 @@ func (m *material) parseFactor(at string, js json.RawMessage) error {
 
 // wrongType restates an error of package json, about the value at a path.
 func wrongType(at string, err error) error {
-	if bad, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("%q cannot be a JSON %s", path.Join(at, bad.Field), bad.Value)
+	bad, ok := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case !ok:
+		return err
+	case at == "" && bad.Field == "":
+		return fmt.Errorf("it cannot be a JSON %s", bad.Value)
 	}
-	return err
+	return fmt.Errorf("%q cannot be a JSON %s", path.Join(at, bad.Field), bad.Value)
 }
 
 // A jsonObject is an object that is being written. A value is JSON or another jsonObject.
