@@ -27,12 +27,16 @@ var infoCommand = cli.Command{
 		f.Bool(&asJSON, "json", "print JSON")
 		f.Bool(&tree, "tree", "also list the scene graph's nodes")
 		s := newSource(f)
+		s.earth.ShapeOnly = true
 		return func(ctx context.Context, files []string) error {
 			w, err := s.open(ctx, files)
 			if err != nil {
 				return err
 			}
-			d := describe(w)
+			d, err := describe(ctx, w)
+			if err != nil {
+				return err
+			}
 			if tree {
 				d.Tree = pf.Outline(w.Scene)
 			}
@@ -49,7 +53,10 @@ type description struct {
 	Cameras    []string    `json:"cameras"`
 	Animations []animation `json:"animations"`
 	Warnings   []string    `json:"warnings"`
-	Tree       string      `json:"tree,omitempty"`
+	// Origin is a latitude, longitude and height.
+	Origin    *[3]float64 `json:"origin,omitempty"`
+	Copyright []string    `json:"copyright,omitempty"`
+	Tree      string      `json:"tree,omitempty"`
 }
 
 type animation struct {
@@ -57,15 +64,20 @@ type animation struct {
 	Seconds float64 `json:"seconds"`
 }
 
-func describe(w *world.World) description {
-	d := description{Summary: w.Measure(), Cameras: []string{}, Animations: []animation{}, Warnings: append([]string{}, w.Warnings...)}
+func describe(ctx context.Context, w *world.World) (description, error) {
+	summary, err := w.Measure(ctx)
+	d := description{Summary: summary, Copyright: w.Copyright(), Cameras: []string{}, Animations: []animation{}, Warnings: append([]string{}, w.Warnings...)}
 	for _, c := range w.Cameras {
 		d.Cameras = append(d.Cameras, c.Name)
 	}
 	for _, c := range w.Clips {
 		d.Animations = append(d.Animations, animation{c.Name, c.Seconds})
 	}
-	return d
+	if w.Earth != nil {
+		origin := w.Earth.Origin()
+		d.Origin = &[3]float64{origin.Lat, origin.Lon, origin.Height}
+	}
+	return d, err
 }
 
 func (d *description) print(w io.Writer) error {
@@ -84,6 +96,12 @@ func (d *description) print(w io.Writer) error {
 	}
 	point := func(p mgl64.Vec3) string { return fmt.Sprintf("%.9g, %.9g, %.9g", p[0]+0, p[1]+0, p[2]+0) }
 	fmt.Fprintf(t, "min\t%s\nmax\t%s\nsize\t%s\n", point(d.Min), point(d.Max), point(d.Max.Sub(d.Min)))
+	if o := d.Origin; o != nil {
+		fmt.Fprintf(t, "origin\t%.8f,%.8f,%.3f\n", o[0], o[1], o[2])
+	}
+	for _, notice := range d.Copyright {
+		fmt.Fprintf(t, "copyright\t%s\n", notice)
+	}
 	for _, name := range d.Cameras {
 		fmt.Fprintf(t, "camera\t%s\n", plain.Line(name))
 	}

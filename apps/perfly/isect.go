@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -35,6 +36,7 @@ var isectCommand = cli.Command{
 		f.Bool(&c.asJSON, "json", "print JSON, with the rate of a second pass")
 		f.Int(&c.threads, 1, maxThreads, "threads", "N", "the number of workers")
 		c.source = newSource(f)
+		c.source.earth.ShapeOnly = true
 		return c.run
 	},
 }
@@ -72,16 +74,16 @@ func (c *isectJob) run(ctx context.Context, files []string) error {
 	if err != nil {
 		return err
 	}
-	snapshot, hits := w.Scene.Snapshot(), make([]hit, len(segments))
-	defer snapshot.Release()
-	took := c.pass(ctx, snapshot, segments, hits)
-	if c.asJSON {
+	defer w.Close()
+	hits := make([]hit, len(segments))
+	took, err := c.pagedPass(ctx, w, segments, hits)
+	if c.asJSON && err == nil {
 		// The first pass also built the hierarchies inside the GeoSets.
 		runtime.GC() // of what that and loading left
-		took = c.pass(ctx, snapshot, segments, hits)
+		took, err = c.pagedPass(ctx, w, segments, hits)
 	}
-	if ctx.Err() != nil {
-		return ctx.Err()
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return err
 	}
 	if err := outfile.Write(c.out, func(w io.Writer) error { return c.write(w, segments, hits) }); err != nil {
 		return err

@@ -68,6 +68,7 @@ func (s *shoot) close() {
 	}
 	s.pipe.Close()
 	s.world.Close()
+	s.credit(s.world)
 	closeRenderer(s.drawer)
 }
 
@@ -118,6 +119,9 @@ func (s *shoot) pose(row int, view pr.Segment) {
 	}
 	if s.channels[0].LookAt(view.From, view.To); s.fileCamera >= 0 {
 		s.world.Cameras[s.fileCamera].Set(s.channels[0])
+	}
+	if s.fileCamera < 0 {
+		s.world.Level(s.channels[0], s.eye != nil || s.path != "")
 	}
 	world.Wall(s.channels)
 }

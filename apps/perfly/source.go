@@ -19,6 +19,7 @@ type source struct {
 	// seconds is the time in the first animation, or nil for the rest pose.
 	seconds *float64
 	edits   world.Edits
+	earth   earthOptions
 }
 
 func newSource(f *cli.Flags) *source {
@@ -41,12 +42,17 @@ func newSource(f *cli.Flags) *source {
 	f.Int(&s.edits.BreakUp, 16, 1<<30, "breakup", "N", "break large models into an octree of parts with at most N triangles")
 	f.Bool(&s.edits.AutoLOD, "auto-lod", "give models simpler levels of detail, which differ by about a pixel")
 	f.Int(&s.edits.Curve, 0, assets.MaxCurveLevel, "pn", "N", "draw triangles as curved PN triangles, with up to N new points on an edge")
+	earthFlags(f, s)
 	return s
 }
 
 // load makes the world of files, or the demo world if there are none.
 func (s *source) load(ctx context.Context, files []string, progress func(float64)) (*world.World, error) {
-	w, err := world.Load(ctx, files, s.options, progress)
+	paging, err := s.paging()
+	if err != nil {
+		return nil, err
+	}
+	w, err := world.Open(ctx, files, s.options, paging, progress)
 	if err != nil {
 		return nil, err
 	}

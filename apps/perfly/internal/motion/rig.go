@@ -43,6 +43,8 @@ type Pose struct {
 	Heading, Pitch float64
 	// Distance is from the eye to the point that a trackball circles.
 	Distance float64
+	// Up is the direction that Heading turns about, on a round world. Zero means +Z.
+	Up mgl64.Vec3
 }
 
 // LookAt returns the pose at eye that faces and circles at.
@@ -51,12 +53,15 @@ func LookAt(eye, at mgl64.Vec3) Pose {
 	if d.Len() == 0 {
 		return Pose{Eye: eye, Distance: 1}
 	}
-	return Pose{eye, mgl64.RadToDeg(math.Atan2(-d[0], d[1])), mgl64.RadToDeg(math.Atan2(d[2], math.Hypot(d[0], d[1]))), d.Len()}
+	return Pose{
+		Eye: eye, Distance: d.Len(),
+		Heading: mgl64.RadToDeg(math.Atan2(-d[0], d[1])), Pitch: mgl64.RadToDeg(math.Atan2(d[2], math.Hypot(d[0], d[1]))),
+	}
 }
 
 // Axes returns the rotation whose columns point right, forward and up.
 func (p Pose) Axes() mgl64.Mat3 {
-	return mgl64.Rotate3DZ(mgl64.DegToRad(p.Heading)).Mul3(mgl64.Rotate3DX(mgl64.DegToRad(p.Pitch)))
+	return p.tilt().Mul3(mgl64.Rotate3DZ(mgl64.DegToRad(p.Heading))).Mul3(mgl64.Rotate3DX(mgl64.DegToRad(p.Pitch)))
 }
 
 // At returns the point that p circles.
@@ -81,6 +86,8 @@ type Rig struct {
 	FOV float64
 	// Hit returns the first point of the scene on a segment, and the normal there.
 	Hit func(pr.Segment) (point, normal mgl64.Vec3, ok bool)
+	// Globe, if set, gives the shape of the world around a point.
+	Globe func(mgl64.Vec3) pr.Globe
 	// Collide makes drive and fly stop at walls.
 	Collide bool
 
@@ -88,6 +95,8 @@ type Rig struct {
 	floor  float64 // the height of the ground where there is none
 	height float64 // of a driver's eye
 	pace   float64 // doublings of the top speed
+	// altitude is the height above the ground of a flyer over a globe.
+	altitude float64
 
 	move    mgl64.Vec3 // Input.Move, smoothed
 	zoom    float64    // notches still to be applied
@@ -112,6 +121,9 @@ func (r *Rig) Fit(scene pr.Box) {
 	if radius := scene.Sphere().Radius; radius > 0 {
 		r.size, r.floor = radius, scene.Min[2]
 	}
+	if r.isRound() {
+		r.size = min(r.size, largestScene)
+	}
 	r.height = min(1.7, r.size/6)
 }
 
@@ -129,7 +141,11 @@ func (r *Rig) SetModel(m Model) {
 	r.Stop()
 	if r.Model = m; m == Drive {
 		goal := r.Pose
-		goal.Eye[2], goal.Pitch = r.groundUnder(r.Eye)+r.height, 0
+		goal.Pitch = 0
+		goal.Eye = r.Eye.Add(r.globe(r.Eye).Up(r.Eye).Mul(r.height - r.aboveGround(r.Eye)))
+		if r.isRound() {
+			goal.Up = r.upAt(goal.Eye)
+		}
 		r.GlideTo(goal)
 	}
 }
@@ -149,9 +165,15 @@ func (r *Rig) Step(in Input, dt float64) bool {
 	if in.Fast {
 		in.Move = in.Move.Mul(fast)
 	}
+	if r.Model == Fly && r.isRound() && (in.Move != mgl64.Vec3{} || r.move != mgl64.Vec3{}) {
+		r.altitude = r.aboveGround(r.Eye)
+	}
 	steps := math.Ceil(dt / longestStep)
 	for range int(steps) {
 		r.advance(in, dt/steps)
+		if r.Pose != before {
+			r.level()
+		}
 	}
 	return r.Pose != before
 }

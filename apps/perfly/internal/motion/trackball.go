@@ -45,7 +45,11 @@ func (r *Rig) orbit(drag mgl64.Vec2, notches float64) {
 	}
 	at := r.At()
 	r.turn(-drag[0]*dragDegrees, -drag[1]*dragDegrees)
-	r.Distance = mgl64.Clamp(r.Distance*math.Pow(notch, notches), min(r.Distance, r.size*1e-6), max(r.Distance, r.size*1e3))
+	farthest := max(r.Distance, r.size*1e3)
+	if r.isRound() {
+		farthest = max(farthest, farthestOrbit)
+	}
+	r.Distance = mgl64.Clamp(r.Distance*math.Pow(notch, notches), min(r.Distance, r.size*1e-6), farthest)
 	r.Pose = r.around(at)
 }
 

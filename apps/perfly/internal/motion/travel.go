@@ -19,6 +19,9 @@ func (r *Rig) Speed() float64 {
 	speed := r.height * min(8, r.size/r.height/3)
 	if r.Model == Fly {
 		speed = min(r.size/2, max(50*r.height, r.size/20))
+		if r.isRound() {
+			speed = max(25*r.height, r.altitude/2)
+		}
 	}
 	return speed * math.Exp2(r.pace)
 }
@@ -32,7 +35,7 @@ func (r *Rig) look(in Input) {
 }
 
 func (r *Rig) fly(moved mgl64.Vec3) {
-	step := r.Axes().Mul3x1(mgl64.Vec3{moved[0], moved[1], 0}).Add(mgl64.Vec3{0, 0, moved[2]}).Mul(r.Speed())
+	step := r.Axes().Mul3x1(mgl64.Vec3{moved[0], moved[1], 0}).Add(r.up().Mul(moved[2])).Mul(r.Speed())
 	if _, hit := r.obstacle(r.Eye, step); hit {
 		r.move = mgl64.Vec3{}
 		return
@@ -43,7 +46,7 @@ func (r *Rig) fly(moved mgl64.Vec3) {
 func (r *Rig) drive(moved mgl64.Vec3, dt float64) {
 	// Steering has a limit, as Input.Fast is meant for speed.
 	steer := mgl64.Clamp(moved[0], -dt, dt) * steerRate
-	step := Pose{Heading: r.Heading - steer/2}.Axes().Col(1).Mul(moved[1] * r.Speed())
+	step := Pose{Heading: r.Heading - steer/2, Up: r.Up}.Axes().Col(1).Mul(moved[1] * r.Speed())
 	if steer != 0 {
 		r.turn(-steer, 0)
 	}
@@ -54,17 +57,17 @@ func (r *Rig) drive(moved mgl64.Vec3, dt float64) {
 	r.height = mgl64.Clamp(r.height*math.Exp(moved[2]), r.size*1e-5, r.size)
 
 	// The eye rides on a spring, which bottoms out so that a climb cannot bury it.
-	ground := r.groundUnder(r.Eye)
-	if ride := (r.Eye[2] - ground) / r.height; math.Abs(ride-1) >= still {
+	above := r.aboveGround(r.Eye)
+	if ride := above / r.height; math.Abs(ride-1) >= still {
 		ease(&ride, 1, inertia, dt)
-		r.Eye[2] = ground + max(ride, 1-kerb/2)*r.height
+		r.Eye = r.Eye.Add(r.up().Mul(max(ride, 1-kerb/2)*r.height - above))
 	}
 }
 
 // wallAhead reports whether something too steep or high to drive on is in the way.
 func (r *Rig) wallAhead(step mgl64.Vec3) bool {
 	for _, drop := range [...]float64{0, 1 - kerb} {
-		if normal, hit := r.obstacle(r.Eye.Sub(mgl64.Vec3{0, 0, drop * r.height}), step); hit && math.Abs(normal[2]) < steepest {
+		if normal, hit := r.obstacle(r.Eye.Sub(r.up().Mul(drop*r.height)), step); hit && math.Abs(normal.Dot(r.up())) < steepest {
 			return true
 		}
 	}
@@ -81,11 +84,14 @@ func (r *Rig) obstacle(from, step mgl64.Vec3) (normal mgl64.Vec3, hit bool) {
 	return normal, hit
 }
 
-// groundUnder returns the height of the ground below p. Beside the scene, that is
-// the level of the scene's lowest point.
-func (r *Rig) groundUnder(p mgl64.Vec3) float64 {
-	if point, _, ok := r.Hit(pr.Segment{From: p, To: mgl64.Vec3{p[0], p[1], r.floor - r.height}}); ok {
-		return point[2]
+// aboveGround returns the height of p over the ground. Beside the scene, the ground is
+// at the level of the scene's lowest point.
+func (r *Rig) aboveGround(p mgl64.Vec3) float64 {
+	if r.isRound() {
+		return r.clearanceOnGlobe(p)
 	}
-	return r.floor
+	if point, _, ok := r.Hit(pr.Segment{From: p, To: mgl64.Vec3{p[0], p[1], r.floor - r.height}}); ok {
+		return p[2] - point[2]
+	}
+	return p[2] - r.floor
 }

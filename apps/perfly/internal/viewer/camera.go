@@ -69,9 +69,10 @@ func (v *viewer) click(in *input) {
 	}
 	v.choose(hit.Path)
 	v.tree.reveal(v.selection.path)
+	v.selection.facts = v.factsAt(&hit)
 	if v.selection.point = &hit.Point; double {
 		v.takeOver()
-		v.rig.GlideTo(motion.LookAt(v.rig.Eye, hit.Point))
+		v.rig.GlideTo(v.rig.LookAt(v.rig.Eye, hit.Point))
 	}
 }
 
@@ -96,6 +97,7 @@ func (v *viewer) hit(s pr.Segment) (point, normal mgl64.Vec3, ok bool) {
 type selection struct {
 	path  pf.Path
 	point *mgl64.Vec3 // where it was clicked, if it was in the picture
+	facts []string    // about that point
 }
 
 func (v *viewer) choose(path pf.Path) {
@@ -124,7 +126,7 @@ func (v *viewer) moveCamera(in *input) {
 	}
 	if v.flight.playing {
 		view := v.flight.play(in.seconds)
-		v.rig.Pose, v.stale = motion.LookAt(view.From, view.To), true
+		v.rig.Pose, v.stale = v.rig.LookAt(view.From, view.To), true
 	} else if v.camera < 0 && v.rig.Step(step, in.seconds) {
 		v.stale = true
 	}
@@ -138,7 +140,7 @@ func (v *viewer) takeOver() { v.camera, v.flight.playing = -1, false }
 
 func (v *viewer) home() motion.Pose {
 	view := v.world.Home(v.Eye, v.At, v.Look.FOV, aspect(v.picture)/float64(v.Channels))
-	return motion.LookAt(view.From, view.To)
+	return v.rig.LookAt(view.From, view.To)
 }
 
 func (v *viewer) reset() {
@@ -162,7 +164,7 @@ func (v *viewer) aim(c *pf.Channel) {
 		v.world.Cameras[v.camera].Set(c)
 		eye := c.Camera.Eye
 		distance := max(v.box.Center().Sub(eye).Len(), v.box.Sphere().Radius/10)
-		v.rig.Pose = motion.LookAt(eye, eye.Add(c.Camera.Axes.Col(1).Mul(distance)))
+		v.rig.Pose = v.rig.LookAt(eye, eye.Add(c.Camera.Axes.Col(1).Mul(distance)))
 		return
 	}
 	c.Camera.Eye, c.Camera.Axes = v.rig.Eye, v.rig.Axes()

@@ -52,6 +52,8 @@ func (v *viewer) drawCards(now time.Time) {
 		v.drawGraph(ui.CutBottom(&free, graphHeight))
 		ui.CutBottom(&free, margin)
 	}
+	v.drawEarth(&free)
+	v.noteWarnings()
 	if v.selection.path != nil {
 		v.drawSelection(&free)
 	}
@@ -111,11 +113,14 @@ func (v *viewer) drawSelection(free *image.Rectangle) {
 	}
 	lines := v.ui.Wrap(ui.Strong, world.PathLabel(path), free.Dx()-2*margin)
 	lines = lines[max(len(lines)-4, 0):]
-	width := v.ui.Width(ui.Body, detail)
+	details, width := append([]string{detail}, v.selection.facts...), 0
+	for _, line := range details {
+		width = max(width, v.ui.Width(ui.Body, line))
+	}
 	for _, line := range lines {
 		width = max(width, v.ui.Width(ui.Strong, line))
 	}
-	r := ui.CutBottom(free, (len(lines)+1)*lineHeight+margin)
+	r := ui.CutBottom(free, (len(lines)+len(details))*lineHeight+margin)
 	ui.CutBottom(free, margin)
 	r = ui.CutLeft(&r, width+2*margin)
 	l := v.card("selection", r)
@@ -123,7 +128,9 @@ func (v *viewer) drawSelection(free *image.Rectangle) {
 	for _, line := range lines {
 		l.Text(ui.CutTop(&r, lineHeight), ui.Left, ui.Strong, ui.Bright, line)
 	}
-	l.Text(r, ui.Left, ui.Body, ui.Dim, detail)
+	for _, line := range details {
+		l.Text(ui.CutTop(&r, lineHeight), ui.Left, ui.Body, ui.Dim, line)
+	}
 }
 
 func (v *viewer) drawLoading() {

@@ -80,6 +80,8 @@ func (v *viewer) show(w *world.World, box pr.Box) {
 	v.player, v.variant = player{clip: -1}, 0
 	v.flight.poser = nil
 	v.defineJointControls()
+	v.warningsSeen = len(w.Warnings)
+	v.rig.Globe = w.Globe
 	v.rig.Fit(box)
 	v.takeOver()
 	v.rig.Pose = v.home()
@@ -109,6 +111,9 @@ func (v *viewer) start() {
 // drop opens files that were dropped on the window: models, or else a camera path.
 func (v *viewer) drop(files []string) {
 	models := slices.DeleteFunc(slices.Clone(files), func(name string) bool { return hasExtension(name, sideFiles) })
+	if len(models) == 0 && world.IsTerrain(files[0]) { // with no model, a TIFF is no texture
+		models = slices.DeleteFunc(slices.Clone(files), func(name string) bool { return !world.IsTerrain(name) })
+	}
 	switch {
 	case len(models) > 0:
 		v.Eye, v.At, v.Path, v.Camera, v.Time = nil, nil, nil, "", nil // those were for the first files

@@ -78,7 +78,7 @@ func (v *viewer) frame() bool {
 		v.stage.failed, v.stale = true, false
 		v.fail(err)
 	}
-	moving := v.world.Demo != nil || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
+	moving := v.world.Demo != nil || v.isPaging() || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
 	if !v.stale && (!moving || v.stage.failed) {
 		return false
 	}
@@ -108,6 +108,7 @@ func (v *viewer) frame() bool {
 		v.rig.FOV = v.Look.FOV
 		v.Look.Apply(v.channels[0], v.world)
 		v.aim(v.channels[0])
+		v.channels[0].Globe = v.world.Globe(v.channels[0].Camera.Eye)
 		world.Wall(v.channels)
 		v.diagnose(v.channels[0])
 		err = pipe.Frame(v.ctx)

@@ -81,6 +81,7 @@ type viewer struct {
 	toast               toast
 	trouble             error
 	warnings            []string
+	warningsSeen        int // of the world's
 
 	size    image.Point // of the display, in points
 	scale   float64

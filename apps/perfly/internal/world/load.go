@@ -18,9 +18,9 @@ func NameOf(files []string) string {
 	case 0:
 		return "Demo"
 	case 1:
-		return filepath.Base(files[0])
+		return baseName(files[0])
 	}
-	return fmt.Sprintf("%s and %d more", filepath.Base(files[0]), len(files)-1)
+	return fmt.Sprintf("%s and %d more", baseName(files[0]), len(files)-1)
 }
 
 // Load returns the world that the files make together, or the demo world if there

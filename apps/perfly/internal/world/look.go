@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"reflect"
 	"sync"
+	"time"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
@@ -41,6 +42,8 @@ type Look struct {
 	Lighting Lighting
 	// Hour is the time of day for the Sun, or negative for what suits the scene.
 	Hour float64
+	// Date, if set, places the Sun in a world that is on the Earth, unless Hour is set too.
+	Date time.Time
 	// Ambient is the ambient level, or negative for what suits the lighting.
 	Ambient float64
 	// Shadows makes the main light and the scene's own lights cast shadows, or
@@ -105,6 +108,14 @@ func (l *Look) HourIn(w *World) float64 {
 	return 14.5
 }
 
+// toSun returns the direction of the sun at the look's date, or zero if the hour places it.
+func (l *Look) toSun(w *World) mgl64.Vec3 {
+	if l.Date.IsZero() || l.Hour >= 0 || w.Earth == nil {
+		return mgl64.Vec3{}
+	}
+	return w.Earth.ToSun(l.Date)
+}
+
 func (l *Look) light(c *pf.Channel, w *World) {
 	lighting, shadows := cmp.Or(l.Lighting, w.Lighting), l.HasShadows(w)
 	isLit := l.Override.Shading <= pr.ShadeFlat
@@ -125,7 +136,7 @@ func (l *Look) light(c *pf.Channel, w *World) {
 	if c.Environment.Panorama != nil {
 		ambient = 0
 	}
-	switch sky := (&pf.EarthSky{Hour: cmp.Or(l.HourIn(w), 24), Shadows: shadows}); {
+	switch sky := (&pf.EarthSky{Hour: cmp.Or(l.HourIn(w), 24), ToSun: l.toSun(w), Shadows: shadows}); {
 	case lighting != Sun:
 	case l.Background != nil:
 		c.Lights = append(c.Lights, sky.Sun())

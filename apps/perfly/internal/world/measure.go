@@ -1,6 +1,9 @@
 package world
 
 import (
+	"context"
+	"fmt"
+
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -25,14 +28,29 @@ type Summary struct {
 	Max mgl64.Vec3 `json:"max"`
 }
 
-// Measure describes the scene as it is now posed.
-func (w *World) Measure() Summary {
+// Measure describes the scene as it is now posed, before any tiles have been paged in. It
+// reads the finest level of each tileset and terrain, a few tiles at a time.
+func (w *World) Measure(ctx context.Context) (Summary, error) {
 	s := Summary{Lights: len(w.lights)}
-	for range pf.Walk(w.Scene) {
+	box := s.add(w.Scene, pr.EmptyBox())
+	for _, tree := range w.Trees {
+		if err := tree.Finest(ctx, func(tile pf.Node) { box = s.add(tile, box) }); err != nil {
+			return s, fmt.Errorf("%s: %w", tree.Name(), err)
+		}
+	}
+	if !box.Empty() {
+		s.Min, s.Max = box.Min, box.Max
+	}
+	return s, nil
+}
+
+// add counts what root draws, and returns box grown to hold it.
+func (s *Summary) add(root pf.Node, box pr.Box) pr.Box {
+	for range pf.Walk(root) {
 		s.Nodes++
 	}
-	box, sets := pr.EmptyBox(), map[*pr.GeoSet]pr.Box{}
-	for set, m := range pf.GeoSets(w.Scene) {
+	sets := map[*pr.GeoSet]pr.Box{}
+	for set, m := range pf.GeoSets(root) {
 		switch e := set.Elements(); {
 		case set.Geometry().Prim == pr.Procedural:
 			s.Procedural += e.Len()
@@ -51,11 +69,8 @@ func (w *World) Measure() Summary {
 			box = box.Union(exactBox(set, m))
 		}
 	}
-	if !box.Empty() {
-		s.Min, s.Max = box.Min, box.Max
-	}
 	s.countShared(sets)
-	return s
+	return box
 }
 
 func (s *Summary) countShared(sets map[*pr.GeoSet]pr.Box) {
@@ -73,7 +88,9 @@ func (s *Summary) countShared(sets map[*pr.GeoSet]pr.Box) {
 			}
 		}
 	}
-	s.GeoSets, s.States, s.Textures = len(sets), len(states), len(textures)
+	s.GeoSets += len(sets)
+	s.States += len(states)
+	s.Textures += len(textures)
 }
 
 // exactBox returns the box around the finite vertices that set uses, placed by m.

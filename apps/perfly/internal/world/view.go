@@ -1,6 +1,7 @@
 package world
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/go-gl/mathgl/mgl64"
@@ -12,11 +13,14 @@ import (
 // of the given aspect. Either end may be given; what is nil is chosen to show
 // the whole scene.
 func (w *World) Home(eye, at *mgl64.Vec3, fov, aspect float64) pr.Segment {
+	eye, at = cmp.Or(eye, w.from), cmp.Or(at, w.toward)
 	switch {
 	case eye != nil && at != nil:
 		return pr.Segment{From: *eye, To: *at}
 	case eye == nil && at == nil && w.Demo != nil:
 		return w.Demo.Start
+	case len(w.Trees) > 0:
+		return w.pagedHome(eye, at, fov, aspect)
 	}
 	box := w.Box()
 	if box.Empty() {

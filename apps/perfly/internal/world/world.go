@@ -32,6 +32,7 @@ type World struct {
 	// Lighting is what suits the scene.
 	Lighting Lighting
 
+	paged
 	lights  []ownLight
 	shadows bool // whether all of lights have been made to cast them
 }
@@ -42,15 +43,15 @@ var Modes = []mp.Mode{0, mp.APPCULLDRAW, mp.APP_CULLDRAW, mp.APPCULL_DRAW, mp.AP
 // Pager returns what pages the scene, or nil.
 func (w *World) Pager() *mp.Pager {
 	if w.Demo == nil {
-		return nil
+		return w.pager
 	}
 	return w.Demo.Pager
 }
 
 // Close stops any paging.
 func (w *World) Close() {
-	if w.Demo != nil {
-		w.Demo.Pager.Close()
+	if pager := w.Pager(); pager != nil {
+		pager.Close()
 	}
 }
 
@@ -105,7 +106,12 @@ func (w *World) castShadows(all bool) {
 
 // Box returns a box around the scene as it is now posed. It is quick and may be
 // loose, where [World.Measure] is exact.
-func (w *World) Box() pr.Box { return BoxOf(w.Scene, mgl64.Ident4()) }
+func (w *World) Box() pr.Box {
+	if len(w.Trees) > 0 {
+		return w.boxIn(mgl64.Ident4())
+	}
+	return BoxOf(w.Scene, mgl64.Ident4())
+}
 
 // BoxOf returns a box around what node draws, transformed by m.
 func BoxOf(node pf.Node, m mgl64.Mat4) pr.Box {
