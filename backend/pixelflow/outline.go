@@ -68,9 +68,12 @@ func (o *outlines) reset(wanted bool, regions int) {
 
 // markOutlines keeps the marks of the region in the worker's tile, which shows the batches.
 func (w *worker) markOutlines(region int, batches []shade.Batch) {
-	if !w.job.pass.outlines.wanted || !w.showsOutline(batches) {
-		return
+	if w.job.pass.outlines.wanted && w.showsOutline(batches) {
+		w.keepMarks(region)
 	}
+}
+
+func (w *worker) keepMarks(region int) {
 	r := &w.job.pass.outlines.regions[region]
 	r.used = true
 	if r.marks == nil {
@@ -111,14 +114,17 @@ func (w *worker) showsOutline(batches []shade.Batch) bool {
 
 // extrasOf returns the extras of a surface in the worker's tile, or nil.
 func (w *worker) extrasOf(surface uint32) *pr.Extras {
-	if surface == 0 {
+	switch {
+	case surface == 0:
 		return nil
+	case w.job.receiver != nil:
+		return w.job.receiver.Item(w.receiver.surfaces[surface].key).Extras
 	}
 	return w.entityOf(surface).Extras
 }
 
 func (j *job) planOutlines() (int, error) {
-	if !j.pass.outlines.wanted {
+	if !j.pass.outlines.wanted || j.sender != nil {
 		return 0, nil
 	}
 	return len(j.pass.outlines.regions), nil

@@ -26,7 +26,7 @@ func (j *job) regionsToDraw() transport.Run {
 	switch {
 	case j.part == nil:
 		return transport.WholeRun(size)
-	case j.effects.reach == 0 && j.effects.margin == 0:
+	case j.effects.reach == 0 && j.effects.margin == 0 && !j.pass.outlines.wanted:
 		return j.part.Run
 	}
 	top, bottom := j.rowsToDraw()
@@ -42,7 +42,11 @@ func (j *job) rowsToDraw() (top, bottom int) {
 		return 0, height
 	}
 	top, bottom = j.part.Rows(j.viewport.Size())
-	return max(top+e.margin-e.reach, 0), min(bottom+e.margin+e.reach, height)
+	reach := e.reach
+	if j.pass.outlines.wanted {
+		reach = max(reach, pr.MaxOutlineWidth+1) // an edge is found by looking at the next pixel
+	}
+	return max(top+e.margin-reach, 0), min(bottom+e.margin+reach, height)
 }
 
 // delivers reports whether a region of the viewport is wanted.

@@ -72,7 +72,7 @@ func (p *pass) blendedBin(region int) int { return p.binOf(region, p.renderers) 
 func (j *job) planBins() (int, error) {
 	j.pass.reset(j, &j.scene, j.r.config.Renderers)
 	j.pass.mirrored = j.view.Camera.Mirrored()
-	j.pass.outlines.reset(j.list.outlines, j.pass.regions())
+	j.pass.outlines.reset(j.list.outlines || j.receiver != nil && j.receiver.Outlines, j.pass.regions())
 	j.shadows.resetPasses(j)
 	return len(j.list.spans), nil
 }

@@ -57,6 +57,9 @@ func (c *receiver) composite(region int, shares [][]byte) error {
 		}
 	}
 	c.deliverOutputs(rect, afterVisibility)
+	if j.pass.outlines.wanted {
+		c.keepMarks(region)
+	}
 
 	c.shade(background, shade.ToColors)
 	c.paint()

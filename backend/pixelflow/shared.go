@@ -3,6 +3,7 @@ package pixelflow
 import (
 	"errors"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -18,6 +19,10 @@ func (r *Renderer) EndAsSender(s *transport.Sender) (pr.DrawStats, error) {
 func (r *Renderer) EndAsReceiver(from *transport.Receiver) (pr.DrawStats, error) {
 	return r.endShared(nil, from)
 }
+
+// Targets gives package cluster the pictures of r's target textures, which it draws by other
+// means too. No view may be in flight while it uses one.
+func (r *Renderer) Targets() *resource.Targets { return r.settings.Targets }
 
 func (r *Renderer) endShared(sender *transport.Sender, receiver *transport.Receiver) (pr.DrawStats, error) {
 	if r.config.Renderers > 1 {

@@ -44,7 +44,7 @@ func TestSamePictureAsOneProcess(t *testing.T) {
 	}
 	for name, test := range map[string]func(*testing.T, *cluster.Renderer, func(*pr.DispList)){
 		"views": testViews, "live data": testLiveData, "targets": testTargets, "instances": testInstances, "pfman": testPfman, "refusals": testRefusals,
-		"effects": testEffects, "lazy textures": testLazyTextures,
+		"effects": testEffects, "lazy textures": testLazyTextures, "accents": testAccents, "overlays": testOverlays,
 	} {
 		eachKind(t, c, name, pixelflow.Config{Samples: 4}, test)
 	}
@@ -86,6 +86,36 @@ func testLiveData(t *testing.T, r *cluster.Renderer, check func(*pr.DispList)) {
 	if f := draw(t, r, l); !slices.Contains(f.IDs, 100) {
 		t.Error("one vertex that is not finite took the whole mesh away")
 	}
+}
+
+func testAccents(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+	l, set := garden(), must(pr.NewGeoSet(card(), nil))
+	extras := []pr.Extras{
+		{Accent: pr.Accent{Tint: mgl32.Vec4{1, 0, 0, 1}, Glow: mgl32.Vec3{0, 0.2, 0}}, CastsFor: -1},
+		{Accent: pr.Accent{Fade: 0.5}},
+		{Accent: pr.Accent{Outline: mgl32.Vec4{1, 1, 0, 1}, OutlineWidth: 8}},
+	}
+	for i := range 24 { // small, so that some lie just beside another node's regions
+		m := mgl64.Translate3D(float64(i%4)-1, -3, float64(i)/8).Mul4(mgl64.Scale3D(0.2, 0.2, 0.1))
+		l.Add(pr.Item{GeoSet: set, Matrix: &m, Extras: &extras[min(i%6, 2)]})
+	}
+	check(l)
+	extras[2].Accent.Outline[0] = 0
+	check(l)
+}
+
+func testOverlays(t *testing.T, r *cluster.Renderer, _ func(*pr.DispList)) {
+	mirror, cockpit, glass := garden(), emptyScene(), must(pr.NewTargetTexture(90, 60, pr.Sampler{}))
+	mirror.View.Target = glass
+	cockpit.View.Overlay = pr.OverlayAll
+	place(cockpit, card(), pr.Appearance{Material: paint(white, glass), Shading: pr.ShadeUnlit}, 1, -4, 1.5)
+	drawAll := func(r pr.Renderer) *pr.Frame {
+		must(mirror.Draw(r, nil))
+		f := draw(t, r, garden())
+		must(cockpit.Draw(r, f))
+		return f
+	}
+	compare(t, drawAll(r), drawAll(must(pixelflow.New(small))))
 }
 
 func testTargets(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {

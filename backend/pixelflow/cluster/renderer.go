@@ -56,6 +56,7 @@ func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 		settings: portable(config),
 		local:    local,
 		split:    c.config.Split,
+		packer:   parcel.Packer{TargetFrame: func(t *pr.Texture) *pr.Frame { return local.Targets().Of(t).Frame }},
 		sent:     map[string]*roster{},
 		costs:    map[image.Rectangle]*balance.Costs{},
 	}, nil
@@ -79,7 +80,7 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 		if !v.Target.IsTarget() {
 			return errors.New("the view's target is not a target texture")
 		}
-		f = r.packer.Target(v.Target)
+		f = r.local.Targets().Of(v.Target).Frame
 	}
 	if err := errors.Join(f.Validate(), v.Camera.Validate()); err != nil {
 		return err
@@ -90,12 +91,25 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 	if !r.viewport.In(f.Rect) {
 		return fmt.Errorf("viewport %v is not inside the frame, %v", r.viewport, f.Rect)
 	}
+	if v.Overlay != pr.NoOverlay {
+		if err := r.local.Begin(f, v); err != nil {
+			return err
+		}
+	}
 	r.view, r.frame, r.items = v, f, r.items[:0]
 	return nil
 }
 
+// drawsHere reports whether the view in hand is drawn by this process. An overlay is, since
+// sending the picture under it to the nodes and back would take longer than a HUD does.
+func (r *Renderer) drawsHere() bool { return r.view != nil && r.view.Overlay != pr.NoOverlay }
+
 // Submit adds items to the view that was begun.
 func (r *Renderer) Submit(items []pr.Item) {
+	if r.drawsHere() {
+		r.local.Submit(items)
+		return
+	}
 	for i := 0; i < len(items) && r.view != nil; i++ {
 		if it := &items[i]; it.GeoSet != nil && len(it.GeoSet.Elements().Indices) > 0 {
 			r.items = append(r.items, it)
@@ -108,6 +122,10 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 	if r.view == nil {
 		return pr.DrawStats{}, errors.New("no view was begun")
 	}
+	if r.drawsHere() {
+		r.view, r.frame = nil, nil
+		return r.local.End()
+	}
 	err := r.draw()
 	stats := r.packer.Stats()
 	r.stats = r.stats[:0]
@@ -115,7 +133,7 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 		stats.Shaded, r.stats = stats.Shaded+w.result.Shaded, append(r.stats, w.stats())
 	}
 	if r.view.Target != nil {
-		r.packer.Target(r.view.Target) // the view may have used the picture that it replaced
+		r.local.Targets().Of(r.view.Target).Drawn()
 	}
 	r.packer.Release()
 	clear(r.items)
@@ -159,5 +177,5 @@ type NodeStats struct {
 	BytesIn, BytesOut int64
 }
 
-// Stats describes the nodes' work on the last view. It must not be called while r draws.
+// Stats describes the nodes' work on the last view that they drew. It must not be called while r draws.
 func (r *Renderer) Stats() []NodeStats { return append([]NodeStats(nil), r.stats...) }

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
@@ -15,29 +16,23 @@ func (r *Renderer) splitGeometry(view *pr.View) error {
 	if err := r.packer.Pack(view, r.items, parcel.Pieces); err != nil {
 		return err
 	}
-	here := *r.view
-	here.Target = nil
-	if err := r.composite(r.frame, &here); err != nil || r.view.Target == nil {
+	// The local renderer draws the background, and calls gather and region.
+	if err := r.local.Begin(r.frame, r.view); err != nil {
 		return err
 	}
-	return r.composite(nil, r.view) // for image shaders, which read targets here
-}
-
-// composite has the local renderer draw the background, and call gather and region.
-func (r *Renderer) composite(f *pr.Frame, v *pr.View) error {
-	if err := r.local.Begin(f, v); err != nil {
-		return err
-	}
-	_, err := r.local.EndAsReceiver(&transport.Receiver{Shadows: r.gather, Region: r.region, Item: r.packer.Item, Element: r.packer.Element})
+	_, err := r.local.EndAsReceiver(&transport.Receiver{
+		Shadows:  r.gather,
+		Region:   r.region,
+		Item:     r.packer.Item,
+		Element:  r.packer.Element,
+		Outlines: slices.ContainsFunc(r.items, func(it *pr.Item) bool { return it.Extras != nil && it.Extras.Accent.Outline[3] > 0 }),
+	})
 	return err
 }
 
 // gather has the nodes draw the view, and keeps their regions. The local renderer
 // calls it, and lends its shadow maps for theirs to be composited in.
 func (r *Renderer) gather(maps [][]float32) error {
-	if r.workers != nil {
-		return nil
-	}
 	return r.retry(func() error {
 		if err := r.enlist(); err != nil {
 			return err

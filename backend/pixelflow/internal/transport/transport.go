@@ -39,4 +39,6 @@ type Receiver struct {
 	Item func(key uint32) *pr.Item
 	// Element returns the place in that item's elements that the key stands for.
 	Element func(key uint32) uint32
+	// Outlines says that some item has one.
+	Outlines bool
 }

@@ -41,7 +41,10 @@ const (
 // Pack takes in a view, and sorts its items. They must not change until Release.
 func (p *Packer) Pack(v *pr.View, items []*pr.Item, form Form) (err error) {
 	if p.states == nil {
-		p.states, p.programs, p.uses = map[*pr.GeoState]*Blob{}, map[*pfman.Program]*Blob{}, map[*pr.Cache]int{}
+		p.states = map[*pr.GeoState]*Blob{}
+		p.programs = map[*pfman.Program]*Blob{}
+		p.targets = map[*pr.Cache]*Blob{}
+		p.uses = map[*pr.Cache]int{}
 	}
 	p.form = form
 	p.stamp = v.Stamp
@@ -55,6 +58,7 @@ func (p *Packer) Pack(v *pr.View, items []*pr.Item, form Form) (err error) {
 		}
 	}
 	slices.SortStableFunc(items, func(a, b *pr.Item) int { return cmp.Compare(a.Order, b.Order) })
+	p.prepare(items)
 	key := uint64(1)
 	for _, it := range items {
 		if key, err = p.add(it, key); err != nil {
@@ -69,11 +73,7 @@ func (p *Packer) Pack(v *pr.View, items []*pr.Item, form Form) (err error) {
 
 // add adds an item whose keys start at key, and returns the key after its last.
 func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
-	blobsOf := p.pieces
-	if p.form == Whole {
-		blobsOf = p.whole
-	}
-	pieces, err := blobsOf(it.GeoSet)
+	pieces, err := p.geometry(it.GeoSet)
 	if err != nil {
 		return 0, err
 	}
@@ -106,6 +106,8 @@ func (p *Packer) add(it *pr.Item, key uint64) (uint64, error) {
 
 // Release forgets the view, so as to keep nothing of the scene alive.
 func (p *Packer) Release() {
+	p.kept.release()
+	clear(p.targets)
 	clear(p.states)
 	clear(p.programs)
 	clear(p.uses)
@@ -175,7 +177,10 @@ func (e *entry) line() Line {
 	if e.item.Matrix != nil {
 		place.Matrix = *e.item.Matrix
 	}
-	place.Item.GeoSet, place.Item.State, place.Item.Matrix = nil, nil, nil
+	if e.item.Extras != nil {
+		place.Extras, place.HasExtras = *e.item.Extras, true
+	}
+	place.Item.GeoSet, place.Item.State, place.Item.Matrix, place.Item.Extras = nil, nil, nil, nil
 	place.Item.Order = 0
 	return Line{place, e.key}
 }

@@ -2,8 +2,6 @@ package parcel
 
 import (
 	"image"
-	"sync"
-	"weak"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
@@ -92,7 +90,7 @@ func openImage(data []byte) (*pr.Texture, error) {
 
 func (p *Packer) image(t *pr.Texture) *Blob {
 	if t.IsTarget() {
-		return p.target(t).blob()
+		return p.target(t)
 	}
 	version := uint64(0)
 	if t.Live() != nil {
@@ -100,63 +98,31 @@ func (p *Packer) image(t *pr.Texture) *Blob {
 	}
 	blobs, _ := pr.Cached[memo](t.Cache()).get(version, func() ([]*Blob, error) {
 		if source := t.Source(); source != nil {
-			return []*Blob{plainBlob(sourceKind, false, func() decodedSource { return decodeSource(source) })}, nil
+			return []*Blob{plainBlob(p, sourceKind, false, func() decodedSource { return decodeSource(source) })}, nil
 		}
 		pix, size := t.Pix(p.stamp), t.Size()
-		return []*Blob{plainBlob(imageKind, t.Live() != nil, func() picture[byte] { return picture[byte]{size.X, size.Y, pix} })}, nil
+		return []*Blob{plainBlob(p, imageKind, t.Live() != nil, func() picture[byte] { return picture[byte]{size.X, size.Y, pix} })}, nil
 	})
 	return blobs[0]
 }
 
-func panorama(source *pr.Panorama) *Blob {
+func (p *Packer) panorama(source *pr.Panorama) *Blob {
 	blobs, _ := pr.Cached[memo](source.Cache()).get(0, func() ([]*Blob, error) {
-		return []*Blob{plainBlob(panoramaKind, false, func() (p picture[mgl32.Vec3]) {
-			p.Width, p.Height, p.Pix = source.Pix()
-			return p
+		return []*Blob{plainBlob(p, panoramaKind, false, func() (sky picture[mgl32.Vec3]) {
+			sky.Width, sky.Height, sky.Pix = source.Pix()
+			return sky
 		})}, nil
 	})
 	return blobs[0]
 }
 
-// A target is a packer's picture for a target texture.
-type target struct {
-	frame *pr.Frame
-	image *Blob // nil if the frame has changed
-}
-
-// targets holds a texture's target for each packer.
-type targets struct {
-	mu  sync.Mutex
-	all map[weak.Pointer[Packer]]*target
-}
-
-func (p *Packer) target(t *pr.Texture) *target {
-	c, key := pr.Cached[targets](t.Cache()), weak.Make(p)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.all[key] == nil {
-		all := map[weak.Pointer[Packer]]*target{key: {frame: pr.NewFrame(t.Size().X, t.Size().Y, 0)}}
-		for owner, kept := range c.all {
-			if owner.Value() != nil {
-				all[owner] = kept
-			}
-		}
-		c.all = all
+// target returns the blob of a target texture's picture. That seldom lasts beyond a frame, so it
+// is hashed for each view.
+func (p *Packer) target(t *pr.Texture) *Blob {
+	if p.targets[t.Cache()] == nil {
+		size := t.Size()
+		now := picture[byte]{size.X, size.Y, p.TargetFrame(t).Pix}
+		p.targets[t.Cache()] = plainBlob(p, imageKind, true, func() picture[byte] { return now })
 	}
-	return c.all[key]
-}
-
-func (t *target) blob() *Blob {
-	if t.image == nil {
-		t.image = plainBlob(imageKind, true, func() picture[byte] { return picture[byte]{t.frame.Rect.Dx(), t.frame.Rect.Dy(), t.frame.Pix} })
-	}
-	return t.image
-}
-
-// Target returns the picture that travels for a target texture, to be drawn into.
-// Any view that has been packed keeps the picture as it was.
-func (p *Packer) Target(t *pr.Texture) *pr.Frame {
-	kept := p.target(t)
-	kept.image = nil
-	return kept.frame
+	return p.targets[t.Cache()]
 }

@@ -13,6 +13,9 @@ type Placement struct {
 	Keys            uint32 // how many its elements have
 	// Item has the item's plain values, but for its Order, which changes too often.
 	Item pr.Item
+	// Extras is the item's, if it HasExtras. It is held by value, so that placements can be compared.
+	Extras    pr.Extras
+	HasExtras bool
 }
 
 // A Line is a placement, with the key of its first element. The key of a whole item is

@@ -68,6 +68,9 @@ func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (miss
 			item.State = state.value.(*pr.GeoState)
 			item.Matrix = &line.Matrix
 			item.Order = line.Key
+			if line.HasExtras {
+				item.Extras = &line.Extras
+			}
 			*items = append(*items, item)
 		}
 	}

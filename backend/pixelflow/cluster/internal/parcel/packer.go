@@ -3,6 +3,7 @@ package parcel
 import (
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
@@ -12,6 +13,11 @@ import (
 // A Packer makes the blobs of one view at a time. Those of fixed objects stay in
 // the objects' caches, so each is hashed once.
 type Packer struct {
+	// TargetFrame returns the picture that a target texture has now.
+	TargetFrame func(*pr.Texture) *pr.Frame
+
+	kept       keptContent
+	targets    map[*pr.Cache]*Blob
 	form       Form
 	stamp      pr.Stamp
 	states     map[*pr.GeoState]*Blob
@@ -29,12 +35,14 @@ type memo struct {
 	mu      sync.Mutex
 	version uint64
 	blobs   []*Blob
+	used    atomic.Bool // whether it has ever been asked for them
 }
 
 // get returns the blobs for a version, building them if they are not at hand.
 func (m *memo) get(version uint64, build func() ([]*Blob, error)) (blobs []*Blob, err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.used.Store(true)
 	if m.blobs == nil || m.version != version {
 		m.version = version
 		m.blobs, err = build()
@@ -52,7 +60,7 @@ func encode[T any](p *Packer, kind byte, isLive bool, v *T) (*Blob, error) {
 		case *pr.Texture:
 			b, ref.Sampler = p.image(o), o.Sampler()
 		case *pr.Panorama:
-			b = panorama(o)
+			b = p.panorama(o)
 		case *pfman.Shader:
 			b, ref.Name = p.program(o.Program()), o.Name()
 		case *pfman.Primitive:
@@ -73,7 +81,17 @@ func encode[T any](p *Packer, kind byte, isLive bool, v *T) (*Blob, error) {
 }
 
 // A shapeMemo holds both forms in which a GeoSet's geometry can travel.
-type shapeMemo struct{ whole, pieces memo }
+type shapeMemo [Whole + 1]memo
+
+func (p *Packer) memoOf(g *pr.GeoSet) *memo { return &pr.Cached[shapeMemo](g.Cache())[p.form] }
+
+// geometry returns the blobs of g's geometry, in the form in hand.
+func (p *Packer) geometry(g *pr.GeoSet) ([]*Blob, error) {
+	if p.form == Whole {
+		return p.whole(g)
+	}
+	return p.pieces(g)
+}
 
 // versionOf returns a number that changes when g's live arrays do, or 0 if it has none.
 func (p *Packer) versionOf(g *pr.GeoSet) (version uint64) {
@@ -90,10 +108,10 @@ func (p *Packer) versionOf(g *pr.GeoSet) (version uint64) {
 // it as this process would.
 func (p *Packer) whole(g *pr.GeoSet) ([]*Blob, error) {
 	version := p.versionOf(g)
-	return pr.Cached[shapeMemo](g.Cache()).whole.get(version, func() ([]*Blob, error) {
+	return p.memoOf(g).get(version, func() ([]*Blob, error) {
 		geometry := g.Geometry()
-		if version == 0 && geometry.Primitive == nil && geometry.Params == nil {
-			return []*Blob{plainBlob(geometryKind, false, func() pr.Geometry { return geometry })}, nil
+		if version == 0 && refersToNothing(geometry) {
+			return []*Blob{plainBlob(p, geometryKind, false, func() pr.Geometry { return geometry })}, nil
 		}
 		b, err := encode(p, geometryKind, false, &geometry)
 		if err != nil {
@@ -106,7 +124,7 @@ func (p *Packer) whole(g *pr.GeoSet) ([]*Blob, error) {
 // pieces returns a blob for each run of g's elements.
 func (p *Packer) pieces(g *pr.GeoSet) ([]*Blob, error) {
 	version := p.versionOf(g)
-	return pr.Cached[shapeMemo](g.Cache()).pieces.get(version, func() (blobs []*Blob, err error) {
+	return p.memoOf(g).get(version, func() (blobs []*Blob, err error) {
 		whole, e, isLive := g.GeometryAt(p.stamp), g.Elements(), version > 0
 		if whole.Primitive != nil {
 			return p.proceduralPieces(g, isLive)
@@ -115,7 +133,7 @@ func (p *Packer) pieces(g *pr.GeoSet) ([]*Blob, error) {
 			whole.Coords, e = dropNonFinite(whole.Coords, e)
 		}
 		for from := 0; from < e.Len(); from += pieceSize {
-			blobs = append(blobs, plainBlob(geometryKind, isLive, func() pr.Geometry { return cut(whole, e, from, min(from+pieceSize, e.Len())) }))
+			blobs = append(blobs, plainBlob(p, geometryKind, isLive, func() pr.Geometry { return cut(whole, e, from, min(from+pieceSize, e.Len())) }))
 		}
 		return blobs, nil
 	})
@@ -153,6 +171,7 @@ func (p *Packer) state(s *pr.GeoState) (*Blob, error) {
 			return nil, err
 		}
 		fixed.blobs = []*Blob{b}
+		fixed.used.Store(true)
 	}
 	p.states[s] = fixed.blobs[0]
 	return fixed.blobs[0], nil
@@ -160,7 +179,7 @@ func (p *Packer) state(s *pr.GeoState) (*Blob, error) {
 
 func (p *Packer) program(source *pfman.Program) *Blob {
 	if p.programs[source] == nil {
-		p.programs[source] = plainBlob(programKind, false, source.Sources)
+		p.programs[source] = plainBlob(p, programKind, false, source.Sources)
 	}
 	return p.programs[source]
 }

@@ -7,6 +7,7 @@ package parcel
 
 import (
 	"reflect"
+	"sync/atomic"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
@@ -40,10 +41,19 @@ type Blob struct {
 	Size int // of its content
 	// Live says that it holds one frame's values of something that changes.
 	Live bool
-	// Bytes returns its content. A large fixed blob makes that afresh, rather than
-	// keep a second copy of the scene.
-	Bytes func() []byte
+
 	needs []*Blob
+	// A large fixed blob makes its content afresh, rather than keep a second copy of the scene.
+	kept   atomic.Pointer[[]byte]
+	remake func() []byte
+}
+
+// Bytes returns b's content.
+func (b *Blob) Bytes() []byte {
+	if content := b.kept.Load(); content != nil {
+		return *content
+	}
+	return b.remake()
 }
 
 // footprint estimates the memory that a node needs for a blob of that size. Clusters or
@@ -66,11 +76,11 @@ func heldBlob(data []byte, isLive bool, needs []*Blob) *Blob {
 	if isLive {
 		data[0] |= live
 	}
-	return &Blob{Hash: wire.Sum(data), Size: len(data), Live: isLive, Bytes: func() []byte { return data }, needs: needs}
+	return &Blob{Hash: wire.Sum(data), Size: len(data), Live: isLive, remake: func() []byte { return data }, needs: needs}
 }
 
 // plainBlob returns the blob for what value returns, which refers to nothing.
-func plainBlob[T any](kind byte, isLive bool, value func() T) *Blob {
+func plainBlob[T any](p *Packer, kind byte, isLive bool, value func() T) *Blob {
 	bytes := func() []byte {
 		v := value()
 		data, _ := wire.Append(new(wire.Encoder), []byte{kind}, &v) // only references can fail
@@ -80,5 +90,7 @@ func plainBlob[T any](kind byte, isLive bool, value func() T) *Blob {
 		return heldBlob(bytes(), true, nil)
 	}
 	data := bytes()
-	return &Blob{Hash: wire.Sum(data), Size: len(data), Bytes: bytes}
+	b := &Blob{Hash: wire.Sum(data), Size: len(data), remake: bytes}
+	p.kept.add(b, data)
+	return b
 }

@@ -1,6 +1,7 @@
 package parcel
 
 import (
+	"reflect"
 	"slices"
 	"testing"
 
@@ -79,5 +80,20 @@ func TestLoadTakesOnlyWhatItAskedFor(t *testing.T) {
 	lists[0][0].State = lists[0][0].Geometry
 	if _, err := load.Build(new(pr.View), &items, p.View(), lists[0]); err == nil {
 		t.Error("geometry was taken for a state")
+	}
+}
+
+// A placement is compared with those of the last picture, and outlives its item.
+func TestAPlacementKeepsNoPointerOfItsItem(t *testing.T) {
+	e := entry{item: new(pr.Item), geometry: new(Blob), state: new(Blob)}
+	for _, value := range reflect.ValueOf(e.item).Elem().Fields() {
+		if value.Kind() == reflect.Pointer {
+			value.Set(reflect.New(value.Type().Elem()))
+		}
+	}
+	for field, value := range reflect.ValueOf(e.line().Item).Fields() {
+		if !value.IsZero() {
+			t.Errorf("Item.%s must travel by value, or as a blob", field.Name)
+		}
 	}
 }

@@ -22,7 +22,7 @@ var greatest = map[reflect.Type]uint64{}
 func init() {
 	for _, last := range []any{
 		pr.AlphaScreenDoor, pr.CullNone, pr.Dotted, pr.ShadeNormals, pr.Off, pr.Unlit, pr.TwoWay,
-		pr.Mirror, pr.Nearest, pr.Exp2Fog, pr.SpotLight, pr.ACESToneMap, pr.Overall, pr.Procedural,
+		pr.Mirror, pr.Nearest, pr.Exp2Fog, pr.SpotLight, pr.ACESToneMap, pr.Overall, pr.Procedural, pr.OverlayAll,
 	} {
 		greatest[reflect.TypeOf(last)] = reflect.ValueOf(last).Uint()
 	}
