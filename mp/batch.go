@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"runtime"
 
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -17,12 +18,30 @@ import (
 // has no clock and does no paging: call [pf.Scene.App] first for a scene that moves by itself.
 type Batch struct {
 	renderer pr.Renderer
-	pass     pf.Pass
-	frame    pr.Frame
+	slots    []*slot // a ring, with one for each view that may be in flight
+	progress
 }
 
+// A slot holds one view from its capture until it is drawn.
+type slot struct {
+	pass  pf.Pass
+	frame pr.Frame
+}
+
+// progress is how far one call has got.
+type progress struct {
+	started, ended int // numbers of views
+	stats          pr.DrawStats
+	err            error
+}
+
+// slotsPerCore is enough that no worker runs out of views while the caller is woken.
+const slotsPerCore = 16
+
 // NewBatch returns a Batch that draws with r, which nothing else may use while it draws.
-func NewBatch(r pr.Renderer) *Batch { return &Batch{renderer: r} }
+func NewBatch(r pr.Renderer) *Batch {
+	return &Batch{renderer: r, slots: make([]*slot, slotsPerCore*runtime.GOMAXPROCS(0))}
+}
 
 // Draw draws each channel into dst, which holds their pictures one below the other. For n
 // pictures of width by height, make it with pr.NewFrame(width, n*height, outputs), or from
@@ -37,30 +56,76 @@ func (b *Batch) Draw(dst *pr.Frame, channels []*pf.Channel) (pr.DrawStats, error
 // goroutine, and captures the channel and its scene before the next call. So view may pose
 // one scene anew for each picture.
 func (b *Batch) DrawFunc(dst *pr.Frame, n int, view func(i int) *pf.Channel) (pr.DrawStats, error) {
-	var stats pr.DrawStats
 	if n == 0 {
-		return stats, nil
+		return pr.DrawStats{}, nil
 	}
 	size, err := pictureSize(dst, n)
 	if err != nil {
-		return stats, err
+		return pr.DrawStats{}, err
 	}
-	defer b.pass.Release()
-	for i := range n {
-		c := view(i)
+	b.progress = progress{}
+	defer b.abandon()
+	for b.started < n && b.err == nil {
+		if b.started-b.ended == len(b.slots) {
+			// Waiting for many at once spares the workers from making way for this goroutine
+			// after each picture.
+			b.await(b.started - len(b.slots)/2)
+		}
+		b.start(dst, size, view(b.started))
+	}
+	b.await(b.started)
+	return b.stats, b.err
+}
+
+// start captures and culls the next view, and hands it to the renderer.
+func (b *Batch) start(dst *pr.Frame, size image.Point, c *pf.Channel) {
+	s := b.slot(b.started)
+	if c != nil {
 		c.Size = size
-		b.frame.SetRows(dst, i*size.Y, size.Y)
-		if err := b.pass.Capture(c); err != nil {
-			return stats, fmt.Errorf("view %d: %w", i, err)
-		}
-		b.pass.Cull(false)
-		drawn, err := b.pass.Draw(b.renderer, &b.frame)
-		if err != nil {
-			return stats, fmt.Errorf("view %d: %w", i, err)
-		}
-		stats = stats.Add(drawn)
 	}
-	return stats, nil
+	if err := s.pass.Capture(c); err != nil {
+		b.fail(b.started, err)
+		return
+	}
+	s.frame.SetRows(dst, b.started*size.Y, size.Y)
+	s.pass.Cull(false)
+	s.pass.Start(b.renderer, &s.frame)
+	b.started++
+}
+
+func (b *Batch) slot(view int) *slot {
+	i := view % len(b.slots)
+	if b.slots[i] == nil {
+		b.slots[i] = new(slot)
+	}
+	return b.slots[i]
+}
+
+// await returns when the views before end are complete.
+func (b *Batch) await(end int) {
+	for b.ended < end {
+		view, s := b.ended, b.slot(b.ended)
+		b.ended++
+		drawn, err := s.pass.Wait()
+		s.pass.Release()
+		b.stats = b.stats.Add(drawn)
+		b.fail(view, err)
+	}
+}
+
+func (b *Batch) fail(view int, err error) {
+	if err != nil && b.err == nil {
+		b.err = fmt.Errorf("view %d: %w", view, err)
+	}
+}
+
+// abandon makes sure that nothing is still drawing into the caller's arrays, even if a
+// callback has panicked.
+func (b *Batch) abandon() {
+	b.await(b.started)
+	if s := b.slots[b.started%len(b.slots)]; s != nil {
+		s.pass.Release()
+	}
 }
 
 // pictureSize returns the size of each of the n pictures in dst, or why it cannot hold them.

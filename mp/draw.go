@@ -96,7 +96,8 @@ func (p *Pipe) startPasses(j *job) bool {
 	// A lone view is quickest drawn on this goroutine, which need not then be woken.
 	alone := len(j.passes) == 1 && !p.mayOverlap(j)
 	for _, pass := range j.passes {
-		if !alone && !pass.HasCallbacks(pf.Draw) {
+		takesTurns := pass.HasCallbacks(pf.Draw) || len(j.passes) > 1 && pass.PostProcesses(canvas)
+		if !alone && !takesTurns {
 			j.started++
 			pass.Start(p.renderer, canvas)
 			continue

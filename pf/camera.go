@@ -79,9 +79,13 @@ func (c *Channel) Project(p mgl64.Vec3) (x, y, depth float64, inView bool) {
 	r := c.Resolved()
 	cam, viewport := r.camera(), r.viewport()
 	u, v, depth := project(&cam, p)
+	inView = depth > 0
+	if r.Lens != nil {
+		u, v, inView = r.Lens.place(opticalAxes(&cam).Transpose().Mul3x1(p.Sub(cam.Eye)))
+	}
 	x = float64(viewport.Min.X) + u*float64(viewport.Dx())
 	y = float64(viewport.Min.Y) + v*float64(viewport.Dy())
-	return x, y, depth, depth > 0 && u >= 0 && u <= 1 && v >= 0 && v <= 1
+	return x, y, depth, inView && u >= 0 && u <= 1 && v >= 0 && v <= 1
 }
 
 // Unproject is the inverse of Project. With a value of [pr.Frame.Depth], it returns the
@@ -91,7 +95,12 @@ func (c *Channel) Unproject(x, y, depth float64) mgl64.Vec3 {
 	viewport := r.viewport()
 	u := (x - float64(viewport.Min.X)) / float64(viewport.Dx())
 	v := (y - float64(viewport.Min.Y)) / float64(viewport.Dy())
-	return r.camera().Point(u, v, depth)
+	cam := r.camera()
+	if r.Lens != nil {
+		ray, _ := r.Lens.rayAt(u, v) // where there is none, the point is not finite
+		return cam.Eye.Add(opticalAxes(&cam).Mul3x1(ray.Mul(depth / ray[2])))
+	}
+	return cam.Point(u, v, depth)
 }
 
 // project is the inverse of [pr.Camera.Point].

@@ -37,6 +37,9 @@ type Channel struct {
 	// Offset moves the eye right, forward and up, and OffsetHPR then turns it,
 	// for one eye of a stereo pair or one screen of a wall.
 	Offset, OffsetHPR mgl64.Vec3
+	// Lens, if set, distorts the picture and every other output alike. It takes the place of
+	// FOV and of the frustum's sides, and its picture fills the viewport.
+	Lens *Lens
 	// Mirror swaps the picture's left and right, as a rear-view mirror does.
 	Mirror bool
 	// Follow, if set, carries the camera: its Eye and Axes are then in that node's
@@ -58,6 +61,10 @@ type Channel struct {
 	// LODFade is the width of the fade for LODs that have no blend of their own.
 	LODFade float64
 
+	// FlowTo is the moment that [pr.Frame.Flow] leads to. If it is nil or holds nothing, the
+	// flow is zero. An overlay leaves the flow as it is.
+	FlowTo *Moment
+
 	// CullMask and DrawMask choose nodes by their masks: all bits if zero.
 	CullMask, DrawMask uint32
 	// CullCamera, if set, culls and chooses levels of detail in place of the
@@ -73,7 +80,7 @@ type Channel struct {
 	Data any
 
 	// Master, if set, supplies every attribute but those in Own. A channel
-	// always has its own Size, Viewport, Area, Target, Overlay, Mirror and offsets.
+	// always has its own Size, Viewport, Area, Target, Overlay, Mirror, FlowTo and offsets.
 	// A master cannot have a master.
 	Master *Channel
 	Own    Attrs
@@ -90,7 +97,7 @@ type Attrs uint16
 const (
 	OwnScene      Attrs = 1 << iota // Scene
 	OwnView                         // the Camera's Eye and Axes, Follow, FollowMode, CullCamera, Globe
-	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight, PixelUnits
+	OwnProjection                   // the Camera's Frustum, FOV, OrthoHeight, PixelUnits, Lens
 	OwnEarthSky                     // Background, Sky, Fog, Atmosphere, EarthSky
 	OwnLights                       // Lights, EyeLights, Ambient, Environment
 	OwnState                        // Global, Override, ClipPlanes
@@ -134,6 +141,7 @@ func (c *Channel) withMaster() Channel {
 	r := *c.Master
 	r.Size, r.Viewport, r.Area, r.Target, r.Offset, r.OffsetHPR = c.Size, c.Viewport, c.Area, c.Target, c.Offset, c.OffsetHPR
 	r.Overlay, r.Mirror = c.Overlay, c.Mirror
+	r.FlowTo = c.FlowTo
 	if c.Own&OwnScene != 0 {
 		r.Scene = c.Scene
 	}
@@ -145,6 +153,7 @@ func (c *Channel) withMaster() Channel {
 	if c.Own&OwnProjection != 0 {
 		r.Camera.Frustum, r.FOV, r.OrthoHeight = c.Camera.Frustum, c.FOV, c.OrthoHeight
 		r.PixelUnits = c.PixelUnits
+		r.Lens = c.Lens
 	}
 	if c.Own&OwnEarthSky != 0 {
 		r.Background, r.Sky, r.Fog, r.Atmosphere, r.EarthSky = c.Background, c.Sky, c.Fog, c.Atmosphere, c.EarthSky
@@ -178,6 +187,10 @@ func (c *Channel) validate() error {
 	case c.Follow != nil:
 		_, err := c.followed()
 		return fmt.Errorf("channel cannot follow %s: %w", label(c.Follow), err)
+	case c.Lens != nil && (c.Target != nil || c.Overlay != pr.NoOverlay || c.frustum().Ortho):
+		return errors.New("channel has a lens, so it cannot have a target, be an overlay or be orthographic")
+	case c.FlowTo != nil && c.FlowTo.current != nil && c.FlowTo.current.scene != c.Scene:
+		return errors.New("channel's flow leads to a moment of another scene")
 	case frame.Empty():
 		return fmt.Errorf("channel's size is %dx%d", frame.Max.X, frame.Max.Y)
 	case c.viewport().Empty() || !c.viewport().In(frame):

@@ -56,6 +56,7 @@ type culler struct {
 	world      space
 	worldSides planeSet       // those of the frustum that are not at infinity
 	casters    []casterVolume // one for each light whose shadows reach the view
+	motion     *motion        // nil unless the view has optical flow
 
 	// Where the traversal has got to.
 	inherited
@@ -76,6 +77,8 @@ type culler struct {
 type inherited struct {
 	extras  *pr.Extras
 	object  objectID
+	class   uint32
+	mover   int32 // among the motion's
 	morph   float32
 	fade    pr.Fade
 	layer   uint8
@@ -120,6 +123,7 @@ func (c *culler) start(p *Pass, overlap bool) {
 		drawMask:  maskOrAll(ch.DrawMask),
 		overlap:   overlap,
 		casters:   c.casters[:0],
+		motion:    p.motion.beginCull(),
 		spaces:    c.spaces,
 		found:     c.found[:0],
 		marks:     c.marks[:0],
@@ -194,7 +198,7 @@ func (c *culler) visit(r *record, s *space, sides planeSet) {
 			return
 		}
 	}
-	if r.only == nil {
+	if r.only == nil || c.motion != nil {
 		c.visitInterior(r, s, sides)
 		return
 	}
@@ -223,10 +227,14 @@ func (c *culler) emit(set *pr.GeoSet, m *mgl64.Mat4, id uint32, shadowOnly bool)
 	it := c.list.NewItem(set)
 	it.Matrix = m
 	it.ID = id
+	it.Class = c.class
 	it.Morph = c.morph
 	it.Fade = c.fade
 	it.Layer = c.layer
 	it.ShadowOnly = shadowOnly
+	if c.motion != nil {
+		c.motion.moverOf = append(c.motion.moverOf, c.mover)
+	}
 	it.Extras = c.extras
 
 	// At depth 0 a channel's callback is adding items, and the view may not be complete.
@@ -252,6 +260,9 @@ func (c *culler) visitInterior(r *record, s *space, sides planeSet) {
 	}
 	outer := c.inherited
 	c.object = c.object.at(r)
+	if c.motion != nil {
+		c.mover = c.motion.enter(c.mover, r)
+	}
 	c.depth++
 	switch {
 	case stackFull(c.depth):
@@ -269,7 +280,7 @@ func (c *culler) visitOnNewStack(r *record, s *space, sides planeSet) {
 	onNewStack(func() { c.visitInterior(r, s, sides) })
 }
 
-// visitControlled deals with r's masks, accent and callbacks.
+// visitControlled deals with r's masks, accent, class and callbacks.
 func (c *culler) visitControlled(r *record, s *space, sides planeSet) {
 	if r.hidden(Cull, c.cullMask) {
 		return
@@ -277,6 +288,7 @@ func (c *culler) visitControlled(r *record, s *space, sides planeSet) {
 	if r.control.accented && !c.enterAccent(r) || r.hidden(Draw, c.drawMask) {
 		c.undrawn = true
 	}
+	c.class = cmp.Or(r.control.class, c.class)
 	calls := &r.control.callbacks
 	c.State.Push()
 	defer c.State.Pop()
@@ -324,7 +336,7 @@ func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 		c.visitFound(from, s)
 		return
 	}
-	if d := r.detail; sides == 0 && d != nil && len(d.instances) > 0 {
+	if d := r.detail; sides == 0 && d != nil && len(d.instances) > 0 && c.motion == nil {
 		c.emitInstances(d.instances, s.matrix)
 		return
 	}

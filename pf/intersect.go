@@ -152,8 +152,13 @@ func (c *Channel) Pick(x, y float64, q Query) (hit Hit, ok bool) {
 	if math.IsInf(cam.Frustum.Far, 1) {
 		cam.Frustum.Far = 0
 	}
-	fitDepth(&cam, snap.root.box)
 	q.Camera = cmp.Or(q.Camera, &cam)
+	if r.Lens != nil {
+		sight, seen := r.Lens.sightLine(x, y, cam, snap.root.box)
+		ok = seen && snap.Nearest(sight, q, &hit)
+		return hit, ok
+	}
+	fitDepth(&cam, snap.root.box)
 	ok = snap.Nearest(pr.Segment{From: cam.Point(x, y, cam.Frustum.Near), To: cam.Point(x, y, cam.Frustum.Far)}, q, &hit)
 	return hit, ok
 }

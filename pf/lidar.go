@@ -3,12 +3,10 @@ package pf
 import (
 	"fmt"
 	"math"
-	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/parallel"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -17,6 +15,8 @@ type Lidar struct {
 	// Beams are directions in the sensor's own coordinates, of any length. A beam that is
 	// zero meets nothing.
 	Beams []mgl64.Vec3
+	// Origins, if set, holds the point that each beam starts from, in place of the sensor's origin.
+	Origins []mgl64.Vec3
 	// Near and Far are the least and greatest range. A surface nearer than Near, such as the
 	// sensor's own housing, is passed through. A Far of zero sets no limit.
 	Near, Far float64
@@ -42,93 +42,72 @@ func SpinningBeams(elevations []float64, columns int) []mgl64.Vec3 {
 // Scan casts a lidar's beams, on all cores. The pose is the transform from the sensor's
 // coordinates to the world.
 //
-// For each beam, ranges receives the distance from the sensor in world units, and ids the
+// For each beam, ranges receives the distance from its origin in world units, and ids the
 // value that the surface has in [pr.Frame.IDs]. They are +Inf and 0 where nothing is met.
 // The ids may be nil, which is quicker.
 func (s *Snapshot) Scan(l *Lidar, pose mgl64.Mat4, ranges []float32, ids []uint32) error {
 	switch {
 	case len(ranges) != len(l.Beams) || ids != nil && len(ids) != len(l.Beams):
 		return fmt.Errorf("a lidar of %d beams cannot fill %d ranges and %d IDs", len(l.Beams), len(ranges), len(ids))
+	case l.Origins != nil && len(l.Origins) != len(l.Beams):
+		return fmt.Errorf("a lidar of %d beams has %d origins", len(l.Beams), len(l.Origins))
 	case !(l.Near >= 0 && (l.Far == 0 || l.Far > l.Near)):
 		return fmt.Errorf("a lidar's range cannot run from %g to %g", l.Near, l.Far)
 	case !(math.Abs(pose.Mat3().Det()) > 0 && pose.Col(3).Len() < math.Inf(1)):
 		return fmt.Errorf("the lidar's pose %v is flat or not finite", [16]float64(pose))
 	}
-	sc := scan{snapshot: s, lidar: l, origin: pose.Col(3).Vec3(), turn: pose.Mat3(), ranges: ranges, ids: ids}
-	if box := s.root.box; !box.Empty() {
-		// This is beyond the whole scene, with room for rounding.
-		sc.far = 2 * (box.Center().Sub(sc.origin).Len() + box.Size().Len())
-	}
-	if l.Far != 0 {
-		sc.far = min(sc.far, l.Far)
-	}
-
-	var helpers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(l.Beams)/beamsPerTask) - 1 {
-		helpers.Go(sc.work)
-	}
-	sc.work()
-	helpers.Wait()
-	if p := sc.panicked.Load(); p != nil {
-		panic(*p)
-	}
+	sc := scan{snapshot: s, lidar: l, origin: pose.Col(3).Vec3(), rotation: pose.Mat3(), ranges: ranges, ids: ids}
+	new(parallel.Loop).Run((len(l.Beams)+beamsPerTurn-1)/beamsPerTurn, &sc)
 	return nil
 }
 
-// beamsPerTask is enough beams to outweigh the cost of handing them to a goroutine.
-const beamsPerTask = 128
+// beamsPerTurn is enough beams to outweigh the cost of handing them to a goroutine.
+const beamsPerTurn = 128
 
 // A scan is one call of Scan, which several goroutines share.
 type scan struct {
 	snapshot *Snapshot
 	lidar    *Lidar
 	origin   mgl64.Vec3
-	turn     mgl64.Mat3
-	far      float64
+	rotation mgl64.Mat3
 	ranges   []float32
 	ids      []uint32
-
-	taken    atomic.Int64 // the number of beams handed out
-	panicked atomic.Pointer[any]
 }
 
-// work casts beams until none is left.
-func (sc *scan) work() {
-	defer func() {
-		if p := recover(); p != nil { // a Discriminator's, which belongs to the caller
-			sc.panicked.Store(&p)
+// Turn casts some of the beams. It is part of [parallel.Body].
+func (sc *scan) Turn(turn int) {
+	hit := new(Hit)
+	for i := turn * beamsPerTurn; i < min((turn+1)*beamsPerTurn, len(sc.ranges)); i++ {
+		if !sc.cast(i, hit) {
+			hit.Distance = math.Inf(1)
+			hit.ID = 0
 		}
-	}()
-	var hit Hit
-	for {
-		end := int(sc.taken.Add(beamsPerTask))
-		start := end - beamsPerTask
-		if start >= len(sc.ranges) {
-			return
-		}
-		for i := start; i < min(end, len(sc.ranges)); i++ {
-			if !sc.cast(sc.lidar.Beams[i], &hit) {
-				hit.Distance = math.Inf(1)
-				hit.ID = 0
-			}
-			sc.ranges[i] = float32(sc.lidar.Near + hit.Distance)
-			if sc.ids != nil {
-				sc.ids[i] = hit.ID
-			}
+		sc.ranges[i] = float32(sc.lidar.Near + hit.Distance)
+		if sc.ids != nil {
+			sc.ids[i] = hit.ID
 		}
 	}
 }
 
 // cast reports whether a beam meets anything, and sets hit's distance from the near limit.
-func (sc *scan) cast(beam mgl64.Vec3, hit *Hit) (met bool) {
-	direction := sc.turn.Mul3x1(beam)
+func (sc *scan) cast(beam int, hit *Hit) (met bool) {
+	l, scene := sc.lidar, &sc.snapshot.root.sphere
+	origin := sc.origin
+	if l.Origins != nil {
+		origin = origin.Add(sc.rotation.Mul3x1(l.Origins[beam]))
+	}
+	far := 2 * (scene.Center.Sub(origin).Len() + scene.Radius) // beyond it all, with room for rounding
+	if l.Far != 0 {
+		far = min(far, l.Far)
+	}
+	direction := sc.rotation.Mul3x1(l.Beams[beam])
 	length := direction.Len()
-	if !(length > 0 && length < math.Inf(1) && sc.far > sc.lidar.Near) {
+	if !(length > 0 && length < math.Inf(1) && far > l.Near) {
 		return false
 	}
 	segment := pr.Segment{
-		From: sc.origin.Add(direction.Mul(sc.lidar.Near / length)),
-		To:   sc.origin.Add(direction.Mul(sc.far / length)),
+		From: origin.Add(direction.Mul(l.Near / length)),
+		To:   origin.Add(direction.Mul(far / length)),
 	}
 	if sc.ids != nil {
 		return sc.snapshot.Nearest(segment, sc.lidar.Query, hit)

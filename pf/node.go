@@ -37,6 +37,9 @@ type Node interface {
 	// unless a node further down has its own. Zero restores the automatic IDs;
 	// see [Scene.Object].
 	SetID(id uint32)
+	// SetClass gives those pixels a value in [pr.Frame.Classes], unless a node further down
+	// has its own. Many objects may be of one class. Zero takes the node's class away.
+	SetClass(class uint32)
 	// Accent returns what SetAccent was last given.
 	Accent() pr.Accent
 	// SetAccent tints, highlights, fades or outlines everything at or below the node,
@@ -73,6 +76,7 @@ type control struct {
 	callbacks [stages]Callbacks
 	bound     pr.Sphere
 	id        uint32
+	class     uint32
 	accented  bool
 }
 
@@ -108,6 +112,12 @@ func (n *node) Callbacks(s Stage) Callbacks { return n.settings().callbacks[s] }
 func (n *node) SetBound(s pr.Sphere)              { n.edit().bound = s }
 func (n *node) SetCallbacks(s Stage, c Callbacks) { n.edit().callbacks[s] = c }
 func (n *node) SetID(id uint32)                   { n.edit().id = id }
+
+func (n *node) SetClass(class uint32) {
+	if class != n.settings().class {
+		n.edit().class = class
+	}
+}
 
 func (n *node) SetMask(s Stage, mask uint32) {
 	if mask != n.Mask(s) {

@@ -25,6 +25,10 @@ type Pass struct {
 	culler   culler
 	drawer   drawer
 	queue    batchQueue
+
+	lens   *lensMap // nil unless the channel has a lens
+	motion motion
+	sensor *sensor // made at first use
 }
 
 // viewMemory holds a Pass's copies of what a channel points to.
@@ -60,7 +64,13 @@ func (p *Pass) Capture(c *Channel) error {
 
 	p.snapshot = p.snapshotWithFluxes()
 	v.Stamp, v.Time = p.snapshot.stamp, p.snapshot.seconds
+	p.lens = nil
+	if c.Lens != nil {
+		p.lens = c.Lens.mapFor(v.Viewport.Size())
+		p.lens.fitLens(c, &v.Camera, p.snapshot.root.box)
+	}
 	fitDepth(&v.Camera, p.snapshot.root.box)
+	p.motion.hold(c.FlowTo)
 	if c.EarthSky != nil && v.Globe.Radius == 0 {
 		// Where the ground is seen beyond the scene, it must not seem nearer, and less fogged.
 		v.Sky.GroundHeight = min(v.Sky.GroundHeight, p.snapshot.root.box.Min[2])
@@ -142,6 +152,7 @@ func (p *Pass) Release() {
 		p.snapshot.Release()
 		p.snapshot = nil
 	}
+	p.motion.release()
 }
 
 // HasCallbacks reports whether Cull or Draw, as s says, may call a function of the
@@ -174,7 +185,7 @@ func (p *Pass) Draw(r pr.Renderer, f *pr.Frame) (pr.DrawStats, error) {
 	if p.snapshot == nil {
 		return pr.DrawStats{}, errNotCaptured
 	}
-	return p.drawer.run(p, r, f, nil)
+	return p.drawer.run(p, p.rendererFor(r, f), f, nil)
 }
 
 // Start and [Pass.Wait] take the place of Draw. If r is a [pr.ConcurrentRenderer], and the pass
@@ -182,12 +193,13 @@ func (p *Pass) Draw(r pr.Renderer, f *pr.Frame) (pr.DrawStats, error) {
 // can be drawn beside it.
 func (p *Pass) Start(r pr.Renderer, f *pr.Frame) {
 	d := &p.drawer
-	concurrent, ok := pr.Concurrent(r)
+	target := p.rendererFor(r, f)
+	concurrent, ok := pr.Concurrent(target)
 	if !ok || p.snapshot == nil || p.HasCallbacks(Draw) {
 		d.stats, d.err = p.Draw(r, f)
 		return
 	}
-	d.stats, d.err = d.run(p, r, f, concurrent)
+	d.stats, d.err = d.run(p, target, f, concurrent)
 }
 
 // Wait returns what Draw would have, once the picture that Start began is complete. It must

@@ -28,6 +28,8 @@ type Item struct {
 	Order uint32
 	// ID is the value of its pixels in [Frame.IDs].
 	ID uint32
+	// Class is their value in [Frame.Classes].
+	Class uint32
 	// Morph moves the vertices that share of the way to [Geometry.MorphTo].
 	Morph float32
 	Fade  Fade

@@ -32,6 +32,8 @@ var outputs = []output{
 	{pr.OutputIDs, afterVisibility, (*worker).fillIDs},
 	{pr.OutputNormals, afterVisibility, (*worker).fillNormals},
 	{pr.OutputRadiance, afterResolve, (*worker).fillRadiance},
+	{pr.OutputClasses, afterVisibility, (*worker).fillClasses},
+	{pr.OutputSurfaces, afterVisibility, (*worker).fillSurfaces},
 }
 
 // deliverOutputs writes those outputs of the region in hand that are known at this moment.
@@ -66,19 +68,48 @@ func (w *worker) fillDepth(f *pr.Frame, r row) {
 func (w *worker) fillIDs(f *pr.Frame, r row) {
 	out := f.IDs[r.index:][:r.length]
 	for i, surface := range w.buffer[0].ID[r.pixel:][:r.length] {
-		out[i] = w.objectID(surface)
+		out[i] = w.itemOf(surface).ID
 	}
 }
 
-// objectID returns the Item.ID of a surface in the worker's tile, or 0 for the background.
-func (w *worker) objectID(surface uint32) uint32 {
+func (w *worker) fillClasses(f *pr.Frame, r row) {
+	out := f.Classes[r.index:][:r.length]
+	for i, surface := range w.buffer[0].ID[r.pixel:][:r.length] {
+		out[i] = w.itemOf(surface).Class
+	}
+}
+
+// noItem is the item of the background.
+var noItem pr.Item
+
+// itemOf returns the item of a surface in the worker's tile.
+func (w *worker) itemOf(surface uint32) *pr.Item {
 	switch {
 	case surface == 0:
-		return 0
+		return &noItem
 	case w.job.receiver != nil:
-		return w.job.receiver.Item(w.receiver.surfaces[surface].key).ID
+		return w.job.receiver.Item(w.receiver.surfaces[surface].key)
 	}
-	return w.entityOf(surface).ID
+	return w.entityOf(surface).Item
+}
+
+func (w *worker) fillSurfaces(f *pr.Frame, r row) {
+	out := f.Surfaces[r.index:][:r.length]
+	for i, surface := range w.buffer[0].ID[r.pixel:][:r.length] {
+		out[i] = pr.SurfaceID{}
+		if surface != 0 {
+			out[i] = pr.SurfaceID{Item: w.itemOf(surface).Order + 1, Element: w.elementOf(surface)}
+		}
+	}
+}
+
+// elementOf returns the place among its item's elements of a surface that is not the background.
+func (w *worker) elementOf(surface uint32) uint32 {
+	if receiver := w.job.receiver; receiver != nil {
+		return receiver.Element(w.receiver.surfaces[surface].key)
+	}
+	objects := &w.job.objects
+	return surface - objects.List[objects.Find(surface)].FirstID
 }
 
 func (w *worker) fillNormals(f *pr.Frame, r row) {

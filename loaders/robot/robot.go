@@ -27,6 +27,7 @@ type Robot struct {
 	*mechanism
 	root   *pf.DCS
 	nodes  []*pf.DCS // for each link
+	shapes []pf.Node // likewise
 	values []float64
 }
 
@@ -37,7 +38,24 @@ func New(name string, links []Link, joints []Joint) (*Robot, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Robot{mechanism: m, root: pf.NewDCS(), values: make([]float64, len(m.dofs))}
+	return assemble(m, name, links, make([]float64, len(m.dofs)))
+}
+
+// Copy returns a robot with r's joint values that moves by itself, with its base at the
+// origin. Its shapes are copied by [pf.Copy], so the two share their GeoSets. Whatever has
+// been mounted on r's links is left behind.
+func (r *Robot) Copy() *Robot {
+	links := make([]Link, len(r.links))
+	for i, name := range r.links {
+		links[i] = Link{Name: name, Shape: pf.Copy(r.shapes[i])}
+	}
+	c, _ := assemble(r.mechanism, r.root.Name(), links, slices.Clone(r.values)) // it worked for r
+	return c
+}
+
+// assemble makes the graph of a mechanism.
+func assemble(m *mechanism, name string, links []Link, values []float64) (*Robot, error) {
+	r := &Robot{mechanism: m, root: pf.NewDCS(), values: values}
 	r.root.SetName(name)
 	for _, link := range links {
 		node := pf.NewDCS()
@@ -46,6 +64,7 @@ func New(name string, links []Link, joints []Joint) (*Robot, error) {
 		}
 		node.SetName(link.Name)
 		r.nodes = append(r.nodes, node)
+		r.shapes = append(r.shapes, link.Shape)
 	}
 	for link, joint := range m.holder {
 		parent := r.root
@@ -73,13 +92,24 @@ func (r *Robot) Joints() []Joint { return slices.Clone(r.joints) }
 func (r *Robot) DOFs() []DOF { return slices.Clone(r.dofs) }
 
 // Link returns the node that moves with a link, or nil if no link has that name. Add a
-// child to it to mount a tool, a light or a camera. The robot sets its matrix.
+// child to it to mount a tool or a light, or make it a channel's Follow to mount a camera.
+// The robot sets its matrix.
 func (r *Robot) Link(name string) *pf.DCS {
 	i, ok := r.linkIndex[name]
 	if !ok {
 		return nil
 	}
 	return r.nodes[i]
+}
+
+// Shape returns the node of what a link draws, without the links that hang from it. It is
+// nil if the link draws nothing, or if there is no such link.
+func (r *Robot) Shape(link string) pf.Node {
+	i, ok := r.linkIndex[link]
+	if !ok {
+		return nil
+	}
+	return r.shapes[i]
 }
 
 // Index returns the place of a degree of freedom in [Robot.DOFs] and [Robot.Values], or

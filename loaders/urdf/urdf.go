@@ -66,7 +66,17 @@ func Decode(f *source.File) (*source.Model, error) {
 	if bases := machine.Root().NumChildren(); bases > 1 {
 		root.Warnf("%d links have no parent, so they are all at the origin", bases)
 	}
-	return &source.Model{Root: machine.Root(), Robot: machine}, nil
+	return modelOf(machine), nil
+}
+
+func modelOf(r *robot.Robot) *source.Model {
+	m := &source.Model{Root: r.Root(), Robot: r}
+	m.Copy = func() (*source.Model, error) {
+		c := modelOf(r.Copy())
+		c.Warnings = slices.Clone(m.Warnings)
+		return c, nil
+	}
+	return m
 }
 
 // optionalVariable matches roslaunch's $(optenv NAME DEFAULT).

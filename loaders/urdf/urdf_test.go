@@ -86,6 +86,24 @@ func TestArm(t *testing.T) {
 	}
 }
 
+func TestCopyMovesByItself(t *testing.T) {
+	m, err := load(armFiles, "arm.urdf", loaders.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := m.Copy()
+	if err != nil || c.Robot.Set("turn", math.Pi) != nil {
+		t.Fatal(err)
+	}
+	if a, b := sourcetest.Positions(m.Robot.Link("tip"))[1], sourcetest.Positions(c.Robot.Link("tip"))[1]; a[0] != -1 || b[0] != 1 {
+		t.Errorf("the original has a corner at %v, and the copy at %v", a, b)
+	}
+	ours, theirs := m.Robot.Shape("tip").(pf.Parent).Child(0).(*pf.Geode), c.Robot.Shape("tip").(pf.Parent).Child(0).(*pf.Geode)
+	if ours == theirs || ours.GeoSets()[0] != theirs.GeoSets()[0] {
+		t.Error("the two should share GeoSets, but not nodes")
+	}
+}
+
 func TestCollisionShapes(t *testing.T) {
 	m, err := load(armFiles, "arm.urdf", loaders.Options{Collision: true})
 	if err != nil {
