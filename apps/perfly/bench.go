@@ -12,6 +12,7 @@ import (
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/outfile"
+	"github.com/reprise3d/reprise/internal/cputime"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -58,6 +59,11 @@ type timings struct {
 	Worst      float64 `json:"p99_ms"`
 	FirstFrame float64 `json:"first_frame_ms"`
 	SIMD       string  `json:"simd"`
+	// These are means for a frame: this process's processor time, that of a cluster's slowest
+	// node, and the bytes from all its nodes.
+	CPU       float64 `json:"cpu_ms"`
+	NodeCPU   float64 `json:"node_cpu_ms,omitempty"`
+	NodeBytes int64   `json:"node_bytes,omitempty"`
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1e3 }
@@ -99,6 +105,10 @@ func (c *benchJob) run(ctx context.Context, files []string) error {
 	}
 	_, err = fmt.Fprintf(c.flags.Stdout, "%d frames at %.1f a second, with %s\nCULL %.2f ms, DRAW %.2f ms\nmedian %.2f ms, 99th percentile %.2f ms, first frame %.0f ms\n",
 		t.Frames, t.FPS, t.SIMD, t.Cull, t.Draw, t.Median, t.Worst, t.FirstFrame)
+	if err == nil && s.remote != nil {
+		_, err = fmt.Fprintf(c.flags.Stdout, "processor time %.2f ms here and %.2f ms on the slowest node, %.2f MB from the nodes\n",
+			t.CPU, t.NodeCPU, float64(t.NodeBytes)/1e6)
+	}
 	return err
 }
 
@@ -118,6 +128,8 @@ func (c *benchJob) measure(ctx context.Context, s *shoot, t *timings) error {
 	n := len(s.views)
 	intervals := make([]float64, n)
 	var last image.NRGBA
+	s.remote.takeWork()
+	startCPU := cputime.Used()
 	start := time.Now()
 	end := start
 	err := s.draw(ctx, s.views, func(i int, f *mp.Frame) error {
@@ -126,6 +138,10 @@ func (c *benchJob) measure(ctx context.Context, s *shoot, t *timings) error {
 		last = *f.NRGBA // nothing is drawn over the very last
 		return nil
 	})
+	t.CPU = milliseconds(cputime.Used()-startCPU) / float64(n)
+	work := s.remote.takeWork()
+	t.NodeCPU = milliseconds(work.slowest) / float64(n)
+	t.NodeBytes = work.bytes / int64(n)
 	slices.Sort(intervals)
 	t.Frames, t.FPS, t.Median, t.Worst = n, float64(n)/max(end.Sub(start).Seconds(), 1e-9), intervals[n/2], intervals[(99*n-1)/100]
 	if err != nil || c.image == "" {

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
@@ -57,6 +58,23 @@ type remote struct {
 	users   int
 	cluster *cluster.Cluster
 	local   *localCluster
+	work    nodeWork
+}
+
+// A nodeWork is a sum over views: of the slowest node's processor time, and of what all sent.
+type nodeWork struct {
+	slowest time.Duration
+	bytes   int64
+}
+
+// takeWork returns the work since the last call, which is none if c is nil.
+func (c *remote) takeWork() (work nodeWork) {
+	if c != nil {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		work, c.work = c.work, nodeWork{}
+	}
+	return work
 }
 
 const maxNodes = 256
@@ -127,6 +145,19 @@ func (c *remote) release() {
 		c.local.stop()
 	}
 	c.cluster, c.local = nil, nil
+}
+
+func (r remoteRenderer) End() (pr.DrawStats, error) {
+	stats, err := r.Renderer.End()
+	r.from.mu.Lock()
+	defer r.from.mu.Unlock()
+	var slowest time.Duration
+	for _, node := range r.Stats() {
+		slowest = max(slowest, node.CPU)
+		r.from.work.bytes += node.BytesOut
+	}
+	r.from.work.slowest += slowest
+	return stats, err
 }
 
 func (r remoteRenderer) Close() error {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -63,7 +64,11 @@ func TestServeAndNode(t *testing.T) {
 		t.Fatal(err)
 	}
 	go func() { statuses <- run(ctx, []string{"node", "-cluster", url}, io.Discard, io.Discard) }()
-	perfly(t, 0, "bench -frames 2 -size 64x64 -shadow-size 64 -nodes 1 -cluster", url)
+	var got timings
+	err = json.Unmarshal([]byte(perfly(t, 0, "bench -json -frames 2 -size 64x64 -shadow-size 64 -nodes 1 -cluster", url)), &got)
+	if pixels := int64(64 * 64); err != nil || got.NodeBytes < 3*pixels || got.NodeBytes > 4*pixels {
+		t.Errorf("a frame took %d bytes, want a little over three a pixel: %v", got.NodeBytes, err)
+	}
 
 	t.Setenv(tokenVariable, "barley")
 	if said := perfly(t, 1, "bench -cluster", url); !strings.Contains(said, "Authorization") {

@@ -12,6 +12,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster"
+	"github.com/reprise3d/reprise/internal/cputime"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -23,11 +24,16 @@ func BenchmarkNodes(b *testing.B) {
 	l.View.Lights[0].Shadows = false
 	place(l, hills(1500), pr.Appearance{}, 0, 0, 0)
 	config := pixelflow.Config{Samples: 4, Threads: 1}
-	for _, nodes := range []int{0, 1, 2, 4} {
-		b.Run(fmt.Sprint("nodes=", nodes), func(b *testing.B) {
-			rig, r := newRig(b, living(nodes)...), pr.Renderer(must(pixelflow.New(config)))
-			if nodes > 0 {
-				r = must(rig.dial().NewRenderer(config))
+	for _, test := range []struct {
+		split cluster.Split
+		nodes int
+	}{{0, 0}, {cluster.SplitGeometry, 1}, {cluster.SplitGeometry, 2}, {cluster.SplitGeometry, 4}, {cluster.SplitScreen, 4}} {
+		b.Run(fmt.Sprint(test.split, "/nodes=", test.nodes), func(b *testing.B) {
+			rig, r := newRig(b, living(test.nodes)...), pr.Renderer(must(pixelflow.New(config)))
+			if test.nodes > 0 {
+				shared := must(rig.dial().NewRenderer(config))
+				shared.SetSplit(test.split)
+				r = shared
 			}
 			for _, size := range []image.Point{{64, 36}, {1280, 720}} {
 				b.Run(fmt.Sprintf("%dx%d", size.X, size.Y), func(b *testing.B) { measure(b, rig, r, l, size) })
@@ -42,8 +48,10 @@ func measure(b *testing.B, rig *rig, r pr.Renderer, l *pr.DispList, size image.P
 		l.View.Camera = pr.LookAt(mgl64.Vec3{2 + float64(i%10)/10, -7, 4}, mgl64.Vec3{}, pr.Perspective(50, 16.0/9, 0.5, 30))
 		must(l.Draw(r, frame))
 	}
-	draw(0)
-	start := cluster.ProcessTime()
+	for i := range 5 { // the nodes load, and their runs settle
+		draw(i)
+	}
+	start := cputime.Used()
 	for i := 1; b.Loop(); i++ {
 		draw(i)
 		remote, ok := r.(*cluster.Renderer)
@@ -60,7 +68,7 @@ func measure(b *testing.B, rig *rig, r pr.Renderer, l *pr.DispList, size image.P
 		}
 		totals["slowest-ms"] += slowest.Seconds() * 1e3
 	}
-	totals["client+server-ms"] = (cluster.ProcessTime() - start).Seconds() * 1e3
+	totals["client+server-ms"] = (cputime.Used() - start).Seconds() * 1e3
 	for unit, total := range totals {
 		b.ReportMetric(total/float64(b.N), unit)
 	}

@@ -1,8 +1,5 @@
 package cluster
 
-// ProcessTime is for the benchmark.
-var ProcessTime = processTime
-
 // QueueName is for a test that takes calls from the work queue.
 var QueueName = queueName
 

@@ -23,6 +23,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/packs"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/internal/cputime"
 )
 
 // NodeConfig describes a node. The zero NodeConfig lends the whole machine to the
@@ -178,7 +179,7 @@ func (n *node) answer(ctx context.Context, data []byte, taken func()) {
 		return
 	}
 	defer l.Close()
-	start := processTime()
+	start := cputime.Used()
 	t := task{node: n, link: l, session: held}
 	if err := t.run(); err != nil {
 		if l.Context().Err() == nil || !errors.Is(err, link.ErrBroken) && ctx.Err() == nil {
@@ -186,7 +187,7 @@ func (n *node) answer(ctx context.Context, data []byte, taken func()) {
 		}
 		t.result = result{Error: err.Error(), Retry: errors.Is(err, link.ErrBroken)}
 	}
-	t.result.CPU, t.result.Memory = processTime()-start, n.store.Size()
+	t.result.CPU, t.result.Memory = cputime.Used()-start, n.store.Size()
 	_ = l.Send(resultMessage, wire.Marshal(&t.result)) // if it is lost, the client asks again
 }
 

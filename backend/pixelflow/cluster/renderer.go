@@ -124,6 +124,7 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 	}
 	if r.drawsHere() {
 		r.view, r.frame = nil, nil
+		r.stats = r.stats[:0]
 		return r.local.End()
 	}
 	err := r.draw()
@@ -177,5 +178,5 @@ type NodeStats struct {
 	BytesIn, BytesOut int64
 }
 
-// Stats describes the nodes' work on the last view that they drew. It must not be called while r draws.
+// Stats describes the nodes' work on the last view. It must not be called while r draws.
 func (r *Renderer) Stats() []NodeStats { return append([]NodeStats(nil), r.stats...) }

@@ -13,6 +13,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
+	"github.com/reprise3d/reprise/internal/cputime"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -194,10 +195,10 @@ func (t *task) draw() error {
 	if t.job.Regions.Len() > 0 {
 		draw = t.drawRegions
 	}
-	start := processTime()
+	start := cputime.Used()
 	stats, err := draw(c)
 	t.result.Shaded = stats.Shaded
-	t.result.Draw = processTime() - start
+	t.result.Draw = cputime.Used() - start
 	return err
 }
 

@@ -1,14 +1,13 @@
 //go:build unix
 
-package cluster
+package cputime
 
 import (
 	"syscall"
 	"time"
 )
 
-// processTime returns the processor time that this process has used.
-func processTime() time.Duration {
+func used() time.Duration {
 	var u syscall.Rusage
 	if syscall.Getrusage(syscall.RUSAGE_SELF, &u) != nil {
 		return 0
