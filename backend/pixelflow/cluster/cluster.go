@@ -175,6 +175,9 @@ func (c *Cluster) tooFew(have, want int) error {
 	if !c.conn.IsConnected() {
 		return fmt.Errorf("the NATS server at %s has gone", server)
 	}
+	if c.conn.FlushTimeout(time.Second) != nil {
+		return fmt.Errorf("the NATS server at %s has stopped answering", server)
+	}
 	err := fmt.Errorf("too few nodes at %s: %d answered, of %d needed", server, have, want)
 	c.mu.Lock()
 	defer c.mu.Unlock()

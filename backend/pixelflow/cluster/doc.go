@@ -2,9 +2,9 @@
 // meet at a NATS server with JetStream.
 //
 // Each machine runs [ServeNode]. A program calls [Dial], and draws with one of two
-// kinds of [Renderer]: one that shares out the geometry of each picture and
-// composites the nodes' samples, and one that queues whole pictures. Either is a
-// [pr.Renderer] like any other. [StartServer] runs a server, for those who have none.
+// kinds of [Renderer]: one that splits each picture among the nodes, by the screen or by
+// the geometry, and one that queues whole pictures. Either is a [pr.Renderer] like any
+// other. [StartServer] runs a server, for those who have none.
 //
 // Nodes need no files. Geometry, textures and shaders reach them once, by the hash
 // of their content. If a node dies or stalls, or the server restarts, the picture
