@@ -17,14 +17,17 @@ var convertCommand = cli.Command{
 	Name:    "convert",
 	Usage:   "-o OUT.glb|DIR/tileset.json [flags] [FILE...]",
 	Summary: "Writes the scene as glTF, or as 3D Tiles.",
-	About: `It writes the present pose, at the finest level of detail, and warns of whatever glTF cannot hold.
+	About: `It writes the present pose, at the finest level of detail and in metres, and warns of whatever glTF cannot hold.
 		A tileset is cut into levels of small tiles, so that it can be paged. With -origin it has a place on the Earth.`,
 	Examples: []string{"convert -o town.glb town.flt", "convert -o mid-stride.glb -time 0.4 walk.glb", "convert -o scan/tileset.json scan.ply"},
 	Setup: func(f *cli.Flags) cli.Action {
 		var out string
 		f.Section("Output")
 		f.String(&out, "o", "OUT.glb", "the file to write; a name that ends in .json makes a tileset")
+		twoSided := true
+		f.Bool(&twoSided, "two-sided", "write the surfaces of OBJ, STL and PLY as double-sided")
 		s := newSource(f)
+		s.edits.Meters = true
 		return func(ctx context.Context, files []string) error {
 			if out == "" {
 				return cli.Usagef("convert needs -o OUT.glb or -o DIR/tileset.json")
@@ -33,6 +36,7 @@ var convertCommand = cli.Command{
 			if err := checkOutput("o", out, ".glb"); err != nil && !asTiles {
 				return err
 			}
+			s.options.TwoSided = twoSided
 			w, err := s.open(ctx, files)
 			if err != nil {
 				return err
@@ -47,13 +51,19 @@ var convertCommand = cli.Command{
 			if asTiles {
 				return s.writeTiles(ctx, out, w)
 			}
-			return outfile.Write(out, func(to io.Writer) error {
-				warnings, err := gltf.Encode(to, w.Scene)
-				s.warn(warnings...)
-				return err
-			})
+			return s.writeGLB(out, w)
 		}
 	},
+}
+
+func (s *source) writeGLB(name string, w *world.World) error {
+	doc, warnings, err := gltf.ToDocument(w.Scene, w.Metadata()...)
+	s.warn(warnings...)
+	if err != nil {
+		return err
+	}
+	doc.Asset.Copyright = strings.Join(w.Notices(), "; ")
+	return outfile.Write(name, func(to io.Writer) error { return gltf.WriteGLB(to, doc) })
 }
 
 // writeTiles writes a world as a tileset, in its place on the Earth if it has one.

@@ -103,7 +103,7 @@ func (m *film) plan(s *shoot) error {
 	first := s.views[0]
 	if m.turntable > 0 && s.eye == nil && s.world.Demo == nil {
 		aspect := float64(s.size.X) / float64(s.size.Y*s.picture.channels)
-		first = world.RoomToCircle(first, s.world.Box(), s.look.FOV, aspect)
+		first = world.RoomToCircle(first, s.world.Subject(), s.look.FOV, aspect)
 	}
 	s.views = make([]pr.Segment, max(int(frames), 1))
 	for i := range s.views {

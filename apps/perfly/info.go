@@ -11,6 +11,7 @@ import (
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/internal/plain"
+	modelfile "github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
 )
 
@@ -56,7 +57,11 @@ type description struct {
 	// Origin is a latitude, longitude and height.
 	Origin    *[3]float64 `json:"origin,omitempty"`
 	Copyright []string    `json:"copyright,omitempty"`
-	Tree      string      `json:"tree,omitempty"`
+	// Unit is that of the bounds, if the files say.
+	Unit          string               `json:"unit,omitempty"`
+	MetersPerUnit float64              `json:"meters_per_unit,omitempty"`
+	Metadata      []modelfile.Metadata `json:"metadata,omitempty"`
+	Tree          string               `json:"tree,omitempty"`
 }
 
 type animation struct {
@@ -66,13 +71,15 @@ type animation struct {
 
 func describe(ctx context.Context, w *world.World) (description, error) {
 	summary, err := w.Measure(ctx)
-	d := description{Summary: summary, Copyright: w.Copyright(), Cameras: []string{}, Animations: []animation{}, Warnings: append([]string{}, w.Warnings...)}
+	d := description{Summary: summary, Copyright: w.Notices(), Cameras: []string{}, Animations: []animation{}, Warnings: append([]string{}, w.Warnings...)}
 	for _, c := range w.Cameras {
 		d.Cameras = append(d.Cameras, c.Name)
 	}
 	for _, c := range w.Clips {
 		d.Animations = append(d.Animations, animation{c.Name, c.Seconds})
 	}
+	d.Unit, d.MetersPerUnit = w.Unit().Name, w.Unit().Meters
+	d.Metadata = w.Metadata()
 	if w.Earth != nil {
 		origin := w.Earth.Origin()
 		d.Origin = &[3]float64{origin.Lat, origin.Lon, origin.Height}
@@ -96,11 +103,19 @@ func (d *description) print(w io.Writer) error {
 	}
 	point := func(p mgl64.Vec3) string { return fmt.Sprintf("%.9g, %.9g, %.9g", p[0]+0, p[1]+0, p[2]+0) }
 	fmt.Fprintf(t, "min\t%s\nmax\t%s\nsize\t%s\n", point(d.Min), point(d.Max), point(d.Max.Sub(d.Min)))
+	if d.Unit != "" {
+		fmt.Fprintf(t, "unit\t%s\n", d.Unit)
+	}
 	if o := d.Origin; o != nil {
 		fmt.Fprintf(t, "origin\t%.8f,%.8f,%.3f\n", o[0], o[1], o[2])
 	}
 	for _, notice := range d.Copyright {
-		fmt.Fprintf(t, "copyright\t%s\n", notice)
+		fmt.Fprintf(t, "copyright\t%s\n", plain.Line(notice))
+	}
+	for _, m := range d.Metadata {
+		for _, property := range xmpProperties(m.Packet) {
+			fmt.Fprintf(t, "metadata\t%s\n", plain.Line(strings.TrimSpace(m.About+" "+m.Name)+": "+property))
+		}
 	}
 	for _, name := range d.Cameras {
 		fmt.Fprintf(t, "camera\t%s\n", plain.Line(name))

@@ -199,7 +199,7 @@ func TestABlankPictureIsExplained(t *testing.T) {
 	withCube(t)
 	write(t, "back.obj", "v 0 0 0\nv 0 1 0\nv 1 0 0\nf 1 2 3\n")
 	write(t, "empty.gltf", `{"asset":{"version":"2.0"}}`)
-	for line, want := range map[string]string{"back.obj": "-two-sided", "empty.gltf": "nothing to draw", "back.obj -two-sided": "", "cube.obj -shading unlit": ""} {
+	for line, want := range map[string]string{"back.obj -two-sided=false": "-two-sided", "empty.gltf": "nothing to draw", "back.obj": "", "cube.obj -shading unlit": ""} {
 		var stderr bytes.Buffer
 		status := run(t.Context(), strings.Fields("render -size 16x16 -o out.png "+line), io.Discard, &stderr)
 		if got := stderr.String(); status != 0 || !strings.Contains(got, want) || want == "" && got != "" {

@@ -3,6 +3,7 @@ package main
 import (
 	"image"
 	"io"
+	"strings"
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
@@ -126,14 +127,38 @@ func imageFlags(f *cli.Flags, p *picture) {
 	var style world.Style
 	var twoSided bool
 	cli.Choice(f, &style, cli.Words(world.Styles...), "shading", "the draw style; unlit shows base colour")
-	f.Bool(&twoSided, "two-sided", "cull no back faces")
+	f.Bool(&twoSided, "two-sided", "cull no back faces; by default only OBJ, STL and PLY show theirs, and with =false they do not")
+	p.edits.SizePoints = true
+	f.Func("point-size", "PIXELS|auto", "the size of points that the file gives none; auto, the default, follows their spacing", p.setPointSize)
 	f.Float(&p.look.LODScale, cli.Positive, "lod-scale", "S", "multiplies LOD ranges; larger is coarser")
 	p.checks = append(p.checks, func() error {
-		if p.look.SetStyle(style); twoSided {
+		p.look.SetStyle(style)
+		p.options.TwoSided = twoSided || !f.Given("two-sided")
+		if twoSided {
 			p.look.Override.Cull = pr.CullNone
 		}
 		return nil
 	})
+}
+
+func (p *picture) setPointSize(text string) error {
+	p.edits.SizePoints, p.look.PointSize = strings.EqualFold(text, "auto"), 0
+	if p.edits.SizePoints {
+		return nil
+	}
+	pixels, err := cli.Range{Least: 0.1, Most: 64, Want: "pixels from 0.1 to 64, or auto"}.Parse(text)
+	p.look.PointSize = float32(pixels)
+	return err
+}
+
+func (p *picture) setExposure(text string) (err error) {
+	if strings.EqualFold(text, "auto") {
+		p.look.Exposure, p.look.Metering = 0, world.MeterAlways
+		return nil
+	}
+	p.look.Metering = world.MeterNever
+	p.look.Exposure, err = cli.Range{Least: -30, Most: 30, Want: "stops from -30 to 30, or auto"}.Parse(text)
+	return err
 }
 
 func lightFlags(f *cli.Flags, p *picture) {
@@ -156,7 +181,7 @@ func lightFlags(f *cli.Flags, p *picture) {
 	f.Bool(&p.look.Environment.Visible, "env-visible", "show that light as the background")
 	f.Float(&p.look.Environment.Heading, cli.Finite, "env-heading", "DEG", "turn it")
 	f.Float(&p.look.Visibility, cli.Positive, "fog", "DISTANCE", "fog that hides what is that far away")
-	f.Float(&p.look.Exposure, cli.Range{Least: -30, Most: 30, Want: "stops from -30 to 30"}, "exposure", "STOPS", "brighten the picture, or darken it if negative")
+	f.Func("exposure", "STOPS|auto", "brighten the picture, or darken it if negative; auto suits the scene's lights, and is the default if they would burn it out", p.setExposure)
 	cli.Choice(f, &p.look.ToneMap, []cli.Word[pr.ToneMap]{
 		{Name: "none", Value: pr.NoToneMap}, {Name: "neutral", Value: pr.NeutralToneMap},
 		{Name: "agx", Value: pr.AgXToneMap}, {Name: "aces", Value: pr.ACESToneMap},

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
@@ -20,10 +21,13 @@ type source struct {
 	seconds *float64
 	edits   world.Edits
 	earth   earthOptions
+	// warning is held while one is printed, since any goroutine may find a texture damaged.
+	warning sync.Mutex
 }
 
 func newSource(f *cli.Flags) *source {
 	s := &source{flags: f}
+	s.options.LateWarning = func(warning string) { s.warn(warning) }
 	f.Section("Scene")
 	f.Func("time", "SECONDS", "play the first animation to that time; without it, the rest pose", func(text string) error {
 		seconds, err := cli.NotNegative.Parse(text)
@@ -84,6 +88,8 @@ func (s *source) time() float64 {
 }
 
 func (s *source) warn(warnings ...string) {
+	s.warning.Lock()
+	defer s.warning.Unlock()
 	for _, w := range warnings {
 		fmt.Fprintln(s.flags.Stderr, "perfly: warning:", plain.Line(w))
 	}

@@ -90,7 +90,7 @@ func (v *viewer) pictureControls() []*control {
 	return []*control{
 		cycle("Style", "V", func() []cli.Word[world.Style] { return cli.Words(world.Styles...) }, l.Style, l.SetStyle),
 		either("Textures", "T", &l.Override.Textures, pr.Off, 0),
-		either("Back faces", "B", &l.Override.Cull, 0, pr.CullNone),
+		choice("Back faces", "B", &l.Override.Cull, []cli.Word[pr.CullFace]{{Name: "auto"}, {Name: "shown", Value: pr.CullNone}, {Name: "culled", Value: pr.CullBack}}),
 		cycle("Lighting", "L", func() []cli.Word[world.Lighting] {
 			return cli.Words(world.OwnLights, world.Studio, world.Sun, world.Headlight)
 		},

@@ -35,7 +35,7 @@ func (v *viewer) open(files []string) {
 		defer close(l.done)
 		l.world, l.err = v.Load(ctx, files, func(share float64) { l.share.Store(math.Float64bits(share)) })
 		if l.err == nil {
-			l.box = l.world.Box()
+			l.box = l.world.Subject()
 		}
 	}()
 }

@@ -12,12 +12,14 @@ import (
 
 // Edits are changes to a world that has just been loaded, in the order of their fields.
 type Edits struct {
-	Joints  []JointValue
-	Variant string
-	Flatten bool
-	BreakUp int // the most triangles in a part, or 0
-	AutoLOD bool
-	Curve   int // the level of PN triangles, or 0
+	Joints     []JointValue
+	Variant    string
+	Meters     bool // scale files that have another unit
+	SizePoints bool // by their spacing
+	Flatten    bool
+	BreakUp    int // the most triangles in a part, or 0
+	AutoLOD    bool
+	Curve      int // the level of PN triangles, or 0
 }
 
 // Edit changes w.
@@ -29,6 +31,14 @@ func (w *World) Edit(e Edits) error {
 		if err := w.selectVariant(e.Variant); err != nil {
 			return err
 		}
+	}
+	if e.Meters {
+		if err := w.toMeters(); err != nil {
+			return err
+		}
+	}
+	if e.SizePoints && w.Demo == nil {
+		w.sizePoints()
 	}
 	if e.Flatten {
 		pf.Flatten(w.Scene)

@@ -43,6 +43,7 @@ func Load(ctx context.Context, files []string, o loaders.Options, progress func(
 		models, roots = append(models, m), append(roots, m.Root)
 	}
 	w := New(NameOf(files), roots...)
+	w.models = models
 	for _, m := range models {
 		w.Warnings, w.Variants = append(w.Warnings, m.Warnings...), append(w.Variants, m.Variants...)
 		for _, c := range m.Cameras {
@@ -86,10 +87,12 @@ func (w *World) addClips(r *rig.Rig) {
 					r.Select(c)
 				}
 				r.Seek(seconds)
+				w.applyGain()
 			},
 			Rest: func() {
 				others.Rest()
 				r.Select(nil)
+				w.applyGain()
 			},
 		}
 	}

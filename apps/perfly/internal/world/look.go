@@ -28,9 +28,13 @@ const (
 // String returns the lighting's name on the command line.
 func (l Lighting) String() string { return [...]string{"auto", "scene", "studio", "sun", "head"}[l] }
 
+// studioIntensity dims the studio's lamps so that, with the key light from any side, they
+// bring the brightest part of a white matte surface to just below white.
+const studioIntensity = 0.5
+
 // The lights that move with the eye, of which the first casts any shadows.
 var eyeLights = map[Lighting][]pr.Light{
-	Studio:    {{Color: mgl32.Vec3{1, 0.98, 0.95}, Intensity: 1.1, Direction: mgl64.Vec3{0.45, 0.6, -0.66}}},
+	Studio:    {{Color: mgl32.Vec3{1, 0.98, 0.95}, Intensity: 0.68, Direction: mgl64.Vec3{0.45, 0.6, -0.66}}},
 	Headlight: {{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2.6, Direction: mgl64.Vec3{0, 1, 0}}},
 }
 
@@ -56,15 +60,19 @@ type Look struct {
 	// Background, if set, replaces the sky or the usual grey.
 	Background *mgl32.Vec4
 	Exposure   float64
+	Metering   Metering
 	ToneMap    pr.ToneMap
 	LODScale   float64
 	Override   pr.Appearance
+	// PointSize, if set, is the size in pixels of the points that have none.
+	PointSize float32
 
 	Atmosphere, Image pr.Effect
 
 	// The state last made from Override, kept because renderers cache by state.
 	state     *pr.GeoState
 	stateFrom pr.Appearance
+	global    *pr.GeoState
 }
 
 // DefaultLook returns the look that no flag has changed.
@@ -86,6 +94,10 @@ func (l *Look) Apply(c *pf.Channel, w *World) {
 		l.state, l.stateFrom = pr.NewGeoState(l.Override), l.Override
 	}
 	c.Override = l.state
+	if l.PointSize > 0 && l.global == nil {
+		l.global = pr.NewGeoState(pr.Appearance{PointSize: l.PointSize})
+	}
+	c.Global = l.global
 	if l.light(c, w); l.Atmosphere.Shader != nil {
 		c.Atmosphere = l.Atmosphere
 	}
@@ -131,7 +143,7 @@ func (l *Look) light(c *pf.Channel, w *World) {
 		c.EyeLights[0].Shadows = shadows
 	}
 	if lighting == Studio && c.Environment.Panorama == nil && isLit {
-		c.Environment.Panorama, c.Environment.Intensity = StudioPanorama(), 0.8
+		c.Environment.Panorama, c.Environment.Intensity = StudioPanorama(), studioIntensity
 	}
 	if c.Environment.Panorama != nil {
 		ambient = 0
@@ -150,4 +162,10 @@ func (l *Look) light(c *pf.Channel, w *World) {
 		ambient = l.Ambient
 	}
 	c.Ambient = mgl32.Vec3{1, 1, 1}.Mul(float32(ambient))
+	if w.Demo == nil {
+		w.expose(l.Metering, ambient)
+	}
+	if l.Metering == MeterAlways && l.Environment.Panorama != nil {
+		c.Environment.Intensity = panoramaGain(l.Environment.Panorama)
+	}
 }

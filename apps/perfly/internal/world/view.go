@@ -22,7 +22,7 @@ func (w *World) Home(eye, at *mgl64.Vec3, fov, aspect float64) pr.Segment {
 	case len(w.Trees) > 0:
 		return w.pagedHome(eye, at, fov, aspect)
 	}
-	box := w.Box()
+	box := w.Subject()
 	if box.Empty() {
 		box = pr.Box{}
 	}

@@ -35,6 +35,12 @@ type World struct {
 	paged
 	lights  []ownLight
 	shadows bool // whether all of lights have been made to cast them
+	// level is how bright the lights make the scene, once that has been measured. Gain is
+	// what their intensities are multiplied by, or 0 before any look has been applied.
+	level *float64
+	gain  float32
+
+	models []*source.Model
 }
 
 // Modes lists the multiprocess modes, after the one that chooses.
@@ -58,6 +64,8 @@ func (w *World) Close() {
 type ownLight struct {
 	source  *pf.LightSource
 	shadows bool
+	// intensity is the light's own, and scaled what the exposure last made of it.
+	intensity, scaled float32
 }
 
 // A Camera is a view that a file names.
@@ -81,7 +89,10 @@ func New(name string, nodes ...pf.Node) *World {
 	w := &World{Name: name, Scene: pf.NewScene(nodes...), Lighting: Studio}
 	for v := range pf.Walk(w.Scene) {
 		if lamp, ok := v.Node.(*pf.LightSource); ok {
-			w.lights, w.Lighting = append(w.lights, ownLight{lamp, lamp.Light().Shadows}), OwnLights
+			w.lights = append(w.lights, ownLight{source: lamp, shadows: lamp.Light().Shadows})
+			if v.Drawn {
+				w.Lighting = OwnLights
+			}
 		}
 	}
 	return w
