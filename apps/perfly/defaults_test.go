@@ -115,6 +115,7 @@ func TestPointsAreSizedByTheirSpacing(t *testing.T) {
 	write(t, "grid.ply", cloud(900, func(i int) (x, y, z float64) { return float64(i%30)/15 - 1, 0, float64(i/30)/15 - 1 }))
 	write(t, "scan.ply", cloud(900, func(int) (x, y, z float64) { return 2*random.Float64() - 1, 0, 2*random.Float64() - 1 }))
 	write(t, "few.ply", cloud(3, func(i int) (x, y, z float64) { return float64(i) / 4, 0, 0 }))
+	write(t, "wire.ply", cloud(100, func(i int) (x, y, z float64) { return float64(i)/50 - 1, 0, 0 }))
 	const near = " -eye 0,-1,0 -at 0,0,0"
 	for _, c := range []struct {
 		line        string
@@ -123,6 +124,7 @@ func TestPointsAreSizedByTheirSpacing(t *testing.T) {
 		{"grid.ply" + near, 96 * 96, 96 * 96},
 		{"scan.ply" + near, 96 * 96 * 98 / 100, 96 * 96},
 		{"grid.ply -point-size 2" + near, 4 * 12 * 12, 4 * 13 * 13},
+		{"wire.ply" + near, 3 * 96, 4 * 96},
 		{"few.ply", 3 * 9, 3 * 16},
 	} {
 		if n := covered(shot(t, c.line)); n < c.least || n > c.most {

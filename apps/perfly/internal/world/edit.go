@@ -38,7 +38,7 @@ func (w *World) Edit(e Edits) error {
 		}
 	}
 	if e.SizePoints && w.Demo == nil {
-		w.sizePoints()
+		SizePoints(w.Scene)
 	}
 	if e.Flatten {
 		pf.Flatten(w.Scene)

@@ -13,17 +13,22 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// sizePoints gives a size to the points that have none. Those that sample a surface, as a
+// SizePoints gives a size to root's points that have none. Those that sample a surface, as a
 // scan's do, become just large enough to close it. Any others become dots.
-func (w *World) sizePoints() {
+func SizePoints(root pf.Node) {
 	scales, total := map[*pr.GeoSet]float64{}, 0
-	for v := range pf.Walk(w.Scene) {
+	holders := map[*pf.Geode]bool{}
+	for v := range pf.Walk(root) {
 		geode, ok := v.Node.(*pf.Geode)
 		if !ok {
 			continue
 		}
 		for _, set := range geode.GeoSets() {
-			if _, known := scales[set]; !known && lacksPointSize(set) {
+			if !lacksPointSize(set) {
+				continue
+			}
+			holders[geode] = true
+			if _, known := scales[set]; !known {
 				scales[set] = math.Cbrt(math.Abs(v.Matrix.Mat3().Det()))
 				total += set.Elements().Len()
 			}
@@ -35,7 +40,7 @@ func (w *World) sizePoints() {
 
 	// A dot is this share of the scene's diagonal: some five pixels in the first view.
 	const dotShare = 1.0 / 150
-	dot := dotShare * w.Subject().Size().Len()
+	dot := dotShare * withoutStrays(root, BoxOf(root, mgl64.Ident4())).Size().Len()
 	const searchBudget = 1 << 18 // points that are searched for neighbours, in all
 	sampleSize := min(max(searchBudget/len(scales), 1024), 1<<15)
 
@@ -59,14 +64,12 @@ func (w *World) sizePoints() {
 		}
 		sized[set] = set.WithState(states[key])
 	}
-	for _, geode := range w.geodes() {
+	for geode := range holders {
 		sets := geode.GeoSets()
-		if slices.ContainsFunc(sets, func(set *pr.GeoSet) bool { return sized[set] != nil }) {
-			for i, set := range sets {
-				sets[i] = cmp.Or(sized[set], set)
-			}
-			geode.SetGeoSets(sets...)
+		for i, set := range sets {
+			sets[i] = cmp.Or(sized[set], set)
 		}
+		geode.SetGeoSets(sets...)
 	}
 }
 
@@ -162,10 +165,11 @@ func nearest(points []mgl32.Vec3, p mgl32.Vec3) []mgl64.Vec3 {
 	return near
 }
 
-// isFlat reports whether some offsets lie near a plane. Their covariance, scaled to a trace
-// of 3, has a determinant of 1 if they fill a ball, and 0 if they are in a plane.
+// isFlat reports whether some offsets spread over a plane. Take their covariance, scaled so
+// that its three eigenvalues add up to 3. The product of those, the determinant, is 1 for a
+// ball and 0 for a plane. The sum of their products in pairs is 2.25 for a disc and 0 for a line.
 func isFlat(offsets []mgl64.Vec3) bool {
-	const mostDeterminant = 0.3
+	const mostProduct, leastPairs = 0.3, 0.5
 	var mean mgl64.Vec3
 	for _, p := range offsets {
 		mean = mean.Add(p.Mul(1 / float64(len(offsets))))
@@ -174,5 +178,7 @@ func isFlat(offsets []mgl64.Vec3) bool {
 	for _, p := range offsets {
 		covariance = covariance.Add(p.Sub(mean).OuterProd3(p.Sub(mean)))
 	}
-	return covariance.Mul(3/covariance.Trace()).Det() < mostDeterminant
+	covariance = covariance.Mul(3 / covariance.Trace())
+	pairs := (3*3 - covariance.Mul3(covariance).Trace()) / 2
+	return covariance.Det() < mostProduct && pairs > leastPairs
 }

@@ -13,16 +13,20 @@ import (
 // Subject returns the box that a first view should show. That is [World.Box], unless a few
 // far vertices, too slight to see from there, would make a speck of all the rest.
 func (w *World) Subject() pr.Box {
+	if len(w.Trees) > 0 || w.Demo != nil {
+		return w.Box() // most of the scene may not be loaded
+	}
+	return withoutStrays(w.Scene, w.Box())
+}
+
+// withoutStrays returns the box of root without its strays, given that with them.
+func withoutStrays(root pf.Node, box pr.Box) pr.Box {
 	const (
 		leastGain    = 3    // how many times smaller the box must become
 		mostShare    = 0.1  // of the vertices that may be strays
 		mostCoverage = 1e-3 // of the square on the box's diagonal, that their triangles may have
 	)
-	box := w.Box()
-	if len(w.Trees) > 0 || w.Demo != nil {
-		return box
-	}
-	sample, total := sampleCorners(w.Scene)
+	sample, total := sampleCorners(root)
 	if len(sample) == 0 {
 		return box
 	}
@@ -31,7 +35,7 @@ func (w *World) Subject() pr.Box {
 	if !(body.Radius > 0) || 2*leastGain*body.Radius/gapRatio > diagonal {
 		return box
 	}
-	inside, strays, area := splitAt(w.Scene, body)
+	inside, strays, area := splitAt(root, body)
 	if leastGain*inside.Size().Len() > diagonal || float64(strays) > mostShare*float64(total) || area > mostCoverage*diagonal*diagonal {
 		return box
 	}
