@@ -101,7 +101,8 @@ func (m *film) plan(s *shoot) error {
 	}
 
 	first := s.views[0]
-	if m.turntable > 0 && s.eye == nil && s.world.Demo == nil {
+	isLandscape := s.world.Demo != nil || s.world.Earth != nil // which is never seen whole
+	if m.turntable > 0 && s.eye == nil && !isLandscape {
 		aspect := float64(s.size.X) / float64(s.size.Y*s.picture.channels)
 		first = world.RoomToCircle(first, s.world.Subject(), s.look.FOV, aspect)
 	}

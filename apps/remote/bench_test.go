@@ -92,6 +92,17 @@ func BenchmarkRate(b *testing.B) {
 // changes, while Run keeps the pipe full.
 func BenchmarkLatency(b *testing.B) {
 	pipe, move := demoPipe(b)
+	for _, mode := range []mp.Mode{mp.APPCULLDRAW, mp.APPCULL_DRAW} {
+		b.Run(mode.String(), func(b *testing.B) {
+			if err := pipe.SetMode(b.Context(), mode); err != nil {
+				b.Fatal(err)
+			}
+			measureLatency(b, pipe, move)
+		})
+	}
+}
+
+func measureLatency(b *testing.B, pipe *mp.Pipe, move func(float64)) {
 	d, url := listen(b, remote.Config{})
 	var running sync.WaitGroup
 	defer running.Wait()
