@@ -55,7 +55,8 @@ type drawList struct {
 
 	entities []entity
 	// groups is a hash table, in which a group's slot is its number.
-	groups []atomic.Pointer[resource.Group]
+	groups   []atomic.Pointer[resource.Group]
+	refracts bool // whether any item is glass that does
 	// spans cut the entities' clusters into equal tasks for binning.
 	spans           []span
 	fades, outlines bool // whether any item has one
@@ -81,6 +82,7 @@ type chunk struct {
 
 type counts struct {
 	entities, elements, triangles, clusters int
+	refracts                                bool
 	fades, extras, outlines                 bool
 }
 
@@ -137,6 +139,7 @@ func (d *drawList) count(chunk int) {
 			if e.geometry.Mesh.Corners == 3 {
 				n.triangles += elements
 			}
+			n.refracts = n.refracts || e.material.Refracts()
 			n.fades = n.fades || e.Fade != pr.Fade{}
 			if e.Extras != nil {
 				n.extras = true
@@ -152,11 +155,12 @@ func (d *drawList) count(chunk int) {
 func (j *job) planList() (int, error) {
 	d := &j.list
 	entities, elements := 0, 0
-	d.fades, d.outlines = false, false
+	d.fades, d.outlines, d.refracts = false, false, false
 	extras := false
 	for i := range d.chunks {
 		entities += d.chunks[i].entities
 		elements += d.chunks[i].elements
+		d.refracts = d.refracts || d.chunks[i].refracts
 		d.fades = d.fades || d.chunks[i].fades
 		d.outlines = d.outlines || d.chunks[i].outlines
 		extras = extras || d.chunks[i].extras

@@ -18,7 +18,7 @@ func (w *worker) finish(region int) {
 
 	_, blended := w.nearestFirst(&j.pass, j.pass.blendedBin(region))
 	w.shader.ChooseLights(rect, len(blended) > 0)
-	radiance := j.outputs&pr.OutputRadiance != 0
+	radiance := j.keepsRadiance()
 	if len(blended) == 0 && len(w.buffer) == 1 && !radiance {
 		w.shade(batches, shade.ToPixels) // one kernel takes a surface all the way
 	} else {

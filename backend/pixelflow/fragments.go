@@ -44,9 +44,7 @@ type blender worker
 
 func (b *blender) Fragments(f *raster.Fragments) {
 	w := (*worker)(b)
-	w.shade(w.shader.Split(f), shade.ToFragments)
-	w.fade(f)
-	w.layers.Add(f, w.shader.Fragments[:f.N])
+	w.addLayers(f, w.job.refractingOutput())
 }
 
 // fade takes away the samples that their items' fades hide.

@@ -58,6 +58,7 @@ type jobBuffers struct {
 	pass        pass          // the view's own
 	regions     transport.Run // those of the pass that are drawn
 	shadows     shadows
+	backdrop    backdrop
 	composition composition
 	effects     effects
 

@@ -24,7 +24,7 @@ func (r *Renderer) EndAsPart(part *transport.Part) (pr.DrawStats, error) {
 func (j *job) regionsToDraw() transport.Run {
 	size := j.scene.Projection.Size
 	switch {
-	case j.part == nil:
+	case j.part == nil, j.refracts():
 		return transport.WholeRun(size)
 	case j.effects.reach == 0 && j.effects.margin == 0 && !j.pass.outlines.wanted:
 		return j.part.Run

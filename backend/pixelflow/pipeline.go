@@ -42,6 +42,8 @@ var pipeline = []pipelineStage{
 	{name: "bin", plan: (*job).planBins, do: (*job).bin},
 	// Draw the regions of all the shadow maps.
 	{name: "shadows", plan: (*job).planShadows, do: (*job).drawShadowRegion},
+	// If the view has glass that refracts, draw what lies behind that.
+	{name: "backdrop", plan: (*job).planBackdrop, do: (*job).drawBackdrop},
 	// Take each region from visibility to pixels: rasterise, composite, shade, blend, tone-map.
 	{name: "regions", plan: (*job).planRegions, do: (*job).drawRegions},
 	// Build the mipmap levels that shading needed and did not find.

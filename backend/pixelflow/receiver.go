@@ -134,7 +134,11 @@ func (c *receiver) layer() {
 				c.list.Z[s][0] = f.Z[s]
 			}
 		}
-		c.layers.Add(c.list, []mgl32.Vec4{f.Color})
+		var tints []mgl32.Vec4
+		if f.Tint != (mgl32.Vec3{}) {
+			tints = []mgl32.Vec4{f.Tint.Vec4(0)}
+		}
+		c.layers.Add(c.list, []mgl32.Vec4{f.Color}, tints)
 	}
 	c.layers.Apply(c.buffer, &c.shader.Colors)
 }

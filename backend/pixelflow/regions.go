@@ -35,6 +35,7 @@ func (j *job) allBlank() bool {
 func (j *job) drawRegions(w *worker, task int) {
 	region, renderer := j.regions.First+task/j.pass.renderers, task%j.pass.renderers
 	switch {
+	case j.backdrop.hasFinished(region):
 	case j.sender != nil:
 		w.send(region)
 	case j.receiver != nil:

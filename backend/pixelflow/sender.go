@@ -100,10 +100,13 @@ func (s *sender) addPixel(pixel int) {
 // Fragments adds blended surfaces. The receiver lays them over the others, since
 // only it knows all that may hide them.
 func (s *sender) Fragments(list *raster.Fragments) {
-	s.shade(s.shader.Split(list), shade.ToFragments)
+	tints := s.shadeFragments(list, shade.ToFragments)
 	s.fade(list)
 	for i, e := range list.Entries[:list.N] {
 		f := transport.Fragment{Pixel: e.Pixel(), Key: s.key(list.IDs[e.Slot()]), Color: s.shader.Fragments[i], Blended: true}
+		if tints != nil {
+			f.Tint = tints[i].Vec3()
+		}
 		for k := range s.buffer {
 			f.Z[k] = list.Z[k][i]
 			if f.Z[k] > 0 {

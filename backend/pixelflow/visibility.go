@@ -29,6 +29,11 @@ func (w *worker) beginRegion(p *pass, i int) {
 func (w *worker) rasterise(p *pass, region, renderer int) {
 	w.beginRegion(p, region)
 	w.raster.Clear()
+	w.drawOpaque(p, region, renderer)
+}
+
+// drawOpaque adds a renderer's share to the region in hand.
+func (w *worker) drawOpaque(p *pass, region, renderer int) {
 	solids, masked := w.nearestFirst(p, p.binOf(region, renderer))
 	w.draw(p, solids)
 	if len(masked) > 0 {

@@ -34,6 +34,7 @@ type worker struct {
 
 	// These are made at first use.
 	layers   *blend.Layers
+	peeler   *peeler
 	sender   *sender
 	receiver *receiver
 }

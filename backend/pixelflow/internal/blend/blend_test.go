@@ -65,7 +65,7 @@ func blended(l *Layers, all []fragment) (out [pixels][samples]mgl32.Vec4) {
 				list.Z[s][i] = z
 			}
 		}
-		l.Add(list, shaded)
+		l.Add(list, shaded, nil)
 	}
 	l.Apply(buf, colors)
 	for i := range pixels * samples {

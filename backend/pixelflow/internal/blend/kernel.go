@@ -13,17 +13,21 @@ import (
 // share it.
 type Kernel struct {
 	samples int
-	code    func() *vir.Kernel
+	// The second is for regions with coloured glass.
+	plain, tinted func() *vir.Kernel
 }
 
 // NewKernel returns the kernel for a tier. With perSample, samples never share shading.
 func NewKernel(tier vir.Tier, samples int, perSample bool) *Kernel {
-	return &Kernel{samples, sync.OnceValue(func() *vir.Kernel {
-		g := gen{Builder: vir.NewBuilder(tier, vir.Options{}), samples: samples, perSample: perSample}
-		g.l, g.at = vmath.Struct[Layers](g.Arg())
-		g.For(g.S(0), g.S(raster.Area), g.Lanes(), g.blend)
-		return vmath.MustCompile(g.Builder)
-	})}
+	later := func(tinted bool) func() *vir.Kernel {
+		return sync.OnceValue(func() *vir.Kernel {
+			g := gen{Builder: vir.NewBuilder(tier, vir.Options{}), samples: samples, perSample: perSample, tinted: tinted}
+			g.l, g.at = vmath.Struct[Layers](g.Arg())
+			g.For(g.S(0), g.S(raster.Area), g.Lanes(), g.blend)
+			return vmath.MustCompile(g.Builder)
+		})
+	}
+	return &Kernel{samples: samples, plain: later(false), tinted: later(true)}
 }
 
 // A gen writes the kernel, whose argument is a Layers.
@@ -33,25 +37,55 @@ type gen struct {
 	at        func(field any) vir.P
 	samples   int
 	perSample bool
+	tinted    bool
 }
 
-// A color is premultiplied.
-type color [4]vir.F
+// A color is premultiplied red, green, blue and alpha. That of a layer in a tinted kernel
+// goes on with the three numbers of its tint.
+type color []vir.F
 
-func colorOf(words []vir.I) color {
-	return color{words[0].AsFloat(), words[1].AsFloat(), words[2].AsFloat(), words[3].AsFloat()}
-}
+// Where the parts of a color are.
+const (
+	alpha = 3
+	tint  = 4
+)
 
-// over returns c laid over behind.
-func (c color) over(behind color) color {
-	passed := c[3].Builder().F(1).Sub(c[3])
-	for k := range c {
-		c[k] = passed.MulAdd(behind[k], c[k])
+func colorOf(words []vir.I) (c color) {
+	for _, word := range words {
+		c = append(c, word.AsFloat())
 	}
 	return c
 }
 
+// over returns c laid over behind.
+func (c color) over(behind color) color {
+	one := c[alpha].Builder().F(1)
+	passed := one.Sub(c[alpha])
+	out := make(color, len(behind))
+	for k := range tint {
+		out[k] = passed.MulAdd(behind[k], c[k])
+	}
+	for k, extra := range c[tint:] {
+		out[k] = extra.MulAdd(behind[k], out[k])
+		if len(behind) > tint {
+			// Together they pass (p + t) (p' + t'), which is p p' and this.
+			other := behind[tint+k]
+			out[tint+k] = extra.MulAdd(one.Sub(behind[alpha]).Add(other), passed.Mul(other))
+		}
+	}
+	return out
+}
+
 func (c color) store(p vir.P) { p.StoreInterleaved(c[0].Bits(), c[1].Bits(), c[2].Bits(), c[3].Bits()) }
+
+// fragmentColor loads the colours of some fragments.
+func (g gen) fragmentColor(fragment vir.I) color {
+	words := g.elements(&g.l.colors).Gather(fragment.Shl(4), 4)
+	if g.tinted {
+		words = append(words, g.elements(&g.l.tints).Gather(fragment.Shl(4), 3)...)
+	}
+	return colorOf(words)
+}
 
 // elements returns the address of the first element of a slice in the Layers.
 func (g gen) elements(slice any) vir.P { return g.at(slice).Const().LoadP() }
@@ -75,8 +109,16 @@ func (g gen) blend(pixel vir.S) {
 	})
 	g.If(layers.Get(), func() {
 		// Nearly always, a sample sees the same layers in the same order as the one before.
-		stack := [4]vir.VarF{g.VarF(g.F(0)), g.VarF(g.F(0)), g.VarF(g.F(0)), g.VarF(g.F(0))}
-		get := func() color { return color{stack[0].Get(), stack[1].Get(), stack[2].Get(), stack[3].Get()} }
+		stack := make([]vir.VarF, len(g.fragmentColor(g.I(0))))
+		for i := range stack {
+			stack[i] = g.VarF(g.F(0))
+		}
+		get := func() (c color) {
+			for _, v := range stack {
+				c = append(c, v.Get())
+			}
+			return c
+		}
 		stacks, varied := make([]color, g.samples), g.S(0)
 		for s := range stacks {
 			changed := g.sort(layers.Get(), s)
@@ -87,7 +129,7 @@ func (g gen) blend(pixel vir.S) {
 				g.For(g.S(0), layers.Get(), 1, func(k vir.S) {
 					z, fragment := g.layer(k)
 					seen := z.LoadF().Gt(g.F(0)).SelectI(fragment.LoadI(), g.I(0))
-					for i, v := range get().over(colorOf(g.elements(&g.l.colors).Gather(seen.Shl(4), 4))) {
+					for i, v := range get().over(g.fragmentColor(seen)) {
 						stack[i].Set(v)
 					}
 				})

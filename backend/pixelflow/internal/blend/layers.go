@@ -33,6 +33,8 @@ type Layers struct {
 
 	// The fragments. Number 0 is clear, and seen at no sample.
 	colors []mgl32.Vec4 // premultiplied
+	// tints is empty unless some fragment has one. See Add.
+	tints  []mgl32.Vec4
 	ids    []uint32
 	depths [raster.MaxSamples][]float32 // 0 where it is not seen
 
@@ -59,25 +61,46 @@ func (l *Layers) Clear() {
 	}
 	clear(l.counts[:])
 	l.tails = l.tails[:0]
+	l.tints = l.tints[:0]
 	l.resize(1)
 }
 
 // resize makes the number of fragments n.
 func (l *Layers) resize(n int) {
 	l.colors, l.ids = resized(l.colors, n), resized(l.ids, n)
+	if len(l.tints) > 0 {
+		l.resizeTints(n)
+	}
 	for s := range l.kernel.samples {
 		l.depths[s] = resized(l.depths[s], n)
 	}
 }
 
+// resizeTints makes the number of tints n. New ones are zero.
+func (l *Layers) resizeTints(n int) {
+	before := len(l.tints)
+	l.tints = resized(l.tints, n)
+	clear(l.tints[min(before, n):])
+}
+
+// Covers reports whether a pixel has any layer.
+func (l *Layers) Covers(pixel int) bool { return l.counts[pixel] > 0 }
+
 func resized[T any](s []T, n int) []T { return slices.Grow(s, max(n-len(s), 0))[:n] }
 
 // Add adds fragments with the given premultiplied colours. It is quickest if the nearest
 // come first.
-func (l *Layers) Add(f *raster.Fragments, colors []mgl32.Vec4) {
+//
+// A fragment passes 1 - alpha of what is behind it. Coloured glass passes that plus its
+// tint, in each of red, green and blue. Tints may be nil. Layers beyond MaxLayers lose theirs.
+func (l *Layers) Add(f *raster.Fragments, colors, tints []mgl32.Vec4) {
 	first := len(l.colors)
 	l.resize(first + len(colors))
 	copy(l.colors[first:], colors)
+	if tints != nil {
+		l.resizeTints(len(l.colors))
+		copy(l.tints[first:], tints)
+	}
 	for s := range l.kernel.samples {
 		copy(l.depths[s][first:], f.Z[s][:])
 	}
@@ -102,6 +125,9 @@ func (l *Layers) Add(f *raster.Fragments, colors []mgl32.Vec4) {
 
 func (l *Layers) move(to, from int) {
 	l.colors[to], l.ids[to] = l.colors[from], l.ids[from]
+	if len(l.tints) > 0 {
+		l.tints[to] = l.tints[from]
+	}
 	for _, depths := range l.depths[:l.kernel.samples] {
 		depths[to] = depths[from]
 	}
@@ -118,5 +144,9 @@ func (l *Layers) Apply(buf raster.Buffer, colors *Colors) {
 		l.addTail(&l.tails[i])
 	}
 	l.buffer, l.target = &buf[0], colors
-	l.kernel.code().Run(unsafe.Pointer(l), &l.scratch)
+	code := l.kernel.plain
+	if len(l.tints) > 0 {
+		code = l.kernel.tinted
+	}
+	code().Run(unsafe.Pointer(l), &l.scratch)
 }

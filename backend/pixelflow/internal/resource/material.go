@@ -149,7 +149,7 @@ func (m *Material) Group(g *Geometry, extras bool) *Group {
 // Faces returns the windings that are drawn, under a transform that mirrors or does not.
 func (m *Material) Faces(mirrored bool) raster.Faces {
 	switch {
-	case m.Look.Cull == pr.CullNone:
+	case m.Look.Cull == pr.CullNone, m.Solid():
 		return raster.BothFaces
 	case (m.Look.Cull == pr.CullBack) == mirrored:
 		return raster.Clockwise

@@ -48,7 +48,7 @@ type MaterialKey struct {
 	opacity    bool // alpha counts
 	cutOut     bool
 	shadowed   bool
-	glass      bool // light passes through, and so the surface is blended
+	glass      glassKey
 
 	// set has a bit for each optional input whose field is not zero.
 	set       uint64
@@ -145,7 +145,16 @@ func (m *Material) SetValues(v *pr.Material) {
 		}
 	}
 
-	k.glass = v.Transmission > 0 && m.layered()
+	k.glass = glassKey{}
+	if v.Transmission > 0 && m.layered() {
+		solid := v.Thickness > 0
+		k.glass = glassKey{
+			on:          true,
+			solid:       solid,
+			refracts:    solid || v.Roughness > smoothGlass || m.Look.Shader != nil,
+			hiddenBacks: solid && m.Look.Cull == pr.CullBack,
+		}
+	}
 	if m.layered() && (k.isSet(material.Sheen) || m.Look.Shader != nil) {
 		m.sheenTable = brdf.SheenTable()
 	}
@@ -165,8 +174,5 @@ func (m *Material) layered() bool {
 
 // Blended reports whether m's surfaces are blended with what lies behind them.
 func (m *Material) Blended() bool {
-	return m.Look.Alpha == pr.AlphaBlend || m.Key.glass || m.Key.lightPoint
+	return m.Look.Alpha == pr.AlphaBlend || m.Key.glass.on || m.Key.lightPoint
 }
-
-// Transmits reports whether light passes through m's surfaces as through glass.
-func (m *Material) Transmits() bool { return m.Key.glass }

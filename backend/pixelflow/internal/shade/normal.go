@@ -53,9 +53,8 @@ func (s *Surface) mappedNormal(in *material.Input) vmath.Vec3 {
 
 // frontNormal returns the unit normal of the front, before any map bends it.
 func (s *Surface) frontNormal() vmath.Vec3 {
-	isTriangle := s.trace == nil && s.key.Arrays.corners == 3
 	switch {
-	case isTriangle && (!s.has(normalArray) || s.key.Material.shading == pr.ShadeFlat):
+	case s.isTriangle() && (!s.has(normalArray) || s.key.Material.shading == pr.ShadeFlat):
 		return s.frontFaceNormal()
 	case !s.has(normalArray):
 		return s.ToEye()

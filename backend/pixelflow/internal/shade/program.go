@@ -21,7 +21,9 @@ const (
 	ToPixels    Output = iota // the finished colour, to Pixels by pixel
 	ToColors                  // radiance and cover, to Colors by sample and pixel
 	ToNormals                 // the world normal, likewise
-	ToFragments               // premultiplied radiance and opacity, to Fragments in turn
+	ToFragments               // premultiplied radiance and opacity, to Fragments in turn; of glass, also Tints
+	ToRefracted               // the same for glass that shows the scene's backdrop
+	ToExits                   // a refract.Exit, to Fragments in turn
 	ToAlphas                  // opacity, to Alphas in turn
 	Outputs
 )
@@ -162,8 +164,16 @@ func (s *Surface) write(i vir.S) {
 			n = s.Normal()
 		}
 		s.at(&m.Colors).Scatter(place.Shl(4), n[0].Bits(), n[1].Bits(), n[2].Bits(), s.I(0))
-	case ToFragments:
-		s.at(&m.Fragments).Add(i.Add(s.at(&m.done).LoadS()).Shl(4)).StoreInterleaved(colorOf(s.shade()).words()...)
+	case ToFragments, ToRefracted, ToExits:
+		offset := i.Add(s.at(&m.done).LoadS()).Shl(4)
+		switch {
+		case s.key.Output == ToExits:
+			s.at(&m.Fragments).Add(offset).StoreInterleaved(s.exit().words()...)
+		case s.key.Material.glass.on:
+			s.writeGlass(offset)
+		default:
+			s.at(&m.Fragments).Add(offset).StoreInterleaved(colorOf(s.shade()).words()...)
+		}
 	case ToAlphas:
 		vmath.Word(s.at(&m.Alphas), i.Add(s.at(&m.done).LoadS())).StoreF(s.faded(s.opacity()))
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/refract"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -35,6 +36,7 @@ type Scene struct {
 	fog         fog
 	lights      lights
 	environment environment
+	backdrop    *refract.Backdrop
 	// backgroundAsGiven is 1 if the background must escape the tone map, and otherwise 0.
 	backgroundAsGiven float32
 

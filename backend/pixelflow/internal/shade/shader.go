@@ -30,9 +30,9 @@ type memory struct {
 	// Colors holds each sample's radiance and cover. A surface that covers several
 	// samples of a pixel has its colour at the first of them.
 	Colors [raster.MaxSamples][raster.Area]mgl32.Vec4
-	// Fragments and Alphas hold a result for each of a list of fragments.
-	Fragments [raster.MaxFragments]mgl32.Vec4
-	Alphas    [raster.MaxFragments]float32
+	// Fragments, Tints and Alphas hold a result for each of a list of fragments.
+	Fragments, Tints [raster.MaxFragments]mgl32.Vec4
+	Alphas           [raster.MaxFragments]float32
 
 	planes  [maxPlanes][planeWords]float32
 	records [chunk * maxPlanes]float32
@@ -103,7 +103,7 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 	s.material = m
 	s.bindMaps(m)
 	defer s.unbindMaps(m)
-	if p.key.Arrays.corners != 0 && p.key.Output != ToAlphas && p.key.Output != ToNormals {
+	if p.key.Arrays.corners != 0 && p.key.Output != ToAlphas && p.key.Output != ToNormals && p.key.Output != ToExits {
 		s.Count += len(b.Entries)
 	}
 	if p.key.Arrays.isDirect() {

@@ -14,17 +14,11 @@ func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 	if s.isBackground() {
 		return s.background()
 	}
-	through := s.F(0)
 	if s.key.Material.shading == pr.ShadeNormals {
 		color = s.Normal().Map(func(v vir.F) vir.F { return decodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
 		cover = s.F(coverAsGiven)
 	} else {
-		color = s.accented(s.radiance())
-		if s.key.Material.glass {
-			passed := s.finalBRDF().Transmitted()
-			through = passed[0].Min(passed[1]).Min(passed[2])
-		}
-		color = s.expose(s.throughAir(color, through))
+		color = s.expose(s.throughAir(s.accented(s.radiance()), s.F(0)))
 		cover = s.F(coverLight)
 	}
 	color = limitRadiance(color)
@@ -32,7 +26,7 @@ func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 		return color, cover
 	}
 	alpha := s.faded(vmath.Saturate(s.opacity()))
-	return color.Scale(alpha), through.NegMulAdd(alpha, alpha)
+	return color.Scale(alpha), alpha
 }
 
 // radiance returns the light that leaves the surface toward the eye.
@@ -58,14 +52,6 @@ func (s *Surface) radiance() vmath.Vec3 {
 // layers returns the BRDF of glTF's model.
 func (s *Surface) layers(inputs brdf.Inputs) brdf.BRDF {
 	return brdf.New(inputs, s.ToEye(), s.inMaterial(&s.material.sheenTable).LoadP())
-}
-
-// finalBRDF returns the BRDF of the material as its shader, if it has one, leaves it.
-func (s *Surface) finalBRDF() brdf.BRDF {
-	if s.procedures.surface == nil {
-		return s.layers(s.materialInput)
-	}
-	return s.layers(s.shaderInputs(s.surfaceOutput))
 }
 
 // light returns what a surface sends toward the eye: of all the view's light, and its own.

@@ -22,7 +22,9 @@ type Fragment struct {
 	Key     uint32
 	Color   mgl32.Vec4 // linear and premultiplied; it keeps 12 significant bits
 	Blended bool
-	// Normal travels only if HasNormal is set.
+	// Tint is that of glass, as in package blend. Only a blended fragment has one.
+	Tint mgl32.Vec3
+	// Normal travels only if HasNormal is set, and only in a fragment that is not blended.
 	Normal    mgl32.Vec3
 	HasNormal bool
 }
@@ -55,7 +57,11 @@ func (e *Encoder) Add(f *Fragment) {
 	if f.Blended {
 		head |= 1
 	}
-	if f.HasNormal {
+	vector, hasVector := f.Normal, f.HasNormal
+	if f.Blended {
+		vector, hasVector = f.Tint, f.Tint != mgl32.Vec3{}
+	}
+	if hasVector {
 		head |= 2
 	}
 	b := appendSigned(append(appendSigned(e.Bytes, head), f.Mask), f.Key-p.key)
@@ -69,8 +75,8 @@ func (e *Encoder) Add(f *Fragment) {
 		step := math.Float32bits(f.Z[s]) - p.z[s]
 		b, p.z[s], p.step[s] = appendSigned(b, step-p.step[s]), p.z[s]+step, step
 	}
-	for k := 0; f.HasNormal && k < 3; k++ {
-		b = binary.LittleEndian.AppendUint32(b, math.Float32bits(f.Normal[k]))
+	for k := 0; hasVector && k < 3; k++ {
+		b = binary.LittleEndian.AppendUint32(b, math.Float32bits(vector[k]))
 	}
 	e.Bytes = b
 }
@@ -81,7 +87,10 @@ func Decode(data []byte, samples int, use func(*Fragment)) error {
 	var f Fragment
 	for r := (reader{data: data}); r.at < len(data); use(&f) {
 		head := r.signed()
-		f.Blended, f.HasNormal, f.Mask = head&1 != 0, head&2 != 0, r.byte()
+		hasVector := head&2 != 0
+		f.Blended = head&1 != 0
+		f.HasNormal = hasVector && !f.Blended
+		f.Mask = r.byte()
 		p.pixel += uint32(int32(head) >> 2)
 		p.key += r.signed()
 		f.Pixel, f.Key = int(p.pixel), p.key
@@ -95,8 +104,13 @@ func Decode(data []byte, samples int, use func(*Fragment)) error {
 			p.z[s] += p.step[s]
 			f.Z[s] = math.Float32frombits(p.z[s])
 		}
-		for k := 0; f.HasNormal && k < 3; k++ {
-			f.Normal[k] = math.Float32frombits(uint32(r.byte()) | uint32(r.byte())<<8 | uint32(r.byte())<<16 | uint32(r.byte())<<24)
+		f.Tint = mgl32.Vec3{}
+		vector := &f.Normal
+		if f.Blended {
+			vector = &f.Tint
+		}
+		for k := 0; hasVector && k < 3; k++ {
+			vector[k] = math.Float32frombits(uint32(r.byte()) | uint32(r.byte())<<8 | uint32(r.byte())<<16 | uint32(r.byte())<<24)
 		}
 		if r.at > len(data) || p.pixel >= raster.Area || int(f.Mask)>>samples != 0 {
 			return ErrDamaged
