@@ -1,6 +1,8 @@
 package refract
 
 import (
+	"math"
+
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
@@ -43,29 +45,28 @@ func (r *Reader) Trace(g Glass) Sight {
 		// A thin wall passes a mirror image of its reflection's lobe, which is twice as wide
 		// as the microfacets are steep. It closes up as the index nears that of air.
 		spread := g.alpha().Mul(vmath.Saturate(g.IOR.MulSub(r.F(2), r.F(2)))).Mul(r.F(2))
-		light, background := r.look(g, g.Position, g.ToEye.Map(vir.F.Neg), spread, r.F(0))
-		return Sight{light, background, r.F(0)}
+		return r.look(g, g.Position, g.ToEye.Map(vir.F.Neg), spread, r.F(0))
 	}
 
 	way := r.cross(g)
 	if !g.Disperses {
-		light, background := r.lookBeyond(g, way, g.IOR)
-		return Sight{light, background, way.length}
+		return r.lookBeyond(g, way, g.IOR)
 	}
 	// By the Abbe number, the index differs by (n - 1) × dispersion / 20 from red to blue.
 	halfSpread := g.IOR.Sub(r.F(1)).Mul(g.Dispersion).Mul(r.F(0.025))
 	colors := vmath.NewVar3(vmath.All(r.F(0)))
-	background := r.VarF(r.F(1))
+	background, inside := r.VarF(r.F(1)), r.VarF(r.F(0))
 	r.For(r.S(0), r.S(len(colors)), 1, func(i vir.S) {
 		channel := i.Splat()
 		ior := channel.Sub(r.I(1)).Float().MulAdd(halfSpread, g.IOR).Max(r.F(1))
-		light, share := r.lookBeyond(g, way, ior)
+		sight := r.lookBeyond(g, way, ior)
 		for k := range colors {
-			colors[k].Set(channel.Eq(r.I(int32(k))).Select(light[k], colors[k].Get()))
+			colors[k].Set(channel.Eq(r.I(int32(k))).Select(sight.Light[k], colors[k].Get()))
 		}
-		background.Set(background.Get().Min(share))
+		background.Set(background.Get().Min(sight.Background))
+		inside.Set(inside.Get().Max(sight.Inside))
 	})
-	return Sight{colors.Get(), background.Get(), way.length}
+	return Sight{colors.Get(), background.Get(), inside.Get()}
 }
 
 func (g *Glass) alpha() vir.F { return vmath.Saturate(g.Roughness.Mul(g.Roughness)) }
@@ -85,6 +86,7 @@ func bend(d, normal vmath.Vec3, ratio vir.F) (bent vmath.Vec3, trapped vir.M) {
 // A crossing is the way through a solid.
 type crossing struct {
 	length vir.F
+	slab   vir.F      // what the length would be through a slab
 	inward vmath.Vec3 // the unit normal of the far side, facing back into the solid
 }
 
@@ -110,6 +112,7 @@ func (r *Reader) cross(g Glass) crossing {
 	found := outward.Dot(outward).Gt(r.F(1e-6))
 	trust := found.Select(vmath.Saturate(share.NegMulAdd(r.F(reach), r.F(reach))), r.F(0))
 	return crossing{
+		slab:   slab,
 		length: slab.Lerp(share.Mul(thickness).Mul(r.F(reach)), trust),
 		inward: g.Normal.Lerp(outward.Unit().Map(vir.F.Neg), trust).Unit(),
 	}
@@ -139,30 +142,59 @@ func (r *Reader) search(gap func(vir.F) vir.F) vir.F {
 }
 
 // lookBeyond returns what is seen through a solid, by light for which it has the given index.
-func (r *Reader) lookBeyond(g Glass, way crossing, ior vir.F) (light vmath.Vec3, background vir.F) {
+func (r *Reader) lookBeyond(g Glass, way crossing, ior vir.F) Sight {
 	inside, _ := bend(g.ToEye.Map(vir.F.Neg), g.Normal, ior.Rcp())
 	exit := inside.ScaleAdd(way.length, g.Position)
 	out, trapped := bend(inside, way.inward, ior)
 
 	// A ray that meets the far side at too flat an angle is reflected. It is then taken to
-	// leave by a side that is parallel to the one it came in by, as it does in a block.
+	// leave by a side that is parallel to the one it came in by, as it does in a block. It
+	// goes at least as far as through a slab, and twice that if it has turned back.
 	reflected := way.inward.ScaleAdd(inside.Dot(way.inward).Mul(r.F(-2)), inside)
 	side := reflected.Dot(g.Normal).Lt(r.F(0)).Select(r.F(1), r.F(-1))
 	later, stillTrapped := bend(reflected, g.Normal.Scale(side), ior)
 	out = vmath.Select(trapped, vmath.Select(stillTrapped, reflected, later), out)
+	slabs := r.along(reflected).Lt(r.F(0)).Select(r.F(2), r.F(1))
+	further := trapped.Select(way.slab.MulSub(slabs, way.length).Max(r.F(0)), r.F(0))
+	exit = reflected.ScaleAdd(further, exit)
+	length := way.length.Add(further)
 
 	// A microfacet that is tilted by δ turns the ray outside by (n - 1) δ, at each of the two
 	// sides. Inside, the first has turned it by 1/n of that.
 	turn := g.alpha().Mul(ior.Sub(r.F(1)).Min(r.F(1)))
-	return r.look(g, exit, out, turn.Mul(r.F(1.414)), turn.Mul(way.length).Div(ior))
+	sight := r.look(g, exit, out, turn.Mul(r.F(math.Sqrt2)), turn.Mul(length).Div(ior))
+	sight.Inside = length
+	return sight
 }
+
+// Reflect returns what is seen from g in a unit direction. Near its outline, glass reflects
+// what is behind it, and would otherwise have a rim of the wrong colour. It needs Surroundings.
+func (r *Reader) Reflect(g Glass, d vmath.Vec3) Sight {
+	spread := g.alpha().Mul(r.F(2))
+	light := vmath.NewVar3(g.surroundings(d, spread))
+	background := r.VarF(r.F(0))
+	onward := r.along(d).Gt(r.F(leastForward))
+	r.If(onward.Any(), func() {
+		sight := r.look(g, g.Position, d, spread, r.F(0))
+		light.Set(vmath.Select(onward, sight.Light, light.Get()))
+		background.Set(onward.Select(sight.Background, r.F(0)))
+	})
+	return Sight{Light: light.Get(), Background: background.Get()}
+}
+
+// surroundings returns their light in a cone. A reflection of roughness r spreads by 2 r².
+func (g *Glass) surroundings(d vmath.Vec3, spread vir.F) vmath.Vec3 {
+	return g.Surroundings(d, spread.Mul(spread.Builder().F(0.5)).Sqrt())
+}
+
+// leastForward is the cosine with the line of sight below which a ray has left the picture.
+const leastForward = 0.05
 
 // look follows a cone of rays to the backdrop. It starts with a radius, and widens by the
 // angle spread.
-func (r *Reader) look(g Glass, from, d vmath.Vec3, spread, radius vir.F) (light vmath.Vec3, background vir.F) {
+func (r *Reader) look(g Glass, from, d vmath.Vec3, spread, radius vir.F) Sight {
 	// The ray may be endless. This maps it to shares from 0 to 1, which in perspective are
 	// evenly spaced across the picture.
-	const leastForward = 0.05
 	forward := r.along(d)
 	scale := r.along(from).Abs().Max(r.F(1e-3)).Div(forward.Max(r.F(leastForward)))
 	length := func(share vir.F) vir.F { return scale.Mul(share).Div(r.F(1).Sub(share).Max(r.F(1e-3))) }
@@ -184,11 +216,10 @@ func (r *Reader) look(g Glass, from, d vmath.Vec3, spread, radius vir.F) (light 
 	at = spot{hidden.Select(own.x, at.x), hidden.Select(own.y, at.y)}
 
 	t := r.blurred(at, spread.MulAdd(travelled, radius).Mul(r.pixelsPerUnit(end)))
-	light, background = vmath.Vec3(t[:3]), t[3]
-	if g.Surroundings == nil {
-		return light, background
+	sight := Sight{Light: vmath.Vec3(t[:3]), Background: t[3], Inside: r.F(0)}
+	if g.Surroundings != nil {
+		sight.Light = sight.Light.Lerp(g.surroundings(d, spread), outside)
+		sight.Background = outside.NegMulAdd(sight.Background, sight.Background)
 	}
-	// A reflection of roughness r spreads by 2 r².
-	around := g.Surroundings(d, spread.Mul(r.F(0.5)).Sqrt())
-	return light.Lerp(around, outside), outside.NegMulAdd(background, background)
+	return sight
 }

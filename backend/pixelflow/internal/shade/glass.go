@@ -147,6 +147,35 @@ func (s *Surface) glassOf(inputs brdf.Inputs) refract.Glass {
 	return g
 }
 
+// A glassEnvironment is what refracting glass reflects: the backdrop where that shows
+// anything, and elsewhere the environment.
+type glassEnvironment struct {
+	brdf.Environment
+	s *Surface
+}
+
+// withBackdrop returns the environment that the surface reflects, given the usual one.
+func (s *Surface) withBackdrop(usual brdf.Environment) brdf.Environment {
+	if s.key.Output != ToRefracted {
+		return usual
+	}
+	return glassEnvironment{usual, s}
+}
+
+func (e glassEnvironment) Reflection(d vmath.Vec3, roughness vir.F) vmath.Vec3 {
+	s := e.s
+	usual := e.Environment.Reflection(d, roughness)
+	if _, isSheen := roughness.Const(); isSheen { // which looks too often, and too widely
+		return usual
+	}
+	exposed := s.expose(usual)
+	g := refract.Glass{Position: s.Position(), Roughness: roughness}
+	g.Surroundings = func(vmath.Vec3, vir.F) vmath.Vec3 { return exposed }
+	sight := s.backdrop().Reflect(g, d.Unit())
+	light := exposed.Sub(s.viewVec(&s.view.background)).ScaleAdd(sight.Background, sight.Light)
+	return light.Scale(s.expose(vmath.All(s.F(1)))[0].Rcp())
+}
+
 // exit returns a [refract.Exit] where the back of a solid is seen, and elsewhere zeros.
 func (s *Surface) exit() color {
 	back := s.isBack()

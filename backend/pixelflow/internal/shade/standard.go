@@ -59,7 +59,7 @@ func (s *Surface) light(r brdf.BRDF, inputs brdf.Inputs) vmath.Vec3 {
 	emitted := vmath.Vec3(inputs(material.Emissive))
 	surroundings := r.Ambient().Mul(s.viewVec(&s.view.ambient))
 	if s.key.Scene.environment.on {
-		surroundings = surroundings.Add(r.Environment(s))
+		surroundings = surroundings.Add(r.Environment(s.withBackdrop(s)))
 	}
 	surroundings = surroundings.Scale(inputs(material.Occlusion)[0])
 
