@@ -40,6 +40,7 @@ func newSource(f *cli.Flags) *source {
 		s.options.AllowDirs = append(s.options.AllowDirs, dir)
 		return nil
 	})
+	textureBudgetFlag(s)
 	f.String(&s.edits.Variant, "variant", "NAME", "one of the file's material variants")
 	robotFlags(f, s)
 	f.Bool(&s.edits.Flatten, "flatten", "apply fixed transforms to the vertices")

@@ -18,6 +18,9 @@ type Stats struct {
 	// CoarseTextures counts the textures that were shown coarser than they should be, while
 	// they are being streamed. See [Config.StreamTextures].
 	CoarseTextures int
+	// TexturesStreamed counts the times that streaming has brought a finer level, up to the
+	// call of Stats. When it rises, the same view may look sharper.
+	TexturesStreamed int
 }
 
 // Load is the work of one renderer or shader.
@@ -31,6 +34,7 @@ func (r *Renderer) Stats() Stats {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := r.lastStats
+	s.TexturesStreamed = r.textures.Arrivals()
 	s.Renderers = slices.Clone(s.Renderers)
 	s.Shaders = slices.Clone(s.Shaders)
 	return s

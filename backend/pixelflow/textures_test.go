@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -99,16 +98,13 @@ func TestStreamedTexturesNeverHoldUpAView(t *testing.T) {
 	}
 
 	slow := &noiseSource{size: image.Pt(64, 64), gate: make(chan struct{})}
-	look := slow.look(t, pr.AlphaOpaque)
-	look.Material.Color = mgl32.Vec4{1, 1, 1, 1}
-	s.add(rectangle(20, 0, 40, 20, 1), look)
+	s.add(rectangle(20, 0, 40, 20, 1), slow.look(t, pr.AlphaOpaque))
 	if got := s.drawWith(r).NRGBAAt(30, 10); got.B != 128 || r.Stats().CoarseTextures != 1 {
 		t.Errorf("while it is decoded, it shows as %v, and %d are coarse", got, r.Stats().CoarseTextures)
 	}
 	close(slow.gate)
-	for r.Stats().CoarseTextures > 0 {
+	for r.Stats().TexturesStreamed == 0 {
 		runtime.Gosched()
-		s.drawWith(r)
 	}
 	if !bytes.Equal(s.drawWith(r).Pix, s.draw(Config{}).Pix) {
 		t.Error("once all is loaded, the picture is not the exact one")

@@ -18,8 +18,21 @@ type stage struct {
 	config   pixelflow.Config
 	world    *world.World
 	failed   bool
+	// texturesStreamed is the renderer's count when it was last asked.
+	texturesStreamed int
 	// previous is shown until picture has a frame.
 	picture, previous picture
+}
+
+// hasFinerTextures reports whether any have arrived since it was last asked.
+func (s *stage) hasFinerTextures() bool {
+	r, ok := s.renderer.(*pixelflow.Renderer)
+	if !ok {
+		return false
+	}
+	before := s.texturesStreamed
+	s.texturesStreamed = r.Stats().TexturesStreamed
+	return s.texturesStreamed != before
 }
 
 func (s *stage) shown() picture {
@@ -40,6 +53,7 @@ func (s *stage) close() {
 // has changed.
 func (v *viewer) restage() error {
 	old, config := v.stage, v.Renderer
+	config.StreamTextures = true
 	if config.ShowRenderers = v.diagnostics.renderers; config.ShowRenderers && config.Renderers < 2 {
 		config.Renderers = 4
 	}
@@ -79,6 +93,7 @@ func (v *viewer) frame() bool {
 		v.fail(err)
 	}
 	moving := v.world.Demo != nil || v.isPaging() || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
+	moving = v.stage.hasFinerTextures() || moving
 	if !v.stale && (!moving || v.stage.failed) {
 		return false
 	}

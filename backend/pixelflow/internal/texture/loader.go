@@ -15,6 +15,7 @@ import (
 // while they are small, and only until it has used up an allowance.
 type Loader struct {
 	spentAhead atomic.Int64 // in bytes
+	arrivals   atomic.Int64
 
 	mu      sync.Mutex
 	queue   []Miss           // for the background, the latest last
@@ -91,6 +92,9 @@ func (l *Loader) LoadInBackground(misses []Miss, goroutines int) error {
 	return err
 }
 
+// Arrivals returns how many misses have been dealt with in the background.
+func (l *Loader) Arrivals() int { return int(l.arrivals.Load()) }
+
 // work empties the queue. It takes the latest first, which is likeliest to be still in view.
 func (l *Loader) work(goroutines int) {
 	l.mu.Lock()
@@ -108,6 +112,7 @@ func (l *Loader) work(goroutines int) {
 		})
 		l.mu.Lock()
 		delete(l.loading, miss.Mipmap)
+		l.arrivals.Add(1)
 	}
 	l.workers--
 }

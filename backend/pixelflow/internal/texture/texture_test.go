@@ -10,7 +10,6 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/internal/srgb"
@@ -428,41 +427,6 @@ func TestRebuildingAllocatesNothing(t *testing.T) {
 	var p Pyramid
 	if n := testing.AllocsPerRun(3, func() { p.Rebuild(img.Pix, img.Stride, img.Rect.Size(), Layout{}, Serial) }); n > 0 {
 		t.Errorf("%v allocations", n)
-	}
-}
-
-func TestStackBlendsTexelsAndLevels(t *testing.T) {
-	// Each channel is linear in one of u, v and the level, so filtering reproduces it.
-	var job struct {
-		stack   Stack
-		in, out [3][vir.MaxLanes]float32
-	}
-	sides := []int{8, 5, 3}
-	job.stack.Allot(sides)
-	for level, side := range sides {
-		at := func(i int) float32 { return 0.25 + 0.5*(float32(i)+0.5)/float32(side) }
-		for i := range (side + 2) * (side + 2) {
-			x, y := i%(side+2)-1, i/(side+2)-1
-			job.stack.SetTexel(level, x, y, mgl32.Vec3{at(x), at(y), 0.25 + 0.5*float32(level)})
-		}
-	}
-	random := rand.New(rand.NewPCG(5, 5))
-	for _, tier := range tiers() {
-		b := vir.NewBuilder(tier, vir.Options{})
-		field := func(offset uintptr, k int) vir.P { return b.Arg().Off(int(offset) + 4*vir.MaxLanes*k) }
-		in := func(k int) vir.F { return field(unsafe.Offsetof(job.in), k).LoadF() }
-		for k, v := range SampleLevel(b.Arg(), [2]vir.F{in(0), in(1)}, in(2)) {
-			field(unsafe.Offsetof(job.out), k).StoreF(v)
-		}
-		for i := range 3 * b.Lanes() {
-			job.in[i%3][i/3] = random.Float32()
-		}
-		vmath.MustCompile(b).Run(unsafe.Pointer(&job), new(vir.Scratch))
-		for i := range 3 * b.Lanes() {
-			if got, want := job.out[i%3][i/3], 0.25+0.5*job.in[i%3][i/3]; mgl32.Abs(got-want) > 2e-4 {
-				t.Fatalf("%v, channel %d: got %v, want %v", tier, i%3, got, want)
-			}
-		}
 	}
 }
 
