@@ -3,6 +3,7 @@ package pf
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/reprise3d/reprise/internal/bvh"
 	"github.com/reprise3d/reprise/pr"
@@ -35,6 +36,7 @@ type record struct {
 	kids    []*record
 	boxes   []bvh.Box4 // of the kids or the GeoSets, if there are several
 	control *control
+	index   atomic.Pointer[segmentIndex] // which alone may be set once it is published
 	id      uint32
 	onlyID  uint32
 	only    *pr.GeoSet // set if drawing the node comes down to this, with ID onlyID

@@ -162,6 +162,9 @@ func (r *record) recycle(depth int) {
 	}
 	r.kids = emptied(r.kids)
 	r.only = nil
+	if r.index.Load() != nil { // a load is far cheaper than a store
+		r.index.Store(nil)
+	}
 	if d := r.detail; d != nil {
 		*d = detail{
 			fluxes:    emptied(d.fluxes),

@@ -186,7 +186,13 @@ func (t *tracer) visitControlled(r *record, p *probe) {
 	}
 }
 
-func (t *tracer) visitContents(r *record, p *probe) { kinds[r.kind].trace(t, r, p) }
+func (t *tracer) visitContents(r *record, p *probe) {
+	if index := r.index.Load(); index != nil && t.usesIndexes() {
+		t.visitIndex(index, p)
+		return
+	}
+	kinds[r.kind].trace(t, r, p)
+}
 
 // spareProbe returns a probe that lasts until the search leaves the record that it is at.
 func (t *tracer) spareProbe() *probe {
@@ -259,7 +265,7 @@ func (t *tracer) search(r *record, p *probe) {
 		if !ok {
 			break
 		}
-		if k := b.rec; k.control == nil && k.form == groupForm && len(k.kids) > 1 {
+		if k := b.rec; k.control == nil && k.form == groupForm && len(k.kids) > 1 && k.index.Load() == nil {
 			t.path = append(t.path, b.step)
 			b, ok = t.nearestKid(k, p)
 		} else {

@@ -62,21 +62,34 @@ func (g *GeoSet) intersectTriangles(seg Segment, s Stamp, limit float64, found f
 	if g.shape.geometry.Live.Coords != nil {
 		defer meshes.release(m)
 	}
-	test := func(first, end uint32) float64 {
-		for i := first; i < end; i++ {
-			if h, ok := ray.cross(&m.triangles[i], limit); ok {
-				limit = found(h)
-			}
+	var w bvh.Walk
+	w.Begin(&m.tree, (*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
+	var corners [3]mgl32.Vec3
+	var h Hit
+	for w.Next(limit) {
+		for k := range corners {
+			corners[k][0], corners[k][1], corners[k][2] = w.Corner(k)
 		}
-		return limit
+		if ray.cross(&h, &corners[0], &corners[1], &corners[2], limit) {
+			h.element = w.Tag().Element
+			limit = found(h)
+		}
 	}
-	if len(m.triangles) <= bvh.LeafSize {
-		test(0, uint32(len(m.triangles)))
-		return
+}
+
+// IntersectTriangle is like Intersect, but tests only triangle i of g's [Elements]. It gives
+// the very same Hit, and is for a program that has a hierarchy of its own.
+func (g *GeoSet) IntersectTriangle(seg *Segment, s Stamp, i int) (h Hit, ok bool) {
+	var ray shearedRay
+	if g.shape.elements.Corners != 3 || !ray.aim(seg) {
+		return h, false
 	}
-	var boxes bvh.Ray
-	boxes.Aim((*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
-	m.tree.Trace(&boxes, limit, test)
+	coords := g.shape.geometry.Coords
+	fix(&coords, g.shape.geometry.Live.Coords, s)
+	v := g.shape.elements.Indices[3*i:][:3]
+	ok = ray.cross(&h, &coords[v[0]], &coords[v[1]], &coords[v[2]], 1)
+	h.element = uint32(i)
+	return h, ok
 }
 
 // SurfaceAt describes g at a hit that Intersect found at s.
@@ -129,9 +142,10 @@ func (r *shearedRay) aim(seg *Segment) bool {
 	if d[z] < 0 {
 		x, y = y, x // keeps the winding
 	}
-	r.x, r.y, r.z, r.sz = x, y, z, 1/d[z]
-	r.sx, r.sy = d[x]*r.sz, d[y]*r.sz
+	r.x, r.y, r.z = x, y, z
 	r.ox, r.oy, r.oz = seg.From[x], seg.From[y], seg.From[z]
+	r.sz = 1 / d[z]
+	r.sx, r.sy = d[x]*r.sz, d[y]*r.sz
 	return (d[0]+d[1]+d[2]+r.sz)*0 == 0
 }
 
@@ -143,18 +157,22 @@ func (r *shearedRay) shear(p *mgl32.Vec3) (x, y, z float64) {
 	return float64(p[r.x]) - r.ox - float64(r.sx*z), float64(p[r.y]) - r.oy - float64(r.sy*z), z
 }
 
-// cross finds where r meets t, if it does within limit.
-func (r *shearedRay) cross(t *triangle, limit float64) (Hit, bool) {
-	ax, ay, az := r.shear(&t.corners[0])
-	bx, by, bz := r.shear(&t.corners[1])
-	cx, cy, cz := r.shear(&t.corners[2])
+// cross reports whether r meets a triangle within limit, and if so describes the place in h.
+// The cross products of the sheared corners are in proportion to the barycentric weights.
+func (r *shearedRay) cross(h *Hit, a, b, c *mgl32.Vec3, limit float64) bool {
+	ax, ay, az := r.shear(a)
+	bx, by, bz := r.shear(b)
+	cx, cy, cz := r.shear(c)
 	u := float64(cx*by) - float64(cy*bx)
 	v := float64(ax*cy) - float64(ay*cx)
 	w := float64(bx*ay) - float64(by*ax)
 	if u*v < 0 || v*w < 0 || w*u < 0 {
-		return Hit{}, false
+		return false
 	}
 	scale := 1 / (u + v + w)
-	along := (u*az + v*bz + w*cz) / (u + v + w) * r.sz // not a number if t is seen edge on
-	return Hit{Along: math.Abs(along), Back: scale < 0, element: t.element, u: float32(u * scale), v: float32(v * scale)}, along >= 0 && along <= limit
+	along := (u*az + v*bz + w*cz) / (u + v + w) * r.sz // not a number if it is seen edge on
+	h.Along = math.Abs(along)
+	h.Back = scale < 0
+	h.u, h.v = float32(u*scale), float32(v*scale)
+	return along >= 0 && along <= limit
 }

@@ -9,15 +9,10 @@ import (
 	"github.com/reprise3d/reprise/internal/bvh"
 )
 
-type triangle struct {
-	corners [3]mgl32.Vec3
-	element uint32
-}
-
 // A mesh is one version of a shape's triangles, in a hierarchy.
 type mesh struct {
-	tree      bvh.Tree
-	triangles []triangle // in the tree's order
+	tree  bvh.Tree
+	built bool
 
 	version uint64  // of the live coordinates
 	users   int     // intersections that are reading it
@@ -49,8 +44,10 @@ func (c *meshCache) acquire(s *shape, at Stamp) *mesh {
 	version := coords.Version(at)
 	i := slices.IndexFunc(c.live, func(m *mesh) bool { return m.version == version })
 	if i < 0 {
-		if i = slices.IndexFunc(c.live, func(m *mesh) bool { return m.users == 0 }); i < 0 || len(c.live) < keptMeshes {
-			i, c.live = len(c.live), append(c.live, new(mesh))
+		i = slices.IndexFunc(c.live, func(m *mesh) bool { return m.users == 0 })
+		if i < 0 || len(c.live) < keptMeshes {
+			i = len(c.live)
+			c.live = append(c.live, new(mesh))
 		}
 		c.live[i].version = version
 		c.live[i].update(coords.At(at), s.elements.Indices)
@@ -67,47 +64,28 @@ func (c *meshCache) release(m *mesh) {
 	m.users--
 }
 
-func triangleOf(coords []mgl32.Vec3, indices []uint32, element uint32) triangle {
-	v := indices[3*element:][:3]
-	return triangle{[3]mgl32.Vec3{coords[v[0]], coords[v[1]], coords[v[2]]}, element}
-}
-
-// box returns the box around t, which is empty if t is not finite.
-func (t *triangle) box() bvh.Box {
-	b := bvh.EmptyBox()
-	for _, p := range &t.corners {
-		if !finite(p) {
-			return bvh.EmptyBox()
-		}
-		b.Grow(&bvh.Box{Min: p, Max: p})
-	}
-	return b
+func cornersOf(coords []mgl32.Vec3, indices []uint32, triangle int) [3][3]float32 {
+	v := indices[3*triangle:][:3]
+	return [3][3]float32{coords[v[0]], coords[v[1]], coords[v[2]]}
 }
 
 func (m *mesh) build(coords []mgl32.Vec3, indices []uint32) {
-	m.tree.Build(len(indices)/3, func(element uint32) bvh.Box {
-		t := triangleOf(coords, indices, element)
-		return t.box()
+	m.tree.Build(len(indices)/3, func(i int) bvh.Item {
+		return bvh.Item{Corners: cornersOf(coords, indices, i), Tag: bvh.Tag{Element: uint32(i)}}
 	})
-	m.gather(coords, indices)
+	m.built = true
 }
 
-func (m *mesh) gather(coords []mgl32.Vec3, indices []uint32) {
-	m.triangles = slices.Grow(m.triangles[:0], len(m.tree.Order))
-	for _, element := range m.tree.Order {
-		m.triangles = append(m.triangles, triangleOf(coords, indices, element))
-	}
-}
+// mostSlowdown is how many times its first cost a hierarchy may come to by being refitted.
+const mostSlowdown = 4
 
 // update refits m to new coordinates, or builds it afresh if they have moved so
 // far that the old hierarchy is slow.
 func (m *mesh) update(coords []mgl32.Vec3, indices []uint32) {
-	boxAt := func(i uint32) bvh.Box { return m.triangles[i].box() }
-	if m.triangles != nil {
-		if m.gather(coords, indices); m.tree.Refit(boxAt) <= 4*m.cost {
-			return
-		}
+	moved := func(tag bvh.Tag) [3][3]float32 { return cornersOf(coords, indices, int(tag.Element)) }
+	if m.built && m.tree.Refit(moved) <= mostSlowdown*m.cost {
+		return
 	}
 	m.build(coords, indices)
-	m.cost = m.tree.Refit(boxAt)
+	m.cost = m.tree.Refit(moved)
 }

@@ -158,13 +158,8 @@ func (s *shape) targetAt(at Stamp) *target {
 	}
 	switch primitive := s.geometry.Primitive.(type) {
 	case Intersector:
-		t.tree.Build(len(c.boxes), func(i uint32) bvh.Box {
-			var b bvh.Box
-			for k := range 3 {
-				b.Min[k] = math.Nextafter32(float32(c.boxes[i].Min[k]), -math.MaxFloat32)
-				b.Max[k] = math.Nextafter32(float32(c.boxes[i].Max[k]), math.MaxFloat32)
-			}
-			return b
+		t.tree.Build(len(c.boxes), func(i int) bvh.Item {
+			return bvh.BoxItem((*[3]float64)(&c.boxes[i].Min), (*[3]float64)(&c.boxes[i].Max), bvh.Tag{Element: uint32(i)})
 		})
 	case Subdivider:
 		var g Geometry
@@ -193,20 +188,20 @@ func (s *shape) intersectProcedural(seg Segment, at Stamp, limit float64, found 
 			return report(h.Along, surface)
 		})
 	}
-	if len(t.tree.Order) == 0 || !new(shearedRay).aim(&seg) {
+	intersector, isIntersector := s.geometry.Primitive.(Intersector)
+	if !isIntersector || !new(shearedRay).aim(&seg) {
 		return
 	}
-	var ray bvh.Ray
-	ray.Aim((*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
-	t.tree.Trace(&ray, limit, func(first, end uint32) float64 {
-		for _, i := range t.tree.Order[first:end] {
-			if along, surface, ok := s.geometry.Primitive.(Intersector).Intersect(&t.prims, int(i), seg); ok && along >= 0 && along <= limit {
-				surface.Prim = int(i)
-				limit = report(along, surface)
-			}
+	var w bvh.Walk
+	w.Begin(&t.tree, (*[3]float64)(&seg.From), (*[3]float64)(&seg.To))
+	for w.Next(limit) {
+		i := int(w.Tag().Element)
+		along, surface, ok := intersector.Intersect(&t.prims, i, seg)
+		if ok && along >= 0 && along <= limit {
+			surface.Prim = i
+			limit = report(along, surface)
 		}
-		return limit
-	})
+	}
 }
 
 func (h *Hit) proceduralSurface() Surface {

@@ -78,7 +78,7 @@ func (c *isectJob) run(ctx context.Context, files []string) error {
 	hits := make([]hit, len(segments))
 	took, err := c.pagedPass(ctx, w, segments, hits)
 	if c.asJSON && err == nil {
-		// The first pass also built the hierarchies inside the GeoSets.
+		// The first pass also built the hierarchies.
 		runtime.GC() // of what that and loading left
 		took, err = c.pagedPass(ctx, w, segments, hits)
 	}
@@ -91,8 +91,14 @@ func (c *isectJob) run(ctx context.Context, files []string) error {
 	return c.report(hits, took)
 }
 
+// manySegments is the number for which the scene is indexed. Fewer take no time either way.
+const manySegments = 50_000
+
 // pass fills hits, and returns how long that took.
 func (c *isectJob) pass(ctx context.Context, scene *pf.Snapshot, segments []pr.Segment, hits []hit) time.Duration {
+	if len(segments) >= manySegments {
+		scene.Index()
+	}
 	const batch = 256
 	var taken atomic.Int64
 	var workers sync.WaitGroup

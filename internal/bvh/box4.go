@@ -1,5 +1,9 @@
-// Package bvh has the parts of a bounding-volume hierarchy that the scene graph
-// and GeoSets have in common.
+// Package bvh finds what a segment meets, by bounding-volume hierarchies.
+//
+// The scene graph is one such hierarchy. It keeps its boxes in a [Box4], and tests a [Ray]
+// against them in float64. A [Tree] is one that is built for the purpose, over the triangles
+// of a GeoSet or of a whole subgraph, and a [Walk] goes through it in float32. Both err only
+// toward meeting, and leave the exact test to their callers.
 package bvh
 
 import "math"

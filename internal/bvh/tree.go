@@ -1,286 +1,200 @@
 package bvh
 
-import (
-	"math"
-	"math/bits"
-	"slices"
-)
+import "math"
 
-// A Box is an axis-aligned box.
-type Box struct{ Min, Max [3]float32 }
+// width is the number of children of a node, and of triangles in a pack. One AVX2 vector
+// holds a coordinate of each.
+const width = 8
 
-// EmptyBox returns the box that holds nothing.
-func EmptyBox() Box {
-	const big = math.MaxFloat32
-	return Box{[3]float32{big, big, big}, [3]float32{-big, -big, -big}}
+// An Item is a triangle or a box that is put in a Tree.
+type Item struct {
+	// Corners are a triangle's. A box has its least corner first, and then its greatest twice.
+	Corners [3][3]float32
+	Tag     Tag
+	IsBox   bool
 }
 
-// Grow extends b to hold c.
-func (b *Box) Grow(c *Box) {
-	for k := range 3 {
-		if c.Min[k] < b.Min[k] {
-			b.Min[k] = c.Min[k]
-		}
-		if c.Max[k] > b.Max[k] {
-			b.Max[k] = c.Max[k]
-		}
+// BoxItem returns an item that holds the box from lo to hi. One that is not finite is never met.
+func BoxItem(lo, hi *[3]float64, tag Tag) Item {
+	it := Item{Tag: tag, IsBox: true}
+	for axis := range 3 {
+		it.Corners[0][axis] = below(lo[axis])
+		it.Corners[1][axis] = -below(-hi[axis])
 	}
+	it.Corners[2] = it.Corners[1]
+	return it
 }
 
-func (b *Box) area() float64 {
-	x, y, z := float64(b.Max[0])-float64(b.Min[0]), float64(b.Max[1])-float64(b.Min[1]), float64(b.Max[2])-float64(b.Min[2])
-	if x < 0 {
-		return 0
-	}
-	return x*y + y*z + z*x
-}
+// A Tag is what its caller knows an item by.
+type Tag struct{ Owner, Element uint32 }
 
-// A Tree is a four-way hierarchy over numbered things, built with the binned
-// surface area heuristic (Wald, 2007).
+// A Tree is an eight-way hierarchy over triangles and boxes. Any number of goroutines may
+// walk it at once. The zero Tree is empty.
 type Tree struct {
-	// Order lists the things leaf by leaf.
-	Order []uint32
-	nodes []treeNode // parents come first
+	// Slack is how far the items' true places may be from their corners, apart from the
+	// rounding to float32.
+	Slack float64
+
+	root   ref
+	nodes  []node // parents come first
+	packs  []pack
+	boxes  []Tag // of the items that are boxes
+	bounds box
+	reach  float64 // the greatest magnitude of any coordinate
 }
 
-type treeNode struct {
-	boxes [1]Box4
-	kids  [4]span
-}
-
-// A span is a leaf's part of Order or, if count is zero, the number of a node.
-// Where the box is empty, the span is zero and unused.
-type span struct{ first, count uint32 }
+// A ref is a child of a node: its kind in the low bits, and its number in the rest.
+type ref uint32
 
 const (
-	// LeafSize is the most things in a leaf.
-	LeafSize = 4
-	bins     = 12
-	sahDepth = 24 // below this depth things are halved, which bounds the depth
+	noRef = iota
+	nodeRef
+	packRef
+	boxRef
+	refShift = 2
 )
 
-type thing struct {
-	box Box
-	id  uint32
+func makeRef(kind, number int) ref { return ref(number<<refShift | kind) }
+func (r ref) kind() int            { return int(r % (1 << refShift)) }
+func (r ref) number() int          { return int(r >> refShift) }
+
+// A node fills four cache lines.
+type node struct {
+	planes   [6][width]float32 // the children's least x, y and z, then their greatest
+	children [width]ref
+	_        [width]uint32
 }
 
-// Build makes t a hierarchy over n things with the given boxes.
-func (t *Tree) Build(n int, boxOf func(thing uint32) Box) {
-	things := make([]thing, n)
-	for i := range things {
-		things[i] = thing{boxOf(uint32(i)), uint32(i)}
-	}
-	t.nodes, t.Order = t.nodes[:0], slices.Grow(t.Order[:0], n)
-	t.build(partOf(things), 0)
+// A pack is up to eight triangles, which are tested at once.
+type pack struct {
+	corners  [3][3][width]float32 // by corner, then axis
+	elements [width]uint32        // noElement where there is no triangle
+	owners   [width]uint32
+	_        [width]uint32 // fills the sixth cache line
 }
 
-type part struct {
-	things []thing
-	box    Box
-}
+// noElement has its top bit set, which no element's number has.
+const noElement = math.MaxUint32
 
-func partOf(things []thing) part {
-	p := part{things, EmptyBox()}
-	for i := range things {
-		p.box.Grow(&things[i].box)
-	}
-	return p
-}
-
-// build adds a node for all, by splitting the largest part until there are four.
-func (t *Tree) build(all part, depth int) uint32 {
-	parts := append(make([]part, 0, 4), all)
-	for len(parts) < 4 {
-		pick, most := -1, -1.0
-		for i := range parts {
-			if size := parts[i].box.area(); len(parts[i].things) > LeafSize && size > most {
-				pick, most = i, size
-			}
+func (p *pack) set(lane int, corners *[3][3]float32) {
+	for corner := range corners {
+		for axis, x := range &corners[corner] {
+			p.corners[corner][axis][lane] = x
 		}
-		if pick < 0 {
-			break
-		}
-		things := parts[pick].things
-		cut := len(things) / 2
-		if depth < sahDepth {
-			cut = split(things)
-		}
-		parts[pick], parts = partOf(things[:cut]), append(parts, partOf(things[cut:]))
-	}
-	at := uint32(len(t.nodes))
-	t.nodes = append(t.nodes, treeNode{boxes: [1]Box4{empty}})
-	for i, p := range parts {
-		kid := span{uint32(len(t.Order)), uint32(len(p.things))}
-		if len(p.things) > LeafSize {
-			kid = span{first: t.build(p, depth+1)}
-		} else {
-			for _, th := range p.things {
-				t.Order = append(t.Order, th.id)
-			}
-		}
-		t.nodes[at].kids[i] = kid
-		t.nodes[at].boxes[0].put(i, &p.box)
-	}
-	return at
-}
-
-func (b *Box4) put(i int, box *Box) {
-	for k := range 3 {
-		b[k][i], b[3+k][i] = below(float64(box.Min[k])), -below(-float64(box.Max[k]))
 	}
 }
 
-// A binning deals things into bins by their centres along one axis.
-type binning struct {
-	axis       int
-	low, scale float32
-}
+func (p *pack) tag(lane int) Tag { return Tag{Owner: p.owners[lane], Element: p.elements[lane]} }
 
-func (b binning) of(t *thing) int {
-	return min(max(int((t.box.center(b.axis)-b.low)*b.scale), 0), bins-1)
-}
-
-func (b *Box) center(axis int) float32 { return b.Min[axis]/2 + b.Max[axis]/2 }
-
-// split reorders things into two parts that are not empty, and returns the
-// length of the first.
-func split(things []thing) int {
-	centers := EmptyBox()
-	for i := range things {
-		b := &things[i].box
-		c := [3]float32{b.center(0), b.center(1), b.center(2)}
-		centers.Grow(&Box{c, c})
-	}
-	var best binning
-	cut, least := 0, math.Inf(1)
+func (n *node) setBox(child int, b *box) {
 	for axis := range 3 {
-		if extent := centers.Max[axis] - centers.Min[axis]; extent > 0 {
-			b := binning{axis, centers.Min[axis], bins / extent}
-			if at, cost := b.cheapest(things); cost < least {
-				best, cut, least = b, at, cost
-			}
-		}
+		n.planes[axis][child] = b.min[axis].float()
+		n.planes[3+axis][child] = b.max[axis].float()
 	}
-	if cut == 0 {
-		return len(things) / 2
-	}
-	n := 0
-	for i := range things {
-		if best.of(&things[i]) < cut {
-			things[n], things[i] = things[i], things[n]
-			n++
-		}
-	}
-	return n
 }
 
-// cheapest returns the bin before which to cut, and the cost of doing so.
-func (b binning) cheapest(things []thing) (cut int, least float64) {
-	var boxes [bins]Box
-	var counts [bins]int
-	for i := range boxes {
-		boxes[i] = EmptyBox()
+func (t *Tree) setBounds(b box) {
+	t.bounds = b
+	t.reach = 0
+	if b.empty() {
+		return
 	}
-	for i := range things {
-		bin := b.of(&things[i])
-		boxes[bin].Grow(&things[i].box)
-		counts[bin]++
+	for axis := range 3 {
+		t.reach = max(t.reach, math.Abs(float64(b.min[axis].float())), math.Abs(float64(b.max[axis].float())))
 	}
-	var after [bins]float64
-	box, n := EmptyBox(), 0
-	for i := bins - 1; i > 0; i-- {
-		box.Grow(&boxes[i])
-		n += counts[i]
-		after[i] = box.area() * float64(n)
-	}
-	box, n, least = EmptyBox(), 0, math.Inf(1)
-	for i := 1; i < bins; i++ {
-		box.Grow(&boxes[i-1])
-		n += counts[i-1]
-		if cost := box.area()*float64(n) + after[i]; n > 0 && n < len(things) && cost < least {
-			cut, least = i, cost
-		}
-	}
-	return cut, least
 }
 
-// Refit gives the things new boxes, by their places in Order. It returns the
-// summed area of the tree's boxes as a multiple of the root's, which is about the
-// number of them that a ray meets.
-func (t *Tree) Refit(boxAt func(place uint32) Box) float64 {
-	sum := 0.0
-	for at := len(t.nodes) - 1; at >= 0; at-- {
-		n := &t.nodes[at]
-		for i, kid := range n.kids {
-			if kid == (span{}) {
-				continue
-			}
-			box := EmptyBox()
-			if kid.count == 0 {
-				box = t.nodes[kid.first].boxes[0].union()
-			}
-			for j := range kid.count {
-				b := boxAt(kid.first + j)
-				box.Grow(&b)
-			}
-			n.boxes[0].put(i, &box)
-			sum += box.area()
-		}
-	}
-	if root := t.nodes[0].boxes[0].union(); root.area() > 0 {
-		return sum / root.area()
+// Refit gives a tree of triangles new corners, and keeps its shape. It returns the summed
+// area of the tree's boxes as a multiple of the whole's, which is about the number of them
+// that a ray meets.
+func (t *Tree) Refit(cornersOf func(Tag) [3][3]float32) float64 {
+	r := refitter{Tree: t, cornersOf: cornersOf}
+	t.setBounds(r.refit(t.root))
+	if whole := t.bounds.area(); whole > 0 {
+		return r.area / whole
 	}
 	return 0
 }
 
-func (b *Box4) union() Box {
-	all := EmptyBox()
-	for i := range 4 {
-		all.Grow(&Box{[3]float32{b[0][i], b[1][i], b[2][i]}, [3]float32{b[3][i], b[4][i], b[5][i]}})
+type refitter struct {
+	*Tree
+	cornersOf func(Tag) [3][3]float32
+	area      float64
+}
+
+func (r *refitter) refit(at ref) box {
+	all := emptyBox
+	switch at.kind() {
+	case nodeRef:
+		n := &r.nodes[at.number()]
+		for i, child := range &n.children {
+			b := r.refit(child)
+			n.setBox(i, &b)
+			all.grow(&b)
+		}
+	case packRef:
+		p := &r.packs[at.number()]
+		for lane := 0; lane < width && p.elements[lane] != noElement; lane++ {
+			corners := r.cornersOf(p.tag(lane))
+			p.set(lane, &corners)
+			b := boxAround(&corners)
+			all.grow(&b)
+		}
 	}
+	r.area += all.area()
 	return all
 }
 
-// A crossing is where a ray enters a box, numbered four to a node.
-type crossing struct {
-	enter float32
-	box   int32
+// An ordinal is a float32 in a form that orders as an integer does. Taking the lesser of two
+// then needs no branch, which is most of the work of building.
+type ordinal int32
+
+// flip turns a float's bits into an ordinal, or back. It reverses the order of the negative ones.
+func flip(bits int32) int32 { return bits ^ int32(uint32(bits>>31)>>1) }
+
+func ordinalOf(x float32) ordinal { return ordinal(flip(int32(math.Float32bits(x)))) }
+func (o ordinal) float() float32  { return math.Float32frombits(uint32(flip(int32(o)))) }
+
+// A box is an axis-aligned box.
+type box struct{ min, max [3]ordinal }
+
+var emptyBox = func() box {
+	least, greatest := ordinalOf(-math.MaxFloat32), ordinalOf(math.MaxFloat32)
+	return box{min: [3]ordinal{greatest, greatest, greatest}, max: [3]ordinal{least, least, least}}
+}()
+
+// boxAround returns the box around three points, which is empty unless they are finite.
+func boxAround(points *[3][3]float32) (b box) {
+	for axis := range 3 {
+		p, q, r := points[0][axis], points[1][axis], points[2][axis]
+		if p*0+q*0+r*0 != 0 {
+			return emptyBox
+		}
+		b.min[axis] = min(ordinalOf(p), ordinalOf(q), ordinalOf(r))
+		b.max[axis] = max(ordinalOf(p), ordinalOf(q), ordinalOf(r))
+	}
+	return b
 }
 
-// insert adds c to stack[from:], keeping the nearest last.
-func insert(stack []crossing, from int, c crossing) []crossing {
-	i := len(stack)
-	for stack = append(stack, c); i > from && stack[i-1].enter < c.enter; i-- {
-		stack[i] = stack[i-1]
-	}
-	stack[i] = c
-	return stack
+func (b *box) empty() bool { return b.min[0] > b.max[0] }
+
+func (b *box) grow(c *box) {
+	b.min[0], b.max[0] = min(b.min[0], c.min[0]), max(b.max[0], c.max[0])
+	b.min[1], b.max[1] = min(b.min[1], c.min[1]), max(b.max[1], c.max[1])
+	b.min[2], b.max[2] = min(b.min[2], c.min[2]), max(b.max[2], c.max[2])
 }
 
-// Trace calls leaf with the part of Order in each leaf that r meets between 0
-// and limit, nearer ones first. leaf returns the limit from then on.
-func (t *Tree) Trace(r *Ray, limit float64, leaf func(first, end uint32) float64) {
-	var room [16]crossing
-	var enter Entries
-	for stack, at := room[:0], (span{}); ; {
-		if at.count > 0 {
-			limit = leaf(at.first, at.first+at.count)
-		} else if met := meet(r, t.nodes[at.first].boxes[:], limit, &enter); met&(met-1) == 0 && met != 0 {
-			at = t.nodes[at.first].kids[bits.TrailingZeros32(met)&3]
-			continue
-		} else {
-			for from := len(stack); met != 0; met &= met - 1 {
-				k := bits.TrailingZeros32(met) & 3
-				stack = insert(stack, from, crossing{enter[k], int32(at.first<<2) | int32(k)})
-			}
-		}
-		n := len(stack) - 1
-		for n >= 0 && float64(stack[n].enter) > limit {
-			n--
-		}
-		if n < 0 {
-			return
-		}
-		at, stack = t.nodes[stack[n].box>>2].kids[stack[n].box&3], stack[:n]
+func (b *box) side(axis int) float64 {
+	return float64(b.max[axis].float()) - float64(b.min[axis].float())
+}
+
+func (b *box) center(axis int) float32 { return b.min[axis].float()/2 + b.max[axis].float()/2 }
+
+// area returns half of b's surface area.
+func (b *box) area() float64 {
+	if b.empty() {
+		return 0
 	}
+	x, y, z := b.side(0), b.side(1), b.side(2)
+	return x*y + y*z + z*x
 }
