@@ -98,6 +98,13 @@ func TestSkinsWhoseJointsMirror(t *testing.T) {
 	expectFacets(t, "in a clip", facets(posed(later, 1)), rigid[1:])
 }
 
+func TestAPrimitiveWithNoJointsFollowsItsNode(t *testing.T) {
+	data := skinnable(`"skins":[{"joints":[1,1]}],"nodes":[{"mesh":0,"skin":0,"translation":[0,7,0]},{"translation":[5,0,0]}]`)
+	m := must(load(t, strings.Replace(data, `"indices":4}`, `"indices":4},{"attributes":{"POSITION":0,"NORMAL":1},"indices":4}`, 1)))
+	rigid := must(load(t, skinnable(`"nodes":[{"mesh":0,"translation":[5,0,0]},{"mesh":0,"translation":[0,7,0]}]`)))
+	expectFacets(t, "skinned and not", facets(m.Root), facets(rigid.Root))
+}
+
 // posed returns m's graph at a time in its first clip.
 func posed(m *loaders.Model, seconds float64) pf.Node {
 	m.Rig.Select(m.Rig.Clips()[0])

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-gl/mathgl/mgl64"
+
 	"github.com/reprise3d/reprise/loaders/rig"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
@@ -16,6 +18,7 @@ type deformer struct {
 	morph  *pf.Morph
 	bones  []rig.Bone
 	anchor *rig.Anchor
+	joint  int // of the node itself
 }
 
 // mesh returns the graph of node i's mesh. One that is rigid is shared by all the
@@ -43,6 +46,7 @@ func (g *graph) mesh(i int, built *builtNode) (pf.Node, error) {
 
 	parent := -1
 	if d.bones != nil {
+		d.joint = g.jointOf[i]
 		parent = g.anchorJoint(i)
 		d.anchor = rig.NewAnchor(g.joints, parent)
 	}
@@ -199,19 +203,14 @@ func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 	if err != nil || len(shape.Coords) == 0 {
 		return nil, err
 	}
+	vertices := len(shape.Coords)
 	if len(p.Targets) > 0 {
 		if err := r.morph(&shape, d.morph); err != nil {
 			return nil, fmt.Errorf("morph targets: %w", err)
 		}
 	}
 	if d.bones != nil {
-		influences, err := r.influences()
-		if err == nil && influences != nil {
-			var s *rig.Skin
-			s, err = d.anchor.NewSkin(&shape, d.bones, influences)
-			g.skins = append(g.skins, s)
-		}
-		if err != nil {
+		if err := g.skin(&shape, r, d, vertices); err != nil {
 			return nil, err
 		}
 	}
@@ -223,4 +222,21 @@ func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 		g.rigid[rigidKey{p, l.sets}] = set
 	}
 	return set, err
+}
+
+// skin makes a shape of that many vertices follow its joints. If it has none, though others
+// in its mesh have, it follows its node.
+func (g *graph) skin(shape *pr.Geometry, r *vertexReader, d deformer, vertices int) error {
+	influences, err := r.influences()
+	if err != nil {
+		return err
+	}
+	bones := d.bones
+	if influences == nil {
+		bones = []rig.Bone{{Joint: d.joint, InverseBind: mgl64.Ident4()}}
+		influences = slices.Repeat([]rig.Influence{{Weight: 1}}, vertices)
+	}
+	s, err := d.anchor.NewSkin(shape, bones, influences)
+	g.skins = append(g.skins, s)
+	return err
 }

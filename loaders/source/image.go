@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"image"
 	"log/slog"
@@ -53,7 +54,7 @@ func (f *File) openImage(data []byte, name string) (lazy.Image, error) {
 	if isCommonJPEG && fault == nil {
 		return jpeg, nil
 	}
-	return wholeImage(data, name, size), f.tolerateDamage(fault)
+	return wholeImage(data, name, size, fault != nil), f.tolerateDamage(fault)
 }
 
 // tolerateDamage makes a warning of an error that still lets an image be shown, and
@@ -96,8 +97,9 @@ func decodedImage(img image.Image) lazy.Image {
 	}
 }
 
-// wholeImage is for a format that can only be decoded all at once.
-func wholeImage(data []byte, name string, size image.Point) lazy.Image {
+// wholeImage is for a format that can only be decoded all at once. If its damage has been
+// reported already, that is not done again.
+func wholeImage(data []byte, name string, size image.Point, reported bool) lazy.Image {
 	return lazy.Image{
 		ImageInfo: pr.ImageInfo{Size: size, Opaque: lacksAlpha(data)},
 		Open: func(int) (lazy.Rows, error) {
@@ -107,6 +109,12 @@ func wholeImage(data []byte, name string, size image.Point) lazy.Image {
 			}
 			if got := img.Bounds().Size(); got != size {
 				return nil, fmt.Errorf("it is %d×%d, but its header says %d×%d", got.X, got.Y, size.X, size.Y)
+			}
+			if damage, ok := errors.AsType[*images.DamageError](err); ok {
+				err = errors.New(damage.Cause) // the warning will name the file
+			}
+			if reported {
+				err = nil
 			}
 			rows := rowsOf(img)
 			return func(pix []uint8, top, bottom int) error {

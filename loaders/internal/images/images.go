@@ -15,6 +15,7 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/reprise3d/reprise/loaders/internal/lenientjpeg"
+	"github.com/reprise3d/reprise/loaders/internal/webpfile"
 )
 
 // The largest image that Decode accepts.
@@ -66,7 +67,7 @@ var formats = []format{
 	library("GIF", 0, gif.DecodeConfig, gif.Decode, "GIF8?a"),
 	{name: "BMP", magics: []string{"BM"}, density: 1 << 14, size: bmpSize, decode: decodeBMP},
 	{name: "TIFF", magics: []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, density: 1 << 16, size: tiffSize, decode: decodeTIFF},
-	library("WebP", 0, webp.DecodeConfig, decodeWebP, "RIFF????WEBP"),
+	library("WebP", 0, webp.DecodeConfig, webpfile.Decode, "RIFF????WEBP"),
 	{name: "SGI", magics: []string{"\x01\xda"}, size: sgiSize, decode: decodeSGI},
 	{name: "KTX2", magics: []string{"\xabKTX 20"}},
 	{name: "KTX", magics: []string{"\xabKTX 11"}},

@@ -87,6 +87,8 @@ func lessUsualKinds() map[string]fixture {
 			tagBitsPerSample: {2}, tagPhotometric: {tiffPaletted}, tagTileWidth: {8}, tagTileHeight: {8},
 			tagColorMap: {0xffff, 0, 0xffff, 0, 0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0},
 		}, "\x10.\xa0."), flag},
+		"tiff from the bottom right": {tiffOf(le, fields{tagBitsPerSample: {8, 8, 8}, tagPhotometric: {tiffRGB}, tagOrientation: {3}},
+			"\xff\xff\xff\xff\xff\xff\x00\x00\xff\xff\x00\x00"), flag},
 		"tiff floats": {tiffOf(le, fields{tagBitsPerSample: {32, 32, 32}, tagPhotometric: {tiffRGB}, tagSampleFormat: {tiffFloat}}, floats), flag},
 		"tiff 16-bit grey and alpha, predicted": {
 			tiffOf(be, fields{tagBitsPerSample: {16, 16}, tagExtraSamples: {2}, tagPredictor: {2}}, "\x01\x01\x05\x05\x01\x01\x01\x01\x03\x03\x07\x07\x00\x00\x00\x00"),

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/reprise3d/reprise/loaders/internal/tiffcodec"
 )
@@ -19,6 +20,7 @@ const (
 	tagPhotometric     = 262
 	tagFillOrder       = 266
 	tagStripOffsets    = 273
+	tagOrientation     = 274
 	tagSamplesPerPixel = 277
 	tagRowsPerStrip    = 278
 	tagStripByteCounts = 279
@@ -228,7 +230,32 @@ func decodeTIFF(data []byte) (image.Image, error) {
 			paint(img.Pix[img.PixOffset(corner.X, corner.Y+y):][:4*columns], blocks, y*c.RowSize())
 		}
 	}
+	orient(img, t.value(tagOrientation, 1))
 	return img, nil
+}
+
+// orient flips an image whose first pixel, by its orientation, is not at the top left. As in
+// libtiff, the orientations from 5 to 8, whose rows are columns, are taken as those from 1 to 4.
+func orient(img *image.NRGBA, orientation int) {
+	const topRight, bottomRight, bottomLeft = 1, 2, 3
+	corner, size := (orientation-1)%4, img.Rect.Size()
+	row := func(y int) []uint8 { return img.Pix[y*img.Stride:][:4*size.X] }
+	if corner == bottomRight || corner == bottomLeft {
+		for y := range size.Y / 2 {
+			upper, lower := row(y), row(size.Y-1-y)
+			for i := range upper {
+				upper[i], lower[i] = lower[i], upper[i]
+			}
+		}
+	}
+	if corner == topRight || corner == bottomRight {
+		for y := range size.Y {
+			slices.Reverse(row(y))
+			for pixel := range slices.Chunk(row(y), 4) {
+				slices.Reverse(pixel)
+			}
+		}
+	}
 }
 
 // block returns the first rows of strip or tile i.

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/reprise3d/reprise/loaders/internal/lenientjpeg"
+	"github.com/reprise3d/reprise/loaders/internal/webpfile"
 )
 
 // withTables returns a whole JPEG from the tables that all blocks share and one block.
@@ -97,7 +98,7 @@ func (c *Codec) decodeWebP(to, file []byte) error {
 	if err := c.checkPicture(image.Pt(size.Width, size.Height), len(to)/c.RowSize()); err != nil {
 		return err
 	}
-	decoded, err := webp.Decode(bytes.NewReader(file))
+	decoded, err := webpfile.Decode(bytes.NewReader(file))
 	if err != nil {
 		return err
 	}

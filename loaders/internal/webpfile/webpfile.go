@@ -1,4 +1,5 @@
-package images
+// Package webpfile decodes WebP files with the right colours.
+package webpfile
 
 import (
 	"image"
@@ -8,9 +9,10 @@ import (
 	"golang.org/x/image/webp"
 )
 
-// decodeWebP corrects the range of lossy images. Their luma runs from 16 to 235, as in
-// Rec. 601, but package image converts it as if it ran from 0 to 255, as in JPEG.
-func decodeWebP(r io.Reader) (image.Image, error) {
+// Decode is like that of package webp, but corrects the range of lossy images. Their luma
+// runs from 16 to 235, as in Rec. 601, but package image converts it as if it ran from 0
+// to 255, as in JPEG.
+func Decode(r io.Reader) (image.Image, error) {
 	img, err := webp.Decode(r)
 	planes, lossy := img.(*image.YCbCr)
 	withAlpha, hasAlpha := img.(*image.NYCbCrA)
