@@ -70,12 +70,32 @@ func (r *reader) state(e *element) (*pr.GeoState, error) {
 	return r.states[e], nil
 }
 
-// painted returns set with the state of a URDF material, which may be nil. As in RViz, a
-// mesh that has a material of its own keeps it.
-func painted(set *pr.GeoSet, state *pr.GeoState) *pr.GeoSet {
-	own := set.State().Appearance().Material
-	if state == nil || own != nil && *own != soup.Plain(false) {
+// painted returns one of m's GeoSets with the state of a URDF material, which may be nil. A
+// mesh with a texture or several colours keeps its own materials. One colour all over is
+// usually an exporter's default, so the URDF's replaces it.
+func (m *mesh) painted(set *pr.GeoSet, state *pr.GeoState) *pr.GeoSet {
+	if state == nil || m.patterned && materialOf(set) != soup.Plain(false) {
 		return set
 	}
 	return set.WithState(state)
+}
+
+func materialOf(set *pr.GeoSet) pr.Material { return *set.State().Appearance().WithDefaults().Material }
+
+// isPatterned reports whether the surfaces of some pieces have more than one colour.
+func isPatterned(pieces []piece) bool {
+	colors := map[mgl32.Vec4]bool{}
+	for _, p := range pieces {
+		for _, set := range p.sets {
+			if set.Elements().Corners < 3 {
+				continue
+			}
+			material := materialOf(set)
+			colors[material.Color] = true
+			if len(colors) > 1 || material.ColorMap.Texture != nil || len(set.Geometry().Colors) > 0 {
+				return true
+			}
+		}
+	}
+	return false
 }

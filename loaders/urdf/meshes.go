@@ -20,8 +20,9 @@ import (
 
 // A mesh is the geometry of a file or of a basic shape, without any lights or cameras.
 type mesh struct {
-	name   string
-	pieces []piece
+	name      string
+	pieces    []piece
+	patterned bool // whether it has a texture, or more than one colour
 }
 
 // A piece is the GeoSets of a mesh that have one transform.
@@ -77,5 +78,6 @@ func (r *reader) readMesh(name string) (*mesh, error) {
 		last := &m.pieces[len(m.pieces)-1]
 		last.sets = append(last.sets, set)
 	}
+	m.patterned = isPatterned(m.pieces)
 	return m, nil
 }

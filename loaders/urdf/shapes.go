@@ -44,7 +44,7 @@ func (r *reader) linkShape(link *element) (pf.Node, error) {
 			geode := pf.NewGeode()
 			geode.SetName(cmp.Or(e.Attr("name"), m.name))
 			for _, set := range p.sets {
-				geode.AddGeoSet(painted(set, state))
+				geode.AddGeoSet(m.painted(set, state))
 			}
 			nodes = append(nodes, pf.NewSCS(matrix.Mul4(p.matrix), geode))
 		}

@@ -3,6 +3,7 @@ package urdf_test
 import (
 	"context"
 	"image/color"
+	"maps"
 	"math"
 	"strings"
 	"testing"
@@ -128,13 +129,14 @@ func TestShapesAreCentred(t *testing.T) {
 	}
 }
 
-func TestMeshKeepsItsOwnMaterial(t *testing.T) {
-	files := sourcetest.Files{
-		"arm.urdf": arm, "skin.png": armFiles["skin.png"],
-		"part.obj": "mtllib part.mtl\nusemtl blue\n" + triangle, "part.mtl": "newmtl blue\nKd 0 0 1\n",
-	}
-	if got := sourcetest.Looks(decode.Must(t, files, "arm.urdf"))[2].Material; got.Name != "blue" {
-		t.Errorf("the mesh has %+v", got)
+func TestOnlyAMeshOfSeveralColoursKeepsThem(t *testing.T) {
+	for more, want := range map[string]string{"": "late", "usemtl red\nf 3 2 1\n": "blue"} {
+		files := maps.Clone(armFiles)
+		files["part.obj"] = "mtllib part.mtl\nusemtl blue\n" + triangle + more
+		files["part.mtl"] = "newmtl blue\nKd 0 0 1\nnewmtl red\nKd 1 0 0\n"
+		if got := sourcetest.Looks(decode.Must(t, files, "arm.urdf"))[2].Material.Name; got != want {
+			t.Errorf("with %q, the mesh has the material %q, want %q", more, got, want)
+		}
 	}
 }
 
