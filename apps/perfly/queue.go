@@ -53,6 +53,11 @@ func (s *shoot) start(ctx context.Context, row int, view pr.Segment) error {
 			return err
 		}
 	}
+	if lane.flows {
+		if err := lane.leadFlow(row); err != nil {
+			return err
+		}
+	}
 	lane.pose(row, view)
 	return lane.pipe.Frame(ctx)
 }

@@ -46,6 +46,7 @@ var renderCommand = cli.Command{
 		f.String(&c.ids, "ids", "I.npy", "uint32 object IDs; 0 where empty")
 		f.String(&c.normals, "normals", "N.npy", "float32 world normals; 0 where empty")
 		f.String(&c.names, "id-names", "NAMES.csv", "the node of each object ID that was seen")
+		c.labels.define(f)
 		f.Float(&c.step, cli.NotNegative, "step", "SECONDS", "the time from one row of the path to the next")
 		c.film.define(f)
 		c.picture = newPicture(f)
@@ -58,6 +59,7 @@ type renderJob struct {
 	image, depth, ids, normals, names string
 	step                              float64
 	film                              film
+	labels                            labels
 
 	seen map[uint32]bool // object IDs, if their names are wanted
 }
@@ -79,6 +81,8 @@ func (c *renderJob) outputs() []output {
 		{"depth", c.depth, ".npy", pr.OutputDepth, func(name string, f *pr.Frame) error { return writeArray(name, f, f.Depth) }},
 		{"ids", c.ids, ".npy", pr.OutputIDs, func(name string, f *pr.Frame) error { return writeArray(name, f, f.IDs) }},
 		{"normals", c.normals, ".npy", pr.OutputNormals, func(name string, f *pr.Frame) error { return writeArray(name, f, f.Normals) }},
+		{"classes", c.labels.classes, ".npy", pr.OutputClasses, func(name string, f *pr.Frame) error { return writeArray(name, f, f.Classes) }},
+		{"flow", c.labels.flow, ".npy", pr.OutputFlow, func(name string, f *pr.Frame) error { return writeArray(name, f, f.Flow) }},
 	}, func(o output) bool { return o.name == "" })
 }
 
@@ -86,7 +90,7 @@ func writeEXR(name string, f *pr.Frame) error {
 	return outfile.Write(name, func(w io.Writer) error { return exr.Write(w, f.Radiance, f.Rect.Dx(), f.Rect.Dy()) })
 }
 
-func writeArray[T float32 | uint32 | mgl32.Vec3](name string, f *pr.Frame, values []T) error {
+func writeArray[T float32 | uint32 | mgl32.Vec2 | mgl32.Vec3](name string, f *pr.Frame, values []T) error {
 	return outfile.Write(name, func(w io.Writer) error { return npy.Write(w, values, f.Rect.Dx(), f.Rect.Dy()) })
 }
 
@@ -99,9 +103,10 @@ func (c *renderJob) nameOf(o output, frame int) string {
 
 // check returns the sensor outputs that are needed, if every file can be written.
 func (c *renderJob) check(outputs []output) (needs pr.Outputs, err error) {
-	if len(outputs) == 0 && c.film.video == "" {
+	if len(outputs) == 0 && c.film.video == "" && c.labels.coco == "" {
 		return 0, cli.Usagef("render needs -o OUT.png")
 	}
+	needs, err = c.checkLabels()
 	for i, o := range outputs {
 		if j := slices.IndexFunc(outputs, func(p output) bool { return p.name == o.name }); j < i {
 			return 0, cli.Usagef("-%s and -%s name the same file", outputs[j].flag, o.flag)
@@ -133,6 +138,9 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 	}
 	defer s.close()
 	s.step = c.step
+	if err := c.labels.apply(s); err != nil {
+		return err
+	}
 	if err := c.film.plan(s); err != nil {
 		return err
 	}
@@ -155,7 +163,9 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 		return nil
 	}
 	err = c.film.record(ctx, c.size, func(add func(*image.NRGBA) error) error {
-		return s.draw(ctx, s.views, func(i int, f *mp.Frame) error { return cmp.Or(add(f.NRGBA), save(i, f)) })
+		return c.annotate(func(annotate func(int, *pr.Frame) error) error {
+			return s.draw(ctx, s.views, func(i int, f *mp.Frame) error { return cmp.Or(add(f.NRGBA), annotate(i, f.Frame), save(i, f)) })
+		})
 	})
 	if bar.end(); err != nil {
 		return err

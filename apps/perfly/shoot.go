@@ -22,6 +22,8 @@ type shoot struct {
 	fileCamera int      // or -1
 	step       float64  // the seconds from one view to the next
 	seconds    float64  // of the frame in hand
+	flows      bool     // whether frames have optical flow
+	mount      pf.Node  // what carries the camera, or nil
 	lanes      []*shoot // if any, they draw in its place
 }
 
@@ -54,6 +56,7 @@ func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outpu
 // connect gives s a pipe and its channels.
 func (s *shoot) connect(r pr.Renderer, c mp.Config) {
 	c.Width, c.Height, c.Time = s.size.X, s.size.Y, func(uint64) float64 { return s.seconds }
+	s.flows = c.Outputs&pr.OutputFlow != 0
 	s.pipe, s.channels = mp.NewPipe(r, c), nil
 	for range s.picture.channels {
 		s.channels = append(s.channels, s.pipe.NewChannel(s.world.Scene))
@@ -110,6 +113,7 @@ func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f 
 
 func (s *shoot) pose(row int, view pr.Segment) {
 	s.poseJoints(row)
+	s.channels[0].Follow = s.mount
 	if s.seconds = s.time() + s.step*float64(row); s.step > 0 && len(s.world.Clips) > 0 {
 		s.world.Clips[0].Pose(s.seconds)
 	}
@@ -120,7 +124,7 @@ func (s *shoot) pose(row int, view pr.Segment) {
 	if s.channels[0].LookAt(view.From, view.To); s.fileCamera >= 0 {
 		s.world.Cameras[s.fileCamera].Set(s.channels[0])
 	}
-	if s.fileCamera < 0 {
+	if s.fileCamera < 0 && s.mount == nil {
 		s.world.Level(s.channels[0], s.eye != nil || s.path != "")
 	}
 	world.Wall(s.channels)

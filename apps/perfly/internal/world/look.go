@@ -42,6 +42,9 @@ var eyeLights = map[Lighting][]pr.Light{
 // [pf.Channel].
 type Look struct {
 	FOV, OrthoHeight, Near, Far float64
+	// Lens or Pinhole, if set, takes the place of FOV.
+	Lens    *pf.Lens
+	Pinhole *pf.Pinhole
 
 	Lighting Lighting
 	// Hour is the time of day for the Sun, or negative for what suits the scene.
@@ -84,6 +87,10 @@ var slate = mgl32.Vec4{0.045, 0.052, 0.068, 1}
 func (l *Look) Apply(c *pf.Channel, w *World) {
 	c.Scene, c.FOV, c.OrthoHeight, c.LODScale = w.Scene, l.FOV, l.OrthoHeight, l.LODScale
 	c.Camera.Frustum = pr.Frustum{Near: l.Near, Far: l.Far}
+	c.Lens = l.Lens
+	if l.Pinhole != nil {
+		c.SetPinhole(*l.Pinhole)
+	}
 	c.Exposure, c.ToneMap = float32(l.Exposure), l.ToneMap
 	c.Background = *cmp.Or(l.Background, &slate)
 	c.Fog, c.Atmosphere, c.Image = pr.Fog{}, pr.Effect{}, l.Image
