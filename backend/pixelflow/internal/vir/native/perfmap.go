@@ -27,15 +27,16 @@ func announce(entry uintptr, code []byte) {
 	}
 }
 
-// author returns the nearest two callers outside package vir.
+// author returns the nearest two callers outside packages vir and vmath.
 func author() string {
 	var pcs [16]uintptr
 	var names []string
 	frames := runtime.CallersFrames(pcs[:runtime.Callers(1, pcs[:])])
 	for more := true; more && len(names) < 2; {
 		var frame runtime.Frame
-		if frame, more = frames.Next(); !strings.Contains(frame.Function, "/internal/vir") {
-			names = append(names, frame.Function[strings.LastIndexByte(frame.Function, '.')+1:])
+		frame, more = frames.Next()
+		if !strings.Contains(frame.Function, "/internal/vir") && !strings.Contains(frame.Function, "/internal/vmath") {
+			names = append(names, frame.Function[strings.LastIndexByte(frame.Function, '/')+1:])
 		}
 	}
 	return strings.Join(names, "<")
