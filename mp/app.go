@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // app is what a leading pipe keeps for APP.
@@ -226,11 +227,20 @@ func scalePoint(p image.Point, k float64) image.Point {
 
 // capture fills j's passes.
 func (p *Pipe) capture(j *job) {
-	j.passes, j.covered = j.passes[:0], false
+	j.passes = j.passes[:0]
+	j.small = 0
+	j.covered = false
+	// Overlays that come last are drawn after a small frame is enlarged, so a HUD stays sharp.
+	lastSolid := -1
+	for i, c := range p.channels {
+		if c.Target == nil && c.Overlay == pr.NoOverlay {
+			lastSolid = i
+		}
+	}
 	for _, targets := range [2]bool{true, false} {
-		for _, c := range p.channels {
+		for i, c := range p.channels {
 			if (c.Target != nil) == targets {
-				p.fail(j.capture(c, &p.app.resolved))
+				p.fail(j.capture(c, &p.app.resolved, targets || i <= lastSolid))
 			}
 		}
 	}

@@ -92,10 +92,21 @@ func (p *Pipe) startPasses(j *job) bool {
 	if !j.covered {
 		p.drawer.eraser.erase(canvas)
 	}
+	if !j.shrunk() {
+		return p.startOn(canvas, j, j.passes)
+	}
+	if !p.startOn(canvas, j, j.passes[:j.small]) || !p.awaitPasses(j) {
+		return false
+	}
+	p.drawer.scaler.enlarge(j.frame.Frame)
+	return p.startOn(j.frame.Frame, j, j.passes[j.small:])
+}
 
+// startOn starts the next of j's passes on a canvas, and reports whether it could.
+func (p *Pipe) startOn(canvas *pr.Frame, j *job, passes []*pf.Pass) bool {
 	// A lone view is quickest drawn on this goroutine, which need not then be woken.
-	alone := len(j.passes) == 1 && !p.mayOverlap(j)
-	for _, pass := range j.passes {
+	alone := len(passes) == 1 && !p.mayOverlap(j)
+	for _, pass := range passes {
 		takesTurns := pass.HasCallbacks(pf.Draw) || len(j.passes) > 1 && pass.PostProcesses(canvas)
 		if !alone && !takesTurns {
 			j.started++
@@ -136,9 +147,6 @@ func (p *Pipe) count(j *job, drawn pr.DrawStats, err error) bool {
 // finishDrawing completes j's picture.
 func (p *Pipe) finishDrawing(j *job) {
 	j.whole = p.awaitPasses(j) && j.whole
-	if j.whole && j.shrunk() {
-		p.drawer.scaler.enlarge(j.frame.Frame)
-	}
 
 	// The time that two frames shared counts for the earlier, so that spans add up to the run.
 	span := &j.frame.Stats.Draw

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A job is one frame on its way through a pipe.
@@ -13,6 +14,7 @@ type job struct {
 	frame   *Frame
 	passes  []*pf.Pass
 	size    image.Point // at which it is drawn
+	small   int         // the passes that are drawn at that size; later ones are at the frame's
 	covered bool        // whether one pass fills the frame
 	mode    Mode
 	timing  Timing
@@ -28,14 +30,14 @@ type job struct {
 	whole   bool // whether all of them could be drawn
 }
 
-// capture adds a pass for c, under the frame's stress. It builds the channel that
-// is captured in room.
-func (j *job) capture(c, room *pf.Channel) error {
+// capture adds a pass for c, under the frame's stress, which with mayShrink also sets its
+// size. It builds the channel that is captured in room.
+func (j *job) capture(c, room *pf.Channel, mayShrink bool) error {
 	*room = c.Resolved()
 	room.Master = nil
 	room.Stress = cmp.Or(room.Stress, 1) * j.frame.Stats.Stress
 	room.Size = j.frame.Rect.Size()
-	if room.Target == nil && j.shrunk() {
+	if room.Target == nil && mayShrink && j.shrunk() {
 		j.shrink(room)
 		if room.Viewport.Empty() && !c.Viewport.Empty() {
 			return nil
@@ -43,12 +45,15 @@ func (j *job) capture(c, room *pf.Channel) error {
 	}
 
 	pass := j.addPass()
+	if mayShrink {
+		j.small = len(j.passes)
+	}
 	if err := pass.Capture(room); err != nil {
 		return err
 	}
 	view := &pass.DispList().View
 	mayBeSkipped := room.Draw.Pre != nil
-	if view.Target == nil && view.Viewport.Size() == j.size && !mayBeSkipped {
+	if view.Target == nil && view.Overlay == pr.NoOverlay && view.Viewport.Size() == j.size && !mayBeSkipped {
 		j.covered = true
 	}
 	return nil
@@ -60,7 +65,10 @@ func (j *job) shrunk() bool { return j.size != j.frame.Rect.Size() }
 // shrink fits a channel to the small frame. The picture keeps its shape, and LODs their ranges.
 func (j *job) shrink(c *pf.Channel) {
 	resolution := j.frame.Stats.Resolution
+	mirror := c.Mirror
+	c.Mirror = false // or the sides would be swapped twice
 	sides := c.FinalCamera().Frustum
+	c.Mirror = mirror
 	sides.Near = c.Camera.Frustum.Near
 	sides.Far = c.Camera.Frustum.Far
 	c.Camera.Frustum = sides

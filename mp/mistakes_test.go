@@ -3,7 +3,9 @@ package mp_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -123,9 +125,19 @@ var pipeMistakes = []mistake{
 }
 
 func TestMistakesSayWhatIsWrong(t *testing.T) {
-	for _, m := range pipeMistakes {
+	for _, m := range slices.Concat(pipeMistakes, sceneMistakes, shaderMistakes) {
 		t.Run(m.name, func(t *testing.T) { synctest.Test(t, m.check) })
 	}
+}
+
+// try makes the mistake, and returns a panic as an error.
+func (m mistake) try(x *trial) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return m.make(x)
 }
 
 func (m mistake) check(t *testing.T) {
@@ -134,7 +146,7 @@ func (m mistake) check(t *testing.T) {
 	var log strings.Builder
 	x := &trial{ctx: ctx, scene: pf.NewScene()}
 	x.config = mp.Config{Width: 16, Height: 16, Mode: mp.APPCULLDRAW, Logger: slog.New(slog.NewTextHandler(&log, nil))}
-	err := m.make(x)
+	err := m.try(x)
 	for _, p := range x.pipes {
 		_ = p.Close() // make has returned any error
 	}

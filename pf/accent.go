@@ -41,6 +41,15 @@ func (c *culler) enterAccent(r *record) bool {
 
 var noAccent = pr.Accent{}.Clamped()
 
+// dropHighlight leaves only the tint and the fade of what the traversal has inherited, until it
+// leaves the record that it is at. A highlighted car's dust and name tag should not glow with it.
+func (c *culler) dropHighlight() {
+	if e := c.extras; e != nil {
+		c.extras = c.list.NewExtras()
+		c.extras.Accent = pr.Accent{Tint: e.Accent.Tint, Fade: e.Accent.Fade}
+	}
+}
+
 // accented returns new extras for an item that has a, besides what it inherits.
 func (c *culler) accented(a pr.Accent) *pr.Extras {
 	e := c.list.NewExtras()

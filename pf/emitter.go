@@ -25,7 +25,7 @@ type Emitter struct {
 	square *pr.GeoSet
 
 	particles []particle // alive, the oldest first
-	// due is the integral of the rate so far. Particle n is born as it passes n.
+	// due is the integral of the rate. Particle n is born as it passes n.
 	due float64
 
 	// The last frame that reached it.
@@ -115,11 +115,11 @@ func (e *Emitter) update(t *Traversal) {
 func (e *Emitter) restart(now float64, toWorld affine) {
 	e.started = true
 	e.particles = e.particles[:0]
-	e.due = 0
 	e.seconds, e.toWorld = now, toWorld
 	if e.config.Warm {
 		e.seconds -= e.config.Life
 	}
+	e.due = e.config.Rate * e.seconds // so that which particles there are follows from the time alone
 }
 
 // emit adds the particles born since the last frame. Each starts from where the emitter
@@ -132,7 +132,7 @@ func (e *Emitter) emit(now float64, toWorld *affine) {
 	first := math.Ceil(max(wasDue, e.due-p.Rate*p.Life))
 	for i := range int(min(math.Ceil(e.due)-first, MaxParticles)) {
 		n := first + float64(i)
-		q := p.newParticle(uint64(n))
+		q := p.newParticle(uint64(int64(n)))
 		q.born = e.seconds + (n-wasDue)/p.Rate
 		share := (q.born - e.seconds) / elapsed
 		var place affine
@@ -203,6 +203,7 @@ func (c *culler) visitEmitter(r *record, s *space, sides planeSet) {
 	var m mgl64.Mat4
 	r.matrix.under(&m, s.matrix)
 	toWorld := affineOf(&m)
+	c.dropHighlight()
 	outer := c.extras
 	for i := range r.detail.rare.sprites {
 		sp := &r.detail.rare.sprites[i]

@@ -126,6 +126,7 @@ func (s *Snapshot) LineOfSight(from, to mgl64.Vec3, q Query) bool {
 // HeightAboveTerrain returns the distance from p straight down to the first
 // surface, and reports whether there is one.
 func (s *Snapshot) HeightAboveTerrain(p mgl64.Vec3, q Query) (float64, bool) {
+	s.live()
 	drop := p[2] - s.root.box.Min[2]
 	if !(drop >= 0) {
 		return 0, false

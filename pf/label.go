@@ -102,8 +102,8 @@ func (l *labelList) add(at mgl64.Vec3, text string, style LabelStyle) {
 }
 
 // labelGap is the share of their depth that parts letters from their edges, and from
-// the near plane. A fitted near plane is further than twice this from the scene.
-const labelGap = 1.0 / 256
+// the near plane. It is small, but a thousand times the precision of a depth.
+const labelGap = 1.0 / 8192
 
 // emitLabel adds a label's letters, whose pixels it makes coincide with the picture's.
 func (c *culler) emitLabel(list *labelList, l *placedLabel, m *mgl64.Mat4) {

@@ -44,7 +44,8 @@ type Node interface {
 	Accent() pr.Accent
 	// SetAccent tints, highlights, fades or outlines everything at or below the node,
 	// which keeps its materials. To do that to one instance of something shared, call
-	// it on the node that places the instance.
+	// it on the node that places the instance. Particles and sketches take only
+	// the tint and the fade.
 	SetAccent(a pr.Accent)
 
 	base() *node

@@ -19,7 +19,8 @@ type Particles struct {
 	// Rate is the number born in each second, and Life the seconds that each lasts.
 	// Their product may be up to [MaxParticles].
 	Rate, Life float64
-	// Warm starts the emitter as if it had long been running.
+	// Warm starts the emitter as if it had long been running. If it also stands still at one
+	// rate, its particles depend on the time alone, and not on the frames before.
 	Warm bool
 
 	// A particle is born anywhere in Box, with Velocity plus a random one of up to Spread.
@@ -33,7 +34,7 @@ type Particles struct {
 	Drag, Flutter float64
 
 	// Size is its width, and Color its colour and opacity, at birth and at death. It also
-	// fades in over the first tenth of its life.
+	// fades in over the first tenth of its life. A colour above 1 suits what is lit from all sides.
 	Size  [2]float64
 	Color [2]mgl32.Vec4
 	// Streak stretches it along the way that it moves in that many seconds.
@@ -76,8 +77,8 @@ func Rain() Particles {
 		Box:      pr.Box{Min: mgl64.Vec3{-15, -15, 2}, Max: mgl64.Vec3{15, 15, 10}},
 		Velocity: fall, Spread: 0.3,
 		Gravity: fall, Drag: 1,
-		Size: [2]float64{0.012, 0.012}, Streak: 0.05,
-		Color: [2]mgl32.Vec4{{0.9, 0.95, 1, 0.7}, {0.9, 0.95, 1, 0.7}},
+		Size: [2]float64{0.02, 0.02}, Streak: 0.05,
+		Color: [2]mgl32.Vec4{{1.4, 1.5, 1.6, 0.7}, {1.4, 1.5, 1.6, 0.7}},
 	}
 }
 
@@ -89,8 +90,8 @@ func Snow() Particles {
 		Box:      pr.Box{Min: mgl64.Vec3{-15, -15, 0}, Max: mgl64.Vec3{15, 15, 9}},
 		Velocity: fall, Spread: 0.3,
 		Gravity: fall, Drag: 1, Flutter: 0.15,
-		Size:  [2]float64{0.07, 0.07},
-		Color: [2]mgl32.Vec4{{1, 1, 1, 1}, {1, 1, 1, 0.8}},
+		Size:  [2]float64{0.09, 0.09},
+		Color: [2]mgl32.Vec4{{2, 2, 2, 1}, {2, 2, 2, 0.8}},
 	}
 }
 

@@ -149,6 +149,7 @@ func (c *culler) visitSketch(r *record, s *space, sides planeSet) {
 	if sides == outside || c.undrawn {
 		return
 	}
+	c.dropHighlight()
 	rare := r.detail.rare
 	if rare.chunks > 0 {
 		m := c.list.NewMatrix()
