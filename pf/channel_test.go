@@ -159,3 +159,22 @@ func TestMonitorShowsAnotherChannel(t *testing.T) {
 		t.Errorf("the monitor shows %v", p)
 	}
 }
+
+func TestScatteringLightsTheGroundByTheHour(t *testing.T) {
+	c := channel()
+	c.Fog.Mode = pr.ExpFog
+	at := func(hour float64) pr.View {
+		c.EarthSky = &pf.EarthSky{Hour: hour, Scattering: true, Visibility: 30e3}
+		return shoot(t, c).view
+	}
+	noon, dusk, night := at(12), at(17.9), at(24)
+	if sun := noon.Lights[0]; sun.Intensity < 2.4 || sun.Intensity > math.Pi || sun.Color[2] < 0.7 || noon.Sky.Air.Visibility != 30e3 {
+		t.Errorf("at noon the sun is %+v, in %+v", sun, noon.Sky.Air)
+	}
+	if sun := dusk.Lights[0]; sun.Color[2] > 0.3 || !nearVec(dusk.Sky.Air.ToSun, sun.Direction.Mul(-1)) || len(night.Lights) != 0 {
+		t.Errorf("at dusk the sun is %+v, and at night there are %d lights", sun, len(night.Lights))
+	}
+	if !(noon.Ambient[1] > dusk.Ambient[1] && dusk.Ambient[1] > 5*night.Ambient[1] && night.Ambient[1] > 0) || noon.Fog.Color != noon.Sky.Horizon {
+		t.Errorf("the ambient light is %v, %v and %v", noon.Ambient, dusk.Ambient, night.Ambient)
+	}
+}

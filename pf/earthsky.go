@@ -29,7 +29,16 @@ type EarthSky struct {
 	Shadows     bool
 	ShadowRange float64
 
-	up mgl64.Vec3 // at the eye, in the copy that a view is lit by; zero means +Z
+	// Scattering works out the sky, the sunlight and the ambient light from how the air scatters
+	// light, and puts haze before what is far away; see [pr.Air]. Of Day, it uses only
+	// GroundNear, as the ground's reflectance. World units must be metres.
+	Scattering bool
+	// Visibility is the distance at which that haze hides 95% of a surface: 80 km.
+	Visibility float64
+
+	// These are of the eye, in the copy that a view is lit by. A zero up means +Z.
+	up             mgl64.Vec3
+	height, radius float64
 }
 
 var clearDay = pr.Sky{
@@ -59,11 +68,15 @@ func (e *EarthSky) sunHeight() float64 { return e.toSun().Dot(cmp.Or(e.up, mgl64
 
 // Sun returns the sun as a light, which reddens and fades as it sets.
 func (e *EarthSky) Sun() pr.Light {
-	to, height := e.toSun(), e.sunHeight()
-	return pr.Light{
-		Color: mix(duskTint, white, ramp(height, 0, 0.4)), Intensity: 0.85 * math.Pi * ramp(height, -0.02, 0.15),
-		Direction: to.Mul(-1), Shadows: e.Shadows, Range: e.ShadowRange,
+	sun := pr.Light{Direction: e.toSun().Mul(-1), Shadows: e.Shadows, Range: e.ShadowRange}
+	if e.Scattering {
+		sun.Color, sun.Intensity = e.scatteredSun()
+		return sun
 	}
+	height := e.sunHeight()
+	sun.Color = mix(duskTint, white, ramp(height, 0, 0.4))
+	sun.Intensity = 0.85 * math.Pi * ramp(height, -0.02, 0.15)
+	return sun
 }
 
 // daylight returns what the colours of the day are multiplied by.
@@ -72,8 +85,12 @@ func (e *EarthSky) daylight() mgl32.Vec3 {
 	return mix(nightTint, white, level*level)
 }
 
-// Sky returns the colours of the sky and the ground at e's hour.
+// Sky returns the colours of the sky and the ground at e's hour. With Scattering it has
+// Air, and its colours are the means of that, for whatever should match the sky.
 func (e *EarthSky) Sky() pr.Sky {
+	if e.Scattering {
+		return e.scatteredSky()
+	}
 	s, light, height := cmp.Or(e.Day, clearDay), e.daylight(), e.sunHeight()
 	glow := ramp(height, -0.25, 0) * (1 - ramp(height, 0, 0.3))
 	s.Top, s.GroundFar, s.GroundNear = tint(s.Top, light), tint(s.GroundFar, light), tint(s.GroundNear, light)
@@ -86,16 +103,24 @@ func (e *EarthSky) Sky() pr.Sky {
 func (e *EarthSky) apply(v *pr.View, room *pr.Sky) {
 	local := *e
 	local.up = v.Globe.Up(v.Camera.Eye)
+	local.height, local.radius = v.Globe.Height(v.Camera.Eye), v.Globe.Radius
 	e = &local
 	*room = e.Sky()
-	thinAir(room, v.Globe, v.Camera.Eye)
+	v.Sky = room
 	light := e.daylight()
-	v.Sky, v.Ambient = room, v.Ambient.Add(tint(mgl32.Vec3{0.2, 0.23, 0.3}, light))
+	if e.Scattering {
+		v.Ambient = v.Ambient.Add(e.scatteredAmbient())
+	} else {
+		thinAir(room, v.Globe, v.Camera.Eye)
+		v.Ambient = v.Ambient.Add(tint(mgl32.Vec3{0.2, 0.23, 0.3}, light))
+	}
 	if sun := e.Sun(); sun.Intensity > 0 {
 		v.Lights = append(v.Lights, sun)
 	}
 	f := &v.Fog
-	f.Color, f.Ground.Color, f.Cloud.Color = cmp.Or(f.Color, room.Horizon), cmp.Or(f.Ground.Color, room.Horizon), cmp.Or(f.Cloud.Color, light.Mul(0.8))
+	f.Color = cmp.Or(f.Color, room.Horizon)
+	f.Ground.Color = cmp.Or(f.Ground.Color, room.Horizon)
+	f.Cloud.Color = cmp.Or(f.Cloud.Color, light.Mul(0.8))
 }
 
 // thinAir changes a sky as it is seen from the ground to that seen from an eye above a

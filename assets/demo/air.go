@@ -40,7 +40,7 @@ func newAir() air {
 		horizon: pr.NewFlux([]float32{0.6, 0.7, 0.8}), zenith: pr.NewFlux([]float32{0.15, 0.3, 0.6}),
 		glass: pr.NewFlux([]pr.Material{{Color: mgl32.Vec4{0.02, 0.035, 0.06, 1}, Roughness: 0.25}}),
 		params: []pr.Param{
-			param("haze", 0, 0, 0), param("cloud", 0, 0, 0), param("sunlight", 0, 0, 0), param("sun", 0, 0, 0),
+			param("cloud", 0, 0, 0), param("sunlight", 0, 0, 0), param("sun", 0, 0, 0),
 			param("density", 0), param("stars", 0), {Name: "puffs", Texture: puffs},
 		},
 	}
@@ -66,6 +66,7 @@ func (a *air) byNight(children ...pf.Node) pf.Node {
 func (w *World) Dress(c *pf.Channel, weather Weather) {
 	a := &w.air
 	a.sky = pf.EarthSky{Hour: cmp.Or(weather.Hour, w.Hour(), 24), NoonHeight: 52, Shadows: true, ShadowRange: 700}
+	a.sky.Scattering, a.sky.Visibility = true, cmp.Or(weather.Visibility, 32000)
 	sky, sun := a.sky.Sky(), a.sky.Sun()
 	night := ramp(-sun.Direction[2], 0.14, -0.06)
 
@@ -75,14 +76,15 @@ func (w *World) Dress(c *pf.Channel, weather Weather) {
 
 	sunlight := sun.Color.Mul(sun.Intensity / 2.7)
 	for i, v := range [...]rgb{
-		blend(sky.Horizon, sky.Bottom, 0.45), blend(sky.Horizon, sunlight, 0.3*(1-night)).Mul(1.1), sunlight, narrow(sun.Direction.Mul(-1)),
-		{float32(3 / cmp.Or(weather.Visibility, 32000))}, {float32(ramp(-sun.Direction[2], -0.1, -0.25))},
+		blend(sky.Horizon, sunlight, 0.3*(1-night)).Mul(1.1), sunlight, narrow(sun.Direction.Mul(-1)),
+		{float32(3 / a.sky.Visibility)}, {float32(ramp(-sun.Direction[2], -0.1, -0.25))},
 	} {
 		copy(a.params[i].Value, v[:])
 	}
 	c.Atmosphere = pr.Effect{Shader: must(shaders().Shader("air")), Params: a.params}
 
-	a.horizon.Update(func(v []float32) { copy(v, a.params[0].Value) })
+	horizon := blend(sky.Horizon, sky.Bottom, 0.45)
+	a.horizon.Update(func(v []float32) { copy(v, horizon[:]) })
 	a.zenith.Update(func(v []float32) { copy(v, sky.Top[:]) })
 	a.glass.Update(func(m []pr.Material) { m[0].Emissive = rgb{1, 0.6, 0.22}.Mul(float32(night)) })
 	for _, s := range a.lamps {

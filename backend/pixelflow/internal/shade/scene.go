@@ -32,7 +32,9 @@ type Scene struct {
 	ambient     mgl32.Vec3
 	background  mgl32.Vec4 // premultiplied
 	gain        float32    // from the exposure
+	globe       globe
 	sky         sky
+	air         viewAir
 	fog         fog
 	lights      lights
 	environment environment
@@ -50,6 +52,8 @@ type Scene struct {
 // A SceneKey is what in a view decides the code that shades it.
 type SceneKey struct {
 	ortho, sky  bool
+	round       bool // the world has a globe
+	air         airKey
 	perSample   uint8 // the number of samples, if each is shaded by itself
 	display     displayKey
 	exposed     bool
@@ -73,13 +77,15 @@ func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
 	s.ambient, s.background = v.Ambient, v.Background.Vec3().Mul(alpha).Vec4(alpha)
 	s.gain = float32(math.Exp2(float64(v.Exposure)))
 	if v.Sky != nil {
-		s.sky.set(v.Sky, c.Eye)
+		s.sky.set(v.Sky, v.Globe, c.Eye)
 	}
 	s.Key = SceneKey{
 		ortho: c.Frustum.Ortho, sky: v.Sky != nil, perSample: uint8(perSample), exposed: v.Exposure != 0,
-		fog: s.fog.set(&v.Fog, c.Eye), lights: s.lights.set(v.Lights, shadows, c.Eye),
+		fog: s.fog.set(&v.Fog, v.Globe, c.Eye), lights: s.lights.set(v.Lights, shadows, c.Eye),
 		environment: s.environment.set(&v.Environment),
 	}
+	s.Key.round = s.globe.set(v.Globe, c.Eye)
+	s.Key.air = s.air.set(v.Sky, v.Globe, c.Eye)
 	if overlay {
 		s.Key.sky = false
 		s.Key.environment.visible = false

@@ -49,6 +49,7 @@ type memory struct {
 	directObject int32                  // its Object's offset in bytes, if it has extras
 	origin       struct{ x, y float32 } // of the region
 	lights       regionLights
+	haze         regionHaze
 	mapSlots     [material.MaxMaps]texture.Slot // for the maps of the material
 
 	nentries, nrecords, nruns int32
@@ -85,6 +86,9 @@ func (s *Shader) Begin(scene *Scene, region image.Rectangle, buf raster.Buffer) 
 	s.buffer = &buf[0]
 	s.origin.x, s.origin.y = float32(region.Min.X), float32(region.Min.Y)
 	s.lights = regionLights{listOf(scene.lights.directional), listOf(scene.lights.local)}
+	if scene.Key.air == lowAir {
+		s.haze.set(scene, region.Min)
+	}
 }
 
 // A Batch is part of a list of entries, all of one group.

@@ -71,13 +71,14 @@ func (s *Surface) light(r brdf.BRDF, inputs brdf.Inputs) vmath.Vec3 {
 	return emitted.ScaleAdd(r.Emitted(), sum.Get())
 }
 
-// throughAir returns a colour as it is seen through the fog or the atmosphere function.
+// throughAir returns a colour as it is seen through the air, and then the fog or the atmosphere function.
 // Through is the share of the light from behind that passes the surface.
 func (s *Surface) throughAir(color vmath.Vec3, through vir.F) vmath.Vec3 {
-	switch {
-	case !s.key.Material.fog:
+	if !s.key.Material.fog {
 		return color
-	case s.procedures.atmosphere != nil:
+	}
+	color = s.hazed(color, through)
+	if s.procedures.atmosphere != nil {
 		return s.atmosphere(color)
 	}
 	return s.fog(color, through)
