@@ -197,16 +197,20 @@ func (b *Builder) Add(g pr.Geometry, m mgl64.Mat4) error {
 func (b *Builder) Dropped() int { return b.dropped }
 
 func (b *Builder) accept(corners []Vertex, least int) bool {
-	const limit = math.MaxFloat32 / 4 // leaves room to recentre
 	ok := len(corners) >= least
 	for i := range corners {
-		p := &corners[i].Position
-		ok = ok && math.Abs(p[0]) < limit && math.Abs(p[1]) < limit && math.Abs(p[2]) < limit
+		ok = ok && usable(&corners[i].Position)
 	}
 	if !ok {
 		b.dropped++
 	}
 	return ok
+}
+
+// usable reports whether a float32 can hold a position, with room to recentre it.
+func usable(p *mgl64.Vec3) bool {
+	const limit = math.MaxFloat32 / 4
+	return math.Abs(p[0]) < limit && math.Abs(p[1]) < limit && math.Abs(p[2]) < limit
 }
 
 func hasNormal(v Vertex) bool { return v.Normal != (mgl32.Vec3{}) && finite(v.Normal[:]) }

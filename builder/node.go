@@ -30,13 +30,17 @@ func (b *Builder) Node() pf.Node {
 	vertices, batches := b.finish()
 	var nodes []pf.Node
 	for _, t := range vertices.tiles(batches) {
-		node := vertices.parts(t)
-		if o := t.origin; o != (mgl64.Vec3{}) {
-			node = pf.NewSCS(mgl64.Translate3D(o[0], o[1], o[2]), node)
-		}
-		nodes = append(nodes, node)
+		nodes = append(nodes, placedAt(t.origin, vertices.parts(t)))
 	}
 	return together(nodes)
+}
+
+// placedAt returns n, below an SCS unless its origin is the world's.
+func placedAt(origin mgl64.Vec3, n pf.Node) pf.Node {
+	if origin == (mgl64.Vec3{}) {
+		return n
+	}
+	return pf.NewSCS(mgl64.Translate3D(origin.Elem()), n)
 }
 
 func together(nodes []pf.Node) pf.Node {

@@ -44,6 +44,21 @@ func (c *column[E]) set(i uint32, e E) {
 	(*c)[i] = e
 }
 
+// padded extends c with zeros to n elements and returns them, or nil if they are all zero.
+func (c *column[E]) padded(n int) []E {
+	if len(*c) == 0 {
+		return nil
+	}
+	*c = reserve(*c, n-len(*c))[:n]
+	return *c
+}
+
+// empty makes every element zero, and keeps c's memory.
+func (c *column[E]) empty() {
+	clear(*c)
+	*c = (*c)[:0]
+}
+
 // pick returns the elements at the given places, or nil if they are all zero.
 func (c column[E]) pick(from []uint32) []E {
 	for first, i := range from {
@@ -115,16 +130,21 @@ func (p *pool) geoSet(b *batch, origin mgl64.Vec3) *pr.GeoSet {
 	for k, i := range from {
 		g.Coords[k] = narrow(p.positions[i].Sub(origin))
 	}
-	for k, c := range g.Colors {
-		if c == (mgl32.Vec4{}) {
-			g.Colors[k] = mgl32.Vec4{1, 1, 1, 1}
-		}
-	}
+	whiten(g.Colors)
 	if b.normals {
 		g.Normals = p.normals.pick(from)
 	}
 	g.UV = [2][]mgl32.Vec2{p.uv[0].pick(from), p.uv[1].pick(from)}
 	return rebuilt(g, b.state)
+}
+
+// whiten replaces the colours that are not set by white.
+func whiten(colors []mgl32.Vec4) {
+	for k, c := range colors {
+		if c == (mgl32.Vec4{}) {
+			colors[k] = mgl32.Vec4{1, 1, 1, 1}
+		}
+	}
 }
 
 // A table finds numbered things by their hashes, with linear probing. A slot

@@ -29,8 +29,14 @@ func Cached[T any](c *Cache) *T {
 	defer c.mu.Unlock()
 	v := find[T](c)
 	if v == nil {
-		v = new(T)
-		c.first.Store(&cacheEntry{v, c.first.Load()})
+		// The value is beside its entry, so that finding it waits for memory only once.
+		both := new(struct {
+			entry cacheEntry
+			value T
+		})
+		v = &both.value
+		both.entry = cacheEntry{value: v, next: c.first.Load()}
+		c.first.Store(&both.entry)
 	}
 	return v
 }

@@ -1,5 +1,7 @@
 package pr
 
+import "sync"
+
 // Elements is a GeoSet's primitives as the separate triangles, lines or points
 // that draw them: a quad is two triangles, and a strip one for each step.
 // Triangles keep their primitive's front. The slices must not be changed.
@@ -29,10 +31,7 @@ func (e *Elements) Prim(i int) int {
 func (g *Geometry) elements() Elements {
 	order := g.Indices
 	if order == nil {
-		order = make([]uint32, len(g.Coords))
-		for i := range order {
-			order[i] = uint32(i)
-		}
+		order = ascending(len(g.Coords))
 	}
 	e := Elements{Corners: g.Prim.Corners()}
 	switch {
@@ -53,6 +52,27 @@ func (g *Geometry) elements() Elements {
 		}
 	}
 	return e
+}
+
+// ascending returns the numbers below n, which must not be changed. All but the longest lists
+// are one table, so geometry that has no indices needs no memory for them.
+func ascending(n int) []uint32 {
+	if n > sharedAscending {
+		return countTo(n)
+	}
+	return ascendingTable()[:n:n]
+}
+
+const sharedAscending = 1 << 16
+
+var ascendingTable = sync.OnceValue(func() []uint32 { return countTo(sharedAscending) })
+
+func countTo(n int) []uint32 {
+	numbers := make([]uint32, n)
+	for i := range numbers {
+		numbers[i] = uint32(i)
+	}
+	return numbers
 }
 
 func (e *Elements) addRun(t PrimType, v []uint32, prim int) {

@@ -16,8 +16,8 @@ type GeoSet struct {
 
 // A shape is what GeoSets that differ only in state have in common.
 type shape struct {
-	bound    Box
 	cache    Cache
+	bound    Box
 	elements Elements
 	geometry Geometry
 	fluxes   []AnyFlux
@@ -29,7 +29,15 @@ func NewGeoSet(g Geometry, state *GeoState) (*GeoSet, error) {
 	if err := g.validate(); err != nil {
 		return nil, fmt.Errorf("bad geometry: %w", err)
 	}
-	s := &shape{geometry: g.clone(), fluxes: g.Live.fluxes()}
+	// The set and its shape are side by side, since whatever reads one soon reads the other.
+	both := new(struct {
+		set   GeoSet
+		shape shape
+	})
+	s := &both.shape
+	both.set = GeoSet{shape: s, state: state}
+	s.geometry = g.clone()
+	s.fluxes = g.Live.fluxes()
 	now := s.geometry.at(Stamp{})
 	s.elements = now.elements()
 	if s.bound = s.boundOf(now.Coords); g.Primitive != nil {
@@ -38,7 +46,7 @@ func NewGeoSet(g Geometry, state *GeoState) (*GeoSet, error) {
 			return nil, fmt.Errorf("bad geometry: %w", err)
 		}
 	}
-	return &GeoSet{s, state}, nil
+	return &both.set, nil
 }
 
 // WithState returns a GeoSet that shares g's geometry and has another state.

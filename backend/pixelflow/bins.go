@@ -14,6 +14,8 @@ type visit struct {
 	rect  raster.Rect
 	clip  bool
 	route resource.Route
+	// corners is as [resource.Material.Corners].
+	corners uint8
 }
 
 // A binSet is one worker's part of every bin of a pass, so that binning needs no locks. A bin

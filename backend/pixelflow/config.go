@@ -29,6 +29,10 @@ type Config struct {
 	// default is 1024. A directional light has up to four maps and a spot light
 	// one; a point light has six of half the side.
 	ShadowSize int
+	// AutoLOD, if it is positive, is about how many pixels a surface may stray by so as to
+	// be drawn with fewer triangles. A mesh that never changes then gets a hierarchy of
+	// simpler levels at first use, and its cost follows its size on screen.
+	AutoLOD float64
 
 	// Threads is the number of goroutines that draw. The default is one for each
 	// processor.
@@ -49,6 +53,8 @@ type Config struct {
 	SIMD string
 }
 
+const maxAutoLOD = 1000
+
 // maxUnits limits Threads, Renderers and Shaders.
 const maxUnits = 256
 
@@ -66,6 +72,9 @@ func (c Config) complete() (Config, vir.Tier, error) {
 	}
 	if c.ShadowSize < 64 || c.ShadowSize > 8192 {
 		return c, 0, fmt.Errorf("shadow size is %d; it must be from 64 to 8192", c.ShadowSize)
+	}
+	if !(c.AutoLOD >= 0 && c.AutoLOD <= maxAutoLOD) {
+		return c, 0, fmt.Errorf("AutoLOD is %v pixels; it must be from 0 to %d", c.AutoLOD, maxAutoLOD)
 	}
 	counts := []struct {
 		name        string

@@ -132,13 +132,10 @@ func (d *drawList) count(chunk int) {
 	items := d.itemsOf(chunk)
 	for i := range items {
 		items[i].eachEntity(func(e entity) {
-			elements := e.geometry.Arrays.Len()
 			n.entities++
-			n.elements += elements
+			n.elements += int(e.geometry.Surfaces)
 			n.clusters += len(e.geometry.Mesh.Clusters)
-			if e.geometry.Mesh.Corners == 3 {
-				n.triangles += elements
-			}
+			n.triangles += e.geometry.Triangles()
 			n.refracts = n.refracts || e.material.Refracts()
 			n.fades = n.fades || e.Fade != pr.Fade{}
 			if e.Extras != nil {
@@ -202,6 +199,9 @@ func (j *job) fillList(_ *worker, task int) {
 	var group int32
 	items := d.itemsOf(task)
 	for i := range items {
+		items[i].geometry.Prefetch()
+	}
+	for i := range items {
 		items[i].eachEntity(func(e entity) {
 			extras := e.Extras != nil
 			if e.material != previous.material || e.geometry != previous.geometry || extras != (previous.Extras != nil) {
@@ -215,7 +215,7 @@ func (j *job) fillList(_ *worker, task int) {
 			object := &j.objects.List[number]
 			object.Arrays = &e.geometry.Arrays
 			object.Group = group
-			block = j.objects.Number(number, e.geometry.Arrays.Len(), block)
+			block = j.objects.Number(number, int(e.geometry.Surfaces), block)
 
 			// A span starts at every multiple of spanClusters, counted through the chunk.
 			end := clusters + len(e.geometry.Mesh.Clusters)

@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A pass is a draw list as one projection sees it, with its clusters sorted into bins.
@@ -23,6 +25,8 @@ type pass struct {
 	// casters makes it a pass for a shadow map, which draws both faces of whatever
 	// casts shadows and blends nothing.
 	casters bool
+	// tolerance is how many pixels a simplified mesh may stray by.
+	tolerance float32
 
 	draws []raster.Draw // for each entity
 	bins  []binSet      // for each worker
@@ -37,6 +41,7 @@ func (p *pass) reset(j *job, scene *shade.Scene, renderers int) {
 	p.size = p.proj.Size
 	p.grid = regionGrid(p.size)
 	p.renderers = renderers
+	p.tolerance = float32(j.r.config.AutoLOD)
 	p.draws = resized(p.draws, len(j.list.entities))
 	p.bins = resized(p.bins, j.r.config.Threads)
 	growBins(p.bins)
@@ -111,6 +116,9 @@ func (j *job) bin(w *worker, task int) {
 // clusters. CULL has left them in another core's cache, and this way the processor waits for
 // them all at once. The result means nothing.
 func fetch(entities []entity, clusters int32) (sum float64) {
+	for i := range entities[:min(len(entities), int(clusters))] {
+		entities[i].geometry.Prefetch()
+	}
 	for i := 0; i < len(entities) && clusters > 0; i++ {
 		if m := entities[i].Matrix; m != nil {
 			sum += m[0] + m[15]
@@ -136,7 +144,7 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 
 	d := raster.Draw{Mesh: e.geometry.Mesh, FirstID: e.firstID, Faces: raster.BothFaces}
 	d.Matrix.Product(&p.proj.Matrix, e.world)
-	v := visit{cursor: e.from, route: e.route()}
+	v := visit{cursor: e.from, route: e.route(), corners: uint8(e.corners())}
 	if p.casters {
 		v.route = min(v.route, resource.Masked)
 	} else {
@@ -154,12 +162,23 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 	if cones {
 		eye, eyeW = p.proj.EyeFor(e.world)
 	}
-	pad := e.overhang()
+	var points raster.PointSize
+	pad := float32(0) // the pixels by which an element may reach beyond its vertices
+	switch v.corners {
+	case 2:
+		pad = e.material.LineWidth() / 2
+	case 1:
+		points = p.pointSize(e.material)
+	}
+	chosen := p.selection(&d, e.world)
 
-	for ; v.cluster < e.stop; v.cluster++ {
+	for v.cluster = chosen.Next(v.cluster, e.stop); v.cluster < e.stop; v.cluster = chosen.Next(v.cluster+1, e.stop) {
 		c := &d.Mesh.Clusters[v.cluster]
 		if cones && c.FacesAway(&eye, eyeW) {
 			continue
+		}
+		if v.corners == 1 {
+			pad = points.Greatest(d.Matrix.LeastW(&c.Center, &c.Extent)) / 2
 		}
 		var extent raster.Extent
 		if !p.proj.Locate(&extent, &d.Matrix, &c.Center, &c.Extent, pad) {
@@ -180,15 +199,24 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 	}
 }
 
-// overhang returns how many pixels e's elements may reach beyond their vertices.
-func (e *entity) overhang() float32 {
-	switch e.corners() {
-	case 2:
-		return e.material.LineWidth() / 2
-	case 1:
-		return e.material.PointSize(math.MaxFloat32) / 2
+// selection returns the clusters of a draw that are fine enough for p, and no finer.
+func (p *pass) selection(d *raster.Draw, world *raster.Affine) mesh.Selection {
+	if d.Mesh.Hierarchy == nil {
+		return mesh.Selection{}
 	}
-	return 0
+	return d.Mesh.Select(d.Matrix[3], p.proj.PixelsPerUnit(1)*world.Stretch()/p.tolerance)
+}
+
+// pointSize returns the size of a material's points. For light points it is only a bound.
+func (p *pass) pointSize(m *resource.Material) raster.PointSize {
+	if m.Look.LightPoint != nil {
+		return raster.PointSize{Least: m.PointSize(math.MaxFloat32)}
+	}
+	return raster.PointSize{
+		AtUnitW: max(m.Look.PointDiameter, 0) * p.proj.PixelsPerUnit(1),
+		Most:    pr.MaxPointGrowth,
+		Least:   m.PointSize(0),
+	}
 }
 
 // deal puts v in a renderer's bin of each region that an extent touches.

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
+	"github.com/reprise3d/reprise/internal/prefetch"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -49,6 +50,7 @@ type submitted struct {
 
 func (j *job) planSubmit() (int, error) {
 	j.list.reset(j.batches.items)
+	j.resources.Simplifies = j.r.config.AutoLOD > 0
 	return len(j.list.chunks), nil
 }
 
@@ -93,8 +95,9 @@ func (j *job) submit(w *worker, task int) {
 			}
 		}
 		out[i].material = material
-		j.findGeometry(&out[i], c)
+		prefetch.Value(item.GeoSet)
 	}
+	j.findGeometries(out, c)
 
 	// In a steady frame all is ready, and counting now saves fetching the chunk again.
 	if j.resources.Prepared() && !c.procedural {
@@ -102,15 +105,27 @@ func (j *job) submit(w *worker, task int) {
 	}
 }
 
-func (j *job) findGeometry(s *submitted, c *chunk) {
-	s.geometry = j.resources.Geometry(s.GeoSet)
-	if p := s.geometry.Procedural; p != nil {
-		c.procedural = true
-		if p.Subdivides() {
-			s.expansion = j.resources.Expand(s.Item, p, s.material)
+// findGeometries finds those of the items that have a GeoSet. Where no two have the same, each
+// step misses the cache, so it is done for all of them in a short loop whose misses overlap.
+func (j *job) findGeometries(items []submitted, c *chunk) {
+	for i := range items {
+		if s := &items[i]; s.GeoSet != nil {
+			s.geometry = j.resources.Geometry(s.GeoSet)
+			s.geometry.Prefetch()
 		}
-	} else if s.Morph > 0 {
-		s.geometry = j.resources.Morph(s.Item, s.geometry)
+	}
+	for i := range items {
+		s := &items[i]
+		switch {
+		case s.geometry == nil:
+		case s.geometry.Procedural != nil:
+			c.procedural = true
+			if p := s.geometry.Procedural; p.Subdivides() {
+				s.expansion = j.resources.Expand(s.Item, p, s.material)
+			}
+		case s.Morph > 0:
+			s.geometry = j.resources.Morph(s.Item, s.geometry)
+		}
 	}
 }
 
@@ -128,7 +143,7 @@ func (j *job) subdivide(w *worker, task int) {
 // its primitives are procedural.
 func (s *submitted) eachEntity(use func(entity)) {
 	add := func(g *resource.Geometry) {
-		if g.Arrays.Len() > 0 {
+		if g.Surfaces > 0 {
 			e := s.entity
 			e.geometry = g
 			use(e)

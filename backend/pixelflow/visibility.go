@@ -4,8 +4,10 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
+	"github.com/reprise3d/reprise/internal/prefetch"
 )
 
 // beginRegion makes region i of a pass the one in hand, in the worker's tile.
@@ -42,28 +44,68 @@ func (w *worker) drawOpaque(p *pass, region, renderer int) {
 	}
 }
 
+// drawAhead is the number of clusters that are fetched at once. Each lies at the end of a chain of
+// pointers that is seldom in the cache, and a step along all the chains costs no more than along one.
+const drawAhead = 16
+
 // draw rasterises the clusters that are not already hidden.
 func (w *worker) draw(p *pass, visits []visit) {
-	entities := w.job.list.entities
-	for i := range visits {
-		v := &visits[i]
-		if w.raster.Hidden(v.rect, v.z) {
-			continue
+	var pending [drawAhead]*visit
+	for len(visits) > 0 {
+		n := 0
+		for ; n < len(pending) && len(visits) > 0; visits = visits[1:] {
+			if v := &visits[0]; !w.raster.Hidden(v.rect, v.z) {
+				prefetch.Value(&p.draws[v.entity])
+				pending[n] = v
+				n++
+			}
 		}
-		e, d := &entities[v.entity], &p.draws[v.entity]
-		c := &d.Mesh.Clusters[v.cluster]
-		switch e.corners() {
-		case 3:
-			w.raster.Triangles(d, c, v.rect, v.clip)
-		case 2:
-			w.raster.Lines(d, c, e.material.LineWidth())
-		case 1:
-			w.raster.Points(d, c, func(clipW float32) float32 { return e.material.PointSize(p.proj.PixelsPerUnit(clipW)) })
-		case 0:
-			w.drawDirect(p, v, e.geometry, int(c.FirstElement))
-		}
+		w.drawPending(p, pending[:n])
 	}
 	w.raster.Flush()
+}
+
+// drawPending fetches some clusters together, and then draws them.
+func (w *worker) drawPending(p *pass, visits []*visit) {
+	var clusters [drawAhead]*mesh.Cluster
+	for i, v := range visits {
+		clusters[i] = &p.draws[v.entity].Mesh.Clusters[v.cluster]
+		prefetch.Value(clusters[i])
+	}
+	for i, v := range visits {
+		if v.corners >= 2 {
+			clusters[i].Prefetch()
+		}
+	}
+	drawn := 0 // a bound on the pixels that have been drawn since the occlusion tests
+	for i, v := range visits {
+		if drawn > raster.Area/8 && w.raster.Hidden(v.rect, v.z) {
+			continue
+		}
+		drawn += v.rect.Area()
+		if v.corners == 3 {
+			w.raster.Triangles(&p.draws[v.entity], clusters[i], v.rect, v.clip)
+		} else {
+			w.drawOther(p, v, clusters[i])
+		}
+	}
+}
+
+// drawOther draws a cluster that is not of filled triangles.
+func (w *worker) drawOther(p *pass, v *visit, c *mesh.Cluster) {
+	e, d := &w.job.list.entities[v.entity], &p.draws[v.entity]
+	switch {
+	case v.corners == 0:
+		w.drawDirect(p, v, e.geometry, int(c.FirstElement))
+	case v.corners == 2:
+		w.raster.Lines(d, c, e.material.LineWidth())
+	case e.material.Look.LightPoint != nil:
+		w.raster.Points(d, c, func(clipW float32) float32 { return e.material.PointSize(p.proj.PixelsPerUnit(clipW)) })
+	case d.Mesh.Cloud:
+		w.raster.Cloud(d, c, p.pointSize(e.material), v.clip)
+	default:
+		w.raster.Points(d, c, p.pointSize(e.material).At)
+	}
 }
 
 // drawDirect rasterises direct primitive i of a geometry.

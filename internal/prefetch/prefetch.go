@@ -7,14 +7,13 @@ package prefetch
 
 import "unsafe"
 
-// LineBytes is the size of a cache line.
-const LineBytes = 64
-
 // Value fetches all of *p.
 func Value[T any](p *T) { lines(uintptr(unsafe.Pointer(p)), unsafe.Sizeof(*p)) }
 
-// Bytes fetches n bytes from p on.
-func Bytes[T any](p *T, n uintptr) { lines(uintptr(unsafe.Pointer(p)), n) }
+// Around fetches from some bytes before p to some bytes after it.
+func Around[T any](p *T, before, after uintptr) {
+	lines(uintptr(unsafe.Pointer(p))-before, before+after)
+}
 
 // Slice fetches the elements of s.
 func Slice[T any](s []T) {

@@ -13,7 +13,7 @@ func TestAnyAddressIsSafeAndNothingChanges(t *testing.T) {
 		Value[[1000]byte](nil)
 		Slice(values)
 		Slice[int](nil)
-		Bytes(&values[2], 1<<16)
+		Around(&values[2], 1<<16, 1<<16)
 		Three(values, &[3]uint32{0, 1 << 20, 1<<32 - 1})
 	})
 	if allocations != 0 || !slices.Equal(values, []int{1, 2, 3}) {

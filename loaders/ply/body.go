@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/loaders/internal/text"
@@ -189,25 +190,35 @@ func (b *body) number(t scalar) (v float64, err error) {
 	if len(b.rest) < t.size {
 		return 0, errShort
 	}
-	var bits uint64
+	v = t.decode(b.rest, b.order == binary.BigEndian)
+	b.rest = b.rest[t.size:]
+	return v, nil
+}
+
+// decode returns the binary number at the start of data.
+func (t scalar) decode(data []byte, bigEndian bool) float64 {
+	var word uint64
 	switch t.size {
 	case 1:
-		bits = uint64(b.rest[0])
+		word = uint64(data[0])
 	case 2:
-		bits = uint64(b.order.Uint16(b.rest))
+		word = uint64(binary.LittleEndian.Uint16(data))
 	case 4:
-		bits = uint64(b.order.Uint32(b.rest))
+		word = uint64(binary.LittleEndian.Uint32(data))
 	default:
-		bits = b.order.Uint64(b.rest)
+		word = binary.LittleEndian.Uint64(data)
 	}
-	b.rest = b.rest[t.size:]
-	switch unused := 64 - 8*t.size; {
+	unused := 64 - 8*t.size
+	if bigEndian {
+		word = bits.ReverseBytes64(word) >> unused
+	}
+	switch {
 	case t.float && t.size == 4:
-		return float64(math.Float32frombits(uint32(bits))), nil
+		return float64(math.Float32frombits(uint32(word)))
 	case t.float:
-		return math.Float64frombits(bits), nil
+		return math.Float64frombits(word)
 	case t.signed:
-		return float64(int64(bits<<unused) >> unused), nil
+		return float64(int64(word<<unused) >> unused)
 	}
-	return float64(bits), nil
+	return float64(word)
 }

@@ -61,7 +61,11 @@ func decode(f *source.File) (pf.Node, error) {
 			return nil, err
 		}
 	}
-	if err := r.vertices(elements[at]); err != nil {
+	cloud, err := r.largeCloud(elements[at])
+	if cloud == nil && err == nil {
+		err = r.vertices(elements[at])
+	}
+	if err != nil {
 		return nil, err
 	}
 	if at > 0 {
@@ -74,6 +78,9 @@ func decode(f *source.File) (pf.Node, error) {
 	}
 	if err := r.end(); err != nil {
 		return nil, err
+	}
+	if cloud != nil {
+		return r.finishCloud(cloud)
 	}
 	r.positions, r.normals, r.colors, r.uvs = nil, nil, nil, nil
 	return soup.Finish(f, &r.builder)
@@ -120,38 +127,49 @@ func colorOf(e *element) (properties []int, full float32) {
 	return properties, 255
 }
 
+// A vertexLayout says which of a vertex's properties hold what. Each list is nil if there are none.
+type vertexLayout struct {
+	position, normal, uv, color, splat []int
+	full                               float32 // the value of white
+}
+
+func layoutOf(e *element) (l vertexLayout) {
+	l.position = e.findAll("x y z")
+	l.normal = e.findAll("nx ny nz", "normal_x normal_y normal_z")
+	l.uv = e.findAll("s t", "u v", "texture_u texture_v", "texture_s texture_t")
+	l.color, l.full = colorOf(e)
+	l.splat = e.findAll("f_dc_0 f_dc_1 f_dc_2")
+	return l
+}
+
 func (r *reader) vertices(e *element) error {
-	position := e.findAll("x y z")
-	if position == nil {
+	l := layoutOf(e)
+	if l.position == nil {
 		return fmt.Errorf("%s: vertices need the properties x, y and z", r.file.Name)
 	}
 	if err := r.check(e); err != nil {
 		return err
 	}
-	normal := e.findAll("nx ny nz", "normal_x normal_y normal_z")
-	uv := e.findAll("s t", "u v", "texture_u texture_v", "texture_s texture_t")
-	color, full := colorOf(e)
-	splat := e.findAll("f_dc_0 f_dc_1 f_dc_2")
 	r.positions = make([]mgl64.Vec3, 0, e.count)
 	err := r.each(e, func(v *record) error {
-		r.positions = append(r.positions, v.vec3(position))
-		if normal != nil {
-			r.normals = soup.Append(r.normals, soup.Narrow(v.vec3(normal)))
+		r.positions = append(r.positions, v.vec3(l.position))
+		if l.normal != nil {
+			r.normals = soup.Append(r.normals, soup.Narrow(v.vec3(l.normal)))
 		}
-		if uv != nil {
-			r.uvs = soup.Append(r.uvs, soup.UV(v.values[uv[0]], v.values[uv[1]]))
+		if l.uv != nil {
+			r.uvs = soup.Append(r.uvs, soup.UV(v.values[l.uv[0]], v.values[l.uv[1]]))
 		}
-		if color != nil {
-			r.colors = soup.Append(r.colors, soup.Narrow(v.vec3(color)).Vec4(1))
-		} else if splat != nil {
-			r.colors = soup.Append(r.colors, splatColor(v.vec3(splat)))
+		if l.color != nil {
+			r.colors = soup.Append(r.colors, soup.Narrow(v.vec3(l.color)).Vec4(1))
+		} else if l.splat != nil {
+			r.colors = soup.Append(r.colors, splatColor(v.vec3(l.splat)))
 		}
 		return nil
 	})
-	if full == 65535 && !slices.ContainsFunc(r.colors, func(c mgl32.Vec4) bool { return max(c[0], c[1], c[2]) > 255 }) {
-		full = 255 // bytes in wide fields
+	if l.full == 65535 && !slices.ContainsFunc(r.colors, func(c mgl32.Vec4) bool { return max(c[0], c[1], c[2]) > 255 }) {
+		l.full = 255 // bytes in wide fields
 	}
-	soup.Linearize(r.colors, full)
+	soup.Linearize(r.colors, l.full)
 	return err
 }
 
@@ -184,7 +202,7 @@ func (r *reader) primitives(elements []*element) error {
 		}
 		cloud = cloud && use == nil
 	}
-	if cloud {
+	if cloud && len(r.positions) < manyPoints { // largeCloud has any more
 		r.cloud()
 	}
 	return nil
@@ -315,11 +333,7 @@ func (r *reader) edges(e *element, ends []int) func(*record) error {
 }
 
 func (r *reader) cloud() {
-	m := soup.Plain(r.colors != nil)
-	if r.colors != nil {
-		m.Model = pr.Unlit // scanned colours are lit already
-	}
-	r.builder.State = pr.NewGeoState(pr.Appearance{Material: &m})
+	r.builder.State = cloudState(r.colors != nil)
 	for i := range r.positions {
 		r.builder.Point(r.vertex(i))
 	}

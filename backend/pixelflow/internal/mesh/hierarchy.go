@@ -51,7 +51,7 @@ type sphere struct {
 	radius float32
 }
 
-// A Selection is the clusters of a mesh that one view draws.
+// A Selection is the clusters of a mesh that one view draws. The zero Selection is all of them.
 type Selection struct {
 	hierarchy *Hierarchy
 	w         mgl32.Vec4
@@ -66,7 +66,7 @@ type Selection struct {
 func (m *Mesh) Select(w mgl32.Vec4, scale float32) Selection {
 	h := m.Hierarchy
 	if h == nil {
-		return Selection{end: int32(len(m.Clusters))}
+		return Selection{}
 	}
 	s := Selection{hierarchy: h, w: w, wPerUnit: w.Vec3().Len(), scale: scale}
 	// A group that would be good enough even at the nearest point of the mesh has no member
@@ -79,10 +79,14 @@ func (m *Mesh) Select(w mgl32.Vec4, scale float32) Selection {
 
 // Next returns the first chosen cluster from i on, or stop if there is none before that.
 func (s *Selection) Next(i, stop int32) int32 {
-	h := s.hierarchy
-	if h == nil {
+	if s.hierarchy == nil {
 		return i
 	}
+	return s.search(i, stop)
+}
+
+func (s *Selection) search(i, stop int32) int32 {
+	h := s.hierarchy
 	for i < min(stop, s.end) {
 		l := h.links[i]
 		if g := &h.groups[l.group]; l.group > 0 && s.goodEnough(g) {

@@ -52,6 +52,7 @@ func (d *Direct) complete(kind prim.Kind) {
 	d.Mesh = &d.boxes
 	d.Arrays.Direct = &d.source
 	d.Direct = d
+	d.Surfaces = int32(d.Arrays.Len())
 }
 
 // primitiveCode is what a pfman program's cache holds.

@@ -3,10 +3,14 @@ package resource
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
+	"unsafe"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/internal/prefetch"
+	"github.com/reprise3d/reprise/internal/simplify"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -19,35 +23,68 @@ type Geometry struct {
 	// Direct is set for primitives that find their own depths.
 	Direct *Direct
 
+	// Surfaces is the number of surface IDs that it needs, which is Arrays.Len. It must
+	// not be read until the view's preparations are done.
+	Surfaces int32
+	elements int32 // of the GeoSet itself, without those of simpler levels
+
 	key    shade.ArraysKey
 	Arrays shade.Arrays
 }
 
-// A geometryCache is what a GeoSet's cache holds.
-type geometryCache struct {
-	begin sync.Once
-	cut   once
-	mesh  mesh.Mesh
+// Triangles returns how many g has at its finest.
+func (g *Geometry) Triangles() int {
+	if g.Mesh.Corners != 3 {
+		return 0
+	}
+	return int(g.elements)
+}
 
-	// One of these is set if the GeoSet's geometry differs from view to view.
+// A geometryCache is what a GeoSet's cache holds. A scene may have 100,000, so what every
+// frame reads is side by side at its start.
+type geometryCache struct {
+	// ready says that fixed can be used as it is, by any view.
+	ready atomic.Bool
+	mesh  mesh.Mesh
+	lone  [1]mesh.Cluster // the mesh's, if it has only one
+	// All views share fixed, unless live or procedural is set.
+	fixed      Geometry
 	live       *liveGeometry
 	procedural *proceduralCache
-	// Otherwise all views share this.
-	fixed Geometry
+
+	begin    sync.Once
+	cut      once
+	simplify bool // whether the mesh is to have a hierarchy of simpler levels
+}
+
+// A simplifiedCache is a geometryCache of its own, for renderers that simplify meshes.
+type simplifiedCache struct{ geometryCache }
+
+func (v *View) geometryCacheOf(set *pr.GeoSet) *geometryCache {
+	if v.Simplifies {
+		return &pr.Cached[simplifiedCache](set.Cache()).geometryCache
+	}
+	return pr.Cached[geometryCache](set.Cache())
+}
+
+// Prefetch starts to bring into the cache what submitting and binning read of g and, if it
+// is a small mesh that never changes, of its cluster.
+func (g *Geometry) Prefetch() {
+	const before = unsafe.Offsetof(geometryCache{}.fixed)
+	prefetch.Around(g, before, unsafe.Offsetof(g.Arrays))
 }
 
 // Geometry returns the geometry of a GeoSet.
 func (v *View) Geometry(set *pr.GeoSet) *Geometry {
-	c := pr.Cached[geometryCache](set.Cache())
-	c.begin.Do(func() { c.init(set) })
-	changes := c.live != nil || c.procedural != nil
-	if !changes && c.cut.done.Load() {
+	c := v.geometryCacheOf(set)
+	if c.ready.Load() {
 		return &c.fixed
 	}
+	c.begin.Do(func() { c.init(set, v.Simplifies) })
 
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	if !changes {
+	if c.live == nil && c.procedural == nil {
 		v.want(c)
 		return &c.fixed
 	}
@@ -64,7 +101,7 @@ func (v *View) Geometry(set *pr.GeoSet) *Geometry {
 	return g
 }
 
-func (c *geometryCache) init(set *pr.GeoSet) {
+func (c *geometryCache) init(set *pr.GeoSet, simplify bool) {
 	source := set.Geometry()
 	switch {
 	case source.Primitive != nil:
@@ -72,6 +109,7 @@ func (c *geometryCache) init(set *pr.GeoSet) {
 	case source.Live != pr.LiveArrays{}:
 		c.live = &liveGeometry{coords: source.Live.Coords}
 	default:
+		c.simplify = simplify
 		c.fixed.Mesh = &c.mesh
 		c.fixed.setArrays(source, set.Elements())
 	}
@@ -80,15 +118,46 @@ func (c *geometryCache) init(set *pr.GeoSet) {
 func (g *Geometry) setArrays(source pr.Geometry, elements *pr.Elements) {
 	g.Arrays = shade.Arrays{Geometry: source, Elements: elements}
 	g.key = g.Arrays.Key(g.key)
+	g.elements = int32(elements.Len())
+	g.Surfaces = g.elements
 }
 
-func (c *geometryCache) prepare(parallel Parallel) error { return c.cutMesh(&c.fixed.Arrays, parallel) }
+func (c *geometryCache) prepare(parallel Parallel) error {
+	if err := c.cutMesh(&c.fixed.Arrays, parallel); err != nil {
+		return err
+	}
+	c.ready.Store(true)
+	return nil
+}
+
+// verticesOf returns the arrays of g that have a value for each vertex.
+func verticesOf(g *pr.Geometry) *simplify.Vertices {
+	v := &simplify.Vertices{Coords: g.Coords, UV: g.UV}
+	if g.NormalBinding == pr.PerVertex {
+		v.Normals = g.Normals
+	}
+	if g.ColorBinding == pr.PerVertex {
+		v.Colors = g.Colors
+	}
+	return v
+}
 
 // cutMesh makes the clusters, from whichever version of the arrays needs them first.
 func (c *geometryCache) cutMesh(a *shade.Arrays, parallel Parallel) error {
 	return c.cut.do(func() error {
-		movable := len(a.MorphTo) > 0 || c.live != nil && c.live.coords != nil
-		c.mesh = *mesh.Cut(a.Coords, a.Elements, mesh.Options{Movable: movable, Parallel: parallel})
+		options := mesh.Options{Parallel: parallel}
+		options.Movable = len(a.MorphTo) > 0 || c.live != nil && c.live.coords != nil
+		if c.simplify {
+			options.Simplify = verticesOf(&a.Geometry)
+		}
+		c.mesh = *mesh.Cut(a.Coords, a.Elements, options)
+		if len(c.mesh.Clusters) == 1 {
+			c.mesh.Clusters = append(c.lone[:0], c.mesh.Clusters[0])
+		}
+		if c.mesh.Hierarchy != nil {
+			a.Simplified = c.mesh.Hierarchy
+			c.fixed.Surfaces = int32(a.Len())
+		}
 		return nil
 	})
 }
@@ -160,7 +229,7 @@ func (v *View) Morph(item *pr.Item, g *Geometry) *Geometry {
 	m := v.morphs.next()
 	m.Geometry = *g
 	m.Mesh = &m.moved
-	m.cache = pr.Cached[geometryCache](item.GeoSet.Cache())
+	m.cache = v.geometryCacheOf(item.GeoSet)
 	m.from = g
 	m.share = min(item.Morph, 1)
 	v.schedule(m)

@@ -39,6 +39,9 @@ type preparation interface {
 // A View finds the resources of one view, and holds them until Release. Between Begin and
 // Release it is safe for concurrent use. The zero View is ready.
 type View struct {
+	// Simplifies gives meshes a hierarchy of simpler levels. Set it before finding any geometry.
+	Simplifies bool
+
 	// StreamsTextures says that the view must not wait for the levels of materials' maps.
 	StreamsTextures bool
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"unique"
 
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/pr"
@@ -15,6 +16,8 @@ import (
 type Arrays struct {
 	pr.Geometry
 	Elements *pr.Elements
+	// Simplified, if set, has more triangles, whose numbers follow those of Elements.
+	Simplified *mesh.Hierarchy
 	// Direct, if set, stands for both. Boxes then holds the bounds of Go primitives.
 	Direct *Direct
 	Boxes  []pr.Box
@@ -23,12 +26,34 @@ type Arrays struct {
 // Len returns the number of elements or direct primitives.
 func (a *Arrays) Len() int {
 	switch {
+	case a.Simplified != nil:
+		return a.Elements.Len() + len(a.Simplified.Origins)
 	case a.Direct == nil:
 		return a.Elements.Len()
 	case a.Direct.List != nil:
 		return a.Direct.List.Len()
 	}
 	return len(a.Boxes)
+}
+
+// Origin returns the GeoSet's own element that an element is, or was simplified from.
+func (a *Arrays) Origin(element uint32) uint32 {
+	if a.Simplified == nil || int(element) < a.Elements.Len() {
+		return element
+	}
+	return a.Simplified.Origins[int(element)-a.Elements.Len()]
+}
+
+// vertices sets v to the vertices at an element's corners. Lines and points repeat their first.
+func (a *Arrays) vertices(v *[3]uint32, element uint32) {
+	corners, indices := a.Elements.Corners, a.Elements.Indices
+	first := int(element) * corners
+	if first >= len(indices) {
+		first -= len(indices)
+		indices = a.Simplified.Indices
+	}
+	second, third := min(1, corners-1), corners/3*2
+	v[0], v[1], v[2] = indices[first], indices[first+second], indices[first+third]
 }
 
 // An ArraysKey is what in a GeoSet decides the code that shades it.

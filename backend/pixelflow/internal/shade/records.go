@@ -94,11 +94,8 @@ func (s *Shader) gather(l *recordLayout, ids []uint32) {
 // gatherRun fills the records of some elements of one GeoSet.
 func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elements []uint32) {
 	vertices := s.corners[0][:len(elements)]
-	n := a.Elements.Corners
-	second, third := 1%n, 2%n // lines and points repeat their first corner
 	for i, e := range elements {
-		v := a.Elements.Indices[int(e)*n:]
-		vertices[i] = [3]uint32{v[0], v[second], v[third]}
+		a.vertices(&vertices[i], e)
 	}
 	// bound returns where the corners' values are, in an array with the given binding.
 	bound := func(b pr.Binding) [][3]uint32 {
@@ -109,7 +106,7 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elemen
 		for i, e := range elements {
 			out[i] = [3]uint32{}
 			if b == pr.PerPrimitive {
-				p := uint32(a.Elements.Prim(int(e)))
+				p := uint32(a.Elements.Prim(int(a.Origin(e))))
 				out[i] = [3]uint32{p, p, p}
 			}
 		}
