@@ -264,3 +264,20 @@ func BenchmarkParticles(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkSkies draws a plain that fills half the picture, as the sun moves.
+func BenchmarkSkies(b *testing.B) {
+	for _, scattering := range []bool{false, true} {
+		b.Run(map[bool]string{false: "ramps", true: "scattering"}[scattering], func(b *testing.B) {
+			p := mp.NewPipe(renderer(1), mp.Config{Mode: mp.APPCULLDRAW})
+			defer p.Close()
+			c := p.NewChannel(pf.NewScene(painted(builder.Grid(1e5, 1e5, 8, 8), 0.1, 0.2, 0.1)))
+			c.Camera.Eye[2] = 100
+			c.EarthSky = &pf.EarthSky{Hour: 15, Scattering: scattering}
+			for b.Loop() {
+				c.EarthSky.Hour += 1e-4
+				must(0, p.Frame(b.Context()))
+			}
+		})
+	}
+}
