@@ -98,8 +98,11 @@ func TestACloudLooksAsItsPointsDo(t *testing.T) {
 			s.add(g, look)
 			pictures[k] = s.draw(Config{Samples: 4})
 		}
-		if !bytes.Equal(pictures[0].Pix, pictures[1].Pix) || !slices.Contains(pictures[0].Pix, 120) {
-			t.Errorf("case %d: the pictures differ, or are blank", i)
+		if !bytes.Equal(pictures[0].Pix, pictures[1].Pix) {
+			t.Errorf("case %d: the pictures differ", i)
+		}
+		if blank := bytes.Count(pictures[0].Pix, []byte{0, 0, 0, 255}); blank > 200*130*9/10 {
+			t.Errorf("case %d: %d pixels are blank", i, blank)
 		}
 	}
 }

@@ -17,7 +17,7 @@ import (
 // member of one group, and all but the finest were made from another, their source.
 //
 // A group is good enough for a view if its simplified form is. A cluster is drawn if its
-// source is good enough and its own group is not. A group's error and sphere include those
+// source is good enough and its own group is not. A group's error and box include those
 // of its members' sources, so it is good enough only if they all are. Every part of the
 // surface is therefore drawn exactly once, and since a group and its simplified form have the
 // same border, there are no cracks.
@@ -28,13 +28,13 @@ type Hierarchy struct {
 	// Origins holds, for each of those, the GeoSet's triangle that it was before its corners moved.
 	Origins []uint32
 
-	groups []group // by falling error, with their members in the same order in the mesh
-	links  []link  // for each cluster
-	bounds sphere  // round the spheres of all the groups
+	groups []group     // by falling error, with their members in the same order in the mesh
+	links  []link      // for each cluster
+	bounds spatial.Box // round all the groups
 }
 
 type group struct {
-	sphere
+	bounds spatial.Box
 	// deviation is how far its simplified form strays from the GeoSet's surface. It is infinite
 	// for the first group, which holds the clusters that were never simplified.
 	deviation float32
@@ -46,16 +46,10 @@ type link struct{ group, source int32 }
 // noSource is the source of a cluster of the GeoSet's own triangles.
 const noSource = -1
 
-type sphere struct {
-	center mgl32.Vec3
-	radius float32
-}
-
 // A Selection is the clusters of a mesh that one view draws. The zero Selection is all of them.
 type Selection struct {
 	hierarchy *Hierarchy
 	w         mgl32.Vec4
-	wPerUnit  float32
 	scale     float32
 	end       int32 // no later cluster is chosen
 }
@@ -68,7 +62,7 @@ func (m *Mesh) Select(w mgl32.Vec4, scale float32) Selection {
 	if h == nil {
 		return Selection{}
 	}
-	s := Selection{hierarchy: h, w: w, wPerUnit: w.Vec3().Len(), scale: scale}
+	s := Selection{hierarchy: h, w: w, scale: scale}
 	// A group that would be good enough even at the nearest point of the mesh has no member
 	// to draw. For a distant mesh that is nearly all of them.
 	nearest := s.leastW(&h.bounds)
@@ -101,34 +95,17 @@ func (s *Selection) search(i, stop int32) int32 {
 	return stop
 }
 
-func (s *Selection) goodEnough(g *group) bool { return g.deviation*s.scale <= s.leastW(&g.sphere) }
+func (s *Selection) goodEnough(g *group) bool { return g.deviation*s.scale <= s.leastW(&g.bounds) }
 
-// leastW returns the least clip coordinate w within a sphere. The conversions forbid fused
-// multiply-adds, so that every call gives the same answer for a group.
-func (s *Selection) leastW(b *sphere) float32 {
-	middle := float32(s.w[0]*b.center[0]) + float32(s.w[1]*b.center[1]) + float32(s.w[2]*b.center[2]) + s.w[3]
-	return middle - float32(b.radius*s.wPerUnit)
-}
-
-// enclose returns a sphere round some others.
-func enclose(spheres []sphere) sphere {
-	bounds := spatial.EmptyBox()
-	for _, s := range spheres {
-		reach := mgl32.Vec3{s.radius, s.radius, s.radius}
-		lo, hi := s.center.Sub(reach), s.center.Add(reach)
-		bounds.Extend(&lo)
-		bounds.Extend(&hi)
+// leastW returns the least clip coordinate w within a box. Rounding never makes that of a box
+// greater than that of one inside it. The conversions forbid fused multiply-adds, so that every
+// call gives the same answer for a group.
+func (s *Selection) leastW(b *spatial.Box) float32 {
+	w := s.w[3]
+	for axis := range 3 {
+		w += min(float32(s.w[axis]*b.Min[axis]), float32(s.w[axis]*b.Max[axis]))
 	}
-	all := sphere{center: bounds.Min.Mul(0.5).Add(bounds.Max.Mul(0.5))}
-	for _, s := range spheres {
-		all.radius = max(all.radius, s.center.Sub(all.center).Len()+s.radius)
-	}
-	all.radius *= monotonicMargin
-	return all
+	return w
 }
-
-// monotonicMargin makes a group's sphere and error greater than its sources' by more than
-// rounding can undo.
-const monotonicMargin = 1.001
 
 var infinity = float32(math.Inf(1))

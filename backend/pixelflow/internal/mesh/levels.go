@@ -191,12 +191,11 @@ func selectSmallest(members []member, n int) {
 type patch struct {
 	simplifier       simplify.Simplifier
 	indices, origins []uint32
-	spheres          []sphere
 }
 
 var idlePatches = sync.Pool{New: func() any { return new(patch) }}
 
-// simplify gives d its simplified form, its sphere and its error, unless too little can go.
+// simplify gives d its simplified form, its box and its error, unless too little can go.
 func (b *levelBuilder) simplify(d *draftGroup) {
 	p := idlePatches.Get().(*patch)
 	defer idlePatches.Put(p)
@@ -220,22 +219,22 @@ func (b *levelBuilder) simplify(d *draftGroup) {
 	d.clusters = simpler.whole()
 
 	inherited := float32(0)
-	p.spheres = p.spheres[:0]
+	d.bounds = spatial.EmptyBox()
 	for i := range d.members {
 		m := &d.members[i]
-		if m.source == noSource {
-			p.spheres = append(p.spheres, sphere{center: m.Center, radius: m.Radius})
-			continue
+		box := spatial.Box{Min: m.Center.Sub(m.Extent), Max: m.Center.Add(m.Extent)}
+		if m.source != noSource {
+			source := b.drafts[m.source]
+			box = source.bounds
+			inherited = max(inherited, source.deviation)
 		}
-		source := b.drafts[m.source]
-		p.spheres = append(p.spheres, source.sphere)
-		inherited = max(inherited, source.deviation)
+		d.bounds.Extend(&box.Min)
+		d.bounds.Extend(&box.Max)
 	}
-	d.sphere = enclose(p.spheres)
 	// The sources' errors and this one's mostly lie in different places, so they add as
 	// independent errors do.
 	own := math.Hypot(float64(inherited), s.Deviation())
-	d.deviation = max(float32(own), deviationPerEdge*typicalEdge(b.coords, d.indices)) * monotonicMargin
+	d.deviation = max(inherited, float32(own), deviationPerEdge*typicalEdge(b.coords, d.indices))
 }
 
 // gather fills p with the triangles of some members.
@@ -303,10 +302,11 @@ func (b *levelBuilder) finish(m *Mesh, roots []member) {
 		h.groups = append(h.groups, g)
 	}
 	add(group{deviation: infinity}, roots)
-	var spheres []sphere
+	h.bounds = spatial.EmptyBox()
 	for _, i := range order {
-		add(b.drafts[i].group, b.drafts[i].members)
-		spheres = append(spheres, b.drafts[i].sphere)
+		d := b.drafts[i]
+		add(d.group, d.members)
+		h.bounds.Extend(&d.bounds.Min)
+		h.bounds.Extend(&d.bounds.Max)
 	}
-	h.bounds = enclose(spheres)
 }
