@@ -2,6 +2,7 @@ package blend
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 )
@@ -13,29 +14,39 @@ type tail struct {
 	opacity int64 // the negated logarithm of what they let through
 
 	pixel int
-	// last is the furthest fragment that the pixel keeps, and lastKey its key.
-	last    int
-	lastKey int64
+	// last is the furthest fragment that the pixel keeps, and lastOrder its order.
+	last      int
+	lastOrder order
 }
 
 const fixedOne = 1 << 24
 
-// key orders fragments by their nearest samples. It also returns how many samples see one.
-func (l *Layers) key(fragment int) (key int64, seen int) {
-	for _, depths := range l.depths[:l.kernel.samples] {
+// An order is greater for the nearer of two fragments, going by their nearest samples.
+type order struct {
+	key int64
+	// samples has a bit for each that sees the fragment. It settles the tie between the two
+	// triangles of a point or a line, which have one ID.
+	samples uint8
+}
+
+func (a order) less(b order) bool { return a.key < b.key || a.key == b.key && a.samples < b.samples }
+
+func (l *Layers) orderOf(fragment int) (o order) {
+	for s, depths := range l.depths[:l.kernel.samples] {
 		if z := depths[fragment]; z > 0 {
-			key, seen = max(key, raster.Key(z, l.ids[fragment])), seen+1
+			o.key = max(o.key, raster.Key(z, l.ids[fragment]))
+			o.samples |= 1 << s
 		}
 	}
-	return key, seen
+	return o
 }
 
 func (l *Layers) findLast(t *tail) {
-	t.lastKey = math.MaxInt64
+	t.lastOrder = order{key: math.MaxInt64}
 	for k := range MaxLayers {
 		fragment := int(l.index[k][t.pixel])
-		if key, _ := l.key(fragment); key < t.lastKey {
-			t.last, t.lastKey = fragment, key
+		if o := l.orderOf(fragment); o.less(t.lastOrder) {
+			t.last, t.lastOrder = fragment, o
 		}
 	}
 }
@@ -48,7 +59,7 @@ func (l *Layers) overflow(pixel, newest int) {
 		l.findLast(&l.tails[len(l.tails)-1])
 	}
 	t := &l.tails[l.tailOf[pixel]-1]
-	if key, _ := l.key(newest); key <= t.lastKey {
+	if !t.lastOrder.less(l.orderOf(newest)) {
 		l.merge(t, newest)
 		return
 	}
@@ -58,7 +69,7 @@ func (l *Layers) overflow(pixel, newest int) {
 }
 
 func (l *Layers) merge(t *tail, fragment int) {
-	_, seen := l.key(fragment)
+	seen := bits.OnesCount8(l.orderOf(fragment).samples)
 	color := l.colors[fragment].Mul(float32(seen) / float32(l.kernel.samples))
 	for k, v := range color {
 		t.color[k] += int64(v * fixedOne)
