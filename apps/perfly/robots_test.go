@@ -23,7 +23,7 @@ func withSlider(t *testing.T) {
 		<joint name="mirror" type="prismatic"><parent link="rail"/><child link="follower"/><origin xyz="0 0 -1"/>
 			<mimic joint="slide" multiplier="-1"/></joint>
 	</robot>`)
-	write(t, "path.csv", "eye_x,eye_y,eye_z,at_x,at_y,at_z,Joint: slide (m)\n0,-5,0,0,0,0,0\n0,-5,0,0,0,0,0.5\n0,-5,0.2,0,0,0.2,0.5\n")
+	write(t, "path.csv", "eye_x,eye_y,eye_z,at_x,at_y,at_z,Joint: Slide (m)\n0,-5,0,0,0,0,0\n0,-5,0,0,0,0,0.5\n0,-5,0.2,0,0,0.2,0.5\n")
 }
 
 // sliderView shows a unit as 10 pixels, with the origin at (20, 20).
@@ -47,8 +47,12 @@ func TestJointAndCollisionFlags(t *testing.T) {
 			t.Errorf("%q: the bounds end at %v, want x = %g; %v", flags, info.Max, want, err)
 		}
 	}
-	write(t, "typo.csv", strings.Replace(string(read(t, "path.csv")), "slide", "glide", 1))
+	write(t, "typo.csv", strings.Replace(string(read(t, "path.csv")), "Slide", "glide", 1))
+	write(t, "short.csv", strings.Replace(string(read(t, "path.csv")), ",0.5\n", "\n", 1))
+	write(t, "twice.csv", strings.Replace(string(read(t, "path.csv")), "Joint:", "joint:Slide,joint:", 1))
 	for line, want := range map[string]string{
+		"render -o a.png slider.urdf -path short.csv":   `short.csv:3: joint "Slide" has no value`,
+		"render -o a.png slider.urdf -path twice.csv":   `two columns are named "joint:Slide"`,
 		"info slider.urdf -joint glide=1":               `no joint "glide"; it has ["slide"]`,
 		"info slider.urdf -joint mirror=1":              `mimics "slide"`,
 		"info cube.obj -joint slide=1":                  "holds no robot",
@@ -138,4 +142,13 @@ func TestLensFlags(t *testing.T) {
 		}
 	}
 	perfly(t, 2, "render -o a.png cube.obj -fisheye -ortho 3")
+}
+
+func TestAMirroredMeshShowsItsOutside(t *testing.T) {
+	withCube(t)
+	write(t, "r.urdf", `<robot><link name="l"><visual><geometry><mesh filename="cube.obj" scale="-1 1 1"/></geometry></visual></link></robot>`)
+	perfly(t, 0, "render r.urdf -size 40x40 -ortho 4 -eye 0,-5,0 -at 0,0,0 -two-sided=false -depth d.npy")
+	if depth := math.Float32frombits(wordsAt(t, "d.npy", 1, 20, 20)[0]); math.Abs(float64(depth)-4) > 1e-4 {
+		t.Errorf("the middle has depth %g", depth)
+	}
 }

@@ -1,6 +1,8 @@
 package dae_test
 
 import (
+	"archive/zip"
+	"bytes"
 	"context"
 	"encoding/hex"
 	"fmt"
@@ -304,4 +306,23 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte(textured(sampler14, "sampler").String()))
 	f.Add([]byte(file{lists: `<polygons><input semantic="VERTEX" source="#v"/><ph><p>0 1 2 3</p><h>4 5 6 7</h></ph></polygons>`}.String()))
 	f.Fuzz(func(t *testing.T, data []byte) { decode.Survives(t, file{}.files(), "m.dae", "m.dae", data) })
+}
+
+func TestKMZ(t *testing.T) {
+	var kmz bytes.Buffer
+	archive := zip.NewWriter(&kmz)
+	for name, data := range map[string]string{"doc.kml": "<kml/>", "models/m.dae": textured("", "i").String(), "models/my skin.png": picture} {
+		if w, err := archive.Create(name); err != nil {
+			t.Fatal(err)
+		} else if _, err := w.Write([]byte(data)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := archive.Close(); err != nil {
+		t.Fatal(err)
+	}
+	m, err := loaders.LoadWith(context.Background(), "m.kmz", loaders.Options{FS: fstest.MapFS{"m.kmz": {Data: kmz.Bytes()}}})
+	if err != nil || len(m.Warnings) > 0 || sourcetest.Looks(m.Root)[0].Material.ColorMap.Texture == nil {
+		t.Errorf("got %+v, %v", m, err)
+	}
 }

@@ -18,9 +18,10 @@ const (
 	Prismatic       // slides along its axis
 	Planar          // slides across its axis and turns about it
 	Floating        // moves freely
+	Spherical       // turns freely; it is Bullet's addition
 )
 
-var kindNames = [...]string{"fixed", "revolute", "continuous", "prismatic", "planar", "floating"}
+var kindNames = [...]string{"fixed", "revolute", "continuous", "prismatic", "planar", "floating", "spherical"}
 
 // String returns the kind's name in URDF.
 func (k Kind) String() string {
@@ -58,7 +59,7 @@ type Mimic struct {
 //
 // A joint that turns or slides has one, with the joint's name. A planar joint has NAME.x,
 // NAME.y and NAME.yaw, and a floating joint NAME.x, NAME.y, NAME.z, NAME.roll, NAME.pitch
-// and NAME.yaw. Fixed and mimic joints have none.
+// and NAME.yaw. A spherical joint has the last three. Fixed and mimic joints have none.
 type DOF struct {
 	Name string
 	// Angular is true if the value is in radians, and false if it is in metres.
@@ -78,6 +79,8 @@ func (j *Joint) dofs() []DOF {
 		return nil
 	case Planar:
 		return []DOF{free(".x", false), free(".y", false), free(".yaw", true)}
+	case Spherical:
+		return []DOF{free(".roll", true), free(".pitch", true), free(".yaw", true)}
 	case Floating:
 		return []DOF{
 			free(".x", false), free(".y", false), free(".z", false),
@@ -110,6 +113,8 @@ func (j *Joint) matrix(q []float64) mgl64.Mat4 {
 		return j.Origin.Mul4(mgl64.Translate3D(shift.Elem())).Mul4(mgl64.HomogRotate3D(q[2], j.Axis))
 	case Floating:
 		return j.Origin.Mul4(Origin(mgl64.Vec3(q), mgl64.Vec3(q[3:])))
+	case Spherical:
+		return j.Origin.Mul4(Origin(mgl64.Vec3{}, mgl64.Vec3(q)))
 	}
 	return j.Origin
 }

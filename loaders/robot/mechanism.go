@@ -64,7 +64,7 @@ func newMechanism(links []Link, joints []Joint) (*mechanism, error) {
 // connect fills in a joint's defaults and finds its links.
 func (m *mechanism) connect(i int) error {
 	j := &m.joints[i]
-	if j.Kind > Floating {
+	if j.Kind > Spherical {
 		return fmt.Errorf("%v is no kind of joint", j.Kind)
 	}
 	if _, taken := m.jointIndex[j.Name]; taken {

@@ -57,6 +57,7 @@ func TestEveryKindOfJoint(t *testing.T) {
 		{robot.Continuous, []float64{-5 * quarter}, mgl64.Vec3{10, -1, 0}},
 		{robot.Prismatic, []float64{2}, mgl64.Vec3{11, 0, 2}},
 		{robot.Planar, []float64{2, 3, quarter}, mgl64.Vec3{12, 4, 0}},
+		{robot.Spherical, []float64{1, 0, quarter}, mgl64.Vec3{10, 1, 0}},
 		// Roll leaves X alone, pitch takes it to -Z, and yaw leaves that alone.
 		{robot.Floating, []float64{1, 2, 3, 1, quarter, 1}, mgl64.Vec3{11, 2, 2}},
 	} {

@@ -184,8 +184,8 @@ func readJoint(e *element) (robot.Joint, error) {
 		Child:  e.Child("child").Attr("link"),
 	}
 	for j.Kind.String() != e.Attr("type") {
-		if j.Kind == robot.Floating {
-			return j, e.Errorf("%q has the type %q; want fixed, revolute, continuous, prismatic, planar or floating", j.Name, e.Attr("type"))
+		if j.Kind == robot.Spherical {
+			return j, e.Errorf("%q has the type %q; want fixed, revolute, continuous, prismatic, planar, floating or spherical", j.Name, e.Attr("type"))
 		}
 		j.Kind++
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/reprise3d/reprise/pr"
@@ -35,10 +36,8 @@ func (l *layout) noteJoint(heading string, column int) {
 		return
 	}
 	joint := match[1]
-	for _, other := range l.joints {
-		if other == joint {
-			l.twice = fmt.Sprintf("%q", "joint:"+joint)
-		}
+	if slices.Contains(l.joints, joint) {
+		l.twice = fmt.Sprintf("%q", "joint:"+joint)
 	}
 	l.joints = append(l.joints, joint)
 	l.jointColumns = append(l.jointColumns, column)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/reprise3d/reprise/loaders/robot"
 )
@@ -61,8 +62,10 @@ type Poser struct {
 
 // NewPoser returns a Poser of the joints, or an error if no robot has one of them.
 func (w *World) NewPoser(joints []string) (*Poser, error) {
-	p := &Poser{joints: joints}
-	for _, name := range joints {
+	p := new(Poser)
+	for _, heading := range joints {
+		name := w.spelling(heading)
+		p.joints = append(p.joints, name)
 		robots, err := w.robotsWith(name)
 		if err != nil && !w.hasPassiveJoint(name) {
 			return nil, err
@@ -73,6 +76,24 @@ func (w *World) NewPoser(joints []string) (*Poser, error) {
 		p.robots = append(p.robots, robots)
 	}
 	return p, nil
+}
+
+// spelling returns the one joint's name that differs from name in letter case at most. If
+// there is none, or there are several, it returns name.
+func (w *World) spelling(name string) string {
+	found := ""
+	for _, r := range w.Robots {
+		for _, dof := range r.DOFs() {
+			if !strings.EqualFold(dof.Name, name) {
+				continue
+			}
+			if found != "" && found != dof.Name {
+				return name
+			}
+			found = dof.Name
+		}
+	}
+	return cmp.Or(found, name)
 }
 
 func (w *World) hasPassiveJoint(name string) bool {
