@@ -27,6 +27,7 @@ var commands = []cli.Command{
 	convertCommand,
 	nodeCommand,
 	serveCommand,
+	batchCommand,
 }
 
 func main() {
