@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/reprise3d/reprise/pf"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A BuildFunc makes a subgraph, on a goroutine of its own. It may share GeoSets
@@ -20,7 +21,7 @@ type BuildFunc func(ctx context.Context) (pf.Node, error)
 type PagerConfig struct {
 	// Budget is the most bytes that its tiles may hold: 256 MiB. A PagedLOD counts its
 	// vertices and texels. A TileTree also counts what a renderer derives from them, and
-	// has what the PagedLODs leave.
+	// has what the PagedLODs leave, less a quarter for loads in progress and their garbage.
 	Budget int64
 	// Loaders is the most subgraphs that are built at once, and the most tiles for
 	// each TileTree: 2.
@@ -41,8 +42,9 @@ type Pager struct {
 	holds  []*Hold
 	pipes  int // the open ones that it serves
 
-	forest forest
-	log    *slog.Logger // of the pipe that it last served
+	forest    forest
+	preloader pr.Preloader // the renderer of the pipe that it last served, if that is one
+	log       *slog.Logger // of the pipe that it last served
 
 	// The frame in hand, which frames counts.
 	frames   uint64

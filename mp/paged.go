@@ -84,6 +84,7 @@ func (p *Pager) begin(leader *Pipe) {
 	p.channels = leader.app.channels
 	p.seconds = leader.app.tick.Seconds
 	p.log = leader.log.Logger
+	p.preloader, _ = leader.renderer.(pr.Preloader)
 	p.stress = math.Inf(1)
 	for _, q := range leader.pipes {
 		p.stress = min(p.stress, q.timing().Stress.stress(q.ledger.stressLevel()))

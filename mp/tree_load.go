@@ -35,11 +35,12 @@ type loadQueue struct {
 
 // A load is one call of a Branch's Load.
 type load struct {
-	tile    *tile // for APP alone
-	make    func(context.Context) (Content, error)
-	ctx     context.Context
-	cancel  context.CancelFunc
-	started bool // guarded by the queue's mutex
+	tile      *tile // for APP alone
+	make      func(context.Context) (Content, error)
+	preloader pr.Preloader // or nil
+	ctx       context.Context
+	cancel    context.CancelFunc
+	started   bool // guarded by the queue's mutex
 
 	done    chan struct{}
 	content Content
@@ -74,6 +75,14 @@ func (tree *TileTree) startLoads() {
 	// Tiles count against the budget only once they have arrived, so few large ones may
 	// be on their way at once.
 	room := min(maxQueued, max(int64(tree.config.Loaders), p.config.Budget/8/max(q.typical, 1)))
+	var preloader pr.Preloader
+	if p.forest.lookAhead {
+		// Tiles fall due in bursts, which would slow a few frames a lot. Unless many are
+		// wanted, they are spread over more.
+		const spread = 4
+		room = min(room, int64(max(1, tree.config.Loaders/2, len(q.wanted)/spread)))
+		preloader = p.preloader
+	}
 	if tree.failures >= maxFailures && !(p.forest.lookAhead && p.seconds >= tree.retryAt) || p.life.Err() != nil {
 		room = 0
 	}
@@ -84,7 +93,7 @@ func (tree *TileTree) startLoads() {
 	q.waiting = q.waiting[:0]
 	for i, t := range q.wanted {
 		if t.load == nil && int64(i) < room {
-			t.load = &load{tile: t, make: t.Load, done: make(chan struct{})}
+			t.load = &load{tile: t, make: t.Load, preloader: preloader, done: make(chan struct{})}
 			t.load.ctx, t.load.cancel = context.WithCancel(p.life)
 			q.all = append(q.all, t.load)
 		}
@@ -102,7 +111,7 @@ func (tree *TileTree) startLoads() {
 // work is a loader.
 func (q *loadQueue) work() {
 	for l := q.next(); l != nil; l = q.next() {
-		l.content, l.err = loadContent(l.ctx, l.make)
+		l.content, l.err = loadContent(l.ctx, l.make, l.preloader)
 		close(l.done)
 	}
 }
@@ -123,7 +132,7 @@ func (q *loadQueue) next() *load {
 
 // loadContent calls a Branch's Load, turns a panic into an error, and adds the memory
 // of the content's nodes to its Bytes.
-func loadContent(ctx context.Context, load func(context.Context) (Content, error)) (c Content, err error) {
+func loadContent(ctx context.Context, load func(context.Context) (Content, error), preloader pr.Preloader) (c Content, err error) {
 	defer dbaseStage.begin().end(ctx)
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -139,6 +148,11 @@ func loadContent(ctx context.Context, load func(context.Context) (Content, error
 	for _, node := range []pf.Node{c.Node, c.Skirt} {
 		if node != nil {
 			node.Bound() // so that attaching it costs APP next to nothing
+		}
+	}
+	if preloader != nil && c.Node != nil {
+		for set := range pf.GeoSets(c.Node) {
+			preloader.Preload(set)
 		}
 	}
 	c.Bytes += footprint(c.Node, c.Skirt)
@@ -204,8 +218,10 @@ func (tree *TileTree) noteFailure(err error) {
 // own arrays and images, and the meshes and mipmaps that a renderer derives from those.
 func footprint(roots ...pf.Node) (bytes int64) {
 	const (
-		nodeBytes  = 512 // with its record
-		texelBytes = 4
+		nodeBytes = 512 // with its record
+		// A mipmap has a third more texels than its image, and its tiling and borders add half.
+		// The image has four bytes for each, or about one if it is still as a file stores it.
+		mipmapTexelBytes, plainTexelBytes, storedTexelBytes = 8, 4, 1
 		// A renderer's mesh has each vertex about one and a half times, as a position and
 		// a number, and two words for each element.
 		meshVertexBytes, meshElementBytes = 24, 8
@@ -233,9 +249,11 @@ func footprint(roots ...pf.Node) (bytes int64) {
 				bytes += int64(geometryBytes(g) + meshVertexBytes*len(g.Coords) + meshElementBytes*set.Elements().Len())
 				for _, m := range set.State().Appearance().WithDefaults().Material.Maps() {
 					if m.Texture != nil && isNew(m.Texture.Cache()) {
-						// The image, and a pyramid that is a third larger.
-						image := int64(texelBytes * m.Texture.Size().X * m.Texture.Size().Y)
-						bytes += image + image*4/3
+						each := mipmapTexelBytes + plainTexelBytes
+						if m.Texture.Source() != nil {
+							each = mipmapTexelBytes + storedTexelBytes
+						}
+						bytes += int64(each * m.Texture.Size().X * m.Texture.Size().Y)
 					}
 				}
 			}

@@ -94,8 +94,9 @@ func (f *forest) run(ctx context.Context, mustWait func(*load) bool) (err error)
 }
 
 // budget returns the bytes that tiles may hold, after PagedLODs and caches have had theirs.
+// A quarter is left for the loads in progress, and for the garbage that they make.
 func (f *forest) budget() int64 {
-	bytes := f.pager.config.Budget - f.pager.stats.Bytes
+	bytes := (f.pager.config.Budget - f.pager.stats.Bytes) / 4 * 3
 	for _, tree := range f.trees {
 		bytes -= tree.config.CacheBytes
 	}
@@ -180,11 +181,11 @@ func (f *forest) charge(t *tile) {
 }
 
 // evict unloads tiles that are not in the plan, those unused the longest first. Spare
-// tiles may fill half the budget, or an eighth beyond the plan. The garbage collector
+// tiles may fill half the budget, or a sixteenth beyond the plan. The garbage collector
 // needs as much memory again as is in use, so it is not worth keeping more.
 func (f *forest) evict() {
 	budget := f.budget()
-	limit := min(budget, max(budget/2, f.planned+budget/8))
+	limit := min(budget, max(budget/2, f.planned+budget/16))
 	if f.bytes <= limit {
 		return
 	}

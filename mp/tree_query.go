@@ -1,6 +1,7 @@
 package mp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -108,16 +110,25 @@ func (t *tile) pinned() bool {
 
 // Finest loads every tile that is drawn at full refinement, and passes its content to use,
 // always in the same order. It keeps few at a time, so the tree may be of any size. The
-// nodes are in the tree's coordinates, and are no part of its graph.
+// nodes are in the tree's coordinates, and are no part of its graph. A tile that cannot be
+// loaded is a warning, and an error only if no other can be.
 func (tree *TileTree) Finest(ctx context.Context, use func(content pf.Node)) error {
-	w := finestWalk{tree, use}
+	found := false
+	w := finestWalk{tree: tree, use: func(content pf.Node) {
+		found = true
+		use(content)
+	}}
 	root := w.fetch(ctx, []Branch{tree.config.Root})
-	return w.visit(ctx, &root[0], false)
+	if err := w.visit(ctx, &root[0], false); err != nil || found || w.firstFailure == nil {
+		return err
+	}
+	return plain.Error(fmt.Errorf("no tile could be loaded: %w", w.firstFailure))
 }
 
 type finestWalk struct {
-	tree *TileTree
-	use  func(pf.Node)
+	tree         *TileTree
+	use          func(pf.Node)
+	firstFailure error
 }
 
 // A fetched is a Branch with its children and, if that is needed, its content.
@@ -156,7 +167,7 @@ func (w *finestWalk) fetch(ctx context.Context, branches []Branch) []fetched {
 
 func (f *fetched) load(ctx context.Context) {
 	f.tried = true
-	f.content, f.err = loadContent(ctx, f.Load)
+	f.content, f.err = loadContent(ctx, f.Load, nil)
 	f.children = append(f.children, f.content.Children...)
 }
 
@@ -168,6 +179,7 @@ func (w *finestWalk) report(ctx context.Context, f *fetched) {
 	case ctx.Err() != nil || !f.tried:
 	case f.err != nil:
 		w.tree.noteFailure(f.err)
+		w.firstFailure = cmp.Or(w.firstFailure, f.err)
 	default:
 		w.tree.failures = 0
 	}
