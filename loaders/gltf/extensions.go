@@ -11,9 +11,12 @@ const lightsExtension = "KHR_lights_punctual"
 // supported lists the extensions that a file may require.
 var supported = []string{
 	"CESIUM_RTC",
+	"EXT_instance_features",
+	"EXT_mesh_features",
 	"EXT_mesh_gpu_instancing",
 	"EXT_mesh_primitive_restart",
 	"EXT_meshopt_compression",
+	"EXT_structural_metadata",
 	"EXT_texture_webp",
 	"KHR_animation_pointer",
 	"KHR_draco_mesh_compression",

@@ -185,7 +185,7 @@ func (m *mesh) skirt() (g pr.Geometry) {
 			v := edge.first + k*edge.stride
 			top := len(g.Coords)
 			m.hang(&g, v, 0)
-			m.hang(&g, v, depth)
+			m.hang(&g, v, min(depth, m.hiddenDepth(v)))
 			if k > 0 && !isVoid(m.posts.heights[v]+m.posts.heights[v-edge.stride]) {
 				g.Indices = m.appendTriangle(g.Indices, top-2, top-1, top)
 				g.Indices = m.appendTriangle(g.Indices, top, top-1, top+1)
@@ -204,6 +204,19 @@ func (m *mesh) skirtDepth() float32 {
 		farthest = max(farthest, to.Sub(m.surface.Coords[v]).LenSqr())
 	}
 	return float32(3*math.Sqrt(float64(farthest)) + min(m.tile.step()*m.tile.terrain.spacing/2, greatestRelief))
+}
+
+// hiddenDepth returns how far a skirt may hang from vertex v before it shows below the rim
+// of the terrain, to someone who looks down at 15°.
+func (m *mesh) hiddenDepth(v int) float32 {
+	const slope = 0.27
+	grid, columns := &m.tile.terrain.grid, len(m.posts.xs)
+	x, y := m.posts.xs[v%columns], m.posts.ys[v/columns]
+	toRim := min(x, y, float64(grid.Width-1)-x, float64(grid.Height-1)-y) * m.tile.terrain.spacing
+	if m.surface.MorphTo == nil {
+		return float32(slope * toRim)
+	}
+	return float32(slope*toRim) + m.surface.MorphTo[v].Sub(m.surface.Coords[v]).Len()
 }
 
 // hang adds to g a copy of vertex v, lowered by depth.

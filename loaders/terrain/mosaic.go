@@ -211,23 +211,42 @@ func (m *mosaic) sample(ctx context.Context, layers []*layer, xs, ys []float64, 
 		if window == nil {
 			continue
 		}
-		voids := 0
-		for j, y := range ys {
-			row := f.heights[j*len(xs):]
-			for i, x := range xs {
-				if isVoid(row[i]) {
-					row[i] = window.Height(m.point(l, mgl64.Vec2{x, y}))
-				}
-				if isVoid(row[i]) {
-					voids++
-				}
-			}
+		if m.isAligned(l) {
+			window.Heights(f.heights, m.along(l, xs, 0), m.along(l, ys, 1))
+		} else {
+			m.sampleEach(f, l, window)
 		}
-		if voids == 0 {
+		if !slices.ContainsFunc(f.heights, isVoid) {
 			break
 		}
 	}
 	return f, nil
+}
+
+// isAligned reports whether the mosaic's columns and rows run along a layer's.
+func (m *mosaic) isAligned(l *layer) bool {
+	return l.Projection == m.grid.Projection && l.ToMap[1] == 0 && l.ToMap[3] == 0 && m.grid.ToMap[1] == 0 && m.grid.ToMap[3] == 0
+}
+
+// along returns where some columns or rows of the mosaic are in a layer that is aligned with it.
+func (m *mosaic) along(l *layer, lines []float64, axis int) []float64 {
+	inLayer := make([]float64, len(lines))
+	for i, at := range lines {
+		inLayer[i] = m.point(l, mgl64.Vec2{at, at})[axis]
+	}
+	return inLayer
+}
+
+// sampleEach fills the voids of a field from a layer, projecting each point.
+func (m *mosaic) sampleEach(f *heightField, l *layer, window *raster.Window) {
+	for j, y := range f.ys {
+		row := f.heights[j*len(f.xs):]
+		for i, x := range f.xs {
+			if isVoid(row[i]) {
+				row[i] = window.Height(m.point(l, mgl64.Vec2{x, y}))
+			}
+		}
+	}
 }
 
 // widen allows for the curve of a tile's edges in another projection.

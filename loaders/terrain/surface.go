@@ -13,8 +13,9 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// ground is the material of terrain, before its maps.
-var ground = pr.Material{Name: "ground", Color: mgl32.Vec4{1, 1, 1, 1}, Roughness: 1, Matte: 1}
+// ground is the material of terrain, before its maps. It has no highlights, and so takes the
+// cheapest model.
+var ground = pr.Material{Name: "ground", Model: pr.Phong, Color: mgl32.Vec4{1, 1, 1, 1}}
 
 // bare is the state of terrain that has only a shape.
 var bare = pr.NewGeoState(pr.Appearance{Material: &ground})
@@ -30,12 +31,12 @@ func newPicture(width, height int) picture {
 	return picture{width, height, make([]raster.Sample, width*height)}
 }
 
-func (p picture) asMap() (pr.Map, error) {
+func (p picture) asMap(betweenLevels pr.Filter) (pr.Map, error) {
 	img := image.NewNRGBA(image.Rect(0, 0, p.width, p.height))
 	for i, texel := range p.texels {
 		binary.LittleEndian.PutUint32(img.Pix[4*i:], texel|opaque)
 	}
-	texture, err := pr.NewTexture(img, pr.Sampler{WrapU: pr.Clamp, WrapV: pr.Clamp})
+	texture, err := pr.NewTexture(img, pr.Sampler{WrapU: pr.Clamp, WrapV: pr.Clamp, Mip: betweenLevels})
 	w, h := float32(p.width), float32(p.height)
 	return pr.Map{Texture: texture, Transform: mgl32.Mat3{(w - 1) / w, 0, 0, 0, (h - 1) / h, 0, 0.5 / w, 0.5 / h, 1}}, err
 }
@@ -56,10 +57,10 @@ func (t *tile) newState(ctx context.Context, m *mesh, detail *heightField) (*pr.
 	t.tint(colors, normals, detail)
 
 	material := ground
-	if material.ColorMap, err = colors.asMap(); err != nil {
+	if material.ColorMap, err = colors.asMap(pr.Linear); err != nil {
 		return nil, err
 	}
-	if material.NormalMap, err = normals.asMap(); err != nil {
+	if material.NormalMap, err = normals.asMap(pr.Nearest); err != nil {
 		return nil, err
 	}
 	return pr.NewGeoState(pr.Appearance{Material: &material}), nil
@@ -111,13 +112,14 @@ func pack(r, g, b float32) raster.Sample {
 
 // drape returns the tile's imagery, with zeros where there is none.
 func (t *tile) drape(ctx context.Context) (picture, error) {
-	// Two texels to a pixel of the imagery keep its look, where there is room for them.
+	// Resampling blurs less with more texels than the imagery has pixels, where there is room.
+	const oversampling = 1.5
 	texels := func(axis int) int {
 		length, density := t.rect.size()[axis], 0.0
 		for _, l := range t.images {
 			density = max(density, l.density[axis])
 		}
-		density = min(max(2*density, 1/t.detailStep()), (tileTexels-1)/float64(t.side))
+		density = min(max(oversampling*density, 1/t.detailStep()), (tileTexels-1)/float64(t.side))
 		return int(math.Ceil(length*density-1e-6)) + 1
 	}
 	p := newPicture(max(texels(0), 2), max(texels(1), 2))

@@ -136,7 +136,7 @@ func (t *Terrain) NewTree(pager *mp.Pager, frame *earth.Frame) *mp.TileTree {
 		Root:       root.branch(t.relief, root.detailStep()),
 		Earth:      frame,
 		Morph:      true,
-		CacheBytes: min(maxCacheBytes, pager.Budget()/8),
+		CacheBytes: min(maxCacheBytes, pager.Budget()/12),
 	}
 	if t.remote {
 		config.Loaders = store.MaxRequests

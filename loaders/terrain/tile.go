@@ -18,9 +18,10 @@ const (
 	tileCells = 32
 	// detailPerCell is how many times finer than the mesh its normal map is. Shading
 	// shows what the triangles are too coarse for, and does not change as they morph.
-	detailPerCell = 4
+	// Imagery has detail of its own, and needs less.
+	detailPerCell, drapedDetailPerCell = 4, 2
 	// tileTexels is the most texels along a side of a tile's imagery.
-	tileTexels = 256
+	tileTexels = 6*tileCells + 1
 )
 
 // A tile is a square of the quadtree over a mosaic.
@@ -51,7 +52,12 @@ func (t *Terrain) root() *tile {
 func (t *tile) step() float64 { return float64(max(t.side/tileCells, 1)) }
 
 // detailStep is like step, for t's normal map.
-func (t *tile) detailStep() float64 { return max(t.step()/detailPerCell, 1) }
+func (t *tile) detailStep() float64 {
+	if len(t.images) > 0 {
+		return max(t.step()/drapedDetailPerCell, 1)
+	}
+	return max(t.step()/detailPerCell, 1)
+}
 
 // isFinest reports whether t shows all that its files have.
 func (t *tile) isFinest() bool {
@@ -135,7 +141,42 @@ func (t *tile) posts(ctx context.Context, step float64) (*heightField, error) {
 		}
 		return append(all, t.rect.high[axis])
 	}
-	return t.terrain.sample(ctx, t.heights, spread(0), spread(1), step)
+	f, err := t.terrain.sample(ctx, t.heights, spread(0), spread(1), step)
+	if err == nil && step > 1 && slices.ContainsFunc(f.heights, isVoid) {
+		err = t.patch(ctx, f, step)
+	}
+	return f, err
+}
+
+// patch gives the voids of a coarse mesh the mean of the heights half a step from them.
+// Otherwise one missing post would leave a hole of three whole cells at every level.
+func (t *tile) patch(ctx context.Context, f *heightField, step float64) error {
+	shifted := func(lines []float64, side int) []float64 {
+		lines = slices.Clone(lines)
+		for i := range lines {
+			lines[i] += (float64(side) - 0.5) * step
+		}
+		return lines
+	}
+	sums, counts := make([]float32, len(f.heights)), make([]float32, len(f.heights))
+	for corner := range 4 {
+		near, err := t.terrain.sample(ctx, t.heights, shifted(f.xs, corner&1), shifted(f.ys, corner>>1), step)
+		if err != nil {
+			return err
+		}
+		for v, height := range near.heights {
+			if !isVoid(height) {
+				sums[v] += height
+				counts[v]++
+			}
+		}
+	}
+	for v, height := range f.heights {
+		if isVoid(height) && counts[v] > 0 {
+			f.heights[v] = sums[v] / counts[v]
+		}
+	}
+	return nil
 }
 
 // load makes t's content. Its relief has been estimated.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/go-gl/mathgl/mgl64"
 )
@@ -11,8 +12,9 @@ import (
 // A Window is a copy of a part of a Raster at some spacing, for interpolation. Its
 // methods take points of the Raster's grid.
 type Window struct {
-	samples []Sample
-	x, y    windowAxis
+	samples  []Sample
+	x, y     windowAxis
+	hasVoids bool // among its colours
 }
 
 // A windowAxis says which columns, or rows, a Window has.
@@ -64,21 +66,27 @@ func (a *windowAxis) run(i, blockSize int) int {
 	return i
 }
 
-// locate returns the column at or before a point of the grid, the one after it, and
-// how far the point is between them.
-func (a *windowAxis) locate(p float64) (before, after int, share float64) {
+// An interval is two neighbouring columns of a Window, and how far a point is between them.
+type interval struct {
+	before, after int
+	share         float32
+}
+
+// between returns the interval of a point of the grid.
+func (a *windowAxis) between(p float64) interval {
 	p = p*a.scale + a.offset
-	if p <= 0 {
-		return 0, 0, 0
+	if !(p > 0) {
+		return interval{}
 	}
-	before = int(p + tolerance)
+	before := int(min(p, float64(a.count)) + tolerance)
 	if before >= a.count-1 {
-		return a.count - 1, a.count - 1, 0
+		return interval{a.count - 1, a.count - 1, 0}
 	}
-	if share = p - float64(before); share < tolerance {
-		return before, before, 0
+	share := p - float64(before)
+	if share < tolerance {
+		return interval{before, before, 0}
 	}
-	return before, before + 1, share
+	return interval{before, before + 1, float32(share)}
 }
 
 func (a *windowAxis) covers(p float64) bool { return p >= -0.5-tolerance && p <= a.rim }
@@ -115,6 +123,7 @@ func (r *Raster) Window(ctx context.Context, cache *Cache, low, high, step mgl64
 			}
 		}
 	}
+	w.hasVoids = r.Void == 0 && slices.Contains(w.samples, 0)
 	return w, nil
 }
 
@@ -144,13 +153,31 @@ func (w *Window) Height(p mgl64.Vec2) float32 {
 	if !w.x.covers(p[0]) || !w.y.covers(p[1]) {
 		return math.Float32frombits(NoHeight)
 	}
-	left, right, across := w.x.locate(p[0])
-	top, bottom, down := w.y.locate(p[1])
-	upper, lower := w.samples[top*w.x.count:], w.samples[bottom*w.x.count:]
-	along := func(row []Sample) float32 {
-		return mixHeights(math.Float32frombits(row[left]), math.Float32frombits(row[right]), float32(across))
+	return w.heightBetween(w.x.between(p[0]), w.y.between(p[1]))
+}
+
+// Heights is like Height for all the crossings of some columns and rows. It fills only those
+// of a field's heights that are NaN.
+func (w *Window) Heights(field []float32, xs, ys []float64) {
+	columns := make([]interval, len(xs))
+	for i, x := range xs {
+		columns[i] = w.x.between(x)
 	}
-	return mixHeights(along(upper), along(lower), float32(down))
+	for j, y := range ys {
+		rows := w.y.between(y)
+		for i, height := range field[j*len(xs):][:len(xs)] {
+			if math.IsNaN(float64(height)) && w.x.covers(xs[i]) && w.y.covers(y) {
+				field[j*len(xs)+i] = w.heightBetween(columns[i], rows)
+			}
+		}
+	}
+}
+
+func (w *Window) heightBetween(x, y interval) float32 {
+	upper, lower := w.samples[y.before*w.x.count:], w.samples[y.after*w.x.count:]
+	top := mixHeights(math.Float32frombits(upper[x.before]), math.Float32frombits(upper[x.after]), x.share)
+	bottom := mixHeights(math.Float32frombits(lower[x.before]), math.Float32frombits(lower[x.after]), x.share)
+	return mixHeights(top, bottom, y.share)
 }
 
 // mixHeights interpolates, or takes the nearer height if either is NaN.
@@ -168,30 +195,66 @@ func mixHeights(a, b, share float32) float32 {
 // Colors fills a row with the colours at evenly spaced points: from, from + step and so
 // on. It leaves alone those that are not zero, and those where it has no colour.
 func (w *Window) Colors(row []Sample, from, step mgl64.Vec2) {
+	if w.colorsInside(row, from, step) {
+		return
+	}
 	for i := range row {
 		x, y := from[0]+float64(i)*step[0], from[1]+float64(i)*step[1]
 		if row[i] != 0 || !w.x.covers(x) || !w.y.covers(y) {
 			continue
 		}
-		left, right, across := w.x.locate(x)
-		top, bottom, down := w.y.locate(y)
-		upper, lower := w.samples[top*w.x.count:], w.samples[bottom*w.x.count:]
-		weight := uint64(across * 256)
-		row[i] = mixColors(mixColors(upper[left], upper[right], weight), mixColors(lower[left], lower[right], weight), uint64(down*256))
+		across, down := w.x.between(x), w.y.between(y)
+		upper, lower := w.samples[down.before*w.x.count:], w.samples[down.after*w.x.count:]
+		top := mixColors(upper[across.before], upper[across.after], uint64(across.share*256))
+		bottom := mixColors(lower[across.before], lower[across.after], uint64(across.share*256))
+		row[i] = mixColors(top, bottom, uint64(down.share*256))
 	}
+}
+
+// colorsInside is a quick form of Colors, in fixed point, and reports whether it applies: every
+// point has all its four samples in the window.
+func (w *Window) colorsInside(row []Sample, from, step mgl64.Vec2) bool {
+	const one = 1 << 16
+	x, y := int(one*(from[0]*w.x.scale+w.x.offset)), int(one*(from[1]*w.y.scale+w.y.offset))
+	dx, dy := int(one*step[0]*w.x.scale), int(one*step[1]*w.y.scale)
+	lastX, lastY := x+dx*(len(row)-1), y+dy*(len(row)-1)
+	if w.hasVoids || min(x, lastX, y, lastY) < 0 || max(x, lastX) >= one*(w.x.count-1) || max(y, lastY) >= one*(w.y.count-1) {
+		return false
+	}
+	for i := range row {
+		if row[i] == 0 {
+			upper := w.samples[y>>16*w.x.count+x>>16:]
+			lower := upper[w.x.count:]
+			across, down := uint64(x>>8&255), uint64(y>>8&255)
+			row[i] = widen(upper[0]).mix(widen(upper[1]), across).mix(widen(lower[0]).mix(widen(lower[1]), across), down).narrow()
+		}
+		x += dx
+		y += dy
+	}
+	return true
 }
 
 // mixColors interpolates by a weight out of 256, or takes the nearer colour if either is void.
 func mixColors(a, b Sample, weight uint64) Sample {
-	if a == 0 || b == 0 {
-		if weight < 128 {
-			return a
-		}
-		return b
+	switch {
+	case a != 0 && b != 0:
+		return widen(a).mix(widen(b), weight).narrow()
+	case weight < 128:
+		return a
 	}
-	// With each channel in 16 bits of its own, one multiplication serves all four.
-	const channels, half = 0x00ff00ff00ff00ff, 0x0080008000800080
-	wideA, wideB := (uint64(a)|uint64(a)<<24)&channels, (uint64(b)|uint64(b)<<24)&channels
-	mixed := (wideA*(256-weight) + wideB*weight + half) >> 8 & channels
-	return Sample(mixed | mixed>>24)
+	return b
+}
+
+// A wideColor has each channel in 16 bits of its own, so that one multiplication serves all four.
+type wideColor uint64
+
+const wideChannels = 0x00ff00ff00ff00ff
+
+func widen(c Sample) wideColor { return (wideColor(c) | wideColor(c)<<24) & wideChannels }
+
+func (c wideColor) narrow() Sample { return Sample(c | c>>24) }
+
+func (c wideColor) mix(other wideColor, weight uint64) wideColor {
+	const half = 0x0080008000800080
+	return (c*wideColor(256-weight) + other*wideColor(weight) + half) >> 8 & wideChannels
 }
