@@ -2,6 +2,7 @@
 //
 //	hello   a model that turns in a window
 //	drive   a car that follows the terrain
+//	fly     an aircraft over paged terrain, with a radar altimeter
 //	robot   a camera with depth and IDs, and a lidar sweep, with no display
 //	modes   the multiprocess modes compared
 //	wall    three screens with one view

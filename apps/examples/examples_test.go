@@ -67,6 +67,12 @@ lidar at 90°: crate, 2.50 m
 	if err := os.WriteFile("wedge.ply", []byte(wedge), 0o600); err != nil {
 		t.Fatal(err)
 	}
+	t.Run("fly", func(t *testing.T) {
+		d := xvfb.Start(t, 1280, 720)
+		d.Run(filepath.Join(dir, "fly"))
+		isGreen := func(r, g, b uint32) bool { return g > r && g > b }
+		d.Await("an aircraft over land", func(s *image.NRGBA) bool { return count(s, isRed) > 2000 && count(s, isGreen) > 50000 })
+	})
 	for _, name := range []string{"hello", "drive"} {
 		t.Run(name, func(t *testing.T) {
 			d := xvfb.Start(t, 1280, 720)

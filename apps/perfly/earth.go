@@ -115,6 +115,7 @@ var headerLine = regexp.MustCompile("^([\\w!#$%&'*+.^`|~-]+):[ \t]*([^\\x00-\\x1
 // paging returns the settings for a world.
 func (s *source) paging() (world.Paging, error) {
 	p := s.earth.Paging
+	p.SizePoints = s.edits.SizePoints
 	p.Warn = func(message string) { s.warn(message) }
 	p.Budget = int64(s.earth.memory) << 20
 	if p.Budget == 0 && p.TileError == 0 {

@@ -19,6 +19,7 @@ import (
 // and bench. A feature with flags of its own adds a function here.
 var pictureFlags = []func(*cli.Flags, *picture){
 	cameraFlags,
+	earthCameraFlags,
 	lensFlags,
 	imageFlags,
 	lightFlags,

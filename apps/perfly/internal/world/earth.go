@@ -39,8 +39,8 @@ type Paging struct {
 	NeedsEarth bool
 	// ShapeOnly is set for commands that draw nothing.
 	ShapeOnly bool
-	// Prepare may change each tile of a tileset.
-	Prepare func(pf.Parent)
+	// SizePoints is as in [Edits], for each tile by itself.
+	SizePoints bool
 	// Warn is told of what goes wrong as tiles are loaded.
 	Warn func(string)
 }
@@ -130,8 +130,12 @@ func Open(ctx context.Context, names []string, o loaders.Options, p Paging, prog
 
 func (w *World) addPaged(ctx context.Context, tilesets, elevations []string, o loaders.Options, p Paging) error {
 	var centers []earth.Place
+	tileOptions := tiles.Options{AllowDirs: o.AllowDirs, Header: p.Header}
+	if p.SizePoints {
+		tileOptions.Prepare = func(content pf.Parent) { SizePoints(content) }
+	}
 	for _, name := range tilesets {
-		set, err := tiles.Open(ctx, name, tiles.Options{Prepare: p.Prepare, AllowDirs: o.AllowDirs, Header: p.Header})
+		set, err := tiles.Open(ctx, name, tileOptions)
 		if err != nil {
 			return err
 		}
