@@ -51,6 +51,8 @@ type kindRow struct {
 	// other settings that every Node has.
 	copy    func(n Node) Node
 	flatten flattening
+	// stillness says what part of it is scenery.
+	stillness stillness
 }
 
 // A form says which short cuts the traversals may take through a record.
@@ -84,41 +86,41 @@ func init() {
 	asGeode := kindRow{form: geodeForm, cull: (*culler).visitSets, lights: noLights, trace: (*tracer).visitLeaf}
 
 	kinds = [numKinds]kindRow{
-		sceneKind:    row(asGroup, stopAbove, func(*Scene) *Scene { return NewScene() }),
-		groupKind:    row(asGroup, passDown, func(*Group) *Group { return NewGroup() }),
-		switchKind:   row(asGroup, passDownUnshared, (*Switch).emptyCopy),
-		sequenceKind: row(asGroup, passDownUnshared, (*Sequence).emptyCopy),
-		morphKind:    row(asGroup, stopAbove, (*Morph).emptyCopy),
-		scsKind:      row(asTransform, absorb, (*SCS).emptyCopy),
-		dcsKind:      row(asTransform, stopAbove, (*DCS).emptyCopy),
+		sceneKind:    row(asGroup, stopAbove, stillKids, func(*Scene) *Scene { return NewScene() }),
+		groupKind:    row(asGroup, passDown, stillKids, func(*Group) *Group { return NewGroup() }),
+		switchKind:   row(asGroup, passDownUnshared, moves, (*Switch).emptyCopy),
+		sequenceKind: row(asGroup, passDownUnshared, moves, (*Sequence).emptyCopy),
+		morphKind:    row(asGroup, stopAbove, moves, (*Morph).emptyCopy),
+		scsKind:      row(asTransform, absorb, stillKids, (*SCS).emptyCopy),
+		dcsKind:      row(asTransform, stopAbove, moves, (*DCS).emptyCopy),
 		lodKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitLevels, lights: (*culler).levelLights, trace: (*tracer).visitFinestLevel,
-		}, passDown, (*LOD).emptyCopy),
+		}, passDown, stillFinest, (*LOD).emptyCopy),
 		layerKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitLayers, lights: (*culler).kidsLights, trace: (*tracer).visitKids,
-		}, passDown, func(*Layer) *Layer { return NewLayer() }),
+		}, passDown, stillKids, func(*Layer) *Layer { return NewLayer() }),
 		partitionKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitGrid, lights: (*culler).kidsLights, trace: (*tracer).visitGrid,
-		}, passDown, func(*Partition) *Partition { return NewPartition() }),
-		pageKind:       row(asGroup, stopAbove, func(*page) *page { panic("pf: a page is hidden, and is never copied") }),
-		geodeKind:      row(asGeode, bake, func(g *Geode) *Geode { return NewGeode(g.sets...) }),
-		textKind:       row(asGeode, stopAbove, (*Text).copy),
-		lightPointKind: row(asGeode, stopAbove, (*LightPoint).copy),
+		}, passDown, stillKids, func(*Partition) *Partition { return NewPartition() }),
+		pageKind:       row(asGroup, stopAbove, stillKids, func(*page) *page { panic("pf: a page is hidden, and is never copied") }),
+		geodeKind:      row(asGeode, bake, stillGeoSets, func(g *Geode) *Geode { return NewGeode(g.sets...) }),
+		textKind:       row(asGeode, stopAbove, moves, (*Text).copy),
+		lightPointKind: row(asGeode, stopAbove, moves, (*LightPoint).copy),
 		billboardKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitBillboard, lights: noLights, trace: (*tracer).visitLeaf,
-		}, stopAbove, (*Billboard).copy),
+		}, stopAbove, moves, (*Billboard).copy),
 		lightSourceKind: row(kindRow{
 			form: ownForm, cull: drawsNothing, lights: (*culler).addLight, trace: meetsNothing,
-		}, stopAbove, func(s *LightSource) *LightSource { return NewLightSource(s.light.Light) }),
+		}, stopAbove, moves, func(s *LightSource) *LightSource { return NewLightSource(s.light.Light) }),
 		streamKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitStream, lights: noLights, trace: (*tracer).visitLeaf,
-		}, stopAbove, (*Stream).copy),
+		}, stopAbove, moves, (*Stream).copy),
 		sketchKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitSketch, lights: noLights, trace: meetsNothing,
-		}, stopAbove, (*Sketch).copy),
+		}, stopAbove, moves, (*Sketch).copy),
 		emitterKind: row(kindRow{
 			form: ownForm, cull: (*culler).visitEmitter, lights: noLights, trace: meetsNothing,
-		}, stopAbove, (*Emitter).copy),
+		}, stopAbove, moves, (*Emitter).copy),
 	}
 	for k := unknownKind + 1; k < numKinds; k++ {
 		if r := &kinds[k]; r.form == 0 || r.cull == nil || r.lights == nil || r.trace == nil || r.flatten == 0 {
@@ -128,10 +130,11 @@ func init() {
 }
 
 // row completes the row of the type N, given how it is traversed.
-func row[N Node](traversals kindRow, flatten flattening, copyOf func(N) N) kindRow {
+func row[N Node](traversals kindRow, flatten flattening, still stillness, copyOf func(N) N) kindRow {
 	r := traversals
 	r.goType = reflect.TypeFor[N]()
 	r.flatten = flatten
+	r.stillness = still
 	r.copy = func(n Node) Node { return copyOf(n.(N)) }
 	return r
 }

@@ -75,6 +75,7 @@ func (p *Pass) Capture(c *Channel) error {
 		// Where the ground is seen beyond the scene, it must not seem nearer, and less fogged.
 		v.Sky.GroundHeight = min(v.Sky.GroundHeight, p.snapshot.root.box.Min[2])
 	}
+	prepareEffects(v, c, p.snapshot)
 	err := v.Camera.Validate()
 	if err == nil && c.CullCamera != nil {
 		err = c.CullCamera.Validate()

@@ -24,6 +24,8 @@ type Scene struct {
 	lastID     uint32
 	unnumbered []*record // working memory
 
+	sceneries []*knownScenery // for channels with Occlusion
+
 	timeline pr.Timeline
 	tracked  *record                       // the version whose Fluxes timeline tracks
 	inUse    map[*record]int               // its records that have Fluxes, by number of uses

@@ -72,6 +72,12 @@ type View struct {
 	// Ambient light is multiplied by a surface's base colour.
 	Ambient     mgl32.Vec3
 	Environment Environment
+	// Occlusion dims the ambient light and the environment's where geometry blocks them, and
+	// adds the light that surfaces pass on to each other.
+	Occlusion bool
+	// Scenery gives Occlusion what is far from a surface, or out of view. Without it, only what
+	// is near and in the picture counts. If it is nil, a scene graph's channel supplies its own.
+	Scenery *Scenery
 
 	// ClipPlanes cut away what lies behind them. There may be [MaxClipPlanes].
 	ClipPlanes []Plane
@@ -79,6 +85,9 @@ type View struct {
 	// Exposure brightens the picture by that many stops before tone mapping.
 	Exposure float32
 	ToneMap  ToneMap
+	// Bloom is the share, up to 1, of any light beyond white that spreads into a glare round its
+	// source. About 0.2 looks natural.
+	Bloom float32
 	// Image is a shader that reworks the finished picture, before LUT applies.
 	Image Effect
 	LUT   *LUT

@@ -274,6 +274,9 @@ func (j *job) release(_ *worker, task int) {
 		clear(d.entities[first:end])
 		clear(j.objects.List[first:end])
 		clear(j.pass.draws[first:end])
+		if j.view.Occlusion {
+			clear(j.occlusion.pass.draws[first:end])
+		}
 		for _, m := range j.shadows.maps {
 			clear(m.pass.draws[first:end])
 		}

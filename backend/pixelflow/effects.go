@@ -25,6 +25,7 @@ type effect interface {
 
 // effects are a job's effects, and the planes that they read.
 type effects struct {
+	bloom bloomEffect
 	image imageEffect
 
 	queue  []effect // those that the view has, in order
@@ -38,7 +39,7 @@ type effects struct {
 }
 
 // all returns every effect, in the order in which they apply.
-func (e *effects) all() [1]effect { return [...]effect{&e.image} }
+func (e *effects) all() [2]effect { return [...]effect{&e.bloom, &e.image} }
 
 // choose finds the effects of j's view.
 func (e *effects) choose(j *job) {

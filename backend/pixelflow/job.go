@@ -61,6 +61,7 @@ type jobBuffers struct {
 	backdrop    backdrop
 	composition composition
 	effects     effects
+	occlusion   *occlusionStage // made at first use
 
 	textureMisses textureMisses
 	// destinations are the frames that regions are delivered to.
@@ -86,6 +87,7 @@ func (j *job) setUp() error {
 	j.scene.Projection.Set(camera, camera.Eye, size, view.ClipPlanes)
 	j.scene.Objects = &j.objects
 	j.chooseDestinations()
+	j.setUpBloom()
 
 	j.shadows.plan(view.Lights, camera, r.config.ShadowSize)
 	samplesShaded := 0
@@ -93,6 +95,9 @@ func (j *job) setUp() error {
 		samplesShaded = r.config.Samples
 	}
 	j.scene.Set(view, samplesShaded, j.shadows.sets)
+	if err := j.setUpOcclusion(); err != nil {
+		return err
+	}
 	return j.resources.BindScene(&j.scene, view)
 }
 

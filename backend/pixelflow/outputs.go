@@ -38,6 +38,9 @@ var outputs = []output{
 
 // deliverOutputs writes those outputs of the region in hand that are known at this moment.
 func (w *worker) deliverOutputs(rect image.Rectangle, now moment) {
+	if now == afterResolve {
+		w.collectBloom(rect)
+	}
 	for i := range w.job.destinations {
 		d := &w.job.destinations[i]
 		for _, o := range outputs {

@@ -27,6 +27,8 @@ type pass struct {
 	casters bool
 	// tolerance is how many pixels a simplified mesh may stray by.
 	tolerance float32
+	// depthOnly makes it the pass for occlusion, which has one sample.
+	depthOnly bool
 
 	draws []raster.Draw // for each entity
 	bins  []binSet      // for each worker
@@ -79,6 +81,7 @@ func (j *job) planBins() (int, error) {
 	j.pass.mirrored = j.view.Camera.Mirrored()
 	j.pass.outlines.reset(j.list.outlines || j.receiver != nil && j.receiver.Outlines, j.pass.regions())
 	j.shadows.resetPasses(j)
+	j.resetOcclusionPass()
 	return len(j.list.spans), nil
 }
 
@@ -106,6 +109,9 @@ func (j *job) bin(w *worker, task int) {
 					m.pass.binEntity(w.number, &placed)
 				}
 			}
+		}
+		if j.view.Occlusion && e.occludes() {
+			j.occlusion.pass.binEntity(w.number, &placed)
 		}
 		left -= stop - at.cluster
 		at = cursor{entity: at.entity + 1}

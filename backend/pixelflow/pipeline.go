@@ -44,6 +44,8 @@ var pipeline = []pipelineStage{
 	{name: "shadows", plan: (*job).planShadows, do: (*job).drawShadowRegion},
 	// If the view has glass that refracts, draw what lies behind that.
 	{name: "backdrop", plan: (*job).planBackdrop, do: (*job).drawBackdrop},
+	// Find how much of the light from all around reaches each surface, if the view asks.
+	{name: "occlusion", plan: (*job).planOcclusion, do: (*job).occlude, repeats: true},
 	// Take each region from visibility to pixels: rasterise, composite, shade, blend, tone-map.
 	{name: "regions", plan: (*job).planRegions, do: (*job).drawRegions},
 	// Build the mipmap levels that shading needed and did not find.

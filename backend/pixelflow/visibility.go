@@ -14,7 +14,7 @@ import (
 func (w *worker) beginRegion(p *pass, i int) {
 	w.raster = w.viewRaster
 	w.buffer = w.tile.Buffer
-	if p.casters && len(w.buffer) > 1 { // a shadow map has one sample
+	if (p.casters || p.depthOnly) && len(w.buffer) > 1 { // these have one sample
 		if w.shadowRaster == nil {
 			w.shadowRaster = raster.NewRasterizer(w.code.DepthKernels())
 		}

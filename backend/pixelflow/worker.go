@@ -5,6 +5,8 @@ import (
 	"weak"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/bloom"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
@@ -31,9 +33,11 @@ type worker struct {
 	viewRaster, shadowRaster *raster.Rasterizer
 	visits, sorted           []visit
 	direct                   placedDirect
+	occlusion                occlusion.Worker
 
 	// These are made at first use.
 	layers   *blend.Layers
+	bloom    *bloom.Worker
 	peeler   *peeler
 	sender   *sender
 	receiver *receiver

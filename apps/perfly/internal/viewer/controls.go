@@ -96,6 +96,8 @@ func (v *viewer) pictureControls() []*control {
 		},
 			lighting, func(to world.Lighting) { l.Lighting = to }),
 		toggle("Shadows", "H", func() bool { return l.HasShadows(v.world) }, func(on bool) { l.Shadows = &on }),
+		toggle("Occlusion", "", func() bool { return l.HasOcclusion(v.world) }, func(on bool) { l.Occlusion = &on }),
+		toggle("Bloom", "", func() bool { return l.Bloom }, func(on bool) { l.Bloom = on }),
 		choice("Samples", "N", &v.Renderer.Samples, cli.Words(1, 4, 8)),
 		toggle("Fog", "F", func() bool { return l.Visibility > 0 }, func(on bool) {
 			if l.Visibility = 0; on {

@@ -56,6 +56,9 @@ type Look struct {
 	// Shadows makes the main light and the scene's own lights cast shadows, or
 	// none. If it is nil, only a scene that is made for the Sun has them.
 	Shadows *bool
+	// Occlusion, if it is nil, is on under the Studio and the Sun.
+	Occlusion *bool
+	Bloom bool
 	// Environment, if it has a panorama, replaces the studio's.
 	Environment pr.Environment
 	// Visibility, if set, is the distance at which fog hides 95% of a surface.
@@ -93,6 +96,11 @@ func (l *Look) Apply(c *pf.Channel, w *World) {
 	}
 	c.Exposure, c.ToneMap = float32(l.Exposure), l.ToneMap
 	c.Background = *cmp.Or(l.Background, &slate)
+	c.Occlusion = l.HasOcclusion(w) && l.Override.Shading <= pr.ShadeFlat
+	c.Bloom = 0
+	if l.Bloom {
+		c.Bloom = naturalBloom
+	}
 	c.Fog, c.Atmosphere, c.Image = pr.Fog{}, pr.Effect{}, l.Image
 	if l.Visibility > 0 {
 		c.Fog = pr.Fog{Mode: pr.ExpFog, Density: 3 / l.Visibility, Color: c.Background.Vec3()}
@@ -115,6 +123,15 @@ var StudioPanorama = sync.OnceValue(assets.Studio)
 
 // HasShadows reports whether w is shown with shadows.
 func (l *Look) HasShadows(w *World) bool { return *cmp.Or(l.Shadows, new(w.Demo != nil)) }
+
+// HasOcclusion reports whether w is shown with occlusion.
+func (l *Look) HasOcclusion(w *World) bool {
+	lighting := cmp.Or(l.Lighting, w.Lighting)
+	return *cmp.Or(l.Occlusion, new(lighting == Studio || lighting == Sun))
+}
+
+// naturalBloom is the share of bright light that spreads, as in a [pr.View].
+const naturalBloom = 0.2
 
 // HourIn returns the time of day in w.
 func (l *Look) HourIn(w *World) float64 {

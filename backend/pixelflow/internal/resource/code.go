@@ -7,6 +7,8 @@ import (
 	"weak"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/bloom"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
@@ -25,9 +27,11 @@ type Machine struct {
 // Code is the machine code for one [Machine]. It is safe for concurrent use.
 type Code struct {
 	Machine
-	Raster   *raster.Kernels
-	Blend    *blend.Kernel
-	Compiler *shade.Compiler
+	Raster    *raster.Kernels
+	Blend     *blend.Kernel
+	Compiler  *shade.Compiler
+	Occlusion *occlusion.Code
+	Bloom     *bloom.Code
 	// Cache holds what else the renderers that run this code share.
 	Cache pr.Cache
 
@@ -54,13 +58,24 @@ var codes prim.Cache[Machine, *Code]
 func CodeFor(m Machine) *Code {
 	code, _ := codes.Get(m, func() (*Code, error) {
 		return &Code{
-			Machine:  m,
-			Raster:   raster.NewKernels(m.Tier, m.Samples),
-			Blend:    blend.NewKernel(m.Tier, m.Samples, m.PerSample),
-			Compiler: shade.NewCompiler(m.Tier, m.Samples, m.PerSample),
-			custom:   map[shade.Key]*customProgram{},
+			Machine:   m,
+			Raster:    raster.NewKernels(m.Tier, m.Samples),
+			Blend:     blend.NewKernel(m.Tier, m.Samples, m.PerSample),
+			Compiler:  shade.NewCompiler(m.Tier, m.Samples, m.PerSample),
+			Occlusion: occlusionCode(m.Tier),
+			Bloom:     bloom.NewCode(m.Tier),
+			custom:    map[shade.Key]*customProgram{},
 		}, nil
 	})
+	return code
+}
+
+// occlusionCodes has an entry for each tier, so that renderers share a scenery's bake whatever
+// their samples.
+var occlusionCodes prim.Cache[vir.Tier, *occlusion.Code]
+
+func occlusionCode(tier vir.Tier) *occlusion.Code {
+	code, _ := occlusionCodes.Get(tier, func() (*occlusion.Code, error) { return occlusion.NewCode(tier), nil })
 	return code
 }
 

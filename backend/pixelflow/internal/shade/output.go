@@ -75,7 +75,7 @@ func (k kernel) display(key displayKey, radiance vmath.Vec3, cover vir.F) color 
 	// The tone map is for straight colour, not premultiplied.
 	straight := radiance
 	if _, opaque := alpha.Const(); !opaque {
-		straight = radiance.Scale(k.F(1).Div(alpha.Max(k.F(leastAlpha))))
+		straight = radiance.Scale(k.F(1).Div(alpha.Max(k.F(vmath.LeastAlpha))))
 	}
 	mapped := toneMap(key.toneMap, straight).Map(vmath.Saturate).Scale(alpha)
 	if c, ok := cover.Const(); ok && c == coverLight {
@@ -90,50 +90,8 @@ func (k kernel) display(key displayKey, radiance vmath.Vec3, cover vir.F) color 
 	return colorOf(clamped.ScaleAdd(asGiven, mapped.Scale(k.F(1).Sub(asGiven))), alpha)
 }
 
-// leastAlpha keeps a division by alpha finite.
-const leastAlpha = 1e-6
-
 // encode returns a colour as a word of [memory.Pixels].
-func encode(c color) vir.I {
-	rgb, alpha := c.rgb(), c[3]
-	b := alpha.Builder()
-	if a, ok := alpha.Const(); !ok || a != 1 {
-		rgb = rgb.Scale(b.F(1).Div(alpha.Max(b.F(leastAlpha)))).Map(vmath.Saturate)
-	}
-	word := alpha.Mul(b.F(255)).RoundInt().Shl(24)
-	for i, channel := range rgb {
-		word = word.Or(encodeSRGB(channel).Shl(8 * i))
-	}
-	return word
-}
-
-// encodeSRGB returns the byte for x, which lies from 0 to 1. The curve is a
-// minimax polynomial in the square root, good to 0.09 of a step.
-func encodeSRGB(x vir.F) vir.I {
-	b := x.Builder()
-	curve := polynomial(x.Mul(x.RsqrtFast()), 131.91657, -414.0408, 518.0556, -357.69808, 387.0773, -10.227935)
-	return x.Gt(b.F(0.0031308)).Select(curve, x.Mul(b.F(12.92*255))).RoundInt()
-}
-
-// decodeSRGB returns the linear value for x, which lies from 0 to 1. Above its straight
-// foot the curve is t^2.4, where t = (x + 0.055) / 1.055. That is t² times t^0.4, and a
-// polynomial in the square root of t gives the second factor to 2 parts in 10,000.
-func decodeSRGB(x vir.F) vir.F {
-	b := x.Builder()
-	t := x.Max(b.F(0)).MulAdd(b.F(1/1.055), b.F(0.055/1.055))
-	rest := polynomial(t.Sqrt(), -0.08776722, 0.321751, -0.5381215, 1.25982698, 0.04425236)
-	return x.Gt(b.F(0.04045)).Select(t.Mul(t).Mul(rest), x.Mul(b.F(1/12.92)))
-}
-
-// polynomial evaluates one by Horner's rule. The highest power's coefficient comes first.
-func polynomial(x vir.F, coefficients ...float32) vir.F {
-	b := x.Builder()
-	sum := b.F(coefficients[0])
-	for _, k := range coefficients[1:] {
-		sum = sum.MulAdd(x, b.F(k))
-	}
-	return sum
-}
+func encode(c color) vir.I { return vmath.EncodePixel(c.rgb(), c[3]) }
 
 // A resolveKey is what decides the code that averages a region's samples.
 type resolveKey struct {

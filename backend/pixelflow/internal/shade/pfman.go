@@ -94,7 +94,7 @@ func (s *Surface) call(name string, args []lang.Dual) []lang.Dual {
 		if !s.key.Scene.environment.on {
 			return flat3(vmath.All(s.F(0)))
 		}
-		return flat3(s.plainBRDF(v).Environment(s))
+		return flat3(s.occludedEnvironmentLight(s.plainBRDF(v), vmath.Vec3(v)))
 	case "environment":
 		return flat3(s.Reflection(vmath.Vec3(v), vmath.Saturate(v[3])))
 	case "frame", "frame_radiance", "frame_depth":

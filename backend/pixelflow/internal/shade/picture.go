@@ -76,9 +76,7 @@ func (s *Surface) readPicture(name string, u, v vir.F) []vir.F {
 		})
 	}
 	return s.bilinear(x, y, func(pixel vir.I) color {
-		word := s.inView(&p.color).LoadP().Gather(pixel.Shl(2), 1)[0]
-		channel := func(i int) vir.F { return word.Shr(8 * i).And(s.I(255)).Float().Mul(s.F(1.0 / 255)) }
-		return color{decodeSRGB(channel(0)), decodeSRGB(channel(1)), decodeSRGB(channel(2)), channel(3)}
+		return colorOf(vmath.DecodePixel(s.inView(&p.color).LoadP().Gather(pixel.Shl(2), 1)[0]))
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/refract"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
@@ -38,6 +39,7 @@ type Scene struct {
 	fog         fog
 	lights      lights
 	environment environment
+	occlusion   *occlusion.Screen
 	backdrop    *refract.Backdrop
 	// backgroundAsGiven is 1 if the background must escape the tone map, and otherwise 0.
 	backgroundAsGiven float32
@@ -60,6 +62,7 @@ type SceneKey struct {
 	fog         fogKey
 	lights      lightsKey
 	environment environmentKey
+	occlusion   occlusionKey
 	functions   unique.Handle[sceneFunctions]
 }
 

@@ -15,7 +15,7 @@ func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 		return s.background()
 	}
 	if s.key.Material.shading == pr.ShadeNormals {
-		color = s.Normal().Map(func(v vir.F) vir.F { return decodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
+		color = s.Normal().Map(func(v vir.F) vir.F { return vmath.DecodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
 		cover = s.F(coverAsGiven)
 	} else {
 		color = s.expose(s.throughAir(s.accented(s.radiance()), s.F(0)))
@@ -57,11 +57,7 @@ func (s *Surface) layers(inputs brdf.Inputs) brdf.BRDF {
 // light returns what a surface sends toward the eye: of all the view's light, and its own.
 func (s *Surface) light(r brdf.BRDF, inputs brdf.Inputs) vmath.Vec3 {
 	emitted := vmath.Vec3(inputs(material.Emissive))
-	surroundings := r.Ambient().Mul(s.viewVec(&s.view.ambient))
-	if s.key.Scene.environment.on {
-		surroundings = surroundings.Add(r.Environment(s.withBackdrop(s)))
-	}
-	surroundings = surroundings.Scale(inputs(material.Occlusion)[0])
+	surroundings := s.surroundings(r, vmath.Vec3(inputs(material.Color)), inputs(material.Occlusion)[0])
 
 	sum := vmath.NewVar3(surroundings)
 	s.EachLight(func(l Light) { sum.Set(r.Light(l.ToLight).MulAdd(l.Color, sum.Get())) })

@@ -77,7 +77,7 @@ func agx(c vmath.Vec3) vmath.Vec3 {
 	signal := transformColor(agxInset.Mul3(toRec2020), c).Map(func(light vir.F) vir.F {
 		stops := light.Max(b.F(1e-10)).Log2().Sub(b.F(float32(darkest)))
 		x := vmath.Saturate(stops.Mul(b.F(1 / (below + above))))
-		return polynomial(x, 15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232)
+		return vmath.Polynomial(x, 15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232)
 	})
 	shown := transformColor(agxOutset, signal).Map(func(x vir.F) vir.F {
 		return x.Gt(b.F(0)).Select(x.Max(b.F(1e-10)).Pow(b.F(2.2)), b.F(0))
@@ -102,7 +102,7 @@ var (
 func aces(c vmath.Vec3) vmath.Vec3 {
 	const gain = 1 / 0.6 // which viewers add for a lit room, since ACES assumes a dim one
 	curved := transformColor(acesIn.Mul(gain), c).Map(func(x vir.F) vir.F {
-		return polynomial(x, 1, 0.0245786, -0.000090537).Div(polynomial(x, 0.983729, 0.4329510, 0.238081))
+		return vmath.Polynomial(x, 1, 0.0245786, -0.000090537).Div(vmath.Polynomial(x, 0.983729, 0.4329510, 0.238081))
 	})
 	return transformColor(acesOut, curved)
 }

@@ -1,0 +1,140 @@
+package occlusion
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/go-gl/mathgl/mgl64"
+)
+
+// A Volume is a grid of probes that fills a scene. It never changes.
+type Volume struct {
+	origin  mgl64.Vec3 // the first probe's place in the world
+	spacing float64
+	size    [3]int
+	records []record
+}
+
+// channels is the number of floats in a gathered.
+const channels = int(unsafe.Sizeof(gathered{}) / 4)
+
+func (g *gathered) floats() *[channels]float32 { return (*[channels]float32)(unsafe.Pointer(g)) }
+
+// A record is a gathered with its floats cut to their top halves, two to a word.
+type record [channels / 2]uint32
+
+// packHalves returns two floats in one word, each rounded to 8 significant bits.
+func packHalves(low, high float32) uint32 {
+	const round = 1 << 15
+	return (math.Float32bits(low)+round)>>16 | (math.Float32bits(high)+round)&^0xffff
+}
+
+func newVolume(v *voxels, p *probes, byNumber []gathered, parallel Parallel) *Volume {
+	g := probeGrid{probes: p, voxels: v, parallel: parallel}
+	g.values = make([]gathered, len(p.numbers))
+	for i, number := range p.numbers {
+		if number != 0 {
+			g.values[i] = byNumber[number]
+			g.values[i].balance()
+		}
+	}
+	for axis := range 3 {
+		g.alongLines(axis, g.blur)
+	}
+	for axis := range 3 {
+		g.alongLines(axis, fillSolids)
+	}
+
+	half := v.side / 2
+	out := &Volume{origin: v.origin.Add(mgl64.Vec3{half, half, half}), spacing: probeSpacing * v.side, size: p.size}
+	out.records = make([]record, len(g.values))
+	for i := range g.values {
+		floats := g.values[i].floats()
+		for k := range out.records[i] {
+			out.records[i][k] = packHalves(floats[2*k], floats[2*k+1])
+		}
+	}
+	return out
+}
+
+// A probeGrid has a value for each point of the probes' grid. It is zero where there is no probe.
+type probeGrid struct {
+	*probes
+	voxels   *voxels
+	values   []gathered
+	parallel Parallel
+}
+
+// A line is a row of grid points along one axis.
+type line struct {
+	before []gathered // a copy of their values
+	values []gathered // the grid's, from the line's first point on
+	stride int
+	// firstCube is the first point's cube, and the next cube along is cubeStride further.
+	firstCube, cubeStride int
+}
+
+// alongLines calls change for every line along an axis.
+func (g *probeGrid) alongLines(axis int, change func(line)) {
+	strides := [3]int{1, g.size[0], g.size[0] * g.size[1]}
+	cubeStrides := [3]int{1, g.voxels.size[0], g.voxels.size[0] * g.voxels.size[1]}
+	inner, outer := min((axis+1)%3, (axis+2)%3), max((axis+1)%3, (axis+2)%3)
+	g.parallel(g.size[outer], func(j int) {
+		l := line{before: make([]gathered, g.size[axis]), stride: strides[axis], cubeStride: cubeStrides[axis]}
+		for i := range g.size[inner] {
+			l.values = g.values[i*strides[inner]+j*strides[outer]:]
+			l.firstCube = probeSpacing * (i*cubeStrides[inner] + j*cubeStrides[outer])
+			for k := range l.before {
+				l.before[k] = l.values[k*l.stride]
+			}
+			change(l)
+		}
+	})
+}
+
+// blur makes each probe half itself and half its neighbours, which have the other pattern of
+// rays. A neighbour counts only if no surface lies between.
+func (g *probeGrid) blur(l line) {
+	sees := func(k, next int) bool {
+		if next < 0 || next == len(l.before) || l.before[next].weight == 0 {
+			return false
+		}
+		between := l.firstCube + (k+next)*l.cubeStride
+		return g.voxels.cubes[between]&solidBit == 0
+	}
+	for k := range l.before {
+		if l.before[k].weight == 0 {
+			continue
+		}
+		left, right := k-1, k+1
+		switch seesLeft, seesRight := sees(k, left), sees(k, right); {
+		case !seesLeft && !seesRight:
+			continue
+		case !seesLeft:
+			left = right
+		case !seesRight:
+			right = left
+		}
+		out, a, b := l.values[k*l.stride].floats(), l.before[left].floats(), l.before[right].floats()
+		for c := range out {
+			out[c] = out[c]/2 + (a[c]+b[c])/4
+		}
+	}
+}
+
+// fillSolids gives each point that has no probe its neighbours' values, at a small weight.
+// Values are divided by the weight after they are interpolated, so these matter only in a
+// crevice with no probe near.
+func fillSolids(l line) {
+	const fading = 1.0 / 32
+	for k := range l.before {
+		if l.before[k].weight != 0 {
+			continue
+		}
+		out := l.values[k*l.stride].floats()
+		a, b := l.before[max(k-1, 0)].floats(), l.before[min(k+1, len(l.before)-1)].floats()
+		for c := range out {
+			out[c] = fading * (a[c] + b[c])
+		}
+	}
+}
