@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"os/signal"
 	"time"
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/batch"
@@ -44,6 +45,7 @@ var batchCommand = cli.Command{
 			if err != nil {
 				return err
 			}
+			signal.Ignore(os.Interrupt) // Ctrl-C is for the parent, which may carry on
 			ctx, stop := context.WithCancel(ctx)
 			defer stop()
 			go watchParent(ctx, os.Getppid(), stop)

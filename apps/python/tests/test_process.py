@@ -99,6 +99,7 @@ def test_an_interrupted_call_leaves_the_scene_usable(scene, camera):
         raise KeyboardInterrupt
 
     before = signal.signal(signal.SIGALRM, interrupt)
+    os.kill(scene.pid, signal.SIGINT)  # a terminal sends it to both
     os.kill(scene.pid, signal.SIGSTOP)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -66,11 +66,10 @@ class Process:
 
         descriptor = self.memory.file.fileno()
         try:
-            # In a session of its own, the child does not get the terminal's Ctrl-C.
             self.child = subprocess.Popen(
                 [perfly, "batch", "-memory", str(descriptor), *flags],
                 bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.log,
-                pass_fds=[descriptor], start_new_session=True,
+                pass_fds=[descriptor],
             )
         except OSError as error:
             self.memory.file.close()
