@@ -104,7 +104,7 @@ func (d *document) mesh(geometry *element) ([]part, error) {
 	}
 	var parts []part
 	for set, matrix := range pf.GeoSets(m.Node()) {
-		parts = append(parts, part{m.slots[set.State()], set, matrix})
+		parts = append(parts, part{m.slots[set.State()], soup.WithoutFlatNormals(set), matrix})
 	}
 	soup.WarnDropped(d.file, m.Dropped())
 	d.meshes[geometry] = parts
