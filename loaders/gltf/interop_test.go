@@ -110,11 +110,13 @@ func (w *flakyWriter) Write(data []byte) (int, error) {
 }
 
 func TestEveryWriteErrorIsReported(t *testing.T) {
-	var whole flakyWriter
-	must(gltf.Encode(&whole, showcase()))
-	for n := 1; n <= whole.writes; n++ {
-		if _, err := gltf.Encode(&flakyWriter{failAt: n}, showcase()); !errors.Is(err, errFlaky) {
-			t.Errorf("write %d of %d failed, and the error is %v", n, whole.writes, err)
+	for _, root := range []pf.Node{showcase(), pf.NewGroup()} { // with a binary chunk, and without
+		var whole flakyWriter
+		must(gltf.Encode(&whole, root))
+		for n := 1; n <= whole.writes; n++ {
+			if _, err := gltf.Encode(&flakyWriter{failAt: n}, root); !errors.Is(err, errFlaky) {
+				t.Errorf("write %d of %d failed, and the error is %v", n, whole.writes, err)
+			}
 		}
 	}
 }
