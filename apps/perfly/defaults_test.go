@@ -80,6 +80,23 @@ func TestExposureFollowsTheLights(t *testing.T) {
 	}
 }
 
+func TestExposureIsMeasuredAtRest(t *testing.T) {
+	t.Chdir(t.TempDir())
+	// The clip takes the sun to a quarter of its strength in 127 seconds.
+	write(t, "m.gltf", strings.NewReplacer(
+		`"count":3}`, `"count":3},{"bufferView":1,"componentType":5121,"type":"SCALAR","count":2},
+			{"bufferView":1,"byteOffset":2,"componentType":5121,"type":"SCALAR","count":2}`,
+		`"byteLength":9}`, `"byteLength":9},{"buffer":1,"byteLength":4}`,
+		`%FF"}]`, `%FF"},{"byteLength":4,"uri":"data:,%00%7F%C8%32"}],"animations":[{"samplers":[{"input":1,"output":2}],"channels":[{"sampler":0,
+			"target":{"path":"pointer","extensions":{"KHR_animation_pointer":{"pointer":"/extensions/KHR_lights_punctual/lights/0/intensity"}}}}]}]`,
+	).Replace(floor(matte(0.5), `{"type":"directional","intensity":200}`)))
+	for seconds, want := range map[string]float64{"0": 188, "127": 99} { // 0.5 and 0.125 in sRGB
+		if got := shot(t, "m.gltf -ambient 0 -time "+seconds+fromAbove).NRGBAAt(48, 48).R; math.Abs(float64(got)-want) > 6 {
+			t.Errorf("after %s s the floor is %d, want %g", seconds, got, want)
+		}
+	}
+}
+
 func TestBothSidesLookAlike(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const corners = "v -1 0 1\nv 1 0 1\nv 0 0 -1\nvn 0 1 0\n"

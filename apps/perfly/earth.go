@@ -11,6 +11,7 @@ import (
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/cli"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf/earth"
 )
@@ -138,6 +139,6 @@ func (s *source) paging() (world.Paging, error) {
 // credit prints the copyright of the tiles that were used.
 func (s *source) credit(w *world.World) {
 	for _, notice := range w.Copyright() {
-		fmt.Fprintln(s.flags.Stderr, "perfly: copyright:", notice)
+		fmt.Fprintln(s.flags.Stderr, "perfly: copyright:", plain.Line(notice))
 	}
 }

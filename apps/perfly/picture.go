@@ -190,6 +190,7 @@ func lightFlags(f *cli.Flags, p *picture) {
 		{Name: "agx", Value: pr.AgXToneMap}, {Name: "aces", Value: pr.ACESToneMap},
 	}, "tonemap", "what becomes of bright light: clamped, Khronos PBR Neutral, or a filmic curve")
 	p.checks = append(p.checks, func() (err error) {
+		p.edits.MeasureLights = p.look.Metering != world.MeterNever
 		if f.Given("shadows") {
 			p.look.Shadows = &shadows
 		}

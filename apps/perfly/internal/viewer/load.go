@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
+	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -63,7 +64,7 @@ func (v *viewer) finishLoad() {
 		return
 	}
 	for _, warning := range l.world.Warnings {
-		fmt.Fprintln(v.Stderr, "perfly: warning:", warning)
+		fmt.Fprintln(v.Stderr, "perfly: warning:", plain.Line(warning))
 	}
 	v.show(l.world, l.box)
 	if v.warnings = l.world.Warnings; l.box.Empty() {

@@ -12,14 +12,15 @@ import (
 
 // Edits are changes to a world that has just been loaded, in the order of their fields.
 type Edits struct {
-	Joints     []JointValue
-	Variant    string
-	Meters     bool // scale files that have another unit
-	SizePoints bool // by their spacing
-	Flatten    bool
-	BreakUp    int // the most triangles in a part, or 0
-	AutoLOD    bool
-	Curve      int // the level of PN triangles, or 0
+	Joints        []JointValue
+	Variant       string
+	Meters        bool // scale files that have another unit
+	SizePoints    bool // by their spacing
+	MeasureLights bool // now, so that the exposure is the same for every pose
+	Flatten       bool
+	BreakUp       int // the most triangles in a part, or 0
+	AutoLOD       bool
+	Curve         int // the level of PN triangles, or 0
 }
 
 // Edit changes w.
@@ -39,6 +40,9 @@ func (w *World) Edit(e Edits) error {
 	}
 	if e.SizePoints && w.Demo == nil {
 		SizePoints(w.Scene)
+	}
+	if e.MeasureLights && len(w.lights) > 0 {
+		w.level = new(w.meter())
 	}
 	if e.Flatten {
 		pf.Flatten(w.Scene)

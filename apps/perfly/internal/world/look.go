@@ -58,7 +58,7 @@ type Look struct {
 	Shadows *bool
 	// Occlusion, if it is nil, is on under the Studio and the Sun.
 	Occlusion *bool
-	Bloom bool
+	Bloom     bool
 	// Environment, if it has a panorama, replaces the studio's.
 	Environment pr.Environment
 	// Visibility, if set, is the distance at which fog hides 95% of a surface.
