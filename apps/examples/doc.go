@@ -4,6 +4,7 @@
 //	drive   a car that follows the terrain
 //	fly     an aircraft over paged terrain, with a radar altimeter
 //	robot   a camera with depth and IDs, and a lidar sweep, with no display
+//	arms    64 copies of a URDF robot, drawn in one batch
 //	modes   the multiprocess modes compared
 //	wall    three screens with one view
 //	custom  a shader and a primitive in pfman

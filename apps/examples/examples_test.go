@@ -33,6 +33,10 @@ func TestExamples(t *testing.T) {
 	if out, err := exec.Command("go", "build", "-o", dir, "./...").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
+	arms := exec.Command(filepath.Join(dir, "arms"), "-steps=1", "-o", filepath.Join(dir, "arms.png"), "../python/examples/arm.urdf")
+	if out, err := arms.CombinedOutput(); err != nil || !strings.HasSuffix(string(out), " views a second\n") {
+		t.Errorf("arms: %v\n%s", err, out)
+	}
 	t.Chdir(dir)
 	run := func(name string) string {
 		out, err := exec.Command(filepath.Join(dir, name)).CombinedOutput()

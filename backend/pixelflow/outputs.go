@@ -2,7 +2,6 @@ package pixelflow
 
 import (
 	"image"
-	"math"
 
 	"github.com/reprise3d/reprise/pr"
 )
@@ -52,18 +51,6 @@ func (w *worker) deliverOutputs(rect image.Rectangle, now moment) {
 			default:
 				d.eachRow(rect, fill)
 			}
-		}
-	}
-}
-
-func (w *worker) fillDepth(f *pr.Frame, r row) {
-	samples, projection := &w.buffer[0], &w.job.scene.Projection
-	out := f.Depth[r.index:][:r.length]
-	for i := range out {
-		if samples.ID[r.pixel+i] == 0 {
-			out[i] = float32(math.Inf(1))
-		} else {
-			out[i] = projection.Distance(samples.Z[r.pixel+i])
 		}
 	}
 }

@@ -34,6 +34,7 @@ type worker struct {
 	visits, sorted           []visit
 	direct                   placedDirect
 	occlusion                occlusion.Worker
+	distances                distanceConverter
 
 	// These are made at first use.
 	layers   *blend.Layers
