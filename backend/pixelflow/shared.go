@@ -20,9 +20,9 @@ func (r *Renderer) EndAsReceiver(from *transport.Receiver) (pr.DrawStats, error)
 	return r.endShared(nil, from)
 }
 
-// Targets gives package cluster the pictures of r's target textures, which it draws by other
-// means too. No view may be in flight while it uses one.
-func (r *Renderer) Targets() *resource.Targets { return r.settings.Targets }
+// Resources gives package cluster what r keeps between views, such as the pictures of target
+// textures, which nodes draw too. No view may be in flight while it uses them.
+func (r *Renderer) Resources() *resource.Settings { return &r.settings }
 
 func (r *Renderer) endShared(sender *transport.Sender, receiver *transport.Receiver) (pr.DrawStats, error) {
 	if r.config.Renderers > 1 {

@@ -56,7 +56,7 @@ func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 		settings: portable(config),
 		local:    local,
 		split:    c.config.Split,
-		packer:   parcel.Packer{TargetFrame: func(t *pr.Texture) *pr.Frame { return local.Targets().Of(t).Frame }},
+		packer:   parcel.Packer{Resources: local.Resources()},
 		sent:     map[string]*roster{},
 		costs:    map[image.Rectangle]*balance.Costs{},
 	}, nil
@@ -80,7 +80,7 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 		if !v.Target.IsTarget() {
 			return errors.New("the view's target is not a target texture")
 		}
-		f = r.local.Targets().Of(v.Target).Frame
+		f = r.local.Resources().Targets.Of(v.Target).Frame
 	}
 	if err := errors.Join(f.Validate(), v.Camera.Validate()); err != nil {
 		return err
@@ -134,7 +134,7 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 		stats.Shaded, r.stats = stats.Shaded+w.result.Shaded, append(r.stats, w.stats())
 	}
 	if r.view.Target != nil {
-		r.local.Targets().Of(r.view.Target).Drawn()
+		r.local.Resources().Targets.Of(r.view.Target).Drawn()
 	}
 	r.packer.Release()
 	clear(r.items)
@@ -145,6 +145,9 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 func (r *Renderer) draw() error {
 	view := *r.view // as a node sees it, in a frame of its own
 	view.Target = nil
+	if !view.Occlusion {
+		view.Scenery = nil
+	}
 	view.Viewport = image.Rectangle{}
 	if r.queued {
 		if err := r.packer.Pack(&view, r.items, parcel.Whole); err != nil {

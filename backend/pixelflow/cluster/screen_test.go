@@ -97,3 +97,24 @@ func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList
 	}
 	check(l)
 }
+
+func testOcclusion(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+	l := garden()
+	l.View.Ambient = mgl32.Vec3{0.8, 0.8, 0.8}
+	l.View.Occlusion = true
+	check(l)
+
+	// A roof that is out of view, and so reaches the nodes only by its effect.
+	over := mgl64.Translate3D(0, 0, 5)
+	roof := pr.Item{GeoSet: must(pr.NewGeoSet(hills(2), nil)), Matrix: &over}
+	l.View.Scenery = pr.NewScenery([]pr.Item{l.Items()[1], l.Items()[2], roof})
+	check(l)
+	l.View.Scenery, l.View.Margin = pr.NewScenery(nil), 30
+	check(l)
+}
+
+func testBloom(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+	l := garden()
+	l.View.Exposure, l.View.Bloom = 2, 0.5
+	check(l)
+}

@@ -20,11 +20,7 @@ func (v *View) Scenery(s *pr.Scenery) *Scenery {
 	if s == nil {
 		return nil
 	}
-	code := v.settings.Code.Occlusion
-	baked := pr.Cached[shortList[Scenery]](s.Cache()).find(
-		func(known *Scenery) bool { return known.code == code },
-		func() *Scenery { return &Scenery{source: s, code: code} },
-		math.MaxInt)
+	baked := v.settings.sceneryOf(s)
 	if !baked.done.Load() {
 		v.mu.Lock()
 		defer v.mu.Unlock()
@@ -33,9 +29,37 @@ func (v *View) Scenery(s *pr.Scenery) *Scenery {
 	return baked
 }
 
+func (settings *Settings) sceneryOf(s *pr.Scenery) *Scenery {
+	code := settings.Code.Occlusion
+	return pr.Cached[shortList[Scenery]](s.Cache()).find(
+		func(known *Scenery) bool { return known.code == code },
+		func() *Scenery { return &Scenery{source: s, code: code} },
+		math.MaxInt)
+}
+
+// Bake returns the volume of s, outside any view. It is nil if nothing in s blocks light.
+func (settings *Settings) Bake(s *pr.Scenery, parallel Parallel) (*occlusion.Volume, error) {
+	baked := settings.sceneryOf(s)
+	err := baked.prepare(parallel)
+	return baked.volume, err
+}
+
+// A givenVolume is in the cache of scenery that another process has baked.
+type givenVolume struct{ volume *occlusion.Volume }
+
+// BakedScenery returns scenery that has no items, but acts as those that the volume was baked from.
+func BakedScenery(volume *occlusion.Volume) *pr.Scenery {
+	s := pr.NewScenery(nil)
+	pr.Cached[givenVolume](s.Cache()).volume = volume
+	return s
+}
+
 func (s *Scenery) prepare(parallel Parallel) error {
 	return s.do(func() error {
-		s.volume = occlusion.Bake(s.source.Items(), s.code, parallel)
+		s.volume = pr.Cached[givenVolume](s.source.Cache()).volume
+		if s.volume == nil {
+			s.volume = occlusion.Bake(s.source.Items(), s.code, parallel)
+		}
 		return nil
 	})
 }

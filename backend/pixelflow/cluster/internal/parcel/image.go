@@ -121,7 +121,7 @@ func (p *Packer) panorama(source *pr.Panorama) *Blob {
 func (p *Packer) target(t *pr.Texture) *Blob {
 	if p.targets[t.Cache()] == nil {
 		size := t.Size()
-		now := picture[byte]{size.X, size.Y, p.TargetFrame(t).Pix}
+		now := picture[byte]{size.X, size.Y, p.Resources.Targets.Of(t).Frame.Pix}
 		p.targets[t.Cache()] = plainBlob(p, imageKind, true, func() picture[byte] { return now })
 	}
 	return p.targets[t.Cache()]

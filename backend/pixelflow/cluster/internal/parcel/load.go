@@ -141,6 +141,8 @@ func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
 		if err = wire.Unmarshal(data, &p, nil); err == nil {
 			o.value, err = pr.NewPanorama(p.Width, p.Height, p.Pix)
 		}
+	case sceneryKind:
+		o.value, err = openScenery(data)
 	case programKind:
 		o.value, err = openProgram(data)
 	}
@@ -179,7 +181,7 @@ func openProgram(data []byte) (*pfman.Program, error) {
 }
 
 var kinds = map[reflect.Type]byte{
-	reflect.TypeFor[*pr.Texture](): imageKind, reflect.TypeFor[*pr.Panorama](): panoramaKind,
+	reflect.TypeFor[*pr.Texture](): imageKind, reflect.TypeFor[*pr.Panorama](): panoramaKind, reflect.TypeFor[*pr.Scenery](): sceneryKind,
 	reflect.TypeFor[pr.Shader](): programKind, reflect.TypeFor[pr.Primitive](): programKind,
 }
 

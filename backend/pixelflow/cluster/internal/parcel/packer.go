@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -13,8 +14,9 @@ import (
 // A Packer makes the blobs of one view at a time. Those of fixed objects stay in
 // the objects' caches, so each is hashed once.
 type Packer struct {
-	// TargetFrame returns the picture that a target texture has now.
-	TargetFrame func(*pr.Texture) *pr.Frame
+	// Resources are those of the client's own renderer, which holds the pictures of target
+	// textures and bakes scenery.
+	Resources *resource.Settings
 
 	kept       keptContent
 	targets    map[*pr.Cache]*Blob
@@ -61,6 +63,10 @@ func encode[T any](p *Packer, kind byte, isLive bool, v *T) (*Blob, error) {
 			b, ref.Sampler = p.image(o), o.Sampler()
 		case *pr.Panorama:
 			b = p.panorama(o)
+		case *pr.Scenery:
+			if b, err = p.scenery(o); err != nil {
+				return ref, err
+			}
 		case *pfman.Shader:
 			b, ref.Name = p.program(o.Program()), o.Name()
 		case *pfman.Primitive:

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -21,6 +22,7 @@ const (
 	imageKind                // a picture[byte]
 	sourceKind               // a decodedSource
 	panoramaKind             // a picture[mgl32.Vec3]
+	sceneryKind              // an occlusion.Plain
 	programKind              // a []pfman.Source
 
 	live = 0x80
@@ -31,7 +33,7 @@ func Types() []reflect.Type {
 	return []reflect.Type{
 		reflect.TypeFor[pr.Geometry](), reflect.TypeFor[pr.Appearance](), reflect.TypeFor[pr.View](),
 		reflect.TypeFor[pr.Sampler](), reflect.TypeFor[pfman.Source](), reflect.TypeFor[Placement](),
-		reflect.TypeFor[decodedSource](),
+		reflect.TypeFor[decodedSource](), reflect.TypeFor[occlusion.Plain](),
 	}
 }
 

@@ -23,7 +23,7 @@ type Hash [sha256.Size]byte
 // Sum returns the hash of data.
 func Sum(data []byte) Hash { return sha256.Sum256(data) }
 
-// A Ref stands for a texture, panorama, shader or primitive that travels by itself.
+// A Ref stands for a texture, panorama, scenery, shader or primitive that travels by itself.
 type Ref struct {
 	Hash    Hash
 	Sampler pr.Sampler // a texture's
@@ -126,7 +126,11 @@ func encodeFlux[E any](e *Encoder, f *pr.Flux[E]) {
 
 // referred reports whether values of type t travel as a Ref.
 func referred(t reflect.Type) bool {
-	return t.Kind() == reflect.Interface || t == reflect.TypeFor[*pr.Texture]() || t == reflect.TypeFor[*pr.Panorama]()
+	switch t {
+	case reflect.TypeFor[*pr.Texture](), reflect.TypeFor[*pr.Panorama](), reflect.TypeFor[*pr.Scenery]():
+		return true
+	}
+	return t.Kind() == reflect.Interface
 }
 
 // numeric reports whether t is a number, or an array of nothing else.
