@@ -121,8 +121,9 @@ func TestShadowCasters(t *testing.T) {
 		"sun overhead":  {pr.Light{Direction: vec{0, 0, -1}, Shadows: true}, above},
 		"short shadows": {pr.Light{Direction: vec{0, 0, -1}, Range: 8, Shadows: true}, nil},
 		"no shadows":    {pr.Light{Direction: vec{0, 0, -1}}, nil},
-		"lamp behind":   {pr.Light{Kind: pr.PointLight, Position: vec{0, -20, 0}, Shadows: true}, behind},
-		"lamp in front": {pr.Light{Kind: pr.PointLight, Position: vec{0, -5, 0}, Shadows: true}, nil},
+		"lamp behind":   {pr.Light{Kind: pr.PointLight, Position: vec{0, -20, 0}, Range: 25, Shadows: true}, behind},
+		"spot behind":   {pr.Light{Kind: pr.SpotLight, Position: vec{0, -20, 0}, Direction: vec{0, 1, 0}, OuterCone: 20, Shadows: true}, behind},
+		"spot in front": {pr.Light{Kind: pr.SpotLight, Position: vec{0, -5, 0}, Direction: vec{0, 1, 0}, OuterCone: 20, Shadows: true}, nil},
 		"lamp too weak": {pr.Light{Kind: pr.PointLight, Position: vec{0, -20, 0}, Range: 15, Shadows: true}, nil},
 	} {
 		c.Lights = []pr.Light{l.light}

@@ -104,18 +104,31 @@ func (c *culler) gatherLights(root *record) {
 }
 
 // addCasterVolume notes where a light's shadows can come from, if it reaches the view.
+//
+// A renderer keeps a page of a shadow map for as long as the page has the same casters. So the
+// volume is generous, to keep the pages at the edge of the view from losing and gaining casters
+// whenever the camera moves.
 func (c *culler) addCasterVolume(light int) {
 	l := &c.View.Lights[light]
-	shaded := c.world
-	if cam := *c.camera; l.Kind == pr.DirectionalLight && l.Range > 0 && l.Range < cam.Frustum.Far {
+	cam := *c.camera
+	if l.Kind != pr.DirectionalLight {
+		v := newLampVolume(l, &cam)
+		if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
+			c.casters = append(c.casters, v)
+		}
+		return
+	}
+
+	if l.Range > 0 && l.Range < cam.Frustum.Far {
 		cam.Frustum.Far = l.Range // where its shadows end
-		shaded, _ = viewSpace(cam, 0, 0)
 	}
-	v := newCasterVolume(&shaded, c.worldSides, l)
-	v.light = light
-	if _, reaches := c.world.test(&v.reach, c.worldSides); reaches || v.reach.Empty() {
-		c.casters = append(c.casters, v)
-	}
+	// A page of the usual sharpness is about an eighth of a large picture wide, and a third of a
+	// small one.
+	const page = 0.2
+	size := c.View.Viewport.Size()
+	pixels := page*float64(max(size.X, size.Y)) + float64(c.View.Margin)
+	shaded, _ := viewSpace(cam, pixels/float64(max(size.X, 1)), pixels/float64(max(size.Y, 1)))
+	c.casters = append(c.casters, newSunVolume(&shaded, c.worldSides, l.Direction))
 }
 
 // visitLights gathers the lights at or below r, if there is one.

@@ -76,26 +76,50 @@ func (s *space) enter(outer *space, a *affine, sides planeSet) {
 	}
 }
 
-// A casterVolume is the part of the world from which one light can cast a shadow
-// into the view: the convex hull of the frustum and the light.
+// A casterVolume holds the part of the world from which one light can cast a shadow
+// into the view.
 type casterVolume struct {
 	sides [12]halfSpace
 	n     int
-	reach pr.Box // of a light with a range
+	reach pr.Box // of a point or spot light
 	light int    // its place among the view's
 }
 
-// newCasterVolume keeps the sides that the light is inside, and joins each of
-// them to each of the others by the plane through their edge and the light. That
-// is Fourier-Motzkin elimination of the distance along a shadow.
-func newCasterVolume(view *space, sides planeSet, l *pr.Light) casterVolume {
-	v := casterVolume{reach: pr.EmptyBox()}
-	light := l.Position.Vec4(1)
-	if l.Kind == pr.DirectionalLight {
-		light = l.Direction.Mul(-1).Vec4(0)
-	} else if l.Range > 0 {
-		v.reach = boxAround(pr.Sphere{Center: l.Position, Radius: l.Range})
+// newLampVolume returns all that a point or spot light shines on, whichever way the camera looks.
+func newLampVolume(l *pr.Light, cam *pr.Camera) casterVolume {
+	// A caster lies between the light and something in view.
+	radius := 0.0
+	for corner := range 8 {
+		distance := [2]float64{cam.Frustum.Near, cam.Frustum.Far}[corner/4]
+		radius = max(radius, cam.Point(float64(corner%2), float64(corner/2%2), distance).Sub(l.Position).Len())
 	}
+	if l.Range > 0 && !(radius < l.Range) {
+		radius = l.Range
+	}
+	v := casterVolume{reach: pr.EmptyBox()}
+	if finite(radius) {
+		v.reach = boxAround(pr.Sphere{Center: l.Position, Radius: radius})
+	}
+
+	const margin = 5 // in degrees, for the filter
+	if cone := l.OuterCone + margin; l.Kind == pr.SpotLight && cone < 90 && l.Direction.Len() > 0 {
+		// These are the sides of a square pyramid round its cone.
+		axes := pr.LookAt(mgl64.Vec3{}, l.Direction, pr.Frustum{}).Axes
+		sin, cos := math.Sincos(mgl64.DegToRad(cone))
+		for _, outward := range [4]mgl64.Vec3{axes.Col(0), axes.Col(0).Mul(-1), axes.Col(2), axes.Col(2).Mul(-1)} {
+			normal := axes.Col(1).Mul(sin).Sub(outward.Mul(cos))
+			v.add(halfSpace(normal.Vec4(-normal.Dot(l.Position))))
+		}
+	}
+	return v
+}
+
+// newSunVolume returns the view, swept toward a directional light. It keeps the sides that the light
+// is inside, and joins each of them to each of the others by the plane through their edge and the
+// light. That is Fourier-Motzkin elimination of the distance along a shadow.
+func newSunVolume(view *space, sides planeSet, direction mgl64.Vec3) casterVolume {
+	v := casterVolume{reach: pr.EmptyBox()}
+	light := direction.Mul(-1).Vec4(0)
 	for i, in := range view.sides {
 		a := mgl64.Vec4(in).Dot(light)
 		if sides>>i&1 == 0 || !(a >= 0) {

@@ -25,9 +25,9 @@ type Config struct {
 	// the background. Only the first view with anything in it waits. Otherwise every view does,
 	// and so is the same whatever was drawn before it.
 	StreamTextures bool
-	// ShadowSize is the side of a shadow map in texels, from 64 to 8192. The
-	// default is 1024. A directional light has up to four maps and a spot light
-	// one; a point light has six of half the side.
+	// ShadowSize sets how sharp shadows are, from 64 to 8192. At the default of 1024, a
+	// texel of a shadow map covers 1.4 to 2.8 pixels of a picture that is 1280 wide.
+	// Twice the size makes it half as wide.
 	ShadowSize int
 	// AutoLOD, if it is positive, is about how many pixels a surface may stray by so as to
 	// be drawn with fewer triangles. A mesh that never changes then gets a hierarchy of
@@ -55,6 +55,8 @@ type Config struct {
 
 const maxAutoLOD = 1000
 
+const defaultShadowSize = 1024
+
 // maxUnits limits Threads, Renderers and Shaders.
 const maxUnits = 256
 
@@ -63,7 +65,7 @@ func (c Config) complete() (Config, vir.Tier, error) {
 	c.Samples = cmp.Or(c.Samples, 1)
 	c.ShadeSamples = c.ShadeSamples && c.Samples > 1
 	c.Anisotropy = cmp.Or(c.Anisotropy, 1)
-	c.ShadowSize = cmp.Or(c.ShadowSize, 1024)
+	c.ShadowSize = cmp.Or(c.ShadowSize, defaultShadowSize)
 	c.Renderers = cmp.Or(c.Renderers, 1)
 	c.Threads = cmp.Or(c.Threads, min(runtime.GOMAXPROCS(0), maxUnits))
 

@@ -37,11 +37,6 @@ func (e *entity) castsShadow() bool {
 	return isSurface && e.material.Look.CastShadows == pr.On && e.Layer == 0 && !e.material.Transmits()
 }
 
-// castsFor reports whether an entity that casts shadows does so from one of the view's lights.
-func (e *entity) castsFor(light int) bool {
-	return e.Extras == nil || e.Extras.CastsFor == 0 || int(e.Extras.CastsFor) == light+1
-}
-
 // A drawList is what a job draws. Entity i is the scene's object i. Entities are in the
 // order of their items' Order, and so are their surface IDs, which settles ties in depth.
 // Entity 0 and group 0 are the background.
@@ -276,9 +271,6 @@ func (j *job) release(_ *worker, task int) {
 		clear(j.pass.draws[first:end])
 		if j.view.Occlusion {
 			clear(j.occlusion.pass.draws[first:end])
-		}
-		for _, m := range j.shadows.maps {
-			clear(m.pass.draws[first:end])
 		}
 	}
 }

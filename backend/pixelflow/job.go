@@ -89,12 +89,12 @@ func (j *job) setUp() error {
 	j.chooseDestinations()
 	j.setUpBloom()
 
-	j.shadows.plan(view.Lights, camera, r.config.ShadowSize)
+	j.planShadows(camera, size)
 	samplesShaded := 0
 	if r.config.ShadeSamples {
 		samplesShaded = r.config.Samples
 	}
-	j.scene.Set(view, samplesShaded, j.shadows.sets)
+	j.scene.Set(view, samplesShaded, j.shadows.Lights)
 	if err := j.setUpOcclusion(); err != nil {
 		return err
 	}
@@ -110,6 +110,7 @@ func (j *job) tearDown(err error) {
 	j.stats = j.list.stats()
 	j.stats.Shaded = int(j.shaded.Load())
 	j.r.recordStats(j)
+	j.shadows.Release(&j.r.shadowPages)
 	j.resources.Release()
 	clear(j.destinations)
 

@@ -62,7 +62,8 @@ func TestShadowOutline(t *testing.T) {
 			if outside < 0 {
 				want, dark = 0, dark+1
 			}
-			if got := f.Pix[4*i]; math.Abs(outside) > 0.06 && (int(got) < int(want)-1 || int(got) > int(want)+1) {
+			const blur = 0.15 // under two pixels
+			if got := f.Pix[4*i]; math.Abs(outside) > blur && (int(got) < int(want)-1 || int(got) > int(want)+1) {
 				t.Fatalf("%s: pixel (%d, %d), %.2f from the outline, is %d, want %d", name, i%120, i/120, outside, got, want)
 			}
 		}

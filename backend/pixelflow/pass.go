@@ -75,12 +75,11 @@ func (p *pass) binOf(region, renderer int) int { return region*(p.renderers+1) +
 // blendedBin returns the number of a region's bin for what is blended.
 func (p *pass) blendedBin(region int) int { return p.binOf(region, p.renderers) }
 
-// planBins readies the passes of the view and its shadow maps. Each bins every span.
+// planBins readies the view's pass, which bins every span.
 func (j *job) planBins() (int, error) {
 	j.pass.reset(j, &j.scene, j.r.config.Renderers)
 	j.pass.mirrored = j.view.Camera.Mirrored()
 	j.pass.outlines.reset(j.list.outlines || j.receiver != nil && j.receiver.Outlines, j.pass.regions())
-	j.shadows.resetPasses(j)
 	j.resetOcclusionPass()
 	return len(j.list.spans), nil
 }
@@ -102,13 +101,6 @@ func (j *job) bin(w *worker, task int) {
 		placed := placedEntity{entity: e, world: &world, firstID: object.FirstID, from: at, stop: stop}
 		if !e.ShadowOnly {
 			j.pass.binEntity(w.number, &placed)
-		}
-		if len(j.shadows.maps) > 0 && e.castsShadow() {
-			for _, m := range j.shadows.maps {
-				if e.castsFor(m.light) {
-					m.pass.binEntity(w.number, &placed)
-				}
-			}
 		}
 		if j.view.Occlusion && e.occludes() {
 			j.occlusion.pass.binEntity(w.number, &placed)

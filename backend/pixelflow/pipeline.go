@@ -38,10 +38,16 @@ var pipeline = []pipelineStage{
 	{name: "count", plan: (*job).planCount, do: (*job).count},
 	// Fill the draw list, and give every element a surface ID.
 	{name: "list", plan: (*job).planList, do: (*job).fillList},
-	// Sort clusters into the regions that they touch, for the view and each shadow map.
+	// Sort clusters into the regions that they touch.
 	{name: "bin", plan: (*job).planBins, do: (*job).bin},
-	// Draw the regions of all the shadow maps.
-	{name: "shadows", plan: (*job).planShadows, do: (*job).drawShadowRegion},
+	// With shadows, rasterise the regions first, to learn which pages of the maps they need.
+	{name: "visibility", plan: (*job).planVisibility, do: (*job).findVisible},
+	// If those are too many, ask again for coarser ones.
+	{name: "coarsen", again: (*job).coarsenShadows, backTo: "visibility"},
+	// List each page's casters.
+	{name: "casters", plan: (*job).planCasters, do: (*job).listCasters},
+	// Draw the pages that no earlier view has drawn with the same casters.
+	{name: "pages", plan: (*job).planPages, do: (*job).drawPage},
 	// If the view has glass that refracts, draw what lies behind that.
 	{name: "backdrop", plan: (*job).planBackdrop, do: (*job).drawBackdrop},
 	// Find how much of the light from all around reaches each surface, if the view asks.
@@ -51,7 +57,7 @@ var pipeline = []pipelineStage{
 	// Build the mipmap levels that shading needed and did not find.
 	{name: "textures", plan: (*job).planTextures, do: (*job).loadTexture},
 	// If there were any, draw the view again.
-	{name: "again", again: (*job).beginAgain, backTo: "shadows"},
+	{name: "again", again: (*job).beginAgain, backTo: "visibility"},
 	// Run the passes of effects that read neighbouring pixels.
 	{name: "effects", plan: (*job).planEffect, do: (*job).runEffect, repeats: true},
 	// Draw lines around the items that ask for them, over the finished picture.

@@ -12,7 +12,7 @@ const blankRegionsPerTask = 32
 
 // planRegions makes a task of each renderer's share of each region, region by region.
 func (j *job) planRegions() (int, error) {
-	if err := j.exchangeShadows(); err != nil {
+	if err := j.meetOthers(); err != nil {
 		return 0, err
 	}
 	if j.allBlank() {
@@ -59,14 +59,11 @@ func (w *worker) drawShare(region, renderer int) {
 		w.deliverBlank(region, region+1)
 		return
 	}
-	start := time.Now()
-	w.rasterise(&j.pass, region, renderer)
-	whole := j.pass.renderers == 1 || c.composite(w, region, renderer)
-	start = c.renderers[renderer].account(start)
-	if !whole {
+	if !w.takeVisible(region, renderer) {
 		return
 	}
 
+	start := time.Now()
 	shader := &c.shaders[w.number%len(c.shaders)]
 	if j.r.config.Shaders > 0 { // regions are dealt to units that take one at a time
 		shader = &c.shaders[region%len(c.shaders)]
@@ -76,4 +73,15 @@ func (w *worker) drawShare(region, renderer int) {
 	}
 	w.finish(region)
 	shader.account(start)
+}
+
+// rasteriseShare rasterises one renderer's share of a region, and composites it with the others
+// so far. It reports whether the worker's tile now has the whole region.
+func (w *worker) rasteriseShare(region, renderer int) (whole bool) {
+	j, c := w.job, &w.job.composition
+	start := time.Now()
+	w.rasterise(&j.pass, region, renderer)
+	whole = j.pass.renderers == 1 || c.composite(w, region, renderer)
+	c.renderers[renderer].account(start)
+	return whole
 }

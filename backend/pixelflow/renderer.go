@@ -7,6 +7,7 @@ import (
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/pool"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -21,8 +22,9 @@ type Renderer struct {
 	workers []*worker
 	idle    *idleWorkers
 	// background is the group of the pixels that show no surface.
-	background resource.Group
-	textures   textureLoading
+	background  resource.Group
+	textures    textureLoading
+	shadowPages shadow.Cache
 
 	// begun is the view between Begin and End, or nil.
 	begun *job
@@ -30,6 +32,7 @@ type Renderer struct {
 	mu           sync.Mutex
 	spareJobs    []*job
 	spareBuffers []*jobBuffers
+	spareTiles   []*tile
 	lastStats    Stats
 }
 

@@ -36,7 +36,7 @@ func (w *worker) send(region int) {
 
 func (s *sender) encode(region int) []byte {
 	j, rect := s.job, s.job.pass.region(region)
-	s.rasterise(&j.pass, region, 0)
+	s.takeVisible(region, 0)
 	surfaces := slices.DeleteFunc(s.shader.Sort(len(j.list.groups)), func(b shade.Batch) bool {
 		return b.Group == 0 // the background is the receiver's
 	})

@@ -36,13 +36,13 @@ func (r *Renderer) endShared(sender *transport.Sender, receiver *transport.Recei
 	return r.End()
 }
 
-// exchangeShadows completes the shadow maps of a picture that other processes share.
-func (j *job) exchangeShadows() error {
+// meetOthers waits for what the regions need from other processes that share the picture.
+func (j *job) meetOthers() error {
 	switch {
 	case j.sender != nil:
-		return j.sender.Shadows(j.shadows.depths())
+		return j.sharePageDepths()
 	case j.receiver != nil:
-		return j.receiver.Shadows(j.shadows.depths())
+		return j.receiver.Gather()
 	}
 	return nil
 }

@@ -18,6 +18,9 @@ type Stats struct {
 	// CoarseTextures counts the textures that were shown coarser than they should be, while
 	// they are being streamed. See [Config.StreamTextures].
 	CoarseTextures int
+	// ShadowPages counts the pages of shadow maps that the view read, each 64 texels square.
+	// ShadowPagesDrawn counts those of them that no earlier view had left.
+	ShadowPages, ShadowPagesDrawn int
 	// TexturesStreamed counts the times that streaming has brought a finer level, up to the
 	// call of Stats. When it rises, the same view may look sharper.
 	TexturesStreamed int
@@ -55,6 +58,8 @@ func (r *Renderer) recordStats(j *job) {
 	record(s.Renderers, j.composition.renderers)
 	record(s.Shaders, j.composition.shaders)
 	s.RegionsPerPrimitive = float64(visits) / float64(max(clusters, 1))
+	s.ShadowPages = len(j.shadows.Pages)
+	s.ShadowPagesDrawn = len(j.shadows.undrawn)
 	s.CoarseTextures = j.textureMisses.streamed
 	s.BytesComposited = j.composition.merges.Load() * int64(r.config.Samples) * raster.Area * sampleBytes
 }

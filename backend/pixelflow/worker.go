@@ -11,6 +11,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -37,11 +38,13 @@ type worker struct {
 	distances                distanceConverter
 
 	// These are made at first use.
-	layers   *blend.Layers
-	bloom    *bloom.Worker
-	peeler   *peeler
-	sender   *sender
-	receiver *receiver
+	layers    *blend.Layers
+	bloom     *bloom.Worker
+	peeler    *peeler
+	sender    *sender
+	receiver  *receiver
+	requester *shadow.Requester
+	page      *pageJob
 }
 
 // A placedDirect is what the direct primitives of one object are drawn with.

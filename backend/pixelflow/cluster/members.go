@@ -48,9 +48,9 @@ func (r *Renderer) attempt(shares []assignment, shadows *shadowMeeting) error {
 	ctx, fail := context.WithCancelCause(r.cluster.ctx)
 	defer fail(nil)
 	blobs := sync.OnceValue(r.packer.Blobs)
-	var pool func(own []byte) ([]byte, error)
+	var pool shadowPool
 	if shadows != nil {
-		pool = func(own []byte) ([]byte, error) { return shadows.join(ctx, own) }
+		pool = func(round int, own []byte) ([]byte, error) { return shadows.join(ctx, round, own) }
 	}
 
 	var workers []*worker

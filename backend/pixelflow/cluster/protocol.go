@@ -24,7 +24,7 @@ import (
 
 // protocol is the version of all below. Its second part changes by itself when a
 // type that travels does.
-var protocol = "2-" + wire.Layout(travellingTypes()...)
+var protocol = "3-" + wire.Layout(travellingTypes()...)
 
 func travellingTypes() []reflect.Type {
 	return append(parcel.Types(), reflect.TypeFor[hello](), reflect.TypeFor[job](), reflect.TypeFor[result]())
@@ -70,7 +70,7 @@ const (
 	blobMessage                // here is a live blob
 	packMessage                // these parts make up a pack of fixed ones
 	doneMessage                // that is all of them
-	shadowMessage              // the node's shadow maps, and in answer everyone's
+	shadowMessage              // a node's part of a round of sharing shadows, and in answer the whole
 	regionMessage              // a region's number and fragments
 	pixelsMessage              // a rectangle of finished pixels
 	resultMessage              // the end

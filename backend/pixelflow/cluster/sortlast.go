@@ -1,9 +1,7 @@
 package cluster
 
 import (
-	"context"
 	"slices"
-	"sync"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/transport"
@@ -21,7 +19,7 @@ func (r *Renderer) splitGeometry(view *pr.View) error {
 		return err
 	}
 	_, err := r.local.EndAsReceiver(&transport.Receiver{
-		Shadows:  r.gather,
+		Gather:   r.gather,
 		Region:   r.region,
 		Item:     r.packer.Item,
 		Element:  r.packer.Element,
@@ -31,8 +29,8 @@ func (r *Renderer) splitGeometry(view *pr.View) error {
 }
 
 // gather has the nodes draw the view, and keeps their regions. The local renderer
-// calls it, and lends its shadow maps for theirs to be composited in.
-func (r *Renderer) gather(maps [][]float32) error {
+// calls it.
+func (r *Renderer) gather() error {
 	return r.retry(func() error {
 		if err := r.enlist(); err != nil {
 			return err
@@ -43,7 +41,7 @@ func (r *Renderer) gather(maps [][]float32) error {
 		for _, list := range lists {
 			shares = append(shares, assignment{roster: r.newRoster(list), alone: len(lists) == 1})
 		}
-		return r.attempt(shares, &shadowMeeting{maps: maps, awaited: len(lists), complete: make(chan struct{})})
+		return r.attempt(shares, newShadowMeeting(len(lists)))
 	})
 }
 
@@ -55,34 +53,4 @@ func (r *Renderer) region(i int) (shares [][]byte) {
 		}
 	}
 	return shares
-}
-
-// A shadowMeeting composites the nodes' shadow maps. Whatever an attempt that failed
-// left in them is part of the same result.
-type shadowMeeting struct {
-	mu       sync.Mutex
-	maps     [][]float32
-	awaited  int
-	complete chan struct{}
-	all      []byte
-}
-
-// join adds one node's maps, and returns the composite once every node has joined.
-func (s *shadowMeeting) join(ctx context.Context, own []byte) ([]byte, error) {
-	s.mu.Lock()
-	err := transport.MergeDepths(s.maps, own)
-	if s.awaited--; s.awaited == 0 {
-		s.all = transport.AppendDepths(nil, s.maps)
-		close(s.complete)
-	}
-	s.mu.Unlock()
-	if err != nil {
-		return nil, err
-	}
-	select {
-	case <-s.complete:
-		return s.all, nil
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
 }

@@ -246,28 +246,9 @@ func (t *task) drawShare(c *canvas) (pr.DrawStats, error) {
 	return c.EndAsSender(&transport.Sender{
 		Keys:    keys,
 		Normals: t.job.Outputs&pr.OutputNormals != 0,
-		Shadows: func(maps [][]float32) error { return t.shareShadows(c, maps) },
+		Shadows: nodeShadows{t, c},
 		Region: func(region int, fragments []byte) error {
 			return t.link.Send(regionMessage, binary.LittleEndian.AppendUint32(fragments, uint32(region)))
 		},
 	})
-}
-
-// shareShadows sends the node's shadow maps, and takes in everyone's.
-func (t *task) shareShadows(c *canvas, maps [][]float32) error {
-	if len(maps) == 0 || t.job.Alone {
-		return nil
-	}
-	c.message = transport.AppendDepths(c.message[:0], maps)
-	if err := t.link.Send(shadowMessage, c.message); err != nil {
-		return err
-	}
-	m, err := t.link.Receive(t.link.Context())
-	if err != nil {
-		return err
-	}
-	if m.Kind != shadowMessage {
-		return wire.ErrDamaged
-	}
-	return transport.MergeDepths(maps, m.Data)
 }

@@ -112,9 +112,9 @@ func (w *worker) start(ctx context.Context, sent map[string]*roster) error {
 	return w.link.Send(jobMessage, wire.Marshal(&w.job))
 }
 
-// finish serves the node until its result comes. Shadows is given the node's maps,
-// and returns everyone's.
-func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.Blob, shadows func([]byte) ([]byte, error)) error {
+// finish serves the node until its result comes. Shadows is nil unless it shares them.
+func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.Blob, shadows shadowPool) error {
+	shadowRound := 0
 	for {
 		m, err := w.link.Receive(ctx)
 		switch {
@@ -122,9 +122,10 @@ func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.
 		case m.Kind == missingMessage:
 			err = w.supply(ctx, m.Data, blobs())
 		case m.Kind == shadowMessage && shadows != nil:
-			if m.Data, err = shadows(m.Data); err == nil {
-				err, shadows = w.link.Send(shadowMessage, m.Data), nil
+			if m.Data, err = shadows(shadowRound, m.Data); err == nil {
+				err = w.link.Send(shadowMessage, m.Data)
 			}
+			shadowRound++
 		case m.Kind == regionMessage && len(m.Data) > 4:
 			end := len(m.Data) - 4
 			w.regions[binary.LittleEndian.Uint32(m.Data[end:])] = m.Data[:end]

@@ -42,6 +42,7 @@ func Cut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Mesh {
 	if o.Simplify != nil && !o.Movable && e.Corners == 3 && e.Len() >= fewestToSimplify {
 		c.addHierarchy(m)
 	}
+	m.seal()
 	return m
 }
 

@@ -29,6 +29,10 @@ type Mesh struct {
 	// of which a [Selection] chooses some.
 	Hierarchy *Hierarchy
 
+	// Version is a random number that changes whenever the clusters do, unless they are boxes.
+	Version uint64
+
+	blocks *blocks       // only for a large mesh
 	reused *reusedMemory // only for a mesh that is filled again and again
 }
 
@@ -54,6 +58,7 @@ func (m *Mesh) Move(from *Mesh, coords []mgl32.Vec3) {
 		c.setCoords(words, coords, c.sources())
 		words = words[3*c.Vertices:]
 	}
+	m.seal()
 }
 
 // Recut makes m the mesh of elements that will not be drawn for long, reusing its memory.
@@ -77,6 +82,7 @@ func (m *Mesh) Recut(coords []mgl32.Vec3, e *pr.Elements) {
 	}
 	m.Corners = e.Corners
 	m.Clusters = b.finish(m.Clusters[:0], m.reuseWords(b.size()))
+	m.seal()
 }
 
 func (m *Mesh) memory() *reusedMemory {

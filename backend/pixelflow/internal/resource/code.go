@@ -12,6 +12,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -30,6 +31,7 @@ type Code struct {
 	Raster    *raster.Kernels
 	Blend     *blend.Kernel
 	Compiler  *shade.Compiler
+	Shadows   *shadow.Kernels
 	Occlusion *occlusion.Code
 	Bloom     *bloom.Code
 	// Cache holds what else the renderers that run this code share.
@@ -62,6 +64,7 @@ func CodeFor(m Machine) *Code {
 			Raster:    raster.NewKernels(m.Tier, m.Samples),
 			Blend:     blend.NewKernel(m.Tier, m.Samples, m.PerSample),
 			Compiler:  shade.NewCompiler(m.Tier, m.Samples, m.PerSample),
+			Shadows:   shadow.NewKernels(m.Tier, m.Samples, m.PerSample),
 			Occlusion: occlusionCode(m.Tier),
 			Bloom:     bloom.NewCode(m.Tier),
 			custom:    map[shade.Key]*customProgram{},

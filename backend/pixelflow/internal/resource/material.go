@@ -14,8 +14,10 @@ import (
 
 // A Material is a GeoState, as it is in one view.
 type Material struct {
-	Route  Route
-	groups shortList[Group]
+	Route Route
+	// Version is a random number that changes whenever the material may have.
+	Version uint64
+	groups  shortList[Group]
 	shade.Material
 }
 
@@ -115,6 +117,7 @@ func (c *materialCache) copyFor(v *View, state *pr.GeoState) (*Material, error) 
 
 // bind finds m's textures, parameters and values.
 func (m *Material) bind(r shade.Resources) error {
+	m.Version = rand.Uint64()
 	m.BindMaps(r)
 	err := m.BindShaders(r)
 	if live := m.Look.LiveMaterial; live != nil && live.Len() > 0 {

@@ -92,7 +92,7 @@ func (s *Surface) directionalShadow(p vir.P, r shadow.Receiver, toLight vmath.Ve
 	if s.key.Extras {
 		r.Position = toLight.ScaleAdd(s.extras().clearance, r.Position)
 	}
-	return shadow.Directional(p, r, toLight.Map(vir.F.Neg))
+	return shadow.Directional(p, r)
 }
 
 // localShadow is the same for a light that lies at offset from r. The look-up moves no
@@ -101,9 +101,8 @@ func (s *Surface) localShadow(p vir.P, r shadow.Receiver, offset vmath.Vec3) vir
 	if s.key.Extras {
 		step := offset.Scale(s.extras().clearance.Mul(offset.InvLen()).Min(s.F(0.9)))
 		r.Position = r.Position.Add(step)
-		offset = offset.Sub(step)
 	}
-	return shadow.Local(p, r, offset.Map(vir.F.Neg))
+	return shadow.Local(p, r)
 }
 
 // firstObject returns the entries at the start that show one object, and makes that the one

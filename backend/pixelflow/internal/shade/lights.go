@@ -24,7 +24,7 @@ type lamp struct {
 	// is the direction toward it.
 	cone       mgl32.Vec3
 	coneOffset float32
-	shadows    *shadow.Set
+	shadows    *shadow.Light
 	shadowed   int32 // 1 if it has them
 
 	number int32 // in the view
@@ -53,7 +53,7 @@ type lights struct {
 type lightsKey struct{ directional, local, ranged, spot, directionalShadows, localShadows bool }
 
 // set makes l the given lights, as seen from eye. Shadows is indexed like them.
-func (l *lights) set(from []pr.Light, shadows []*shadow.Set, eye mgl64.Vec3) (key lightsKey) {
+func (l *lights) set(from []pr.Light, shadows []*shadow.Light, eye mgl64.Vec3) (key lightsKey) {
 	l.directional = l.directional[:0]
 	l.local = l.local[:0]
 	for i := range from {
@@ -147,17 +147,19 @@ func (s *Surface) eachLamp(list *lampList, body func(lampRef)) {
 // EachLight writes loops over the lights, calling body once for each loop. A
 // light that reaches no lane may be skipped.
 func (s *Surface) EachLight(body func(Light)) {
-	key, shadowed := s.key.Scene.lights, s.key.Material.shadowed
+	key, shadowed := s.key.Scene.lights, s.receivesShadows()
 	var receiver shadow.Receiver
 	if shadowed && (key.directionalShadows || key.localShadows) {
-		p := s.Position()
-		receiver = shadow.Receiver{Position: p, Normal: s.SmoothNormal(), Face: s.FaceNormal(), Distance: p.Dot(s.viewVec(&s.view.Projection.Forward))}
+		receiver = s.shadowReceiver()
 	}
-	arrive := func(l lampRef, toLight vmath.Vec3, strength vir.F, shadows bool, lookUp func(vir.P) vir.F) {
+	arrive := func(l lampRef, toLight vmath.Vec3, strength vir.F, shadows bool, lookUp func(vir.P, shadow.Receiver) vir.F) {
 		lit := s.VarF(s.F(1))
 		share := s.F(1)
 		if shadowed && shadows {
-			s.If(l.field(&l.shadowed).LoadS(), func() { lit.Set(lookUp(l.field(&l.shadows).LoadP())) })
+			s.If(l.field(&l.shadowed).LoadS(), func() {
+				r := s.litSide(receiver, toLight)
+				lit.Set(s.unlessFacingAway(r, toLight, func() vir.F { return lookUp(l.field(&l.shadows).LoadP(), r) }))
+			})
 			share = lit.Get()
 		}
 		body(s.shapeLight(l, Light{toLight, vmath.Splat(l.field(&l.color)).Scale(strength.Mul(share)), share}))
@@ -166,7 +168,7 @@ func (s *Surface) EachLight(body func(Light)) {
 	if key.directional {
 		s.eachLamp(&s.mem.lights.directional, func(l lampRef) {
 			toLight := vmath.Splat(l.field(&l.at))
-			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P) vir.F { return s.directionalShadow(p, s.litSide(receiver, toLight), toLight) })
+			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P, r shadow.Receiver) vir.F { return s.directionalShadow(p, r, toLight) })
 		})
 	}
 	if !key.local {
@@ -181,7 +183,7 @@ func (s *Surface) EachLight(body func(Light)) {
 			reaches = strength.Gt(s.F(0)).Any()
 		}
 		s.If(reaches, func() {
-			arrive(l, toLight, strength, key.localShadows, func(p vir.P) vir.F { return s.localShadow(p, s.litSide(receiver, toLight), offset) })
+			arrive(l, toLight, strength, key.localShadows, func(p vir.P, r shadow.Receiver) vir.F { return s.localShadow(p, r, offset) })
 		})
 	})
 }

@@ -69,7 +69,7 @@ type SceneKey struct {
 // Set prepares s for v, whose projection must already be set. PerSample is the
 // number of samples if each is to be shaded at its own position, and otherwise 0.
 // Shadows holds the maps of each light, or nil for one that casts none.
-func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Set) {
+func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Light) {
 	c := v.Camera
 	s.eye, s.time = narrow(c.Eye), float32(v.Time)
 	alpha := min(max(v.Background[3], 0), 1)

@@ -64,6 +64,8 @@ type sorter struct {
 	groups   []groupCount
 	present  []int32
 	batches  []Batch
+	// fragments is the list that was last split.
+	fragments *raster.Fragments
 }
 
 const recentBits = 10
@@ -212,6 +214,7 @@ func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 func (s *Shader) Split(f *raster.Fragments) []Batch {
 	objects := s.scene.Objects
 	batches := s.sorter.batches[:0]
+	s.sorter.fragments = f
 	entries := f.Entries[:f.N]
 	start := 0
 	group := func(slot int32) int32 { return objects.List[objects.Find(f.IDs[slot])].Group }

@@ -24,13 +24,14 @@ type Surface struct {
 	material   *Material
 	inMaterial func(field any) vir.P
 
-	entry   vir.I
-	x, y    vir.F            // where it is shaded, in pixels from the region's corner
-	record  vir.I            // of each lane
-	u, v    Varying          // the shares of the triangle's second and third corners
-	sampled map[int][4]vir.F // by slot
-	inputs  [material.MaxInputs][]vir.F
-	samples int
+	firstEntry vir.S // the place of the vector among the entries
+	entry      vir.I
+	x, y       vir.F            // where it is shaded, in pixels from the region's corner
+	record     vir.I            // of each lane
+	u, v       Varying          // the shares of the triangle's second and third corners
+	sampled    map[int][4]vir.F // by slot
+	inputs     [material.MaxInputs][]vir.F
+	samples    int
 
 	// For pfman:
 	materialFunctions materialFunctions
@@ -67,6 +68,7 @@ func (s *Surface) samplePlace(n int) (dx, dy vir.F) {
 
 // begin starts on the vector of entries from i.
 func (s *Surface) begin(i vir.S, entry vir.I) {
+	s.firstEntry = i
 	s.entry = entry
 	s.sampled = map[int][4]vir.F{}
 	dx, dy := s.F(0.5), s.F(0.5)

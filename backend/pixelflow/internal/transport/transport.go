@@ -12,10 +12,6 @@ package transport
 
 import "github.com/reprise3d/reprise/pr"
 
-// An Exchange is called with a view's shadow maps, which may be none, once a renderer has
-// drawn its own items into them. It leaves them complete.
-type Exchange func(maps [][]float32) error
-
 // A Sender says where a renderer's regions go. Each of its items has as its Order the key of
 // its first element.
 type Sender struct {
@@ -25,14 +21,15 @@ type Sender struct {
 	// Normals makes the fragments carry their normals.
 	Normals bool
 
-	Shadows Exchange
+	Shadows ShadowExchange
 	// Region is given each region's fragments, on any goroutine. It must not keep them.
 	Region func(region int, fragments []byte) error
 }
 
 // A Receiver says where a renderer finds the senders' regions.
 type Receiver struct {
-	Shadows Exchange
+	// Gather is called before any region is asked for, and returns when the senders have finished.
+	Gather func() error
 	// Region returns what the senders made of a region.
 	Region func(region int) [][]byte
 	// Item returns the item that a key belongs to. It is never nil.

@@ -36,8 +36,8 @@ func TestDepthsMergeToTheNearest(t *testing.T) {
 	depths := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, 0, 1, 1.25, 1.5, 1.75, 1e-7}), 30, 30)
 	rapid.Check(t, func(t *rapid.T) {
 		a, b := depths.Draw(t, "a"), depths.Draw(t, "b")
-		got, data := slices.Clone(a), AppendDepths(nil, [][]float32{b[:10], b[10:]})
-		if err := MergeDepths([][]float32{got[:10], got[10:]}, data); err != nil {
+		got, data := slices.Clone(a), AppendDepths(nil, b)
+		if err := MergeDepths(got, data); err != nil {
 			t.Fatal(err)
 		}
 		for i := range got {
@@ -45,7 +45,7 @@ func TestDepthsMergeToTheNearest(t *testing.T) {
 				t.Fatalf("got %v", got)
 			}
 		}
-		if MergeDepths([][]float32{got[:10], got[10:]}, data[:len(data)-1]) == nil || MergeDepths([][]float32{got[:10]}, data) == nil {
+		if MergeDepths(got, data[:len(data)-1]) == nil || MergeDepths(got[:10], data) == nil {
 			t.Fatal("maps of another size were accepted")
 		}
 	})

@@ -1,0 +1,64 @@
+package shade
+
+import (
+	"unique"
+	"unsafe"
+
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/pr"
+)
+
+// ReceivesShadows reports whether shadows can change how m looks.
+func (m *Material) ReceivesShadows() bool {
+	k := &m.Key
+	unlit := k.model == pr.Unlit || k.shading == pr.ShadeUnlit
+	return k.shadowed && (!unlit || k.hasFunctions())
+}
+
+func (k *MaterialKey) hasFunctions() bool { return k.functions != unique.Handle[materialFunctions]{} }
+
+// receivesShadows reports whether the kernel looks shadows up. Pages are drawn only for the samples
+// that get a colour.
+func (s *Surface) receivesShadows() bool {
+	switch s.key.Output {
+	case ToPixels, ToColors, ToFragments, ToRefracted:
+		return s.key.Material.shadowed
+	}
+	return false
+}
+
+func (s *Surface) shadowReceiver() shadow.Receiver {
+	sample := shadow.SampleAt(s.inView(&s.view.Projection), s.at(&s.mem.origin), s.entry, s.sampleDepth())
+	return shadow.Receiver{Sample: sample, Position: s.Position(), Normal: s.SmoothNormal(), Face: s.FaceNormal()}
+}
+
+// sampleDepth returns the depth that was rasterised for each entry, which a [shadow.Requester] saw too.
+func (s *Surface) sampleDepth() vir.F {
+	if s.key.Output == ToFragments || s.key.Output == ToRefracted {
+		shader, at := vmath.Struct[Shader](s.Arg().Const())
+		return shadow.FragmentDepth(at(&shader.sorter.fragments).LoadP(), s.samples, s.firstEntry.Add(s.at(&s.mem.done).LoadS()))
+	}
+	offset := s.entry.And(s.I(raster.Area - 1)).Shl(2)
+	if s.samples > 1 {
+		sample := s.entry.Shr(raster.SampleShift).And(s.I(raster.MaxSamples - 1))
+		offset = offset.Add(sample.Mul(s.I(int32(unsafe.Sizeof(raster.Plane{})))))
+	}
+	planes, at := s.kernel.planes()
+	return at(&planes[0].Z).Gather(offset, 1)[0].AsFloat()
+}
+
+// unlessFacingAway returns the result of a look-up, or 0 where the receiver has its back to the light.
+// About half of all surfaces do, and a vector of those skips the look-up.
+func (s *Surface) unlessFacingAway(r shadow.Receiver, toLight vmath.Vec3, lookUp func() vir.F) vir.F {
+	k := &s.key.Material
+	if k.hasFunctions() || k.glass != (glassKey{}) || s.key.Arrays.corners < 3 {
+		return lookUp() // light from behind may matter to it
+	}
+	facing := r.Normal.Dot(toLight).Max(r.Face.Dot(toLight)).Gt(s.F(0))
+	lit := s.VarF(s.F(0))
+	s.If(facing.Any(), func() { lit.Set(facing.Select(lookUp(), s.F(0))) })
+	return lit.Get()
+}
