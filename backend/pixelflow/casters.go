@@ -11,23 +11,44 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
+	"github.com/reprise3d/reprise/internal/prefetch"
 	"github.com/reprise3d/reprise/pr"
 )
 
+// A caster is an entity as shadows see it.
+type caster struct {
+	shadow.Caster
+	// view is the count of the view that it was noted for. That spares clearing the list.
+	view uint32
+}
+
+func (s *shadows) resetCasters(entities int) {
+	if s.Any() {
+		s.casters = resized(s.casters, entities)
+		s.views++
+	}
+}
+
+// noteCaster is called as an entity is binned, while its mesh and matrix are in the processor's cache.
+func (s *shadows) noteCaster(number int32, e *entity) {
+	if !e.castsShadow() || len(e.geometry.Mesh.Clusters) == 0 {
+		return
+	}
+	c := &s.casters[number]
+	*c = caster{Caster: shadow.Caster{Signature: e.signature()}, view: s.views}
+	c.Center, c.Extent = e.worldBox()
+	if e.Extras != nil {
+		c.OnlyLight = int32(e.Extras.CastsFor)
+	}
+}
+
 // listCasters lists one chunk's casters in the pages that they may touch.
 func (j *job) listCasters(w *worker, task int) {
-	c := &j.list.chunks[task]
-	for number := c.firstEntity; number < c.firstEntity+c.entities; number++ {
-		e := &j.list.entities[number]
-		if !e.castsShadow() || len(e.geometry.Mesh.Clusters) == 0 {
-			continue
+	s, chunk := &j.shadows, &j.list.chunks[task]
+	for number := chunk.firstEntity; number < chunk.firstEntity+chunk.entities; number++ {
+		if c := &s.casters[number]; c.view == s.views {
+			s.AddCaster(w.number, int32(number), &c.Caster)
 		}
-		caster := shadow.Caster{Signature: e.signature()}
-		caster.Center, caster.Extent = e.worldBox()
-		if e.Extras != nil {
-			caster.OnlyLight = int(e.Extras.CastsFor)
-		}
-		j.shadows.AddCaster(w.number, int32(number), &caster)
 	}
 }
 
@@ -124,14 +145,12 @@ func (j *pageJob) setUp(view *job, p *shadow.Page, w *worker) (lasting bool) {
 	j.list.groups = view.list.groups
 	j.list.fades = view.list.fades
 
+	j.fetchCasters(view, p)
+
 	lasting = true
 	elements, extras := 0, false
-	j.numbers = append(j.numbers[:0], 0)
-	j.list.entities = append(j.list.entities[:0], entity{})
-	for number := range view.shadows.Casters(p) {
-		e := &view.list.entities[number]
-		j.numbers = append(j.numbers, number)
-		j.list.entities = append(j.list.entities, *e)
+	for i := 1; i < len(j.numbers); i++ {
+		e := &j.list.entities[i]
 		elements += e.geometry.Arrays.Len()
 		extras = extras || e.Extras != nil
 		lasting = lasting && !e.dependsOnView()
@@ -160,7 +179,7 @@ func (j *pageJob) setUp(view *job, p *shadow.Page, w *worker) (lasting bool) {
 		*object = view.objects.List[j.numbers[i]]
 		object.Matrix = raster.Relative(e.Matrix, &origin)
 		if camera.Frustum.Ortho {
-			e.pushBack(&object.Matrix, camera.Axes.Col(1))
+			pushBack(&object.Matrix, view.shadows.casters[j.numbers[i]].Extent, camera.Axes.Col(1))
 		}
 		block = j.objects.Number(i, e.geometry.Arrays.Len(), block)
 		if e.Extras != nil {
@@ -171,11 +190,37 @@ func (j *pageJob) setUp(view *job, p *shadow.Page, w *worker) (lasting bool) {
 	return lasting
 }
 
+// fetchCasters fills j's entities. They lie all over memory, so each link of the chain from an
+// entity to its clusters is fetched for all of them before any is followed.
+func (j *pageJob) fetchCasters(view *job, p *shadow.Page) {
+	j.numbers = append(j.numbers[:0], 0) // the background
+	for number := range view.shadows.Casters(p) {
+		j.numbers = append(j.numbers, number)
+		prefetch.Value(&view.list.entities[number])
+	}
+	entities := resized(j.list.entities, len(j.numbers))
+	j.list.entities = entities
+	for i := 1; i < len(entities); i++ {
+		number := j.numbers[i]
+		entities[i] = view.list.entities[number]
+		prefetch.Value(entities[i].Item)
+		prefetch.Value(&entities[i].geometry.Mesh)
+		prefetch.Value(&view.objects.List[number])
+		prefetch.Value(&view.shadows.casters[number])
+	}
+	for i := 1; i < len(entities); i++ {
+		prefetch.Value(entities[i].geometry.Mesh)
+		prefetch.Value(entities[i].Matrix)
+	}
+	for i := 1; i < len(entities); i++ {
+		prefetch.Value(&entities[i].geometry.Mesh.Clusters[0])
+	}
+}
+
 // pushBack moves a caster along the light's beam, by as much as rounding may have moved it the
 // other way. Otherwise a ground that is a million texels wide would shadow itself.
-func (e *entity) pushBack(m *raster.Affine, beam mgl64.Vec3) {
+func pushBack(m *raster.Affine, extent, beam mgl64.Vec3) {
 	const rounding = 2.5e-7 // four roundings of a float32
-	_, extent := e.worldBox()
 	distance := rounding * (extent[0] + extent[1] + extent[2])
 	for k := range beam {
 		m[k][3] += float32(distance * beam[k])

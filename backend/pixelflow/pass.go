@@ -81,6 +81,7 @@ func (j *job) planBins() (int, error) {
 	j.pass.mirrored = j.view.Camera.Mirrored()
 	j.pass.outlines.reset(j.list.outlines || j.receiver != nil && j.receiver.Outlines, j.pass.regions())
 	j.resetOcclusionPass()
+	j.shadows.resetCasters(len(j.list.entities))
 	return len(j.list.spans), nil
 }
 
@@ -97,6 +98,9 @@ func (j *job) bin(w *worker, task int) {
 		world := raster.Relative(e.Matrix, &j.view.Camera.Eye)
 		if at.cluster == 0 { // other tasks may have its other clusters
 			object.Matrix = world
+			if j.shadows.Any() {
+				j.shadows.noteCaster(at.entity, e)
+			}
 		}
 		placed := placedEntity{entity: e, world: &world, firstID: object.FirstID, from: at, stop: stop}
 		if !e.ShadowOnly {

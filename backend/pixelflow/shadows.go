@@ -41,6 +41,9 @@ type shadows struct {
 	tiles     []*tile
 	keptBytes atomic.Int64
 
+	casters []caster // for each entity
+	views   uint32   // with shadows, so far
+
 	keys    []shadow.Key
 	undrawn []*shadow.Page
 	shared  []float32 // the pages of a picture that other processes share

@@ -14,7 +14,7 @@ type Caster struct {
 	// Signature stands for all that decides its depths.
 	Signature Signature
 	// OnlyLight, unless it is 0, is one more than the number of the only light that it stops.
-	OnlyLight int
+	OnlyLight int32
 }
 
 const cubeFaces = 6
@@ -139,7 +139,7 @@ func (v *View) AddCaster(worker int, number int32, c *Caster) {
 		lists.used = true
 	}
 	for _, l := range v.lights {
-		if len(l.grids) == 0 || c.OnlyLight != 0 && c.OnlyLight != l.Number+1 {
+		if len(l.grids) == 0 || c.OnlyLight != 0 && int(c.OnlyLight) != l.Number+1 {
 			continue
 		}
 		b := l.boxOf(c)
