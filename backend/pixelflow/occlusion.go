@@ -1,8 +1,6 @@
 package pixelflow
 
 import (
-	"errors"
-
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
@@ -15,6 +13,8 @@ type occlusionStage struct {
 	scenery *resource.Scenery // nil if the view has none
 	scene   shade.Scene       // the view's, with the screen's projection; for cut-outs
 	pass    pass
+	// pooled is the depth picture of a sender, while the other senders' are added to it.
+	pooled []float32
 
 	// step is the one in hand, which works on the rows from first to end.
 	step       occlusionStep
@@ -26,6 +26,7 @@ type occlusionStep int
 const (
 	occlusionNotBegun occlusionStep = iota
 	occlusionDepths
+	occlusionPool // only on a sender
 	occlusionGather
 	occlusionBlur
 	occlusionDone
@@ -38,9 +39,6 @@ const occlusionRows = 8
 func (j *job) setUpOcclusion() error {
 	if !j.view.Occlusion {
 		return nil
-	}
-	if j.sender != nil || j.receiver != nil {
-		return errors.New("occlusion needs the whole scene in one process, so a cluster cannot split it by geometry")
 	}
 	if j.occlusion == nil {
 		j.occlusion = new(occlusionStage)
@@ -82,6 +80,9 @@ func (j *job) planOcclusion() (int, error) {
 	}
 	o := j.occlusion
 	o.step++
+	if o.step == occlusionPool && j.sender == nil {
+		o.step++
+	}
 
 	// Each step needs the rows that the next one reads.
 	o.first, o.end = o.screen.RowsUnder(j.rowsToDraw())
@@ -89,7 +90,12 @@ func (j *job) planOcclusion() (int, error) {
 	switch o.step {
 	case occlusionDepths:
 		o.widenRows(blurReach + gatherReach)
+		if size := o.screen.Projection.Size; j.sender != nil {
+			o.pooled = resized(o.pooled, size.X*size.Y)
+		}
 		return o.pass.regions(), nil
+	case occlusionPool:
+		return o.pass.regions(), j.sender.Occluders(o.pooled)
 	case occlusionGather:
 		o.widenRows(blurReach)
 	case occlusionDone:
@@ -106,7 +112,14 @@ func (o *occlusionStage) widenRows(rows int) {
 
 func (j *job) occlude(w *worker, task int) {
 	o := j.occlusion
-	if o.step == occlusionDepths {
+	switch {
+	case o.step == occlusionDepths && j.sender != nil:
+		o.drawOwnDepths(w, task)
+		return
+	case o.step == occlusionPool:
+		o.takePooledDepths(w, task)
+		return
+	case o.step == occlusionDepths:
 		o.drawDepths(w, task)
 		return
 	}

@@ -42,16 +42,12 @@ func (r *Renderer) enlist() error {
 	return nil
 }
 
-// attempt has the first members draw a share each. If one fails, all stop. Shadows is nil unless
-// they must pool their shadow maps.
-func (r *Renderer) attempt(shares []assignment, shadows *shadowMeeting) error {
+// attempt has the first members draw a share each. If one fails, all stop. The meeting is nil
+// unless they split the geometry.
+func (r *Renderer) attempt(shares []assignment, meeting *meeting) error {
 	ctx, fail := context.WithCancelCause(r.cluster.ctx)
 	defer fail(nil)
 	blobs := sync.OnceValue(r.packer.Blobs)
-	var pool shadowPool
-	if shadows != nil {
-		pool = func(round int, own []byte) ([]byte, error) { return shadows.join(ctx, round, own) }
-	}
 
 	var workers []*worker
 	var running sync.WaitGroup
@@ -69,7 +65,7 @@ func (r *Renderer) attempt(shares []assignment, shadows *shadowMeeting) error {
 			_ = r.cluster.conn.PublishRequest(nodeSubject+name, w.link.Inbox(), call)
 			err := w.start(ctx, r.sent)
 			if err == nil {
-				err = w.finish(ctx, blobs, pool)
+				err = w.finish(ctx, blobs, meeting)
 			}
 			if err != nil && ctx.Err() == nil {
 				if errors.Is(err, link.ErrBroken) {

@@ -45,7 +45,7 @@ func TestSamePictureAsOneProcess(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *cluster.Renderer, func(*pr.DispList)){
 		"views": testViews, "live data": testLiveData, "targets": testTargets, "instances": testInstances, "pfman": testPfman, "refusals": testRefusals,
 		"effects": testEffects, "lazy textures": testLazyTextures, "accents": testAccents, "overlays": testOverlays,
-		"bloom": testBloom,
+		"occlusion": testOcclusion, "bloom": testBloom,
 	} {
 		eachKind(t, c, name, pixelflow.Config{Samples: 4}, test)
 	}

@@ -70,7 +70,7 @@ const (
 	blobMessage                // here is a live blob
 	packMessage                // these parts make up a pack of fixed ones
 	doneMessage                // that is all of them
-	shadowMessage              // a node's part of a round of sharing shadows, and in answer the whole
+	meetingMessage             // the node's part in a round of a meeting, and in answer everyone's
 	regionMessage              // a region's number and fragments
 	pixelsMessage              // a rectangle of finished pixels
 	resultMessage              // the end

@@ -15,7 +15,9 @@ func (r *Renderer) splitGeometry(view *pr.View) error {
 		return err
 	}
 	// The local renderer draws the background, and calls gather and region.
-	if err := r.local.Begin(r.frame, r.view); err != nil {
+	here := *r.view
+	here.Occlusion = false // it shades no surface
+	if err := r.local.Begin(r.frame, &here); err != nil {
 		return err
 	}
 	_, err := r.local.EndAsReceiver(&transport.Receiver{
@@ -41,7 +43,7 @@ func (r *Renderer) gather() error {
 		for _, list := range lists {
 			shares = append(shares, assignment{roster: r.newRoster(list), alone: len(lists) == 1})
 		}
-		return r.attempt(shares, newShadowMeeting(len(lists)))
+		return r.attempt(shares, newMeeting(len(lists)))
 	})
 }
 

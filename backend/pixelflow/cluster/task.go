@@ -243,10 +243,12 @@ func (t *task) drawShare(c *canvas) (pr.DrawStats, error) {
 	for i := range keys {
 		keys[i] = t.session.list[i].Keys
 	}
+	others := attendee{t, c}
 	return c.EndAsSender(&transport.Sender{
-		Keys:    keys,
-		Normals: t.job.Outputs&pr.OutputNormals != 0,
-		Shadows: nodeShadows{t, c},
+		Keys:      keys,
+		Normals:   t.job.Outputs&pr.OutputNormals != 0,
+		Shadows:   others,
+		Occluders: others.Occluders,
 		Region: func(region int, fragments []byte) error {
 			return t.link.Send(regionMessage, binary.LittleEndian.AppendUint32(fragments, uint32(region)))
 		},

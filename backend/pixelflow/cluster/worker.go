@@ -112,20 +112,18 @@ func (w *worker) start(ctx context.Context, sent map[string]*roster) error {
 	return w.link.Send(jobMessage, wire.Marshal(&w.job))
 }
 
-// finish serves the node until its result comes. Shadows is nil unless it shares them.
-func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.Blob, shadows shadowPool) error {
-	shadowRound := 0
+// finish serves the node until its result comes. The meeting may be nil.
+func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.Blob, meeting *meeting) error {
 	for {
 		m, err := w.link.Receive(ctx)
 		switch {
 		case err != nil:
 		case m.Kind == missingMessage:
 			err = w.supply(ctx, m.Data, blobs())
-		case m.Kind == shadowMessage && shadows != nil:
-			if m.Data, err = shadows(shadowRound, m.Data); err == nil {
-				err = w.link.Send(shadowMessage, m.Data)
+		case m.Kind == meetingMessage && meeting != nil:
+			if m.Data, err = meeting.join(ctx, m.Data); err == nil {
+				err = w.link.Send(meetingMessage, m.Data)
 			}
-			shadowRound++
 		case m.Kind == regionMessage && len(m.Data) > 4:
 			end := len(m.Data) - 4
 			w.regions[binary.LittleEndian.Uint32(m.Data[end:])] = m.Data[:end]

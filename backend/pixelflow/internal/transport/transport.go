@@ -22,6 +22,8 @@ type Sender struct {
 	Normals bool
 
 	Shadows ShadowExchange
+	// Occluders is given the sender's depth picture, in a view with occlusion, and adds everyone else's.
+	Occluders func(depths []float32) error
 	// Region is given each region's fragments, on any goroutine. It must not keep them.
 	Region func(region int, fragments []byte) error
 }
