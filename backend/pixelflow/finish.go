@@ -9,21 +9,30 @@ import (
 // finish shades the region in the worker's tile, and delivers it.
 func (w *worker) finish(region int) {
 	j, rect := w.job, w.job.pass.region(region)
-	batches := w.shader.Sort(len(j.list.groups))
+	_, blended := w.nearestFirst(&j.pass, j.pass.blendedBin(region))
+	var batches []shade.Batch
+	if len(blended) == 0 || j.outputs&pr.OutputNormals != 0 || j.list.outlines {
+		batches = w.shader.Sort(len(j.list.groups))
+	}
 	if j.outputs&pr.OutputNormals != 0 {
 		w.shade(batches, shade.ToNormals)
 	}
 	w.deliverOutputs(rect, afterVisibility)
 	w.markOutlines(region, batches)
 
-	_, blended := w.nearestFirst(&j.pass, j.pass.blendedBin(region))
+	// Blended surfaces are in none of those outputs, but they may hide what is.
+	occluders := 0
+	if len(blended) > 0 {
+		occluders = w.occlude(blended)
+		batches = w.shader.Sort(len(j.list.groups))
+	}
 	w.shader.ChooseLights(rect, len(blended) > 0)
 	radiance := j.keepsRadiance()
 	if len(blended) == 0 && len(w.buffer) == 1 && !radiance {
 		w.shade(batches, shade.ToPixels) // one kernel takes a surface all the way
 	} else {
 		w.shade(batches, shade.ToColors)
-		w.blend(blended)
+		w.blend(blended, occluders)
 		w.shader.Resolve(radiance)
 	}
 	if j.r.config.ShowRenderers {
@@ -52,13 +61,17 @@ func (w *worker) shade(batches []shade.Batch, out shade.Output) {
 }
 
 // blend lays transparent clusters over the shaded region. As on PixelFlow, they go
-// straight to the shader, where all that may hide them is known.
-func (w *worker) blend(visits []visit) {
+// straight to the shader, where all that may hide them is known. The first of them have
+// been drawn by occlude.
+func (w *worker) blend(visits []visit, occluders int) {
 	if len(visits) == 0 {
 		return
 	}
 	w.clearLayers()
 	w.raster.Divert((*blender)(w))
+	if w.raster.SendDeferred() {
+		visits = visits[occluders:]
+	}
 	w.draw(&w.job.pass, visits)
 	w.layers.Apply(w.tile.Buffer, &w.shader.Colors)
 }

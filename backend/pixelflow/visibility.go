@@ -79,6 +79,10 @@ func (w *worker) drawPending(p *pass, visits []*visit) {
 	}
 	drawn := 0 // a bound on the pixels that have been drawn since the occlusion tests
 	for i, v := range visits {
+		// A cloud's clusters are too large to fetch all at once.
+		if next := i + 1; next < len(visits) && p.draws[visits[next].entity].Mesh.Cloud {
+			prefetch.Slice(clusters[next].Points())
+		}
 		if drawn > raster.Area/8 && w.raster.Hidden(v.rect, v.z) {
 			continue
 		}

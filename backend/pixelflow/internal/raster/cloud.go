@@ -39,12 +39,22 @@ const maxCloudSide = 4
 
 // cloudHits is the number of hits after which the kernel stops to have them applied. The
 // sooner they are in the buffer, the more of the next points are found to be hidden.
-const cloudHits = 96
+const cloudHits = 48
 
 // cloudState is the cluster of a cloud that is in hand.
 type cloudState struct {
+	// A point's square is from left and top, up to but not including right and bottom, in subpixels.
+	left, top, right, bottom [mesh.CloudPoints]int32
+	z                        [mesh.CloudPoints]float32
+	id                       [mesh.CloudPoints]uint32
+
 	size PointSize
-	side int32 // the most pixels that any of its points covers, across or down
+	// The samples that are being covered are those at this place in their pixels, in subpixels,
+	// and at this offset in the buffer. Of those in each square, it is the one that is so many
+	// subpixels after the first.
+	sample, skip struct{ x, y int32 }
+	plane        int32
+	_            [8]int32 // fills the cache line
 }
 
 // Cloud draws a cluster of a cloud. Clip says whether any of its points may need clipping.
@@ -54,51 +64,62 @@ func (r *Rasterizer) Cloud(d *Draw, c *mesh.Cluster, size PointSize, clip bool) 
 		r.Points(d, c, size.At)
 		return
 	}
-	r.cloud = cloudState{size: size, side: int32(math.Ceil(float64(greatest)))}
+	r.cloud.size = size
 	r.matrix = &d.Matrix
 	r.coords = &c.Points()[0][0]
 	r.elements = unsafe.SliceData(c.Numbers())
 	r.elementCount = c.Elements
 	r.firstID = d.FirstID + uint32(c.FirstElement)
-	kernel := r.kernels.numberedCloud
 	if r.elements == nil {
-		kernel = r.kernels.cloud
+		r.run(r.kernels.cloud())
+	} else {
+		r.run(r.kernels.numberedCloud())
 	}
-	k := kernel()
-	r.nextElement = 0
-	for r.nextElement < r.elementCount {
-		r.run(k)
-		r.hits.apply(r.buffer)
+
+	side := int32(math.Ceil(float64(greatest)))
+	for row := range side {
+		for column := range side {
+			r.cloud.skip.x, r.cloud.skip.y = column*subpixels, row*subpixels
+			r.coverCloud()
+		}
 	}
 }
 
-// cloud writes the kernel that lists the samples which a cloud's points cover. It starts at
-// nextElement, and stops early once it has found cloudHits.
+// coverCloud offers each point to one pixel of each sample's plane.
+func (r *Rasterizer) coverCloud() {
+	kernel := r.kernels.cloudSamples()
+	for sample, at := range r.kernels.pattern {
+		r.cloud.sample.x = int32(at.X) * (subpixels / sampleGrid)
+		r.cloud.sample.y = int32(at.Y) * (subpixels / sampleGrid)
+		r.cloud.plane = int32(sample * planeBytes)
+		r.nextElement = 0
+		for r.nextElement < r.elementCount {
+			r.run(kernel)
+			r.hits.apply(r.buffer)
+		}
+	}
+}
+
+// cloud writes the kernel that finds the squares of a cloud's points. It is a loop of its own
+// because a processor overlaps the turns of a loop only if they are short.
 func (g *gen) cloud(numbered bool) {
-	s := g.s
+	s, squares := g.s, &g.s.cloud
 	coords := g.at(&s.coords).LoadP()
 	matrix := g.at(&s.matrix).LoadP().Const()
-	n := g.at(&s.elementCount).LoadS()
-	next := g.VarS(g.at(&s.nextElement).LoadS())
-	hitCount := g.VarS(g.S(0))
-	more := func() vir.S { return next.Get().Lt(n).And(hitCount.Get().Lt(g.S(cloudHits))) }
-	g.While(more, func() {
-		i := next.Get()
-		points := vmath.Word(coords, i.Add(i).Add(i))
-		const ahead = 2048 // bytes, which is further than the processor looks by itself
-		for line := 0; line < 12*g.Lanes(); line += 64 {
-			points.Off(ahead + line).Prefetch()
-		}
-		c := toClipSpace(matrix, g.loadPoints(points))
+	g.For(g.S(0), g.at(&s.elementCount).LoadS(), g.Lanes(), func(i vir.S) {
+		c := toClipSpace(matrix, g.loadPoints(vmath.Word(coords, i.Add(i).Add(i))))
+		p, half := g.snap(c), g.halfSide(c[3])
 		number := g.lanesFrom(i)
 		if numbered {
 			number = vmath.Word(g.at(&s.elements).LoadP(), i).LoadI()
 		}
-		g.coverSamples(g.snap(c), g.halfSide(c[3]), number.Add(g.fixedI(&s.firstID)), g.below(i, n), hitCount)
-		advance(next, g.S(g.Lanes()))
+		g.word(&squares.left, i).StoreI(p.x.Sub(half))
+		g.word(&squares.right, i).StoreI(p.x.Add(half))
+		g.word(&squares.top, i).StoreI(p.y.Sub(half))
+		g.word(&squares.bottom, i).StoreI(p.y.Add(half))
+		g.word(&squares.z, i).StoreF(p.z)
+		g.word(&squares.id, i).StoreI(number.Add(g.fixedI(&s.firstID)))
 	})
-	g.at(&s.nextElement).StoreS(next.Get())
-	g.at(&s.hits.n).StoreS(hitCount.Get())
 }
 
 // loadPoints loads a vector of points whose x, y and z are side by side. They fill three
@@ -123,30 +144,81 @@ func (g *gen) halfSide(w vir.F) vir.I {
 	return side.Mul(g.F(subpixels / 2)).Add(g.F(0.5)).Trunc()
 }
 
-// coverSamples lists the samples that a vector of points cover and may win. In a dense cloud
-// most are behind what is in the buffer already, and so never reach the scalar depth test.
-func (g *gen) coverSamples(p snapped, half, id vir.I, live vir.M, hitCount vir.VarS) {
-	s := g.s
-	buffer := g.at(&s.buffer).LoadP()
-	side := g.at(&s.cloud.side).LoadS()
-	// A sample at offset o in pixel k is covered if centre - half ≤ 256 k + o < centre + half.
-	// So k runs from ⌈(centre - half - o) / 256⌉, and 256 k stays below centre + half - o.
-	covered := func(centre vir.I, offset int, step vir.S, last vir.I) (pixel vir.I, ok vir.M) {
-		o := int32(offset * (subpixels / sampleGrid))
-		pixel = centre.Sub(half).Add(g.I(subpixels - 1 - o)).Sar(subpixelBits).Add(step.Splat())
-		inPoint := pixel.Shl(subpixelBits).Add(g.I(o)).Lt(centre.Add(half))
-		inRegion := pixel.MinU(last) // as unsigned, a negative number is too large
-		return inRegion, inPoint.And(pixel.Eq(inRegion))
+// cloudSamples writes the kernel that lists a sample which each square covers and may win. It
+// starts at nextElement, and stops early once it has found cloudHits.
+func (g *gen) cloudSamples() {
+	s, squares := g.s, &g.s.cloud
+	plane := g.at(&s.buffer).LoadP().Add(g.at(&squares.plane).LoadS())
+	n := g.at(&s.elementCount).LoadS()
+	next := g.VarS(g.at(&s.nextElement).LoadS())
+	hitCount := g.VarS(g.S(0))
+
+	// A sample at offset o in pixel k is covered if from ≤ 256 k + o < to. So the first such k is
+	// ⌈(from - o) / 256⌉.
+	type axis struct {
+		from, to     *[mesh.CloudPoints]int32
+		offset, last vir.I
+		toPixel      vir.S
 	}
-	g.For(g.S(0), side, 1, func(row vir.S) {
-		g.For(g.S(0), side, 1, func(column vir.S) {
-			for sample, at := range g.pattern {
-				x, okX := covered(p.x, at.X, column, g.fixedI(&s.last.x))
-				y, okY := covered(p.y, at.Y, row, g.fixedI(&s.last.y))
-				offset := y.Shl(SizeBits).Add(x).Shl(wordShift).Add(g.I(int32(sample * planeBytes)))
-				mayWin := p.z.Ge(buffer.Gather(offset, 1)[0].AsFloat())
-				g.addHits(hitCount, offset, p.z, id, live.And(okX).And(okY).And(mayWin))
-			}
-		})
+	axisOf := func(from, to *[mesh.CloudPoints]int32, offset, skip, last *int32) axis {
+		toPixel := g.at(skip).LoadS().Sub(g.at(offset).LoadS()).Add(g.S(subpixels - 1))
+		return axis{from: from, to: to, offset: g.fixedI(offset), last: g.fixedI(last), toPixel: toPixel}
+	}
+	across := axisOf(&squares.left, &squares.right, &squares.sample.x, &squares.skip.x, &s.last.x)
+	down := axisOf(&squares.top, &squares.bottom, &squares.sample.y, &squares.skip.y, &s.last.y)
+	toPixelX, toPixelY := across.toPixel.Splat(), down.toPixel.Splat()
+
+	more := func() vir.S { return next.Get().Lt(n).And(hitCount.Get().Lt(g.S(cloudHits))) }
+	g.While(more, func() {
+		i := next.Get()
+		covered := func(a axis, toPixel vir.I) (pixel vir.I, ok vir.M) {
+			pixel = g.word(a.from, i).LoadI().Add(toPixel).Sar(subpixelBits)
+			inSquare := pixel.Shl(subpixelBits).Add(a.offset).Lt(g.word(a.to, i).LoadI())
+			inRegion := pixel.MinU(a.last).Eq(pixel) // as unsigned, a negative number is too large
+			return pixel, inSquare.And(inRegion)
+		}
+		x, okX := covered(across, toPixelX)
+		y, okY := covered(down, toPixelY)
+		z := g.word(&squares.z, i).LoadF()
+		firstPixel := func(a axis) vir.S { return g.word(a.from, i).LoadS().Add(a.toPixel).Sar(subpixelBits) }
+		there := g.depthIn(g.windowAround(plane, firstPixel(across), firstPixel(down)), x, y)
+		mayWin := g.below(i, n).And(okX).And(okY).And(z.Ge(there))
+		offset := y.Shl(SizeBits).Add(x).Shl(wordShift).Add(g.fixedI(&squares.plane))
+		g.addHits(hitCount, offset, z, g.word(&squares.id, i).LoadI(), mayWin)
+		advance(next, g.S(g.Lanes()))
 	})
+	g.at(&s.nextElement).StoreS(next.Get())
+	g.at(&s.hits.n).StoreS(hitCount.Get())
+}
+
+// A window is a few rows of the buffer, one vector wide.
+//
+// In a dense cloud most points are behind what is in the buffer already. The points of a vector
+// are then within a pixel or two of each other, so their depths can be picked out of a window,
+// which is several times quicker than gathering them.
+type window struct {
+	corner    vir.P
+	left, top vir.I
+}
+
+const windowRows = 3
+
+// windowAround returns the window round a pixel, moved to lie within the region.
+func (g *gen) windowAround(plane vir.P, x, y vir.S) window {
+	left := x.Sub(g.S(g.Lanes()/2 - 1)).Max(g.S(0)).Min(g.S(Size - g.Lanes()))
+	top := y.Sub(g.S(windowRows / 2)).Max(g.S(0)).Min(g.S(Size - windowRows))
+	corner := plane.Add(top.Shl(SizeBits).Add(left).Shl(wordShift))
+	return window{corner: corner, left: left.Splat(), top: top.Splat()}
+}
+
+// depthIn returns the depths of the pixels (x, y), or 0 for those outside the window.
+func (g *gen) depthIn(w window, x, y vir.I) vir.F {
+	column, row := x.Sub(w.left), y.Sub(w.top)
+	row = column.MinU(g.I(int32(g.Lanes()-1))).Eq(column).SelectI(row, g.I(windowRows))
+	depth := g.F(0)
+	for k := range windowRows {
+		depths := w.corner.Off(k * rowBytes).PermuteF(column)
+		depth = row.Eq(g.I(int32(k))).Select(depths, depth)
+	}
+	return depth
 }

@@ -14,6 +14,8 @@
 //	tiny.go       walk the pixels of small triangles, with a triangle in each lane
 //	spans.go      walk the rows of the others, with a pixel in each lane
 //	fragments.go  or list their pixels, if opacity has to be found before depth is written
+//	cutout.go     and then write the depths of those that turn out opaque
+//	deferred.go   keep blended ones, until it is known which of them are hidden
 //
 // Lines and points become triangles in the same queues, except for the small points of a
 // cloud. Direct primitives find their own depths. Each step is a kernel that a method of gen

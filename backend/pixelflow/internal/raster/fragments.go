@@ -1,13 +1,19 @@
 package raster
 
 import (
+	"math"
+	"slices"
+
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
 
-// MaxFragments bounds the length of a list of Fragments. A list is passed on once it has
-// Area fragments, and the triangle that takes it there may add as many again.
+// MaxFragments bounds the length of a list of Fragments.
 const MaxFragments = 2*Area + vir.MaxLanes
+
+// enoughFragments is the length at which a list is passed on. The triangle that takes it there
+// may add a whole region's. The sooner cut-outs are in the buffer, the more of the next they hide.
+const enoughFragments = Area / 4
 
 // Fragments lists the pixels of triangles that are not hidden, but have to be
 // shaded before it is known what becomes of them: cut-outs and blended surfaces.
@@ -33,6 +39,7 @@ type FragmentSink interface {
 func (r *Rasterizer) Divert(sink FragmentSink) {
 	r.Flush()
 	r.sink = sink
+	r.lastFragments = Area
 	if sink == nil {
 		r.tinyArea = tinyArea
 		return
@@ -45,12 +52,40 @@ func (r *Rasterizer) Divert(sink FragmentSink) {
 
 // divertLarge sends the fragments of the edge table's triangles to the sink.
 func (r *Rasterizer) divertLarge() {
+	r.sortNearestFirst()
 	r.nextQueued = 0
+	r.lastFragments = 0
 	for r.nextQueued < r.edges.n {
 		r.run(r.kernels.fragments())
+		r.lastFragments += r.fragments.N
 		if r.fragments.N > 0 {
 			r.sink.Fragments(r.fragments)
 		}
+	}
+}
+
+// sortNearestFirst orders the edge table's triangles, if they may fill several lists.
+// That is unlikely if the last triangles were nearly all hidden.
+func (r *Rasterizer) sortNearestFirst() {
+	t := &r.edges
+	present := t.present[:t.n]
+	area := int32(0)
+	for _, i := range present {
+		area += (t.x1[i] - t.x0[i] + 1) * (t.x1[i] - t.x0[i] + 1) // as if its box were square
+	}
+	if area < 4*enoughFragments || r.lastFragments < enoughFragments/2 {
+		return
+	}
+	// A key is a triangle's number below the leading bits of its depth, which do for this.
+	const numberBits = 9
+	var store [queueCap]uint32
+	keys := store[:len(present)]
+	for k, i := range present {
+		keys[k] = ^math.Float32bits(t.zmax[i])>>numberBits<<numberBits | uint32(i)
+	}
+	slices.Sort(keys)
+	for k, key := range keys {
+		present[k] = int32(key % (1 << numberBits))
 	}
 }
 
@@ -60,8 +95,7 @@ func (g *gen) fragmentList() (*Fragments, func(field any) vir.P) {
 }
 
 // fragments writes the kernel that lists the fragments of the edge table's
-// triangles. It starts at nextQueued, and stops while the list still has room for
-// any one triangle.
+// triangles. It starts at nextQueued, and stops once it has enough.
 func (g *gen) fragments() {
 	s := g.s
 	buffer := g.at(&s.buffer).LoadP()
@@ -70,12 +104,12 @@ func (g *gen) fragments() {
 	n := g.at(&s.edges.n).LoadS()
 	count := g.VarS(g.S(0))
 	slots := g.VarS(g.S(0))
-	more := func() vir.S { return next.Get().Lt(n).And(count.Get().Lt(g.S(Area))) }
+	more := func() vir.S { return next.Get().Lt(n).And(count.Get().Lt(g.S(enoughFragments))) }
 	g.While(more, func() {
 		triangle := g.word(&s.edges.present, next.Get()).LoadS()
 		slot := slots.Get()
 		before := count.Get()
-		g.walk(triangle, buffer, func(sp span) { g.addFragments(sp, slot, count) })
+		g.walk(triangle, buffer, true, func(sp span) { g.addFragments(sp, slot, count) })
 		vmath.Word(at(&list.IDs), slot).StoreS(g.word(&s.large.id, triangle).LoadS())
 		advance(slots, count.Get().Gt(before)) // a triangle with no fragments takes no slot
 		advance(next, g.S(1))

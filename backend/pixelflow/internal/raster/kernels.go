@@ -19,7 +19,8 @@ type Kernels struct {
 	// Many scenes never need these, so they are compiled at first use.
 	clippedGeometry, fragments, composite func() *vir.Kernel
 	vertices, lines, points               func() *vir.Kernel
-	cloud, numberedCloud                  func() *vir.Kernel
+	cover, occlude, postpone, sift        func() *vir.Kernel
+	cloud, numberedCloud, cloudSamples    func() *vir.Kernel
 }
 
 // NewKernels returns the kernels for a tier and a number of samples that
@@ -41,6 +42,11 @@ func NewKernels(tier vir.Tier, samples int) *Kernels {
 	k.vertices = k.compileLater(func(g *gen) { g.transform(true) })
 	k.lines = k.compileLater((*gen).lines)
 	k.points = k.compileLater((*gen).points)
+	k.cover = k.compileLater(func(g *gen) { g.cover(false) })
+	k.occlude = k.compileLater(func(g *gen) { g.cover(true) })
+	k.postpone = k.compileLater((*gen).postpone)
+	k.sift = k.compileLater((*gen).sift)
+	k.cloudSamples = k.compileLater((*gen).cloudSamples)
 	k.cloud = k.compileLater(func(g *gen) { g.cloud(false) })
 	k.numberedCloud = k.compileLater(func(g *gen) { g.cloud(true) })
 	return k

@@ -47,7 +47,10 @@ type Rasterizer struct {
 	sink FragmentSink
 	// queuedArea is a bound on the pixels that queued triangles cover.
 	queuedArea int
-	unpacked   mesh.Unpacked
+	// lastFragments is the number that the last flush sent to the sink.
+	lastFragments int32
+	layers        []layerSum // for Occlude
+	unpacked      mesh.Unpacked
 }
 
 // NewRasterizer returns a rasterizer that runs k.

@@ -115,8 +115,10 @@ type span struct {
 	seen [MaxSamples]vir.M
 }
 
-// walk calls body for each span of triangle i in the edge table, a strip at a time.
-func (g *gen) walk(i vir.S, buffer vir.P, body func(span)) {
+// walk calls body for each span of triangle i in the edge table, a strip at a time. With
+// skipHidden, it passes over a span in which no sample can be seen. That pays where the body is
+// long and most spans are hidden, as in foliage.
+func (g *gen) walk(i vir.S, buffer vir.P, skipHidden bool, body func(span)) {
 	var u setup
 	g.eachField(&u,
 		func(v *vir.I, column *[queueCap]int32) { *v = g.word(column, i).Const().SplatI() },
@@ -141,13 +143,25 @@ func (g *gen) walk(i vir.S, buffer vir.P, body func(span)) {
 		}
 		g.rows(left, y0.Add(firstRow.LoadS()), y0.Add(lastRow.LoadS()), func(offset vir.S) {
 			sp := span{offset: offset, id: id, fresh: fresh}
+			var covered [MaxSamples]vir.M
+			samples := func(sample int) vir.P { return buffer.Add(offset).Off(sample * planeBytes) }
+			mayBeSeen := g.M(false)
 			for sample := range g.pattern {
 				edge := func(k int) vir.I { return change[k].Get().Add(u.c[sample][k]) }
-				covered := edge(0).Or(edge(1)).Or(edge(2)).Ge(g.I(0)) // no sign bit is set
+				covered[sample] = edge(0).Or(edge(1)).Or(edge(2)).Ge(g.I(0)) // no sign bit is set
 				sp.z[sample] = u.depth(sample, columnF, row.Get())
-				sp.seen[sample] = covered.And(g.nearer(sp.z[sample], id, buffer.Add(offset).Off(sample*planeBytes)))
+				mayBeSeen = mayBeSeen.Or(covered[sample].And(sp.z[sample].Ge(samples(sample).LoadF())))
 			}
-			body(sp)
+			worthwhile := g.S(1)
+			if skipHidden {
+				worthwhile = mayBeSeen.Any()
+			}
+			g.If(worthwhile, func() {
+				for sample := range g.pattern {
+					sp.seen[sample] = covered[sample].And(g.nearer(sp.z[sample], id, samples(sample)))
+				}
+				body(sp)
+			})
 			for k := range change {
 				change[k].Set(change[k].Get().Add(u.b[k]))
 			}
@@ -161,7 +175,7 @@ func (g *gen) spans() {
 	t := &g.s.edges
 	buffer := g.at(&g.s.buffer).LoadP()
 	g.For(g.S(0), g.at(&t.n).LoadS(), 1, func(i vir.S) {
-		g.walk(g.word(&t.present, i).LoadS(), buffer, func(sp span) { g.write(sp, buffer) })
+		g.walk(g.word(&t.present, i).LoadS(), buffer, false, func(sp span) { g.write(sp, buffer) })
 	})
 }
 

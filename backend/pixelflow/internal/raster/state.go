@@ -20,6 +20,7 @@ type state struct {
 	toClip    [mesh.MaxElements + 2*vir.MaxLanes]int32
 	halfSides [mesh.MaxVertices]int32           // of points, in subpixels
 	depths    [MaxSamples][vir.MaxLanes]float32 // of a direct primitive
+	cloud     cloudState
 	hits      hitList
 
 	// The region in hand.
@@ -48,12 +49,16 @@ type state struct {
 	// nextQueued is the triangle at which a kernel that stopped early carries on.
 	nextQueued int32
 
+	// For fragments whose opacities are known:
+	alphas       *Alphas
+	nextFragment int32 // where a kernel that stopped early carries on
+	deferred     deferredList
+
 	// For lines and points:
 	cornerShifts [2]int32 // bring the two corners that are drawn to an element's lowest byte
 	halfWidth    float32  // of lines, in subpixels
 	sided        int32    // 1 if they are those of triangles, of which one face is culled
 	nextElement  int32    // where a kernel that stopped early carries on
-	cloud        cloudState
 
 	// For direct primitives:
 	args             unsafe.Pointer

@@ -116,7 +116,7 @@ func (c *geometryCache) init(set *pr.GeoSet, simplify bool) {
 }
 
 func (g *Geometry) setArrays(source pr.Geometry, elements *pr.Elements) {
-	g.Arrays = shade.Arrays{Geometry: source, Elements: elements}
+	g.Arrays = shade.NewArrays(source, elements)
 	g.key = g.Arrays.Key(g.key)
 	g.elements = int32(elements.Len())
 	g.Surfaces = g.elements

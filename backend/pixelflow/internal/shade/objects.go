@@ -14,6 +14,9 @@ import (
 
 // Arrays are a GeoSet's vertices and elements, as they are in one frame.
 type Arrays struct {
+	// These are copies of Elements', beside the arrays that they index. Corners is 0 with Direct.
+	corners int
+	indices []uint32
 	pr.Geometry
 	Elements *pr.Elements
 	// Simplified, if set, has more triangles, whose numbers follow those of Elements.
@@ -21,6 +24,11 @@ type Arrays struct {
 	// Direct, if set, stands for both. Boxes then holds the bounds of Go primitives.
 	Direct *Direct
 	Boxes  []pr.Box
+}
+
+// NewArrays returns the arrays of a geometry that has the given elements.
+func NewArrays(g pr.Geometry, e *pr.Elements) Arrays {
+	return Arrays{corners: e.Corners, indices: e.Indices, Geometry: g, Elements: e}
 }
 
 // Len returns the number of elements or direct primitives.
@@ -46,7 +54,7 @@ func (a *Arrays) Origin(element uint32) uint32 {
 
 // vertices sets v to the vertices at an element's corners. Lines and points repeat their first.
 func (a *Arrays) vertices(v *[3]uint32, element uint32) {
-	corners, indices := a.Elements.Corners, a.Elements.Indices
+	corners, indices := a.corners, a.indices
 	first := int(element) * corners
 	if first >= len(indices) {
 		first -= len(indices)

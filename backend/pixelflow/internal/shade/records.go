@@ -69,46 +69,34 @@ func (l *recordLayout) offset(a array) int {
 // stride returns the words from one record to the next.
 func (l *recordLayout) stride() int { return (l.words + 3) &^ 3 }
 
-// gather fills a record for each surface ID. It works array by array over runs
-// from one GeoSet, in loops short enough that their cache misses overlap.
-func (s *Shader) gather(l *recordLayout, ids []uint32) {
-	s.nrecords = int32(len(ids))
-	objects := s.scene.Objects
+// gather fills a record for each surface. It works array by array over runs from one GeoSet.
+func (s *Shader) gather(l *recordLayout, surfaces []fetched) {
+	s.nrecords = int32(len(surfaces))
+	objects := s.scene.Objects.List
 	stride := l.stride()
-	var elements [chunk]uint32
-	for start, end := 0, 0; start < len(ids); start = end {
-		arrays := objects.List[objects.Find(ids[start])].Arrays
-		for ; end < len(ids); end++ {
-			i := objects.Find(ids[end])
-			o := &objects.List[i]
-			if o.Arrays != arrays {
-				break
-			}
-			elements[end] = ids[end] - o.FirstID
-			s.records[end*stride] = math.Float32frombits(uint32(i) * uint32(unsafe.Sizeof(*o)))
+	for start, end := 0, 0; start < len(surfaces); start = end {
+		arrays := objects[surfaces[start].object].Arrays
+		for ; end < len(surfaces) && objects[surfaces[end].object].Arrays == arrays; end++ {
+			s.records[end*stride] = math.Float32frombits(uint32(surfaces[end].object) * uint32(unsafe.Sizeof(Object{})))
 		}
-		s.gatherRun(l, s.records[start*stride:], arrays, elements[start:end])
+		s.gatherRun(l, s.records[start*stride:], arrays, surfaces[start:end])
 	}
 }
 
-// gatherRun fills the records of some elements of one GeoSet.
-func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elements []uint32) {
-	vertices := s.corners[0][:len(elements)]
-	for i, e := range elements {
-		a.vertices(&vertices[i], e)
-	}
+// gatherRun fills the records of some surfaces of one GeoSet.
+func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, surfaces []fetched) {
 	// bound returns where the corners' values are, in an array with the given binding.
-	bound := func(b pr.Binding) [][3]uint32 {
+	bound := func(b pr.Binding) []fetched {
 		if b == pr.PerVertex {
-			return vertices
+			return surfaces
 		}
-		out := s.corners[1][:len(elements)]
-		for i, e := range elements {
-			out[i] = [3]uint32{}
+		out := s.rebound[:len(surfaces)]
+		for i := range surfaces {
+			place := uint32(0)
 			if b == pr.PerPrimitive {
-				p := uint32(a.Elements.Prim(int(a.Origin(e))))
-				out[i] = [3]uint32{p, p, p}
+				place = uint32(a.Elements.Prim(int(a.Origin(surfaces[i].element))))
 			}
+			out[i].vertices = [3]uint32{place, place, place}
 		}
 		return out
 	}
@@ -116,7 +104,7 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elemen
 		out, stride := records[f.offset:], l.stride()
 		switch f.array.kind {
 		case coordKind:
-			copyCorners(out, stride, a.Coords, vertices)
+			copyCorners(out, stride, a.Coords, surfaces)
 		case normalKind:
 			copyCorners(out, stride, a.Normals, bound(a.NormalBinding))
 		case colorKind:
@@ -124,11 +112,11 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elemen
 				copyCorners(out, stride, a.Colors, bound(a.ColorBinding))
 			}
 		case tangentKind:
-			copyCorners(out, stride, a.Tangents, vertices)
+			copyCorners(out, stride, a.Tangents, surfaces)
 		case uv0Kind, uv1Kind:
-			copyCorners(out, stride, a.UV[f.array.kind-uv0Kind], vertices)
+			copyCorners(out, stride, a.UV[f.array.kind-uv0Kind], surfaces)
 		case attribKind:
-			copyAttrib(out, stride, f.array, a.Attribs, vertices)
+			copyAttrib(out, stride, f.array, a.Attribs, surfaces)
 		}
 	}
 	if l.lightPoint {
@@ -137,9 +125,9 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, elemen
 }
 
 // copyCorners writes three values to the start of each record in out.
-func copyCorners[T mgl32.Vec2 | mgl32.Vec3 | mgl32.Vec4](out []float32, stride int, values []T, corners [][3]uint32) {
-	for i := range corners {
-		v, to := &corners[i], (*[3]T)(unsafe.Pointer(&out[i*stride]))
+func copyCorners[T mgl32.Vec2 | mgl32.Vec3 | mgl32.Vec4](out []float32, stride int, values []T, surfaces []fetched) {
+	for i := range surfaces {
+		v, to := &surfaces[i].vertices, (*[3]T)(unsafe.Pointer(&out[i*stride]))
 		to[0] = values[v[0]]
 		to[1] = values[v[1]]
 		to[2] = values[v[2]]
@@ -147,15 +135,15 @@ func copyCorners[T mgl32.Vec2 | mgl32.Vec3 | mgl32.Vec4](out []float32, stride i
 }
 
 // copyAttrib is copyCorners for a named attribute. What the GeoSet lacks is zero.
-func copyAttrib(out []float32, stride int, want array, attribs []pr.Attrib, corners [][3]uint32) {
+func copyAttrib(out []float32, stride int, want array, attribs []pr.Attrib, surfaces []fetched) {
 	var have pr.Attrib
 	for _, a := range attribs {
 		if a.Name == want.name {
 			have = a
 		}
 	}
-	for i, vertices := range corners {
-		for k, v := range vertices {
+	for i := range surfaces {
+		for k, v := range surfaces[i].vertices {
 			to := out[i*stride+k*want.size:][:want.size]
 			copied := copy(to, have.Values[int(v)*have.Size:][:have.Size])
 			clear(to[copied:])
@@ -164,7 +152,7 @@ func copyAttrib(out []float32, stride int, want array, attribs []pr.Attrib, corn
 }
 
 // shineLightPoints works out each light's size and colour for this view.
-func (s *Shader) shineLightPoints(l *recordLayout, records []float32, a *Arrays, normals [][3]uint32) {
+func (s *Shader) shineLightPoints(l *recordLayout, records []float32, a *Arrays, normals []fetched) {
 	state, proj := s.material.Look.LightPoint, &s.scene.Projection
 	for i, n := range normals {
 		r := records[i*l.stride():]
@@ -180,7 +168,7 @@ func (s *Shader) shineLightPoints(l *recordLayout, records []float32, a *Arrays,
 			if proj.Ortho {
 				toEye = proj.Forward.Mul(-1)
 			}
-			*color = state.Shine(*color, o.Matrix.Apply(a.Normals[n[0]], 0), toEye)
+			*color = state.Shine(*color, o.Matrix.Apply(a.Normals[n.vertices[0]], 0), toEye)
 		}
 		diameter, opacity := state.Diameter(proj.PixelsPerUnit(proj.Matrix.Apply(p)[3]))
 		coords[3] = diameter // in the second corner's x

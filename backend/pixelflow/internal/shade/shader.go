@@ -64,7 +64,8 @@ type Shader struct {
 	scratch  vir.Scratch
 	sorter   sorter
 	chosen   []lamp
-	corners  [2][chunk][3]uint32 // for gatherRun
+	fetcher  fetcher
+	rebound  [chunk]fetched // for gatherRun
 	// resolver is the kernel that Resolve last ran.
 	resolver    *vir.Kernel
 	resolverKey resolveKey
@@ -123,7 +124,7 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 			n = sort.Search(n, func(i int) bool { return rest[i].Slot() >= end })
 		}
 		if p.setup != nil {
-			s.gather(&p.record, b.IDs[first:end])
+			s.gather(&p.record, s.fetcher.get(s.scene.Objects, first, end))
 			s.run(p.setup)
 		}
 		s.runOver(p, rest[:n], b.Start+len(b.Entries)-len(rest))

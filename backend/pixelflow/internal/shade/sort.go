@@ -90,7 +90,9 @@ func (s *Shader) Sort(groups int) []Batch {
 	starts := s.runStarts[:s.nruns+1]
 	runs := s.runIDs[:s.nruns]
 	t := &s.sorter
-	t.place(t.count(starts, runs), s.scene.Objects, groups)
+	surfaces := t.count(starts, runs)
+	t.place(surfaces, s.scene.Objects, groups)
+	s.fetcher.begin(t.ids[:len(surfaces)])
 	if s.compiler.tier == vir.None { // the interpreter is slow at scalars
 		t.spread(starts, runs)
 	} else {
@@ -216,6 +218,7 @@ func (s *Shader) Split(f *raster.Fragments) []Batch {
 	batches := s.sorter.batches[:0]
 	s.sorter.fragments = f
 	entries := f.Entries[:f.N]
+	s.fetcher.begin(f.IDs[:f.Slots])
 	start := 0
 	group := func(slot int32) int32 { return objects.List[objects.Find(f.IDs[slot])].Group }
 	for slot := int32(1); slot <= f.Slots; slot++ {
