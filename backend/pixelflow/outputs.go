@@ -99,7 +99,8 @@ func (w *worker) elementOf(surface uint32) uint32 {
 		return receiver.Element(w.receiver.surfaces[surface].key)
 	}
 	objects := &w.job.objects
-	return surface - objects.List[objects.Find(surface)].FirstID
+	object := &objects.List[objects.Find(surface)]
+	return object.Arrays.Origin(surface - object.FirstID)
 }
 
 func (w *worker) fillNormals(f *pr.Frame, r row) {
