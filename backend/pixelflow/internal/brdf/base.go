@@ -80,12 +80,20 @@ func (m *base) divideBody(in Inputs, color vmath.Vec3) {
 }
 
 // entering returns the share of light that enters the dielectric, at the given cosine.
-func (m *base) entering(cosine vir.F) vir.F { return oneMinus(brightest(m.dielectric.at(cosine))) }
+func (m *base) entering(cosine vir.F) vir.F {
+	f := m.dielectric
+	if !isConstant(f.filmShare, 0) {
+		return oneMinus(brightest(f.at(cosine)))
+	}
+	// The colour that is brightest head on is so at every angle.
+	return oneMinus(brightest(f.f0)).Lerp(oneMinus(f.f90), schlick(cosine))
+}
 
 func (m *base) Light(toLight vmath.Vec3) vmath.Vec3 {
 	at := m.incidence(toLight)
-	body := m.diffuse.Scale(m.entering(at.vh))
-	out := m.mixed.at(at.vh).ScaleAdd(m.lobe.light(at), body).Scale(cosineOverPi(at.nl))
+	scale := cosineOverPi(at.nl)
+	body := m.diffuse.Scale(m.entering(at.vh).Mul(scale))
+	out := m.mixed.at(at.vh).ScaleAdd(m.lobe.light(at).Mul(scale), body)
 	if !m.isTranslucent {
 		return out
 	}

@@ -83,6 +83,11 @@ func New(in Inputs, toEye vmath.Vec3, sheenTable vir.P) BRDF {
 	return layers
 }
 
+// Hoist writes the part of r.Light that does not depend on the light. Call it ahead of a
+// loop over lights, inside which the builder will find that work done. The rest of what
+// Hoist writes is never used, and so is dropped.
+func Hoist(b *vir.Builder, r BRDF) { r.Light(vmath.All(b.Iota().Float())) }
+
 func isConstant(x vir.F, k float32) bool {
 	value, ok := x.Const()
 	return ok && value == k

@@ -5,9 +5,10 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
 
-// schlick returns (1 - |c|)⁵, the weight of grazing reflectance in Fresnel's term.
+// schlick returns (1 - c)⁵, the weight of grazing reflectance in Fresnel's term. The
+// cosine is not negative.
 func schlick(c vir.F) vir.F {
-	k := oneMinus(c.Abs())
+	k := oneMinus(c)
 	return square(square(k)).Mul(k)
 }
 
