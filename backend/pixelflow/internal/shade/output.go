@@ -1,7 +1,6 @@
 package shade
 
 import (
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/pr"
@@ -92,78 +91,3 @@ func (k kernel) display(key displayKey, radiance vmath.Vec3, cover vir.F) color 
 
 // encode returns a colour as a word of [memory.Pixels].
 func encode(c color) vir.I { return vmath.EncodePixel(c.rgb(), c[3]) }
-
-// A resolveKey is what decides the code that averages a region's samples.
-type resolveKey struct {
-	displayKey
-	radiance bool // whether Radiance is filled as well as Pixels
-}
-
-// resolve writes the kernel that averages Colors into Pixels, and perhaps into Radiance.
-func (k kernel) resolve(key resolveKey, samples int, perSample bool) {
-	const colorBytes = 16
-	k.For(k.S(0), k.S(raster.Area), k.Lanes(), func(pixel vir.S) {
-		colors := k.at(&k.mem.Colors).Add(pixel.Shl(4))
-		id := func(sample int) vir.I { return k.sampleIDs(sample, pixel.Shl(2)) }
-
-		// values returns what is averaged of a sample: its colour as shown, then as radiance.
-		values := func(words []vir.I) []vir.F {
-			radiance, cover := vmath.Floats(words), words[3].AsFloat()
-			shown := k.display(key.displayKey, radiance, cover)
-			if !key.radiance {
-				return shown[:]
-			}
-			linear := colorOf(radiance, shown[3])
-			return append(shown[:], linear[:]...)
-		}
-		first := values(colors.LoadInterleaved(4))
-
-		// A surface's colour is at the first of the pixel's samples that shows it.
-		sampleValues := func(sample int) []vir.F {
-			if sample == 0 {
-				return first
-			}
-			owner := k.I(int32(sample * raster.Area * colorBytes))
-			for earlier := sample - 1; earlier >= 0 && !perSample; earlier-- {
-				owner = id(earlier).Eq(id(sample)).SelectI(k.I(int32(earlier*raster.Area*colorBytes)), owner)
-			}
-			return values(colors.Gather(k.Iota().Shl(4).Add(owner), 4))
-		}
-
-		// Most vectors of pixels show one surface at all their samples.
-		mean := make([]vir.VarF, len(first))
-		for i := range mean {
-			mean[i] = k.VarF(first[i])
-		}
-		mixed := k.M(perSample)
-		for sample := 1; sample < samples; sample++ {
-			mixed = mixed.Or(id(sample).Ne(id(0)))
-		}
-		k.If(mixed.Any(), func() {
-			for i, sum := range sumInPairs(0, samples, sampleValues) {
-				mean[i].Set(sum.Mul(k.F(1 / float32(samples))))
-			}
-		})
-
-		colorAt := func(i int) color { return color{mean[i].Get(), mean[i+1].Get(), mean[i+2].Get(), mean[i+3].Get()} }
-		vmath.Word(k.at(&k.mem.Pixels), pixel).StoreI(encode(colorAt(0)))
-		if key.radiance {
-			k.at(&k.mem.Radiance).Add(pixel.Shl(4)).StoreInterleaved(colorAt(4).words()...)
-		}
-	})
-}
-
-// sumInPairs adds the terms from first on, whose count is a power of 2. Adding in pairs
-// keeps the mean of equal terms exact.
-func sumInPairs(first, count int, term func(int) []vir.F) []vir.F {
-	if count == 1 {
-		return term(first)
-	}
-	a := sumInPairs(first, count/2, term)
-	b := sumInPairs(first+count/2, count/2, term)
-	sum := make([]vir.F, len(a))
-	for i := range sum {
-		sum[i] = a[i].Add(b[i])
-	}
-	return sum
-}
