@@ -35,7 +35,7 @@ func (s *shadows) noteCaster(number int32, e *entity) {
 		return
 	}
 	c := &s.casters[number]
-	*c = caster{Caster: shadow.Caster{Signature: e.signature()}, view: s.views}
+	*c = caster{Caster: shadow.Caster{Signature: e.signature(), Glass: e.material.Transmits()}, view: s.views}
 	c.Center, c.Extent = e.worldBox()
 	if e.Extras != nil {
 		c.OnlyLight = int32(e.Extras.CastsFor)
@@ -109,14 +109,15 @@ func (e *entity) signature() shadow.Signature {
 type pageJob struct {
 	job
 	buffers jobBuffers
-	numbers []int32 // of the entities, in the view's list
+	numbers []int32      // of the entities, in the view's list
+	filter  *glassFilter // made at first use
 }
 
 // A pageDrawer is a worker as it draws pages.
 type pageDrawer worker
 
 // DrawPage implements [shadow.Drawer].
-func (d *pageDrawer) DrawPage(p *shadow.Page) (depths *[shadow.PageArea]float32, lasting bool) {
+func (d *pageDrawer) DrawPage(p *shadow.Page) (depths *[shadow.PageArea]float32, filter *shadow.Filter, lasting bool) {
 	w := (*worker)(d)
 	if w.page == nil {
 		w.page = new(pageJob)
@@ -125,17 +126,23 @@ func (d *pageDrawer) DrawPage(p *shadow.Page) (depths *[shadow.PageArea]float32,
 	lasting = page.setUp(view, p, w)
 
 	w.job = &page.job
-	w.rasterise(&page.pass, 0, 0)
+	draw := func() {
+		w.rasterise(&page.pass, 0, 0)
+		if p.HasGlass() {
+			filter = page.drawGlass(w)
+		}
+	}
+	draw()
 	if view.resources.StreamsTextures {
 		lasting = lasting && len(w.shader.Misses) == 0
 	} else {
 		for w.loadMisses() {
-			w.rasterise(&page.pass, 0, 0)
+			draw()
 		}
 	}
 	w.job = view
 	page.forget()
-	return &w.buffer[0].Z, lasting
+	return &w.buffer[0].Z, filter, lasting
 }
 
 // setUp lists and bins the casters of one of a view's pages. It reports whether the page would be

@@ -31,10 +31,10 @@ func (e *entity) route() resource.Route {
 func (e *entity) corners() int { return e.material.Corners(e.geometry) }
 
 // castsShadow reports whether e is a surface that does. Blended surfaces cast
-// screen-door shadows, which the filter smooths; glass and decals cast none.
+// screen-door shadows, which the filter smooths, and glass casts coloured ones. Decals cast none.
 func (e *entity) castsShadow() bool {
 	isSurface := e.corners() == 3 || e.corners() == 0
-	return isSurface && e.material.Look.CastShadows == pr.On && e.Layer == 0 && !e.material.Transmits()
+	return isSurface && e.material.Look.CastShadows == pr.On && e.Layer == 0
 }
 
 // A drawList is what a job draws. Entity i is the scene's object i. Entities are in the
@@ -50,8 +50,8 @@ type drawList struct {
 
 	entities []entity
 	// groups is a hash table, in which a group's slot is its number.
-	groups   []atomic.Pointer[resource.Group]
-	refracts bool // whether any item is glass that does
+	groups          []atomic.Pointer[resource.Group]
+	glass, refracts bool // whether any item is glass, and glass that refracts
 	// spans cut the entities' clusters into equal tasks for binning.
 	spans           []span
 	fades, outlines bool // whether any item has one
@@ -77,7 +77,7 @@ type chunk struct {
 
 type counts struct {
 	entities, elements, triangles, clusters int
-	refracts                                bool
+	glass, refracts                         bool
 	fades, extras, outlines                 bool
 }
 
@@ -131,6 +131,7 @@ func (d *drawList) count(chunk int) {
 			n.elements += int(e.geometry.Surfaces)
 			n.clusters += len(e.geometry.Mesh.Clusters)
 			n.triangles += e.geometry.Triangles()
+			n.glass = n.glass || e.material.Transmits()
 			n.refracts = n.refracts || e.material.Refracts()
 			n.fades = n.fades || e.Fade != pr.Fade{}
 			if e.Extras != nil {
@@ -147,11 +148,13 @@ func (d *drawList) count(chunk int) {
 func (j *job) planList() (int, error) {
 	d := &j.list
 	entities, elements := 0, 0
-	d.fades, d.outlines, d.refracts = false, false, false
+	d.fades, d.outlines = false, false
+	d.glass, d.refracts = false, false
 	extras := false
 	for i := range d.chunks {
 		entities += d.chunks[i].entities
 		elements += d.chunks[i].elements
+		d.glass = d.glass || d.chunks[i].glass
 		d.refracts = d.refracts || d.chunks[i].refracts
 		d.fades = d.fades || d.chunks[i].fades
 		d.outlines = d.outlines || d.chunks[i].outlines

@@ -60,9 +60,12 @@ func (j *job) drawBackdrop(w *worker, region int) {
 		w.peeler = &peeler{worker: w}
 	}
 	p := w.peeler
-	p.rasterise(&j.pass, region, 0)
+	if j.pass.renderers == 1 {
+		p.takeVisible(region, 0)
+	} else {
+		p.rasterise(&j.pass, region, 0)
+	}
 	for renderer := 1; renderer < j.pass.renderers; renderer++ {
-		p.raster.Divert(nil)
 		p.raster.Divert(nil)
 		p.drawOpaque(&j.pass, region, renderer)
 	}

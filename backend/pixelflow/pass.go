@@ -148,7 +148,9 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 	d.Matrix.Product(&p.proj.Matrix, e.world)
 	v := visit{cursor: e.from, route: e.route(), corners: uint8(e.corners())}
 	if p.casters {
-		v.route = min(v.route, resource.Masked)
+		if !e.material.Transmits() {
+			v.route = min(v.route, resource.Masked)
+		}
 	} else {
 		d.Faces = e.material.Faces(e.world.Mirrors() != p.mirrored)
 		d.Layer = e.Layer

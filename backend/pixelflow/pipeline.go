@@ -48,10 +48,10 @@ var pipeline = []pipelineStage{
 	{name: "casters", plan: (*job).planCasters, do: (*job).listCasters},
 	// Draw the pages that no earlier view has drawn with the same casters.
 	{name: "pages", plan: (*job).planPages, do: (*job).drawPage},
-	// If the view has glass that refracts, draw what lies behind that.
-	{name: "backdrop", plan: (*job).planBackdrop, do: (*job).drawBackdrop},
 	// Find how much of the light from all around reaches each surface, if the view asks.
 	{name: "occlusion", plan: (*job).planOcclusion, do: (*job).occlude, repeats: true},
+	// If the view has glass that refracts, draw what lies behind that.
+	{name: "backdrop", plan: (*job).planBackdrop, do: (*job).drawBackdrop},
 	// Take each region from visibility to pixels: rasterise, composite, shade, blend, tone-map.
 	{name: "regions", plan: (*job).planRegions, do: (*job).drawRegions},
 	// Build the mipmap levels that shading needed and did not find.

@@ -82,6 +82,7 @@ func (j *job) planVisibility() (int, error) {
 	s.Release(&j.r.shadowPages) // if the view is being drawn again
 	// A sender's casters may shadow another sender's surfaces.
 	s.needed = s.Any() && j.receiver == nil && (j.sender != nil || j.list.receivesShadows())
+	j.scene.SetGlassShadows(s.needed && j.list.glass && j.sender == nil)
 	if !s.needed {
 		return 0, nil
 	}

@@ -226,7 +226,7 @@ func (s *Surface) runPrimitive(kind prim.Kind) {
 		s.trace = &t
 	}
 	trace()
-	if s.samples == 1 || s.key.Output == ToAlphas {
+	if s.samples == 1 || s.key.Output.forShadows() {
 		return
 	}
 	// Where the pixel's centre misses, take a sample that is known to hit.

@@ -88,7 +88,7 @@ func (s *Surface) faded(opacity vir.F) vir.F {
 
 // directionalShadow returns the share of a directional light that reaches r, by the maps at p.
 // The look-up is made from the surface's clearance nearer to the light.
-func (s *Surface) directionalShadow(p vir.P, r shadow.Receiver, toLight vmath.Vec3) vir.F {
+func (s *Surface) directionalShadow(p vir.P, r shadow.Receiver, toLight vmath.Vec3) vmath.Vec3 {
 	if s.key.Extras {
 		r.Position = toLight.ScaleAdd(s.extras().clearance, r.Position)
 	}
@@ -97,7 +97,7 @@ func (s *Surface) directionalShadow(p vir.P, r shadow.Receiver, toLight vmath.Ve
 
 // localShadow is the same for a light that lies at offset from r. The look-up moves no
 // more than most of the way to it.
-func (s *Surface) localShadow(p vir.P, r shadow.Receiver, offset vmath.Vec3) vir.F {
+func (s *Surface) localShadow(p vir.P, r shadow.Receiver, offset vmath.Vec3) vmath.Vec3 {
 	if s.key.Extras {
 		step := offset.Scale(s.extras().clearance.Mul(offset.InvLen()).Min(s.F(0.9)))
 		r.Position = r.Position.Add(step)

@@ -182,3 +182,16 @@ func (s *Surface) exit() color {
 	distance := s.Position().Dot(s.viewVec(&s.view.Projection.Forward))
 	return colorOf(vmath.Select(back, s.frontNormal(), vmath.All(s.F(0))), back.Select(distance, s.F(0)))
 }
+
+// density returns what the surface takes from a light that falls straight on it, in stops.
+func (s *Surface) density() vmath.Vec3 {
+	inputs := s.finalInputs()
+	headOn := brdf.New(inputs, vmath.Vec3(inputs(material.Normal)), s.inMaterial(&s.material.sheenTable).LoadP())
+	passed := headOn.Transmitted().Mul(brdf.Absorption(inputs, inputs(material.Thickness)[0]))
+	share := s.F(-1)
+	if s.key.Material.glass.solid && s.isTriangle() {
+		share = s.F(-0.5) // for each of its two sides
+	}
+	alpha := s.faded(vmath.Saturate(s.opacity()))
+	return passed.Map(func(c vir.F) vir.F { return s.F(1).Lerp(c, alpha).Clamp(s.F(1e-9), s.F(1)).Log2().Mul(share) })
+}

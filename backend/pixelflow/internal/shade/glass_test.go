@@ -259,3 +259,48 @@ func TestGlassGivesTheSameBytesHoweverItIsDrawn(t *testing.T) {
 		t.Error("the pictures differ")
 	}
 }
+
+// The sun is straight overhead, and the eye looks in from the side, under the glass.
+func TestGlassCastsColouredShadows(t *testing.T) {
+	red, yellow, solid := glass(0.9, 0.2, 0.1), glass(0.8, 0.7, 0.3), glass(1, 1, 0.64)
+	solid.Thickness, solid.AttenuationColor, solid.AttenuationDistance = 1, mgl32.Vec3{0.5, 1, 1}, 1
+	small := func(z float32) pr.Geometry {
+		g := sheet(z)
+		for i := range g.Coords {
+			g.Coords[i][0] /= 80
+			g.Coords[i][1] /= 80
+		}
+		return g
+	}
+	floor := pr.Appearance{Material: &pr.Material{Model: pr.Phong, Color: mgl32.Vec4{1, 1, 1, 1}}}
+	for name, light := range map[string]pr.Light{
+		"sun":  {Direction: vec{0, 0, -1}, Intensity: math.Pi},
+		"lamp": {Kind: pr.PointLight, Position: vec{0, 0, 10}, Intensity: 100 * math.Pi},
+	} {
+		s := newStage(t, vec{1, 0, 0.3})
+		light.Color, light.Shadows = mgl32.Vec3{1, 1, 1}, true
+		s.View.Lights = []pr.Light{light}
+		r, f := must(pixelflow.New(pixelflow.Config{})), pr.NewFrame(9, 9, pr.OutputRadiance)
+		check := func(what string, want vec) {
+			t.Helper()
+			must(s.Draw(r, f))
+			if got := widen(f.Radiance[40].Vec3()); got.Sub(want).Len() > 0.004 {
+				t.Errorf("%s, %s: the floor is %.3f, want %.3f", name, what, got, want)
+			}
+		}
+		s.add(sheet(0), floor)
+		s.add(small(-1), pr.Appearance{Material: &red})
+		check("with glass under it", vec{1, 1, 1})
+		s.add(small(2), pr.Appearance{Material: &red})
+		check("under one pane", vec{0.9, 0.2, 0.1})
+		s.add(small(3), pr.Appearance{Material: &yellow})
+		s.add(small(4), pr.Appearance{Material: &red, CastShadows: pr.Off})
+		check("under two", vec{0.72, 0.14, 0.03})
+		s.add(small(6), pr.Appearance{Material: &solid})
+		s.add(flipped(small(5)), pr.Appearance{Material: &solid})
+		check("and a block", vec{0.36, 0.14, 0.0192})
+		check("from the cache", vec{0.36, 0.14, 0.0192})
+		s.add(small(7), floor)
+		check("and a board", vec{})
+	}
+}

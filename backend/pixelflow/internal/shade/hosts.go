@@ -104,7 +104,7 @@ func (s *Surface) host(p *procedure, own map[string][]lang.Dual) *lang.Host {
 	if p.Kind == syntax.Surface || p.Kind == syntax.Interpolator {
 		h.Transform = func(space syntax.Space, v []lang.Dual) []lang.Dual { return prim.Transform(s.matrices())(space, v) }
 	}
-	if s.key.Output != ToAlphas {
+	if !s.key.Output.forShadows() {
 		h.EachLight = func(body func([]lang.Dual)) {
 			s.EachLight(func(l Light) { body(slices.Concat(flat3(l.ToLight), flat3(l.Color), lang.Flat(l.Lit))) })
 		}

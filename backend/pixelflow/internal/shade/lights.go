@@ -152,23 +152,24 @@ func (s *Surface) EachLight(body func(Light)) {
 	if shadowed && (key.directionalShadows || key.localShadows) {
 		receiver = s.shadowReceiver()
 	}
-	arrive := func(l lampRef, toLight vmath.Vec3, strength vir.F, shadows bool, lookUp func(vir.P, shadow.Receiver) vir.F) {
-		lit := s.VarF(s.F(1))
-		share := s.F(1)
+	arrive := func(l lampRef, toLight vmath.Vec3, strength vir.F, shadows bool, lookUp func(vir.P, shadow.Receiver) vmath.Vec3) {
+		arriving, share := vmath.All(strength), s.F(1)
 		if shadowed && shadows {
+			lit := s.newShadowVar(s.F(1))
 			s.If(l.field(&l.shadowed).LoadS(), func() {
 				r := s.litSide(receiver, toLight)
-				lit.Set(s.unlessFacingAway(r, toLight, func() vir.F { return lookUp(l.field(&l.shadows).LoadP(), r) }))
+				lit.set(s.unlessFacingAway(r, toLight, func() vmath.Vec3 { return lookUp(l.field(&l.shadows).LoadP(), r) }))
 			})
-			share = lit.Get()
+			arriving = lit.get().Scale(strength)
+			share = lit.brightest()
 		}
-		body(s.shapeLight(l, Light{toLight, vmath.Splat(l.field(&l.color)).Scale(strength.Mul(share)), share}))
+		body(s.shapeLight(l, Light{toLight, vmath.Splat(l.field(&l.color)).Mul(arriving), share}))
 	}
 
 	if key.directional {
 		s.eachLamp(&s.mem.lights.directional, func(l lampRef) {
 			toLight := vmath.Splat(l.field(&l.at))
-			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P, r shadow.Receiver) vir.F { return s.directionalShadow(p, r, toLight) })
+			arrive(l, toLight, s.F(1), key.directionalShadows, func(p vir.P, r shadow.Receiver) vmath.Vec3 { return s.directionalShadow(p, r, toLight) })
 		})
 	}
 	if !key.local {
@@ -183,7 +184,7 @@ func (s *Surface) EachLight(body func(Light)) {
 			reaches = strength.Gt(s.F(0)).Any()
 		}
 		s.If(reaches, func() {
-			arrive(l, toLight, strength, key.localShadows, func(p vir.P, r shadow.Receiver) vir.F { return s.localShadow(p, r, offset) })
+			arrive(l, toLight, strength, key.localShadows, func(p vir.P, r shadow.Receiver) vmath.Vec3 { return s.localShadow(p, r, offset) })
 		})
 	})
 }

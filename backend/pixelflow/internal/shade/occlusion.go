@@ -20,7 +20,7 @@ func (s *Scene) SetOcclusion(screen *occlusion.Screen) {
 // is anything other than all of it.
 func (s *Surface) occlusion() (light occlusion.Light, occluded bool) {
 	key := s.key.Scene.occlusion
-	if !key.on || s.isBackground() || s.key.Output == ToAlphas {
+	if !key.on || s.isBackground() || s.key.Output.forShadows() {
 		return light, false
 	}
 	p := s.inView(&s.view.occlusion).LoadP()

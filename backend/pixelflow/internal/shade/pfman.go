@@ -139,7 +139,7 @@ func (s *Surface) shaderInputs(variable func(name string) []lang.Dual) brdf.Inpu
 
 // materialLight carries out pfman's material_light.
 func (s *Surface) materialLight(variable func(name string) []lang.Dual) []lang.Dual {
-	if s.key.Output == ToAlphas { // which has no lights
+	if s.key.Output.forShadows() { // which has no lights
 		return nil
 	}
 	inputs := s.shaderInputs(variable)

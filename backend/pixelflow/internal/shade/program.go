@@ -24,9 +24,14 @@ const (
 	ToFragments               // premultiplied radiance and opacity, to Fragments in turn; of glass, also Tints
 	ToRefracted               // the same for glass that shows the scene's backdrop
 	ToExits                   // a refract.Exit, to Fragments in turn
+	ToDensities               // what glass takes from a light, in stops of each colour, to Fragments in turn
 	ToAlphas                  // opacity, to Alphas in turn
 	Outputs
 )
+
+// forShadows reports whether the output may be worked out for a shadow map, whose rays are not
+// the view's, and which has no lights.
+func (o Output) forShadows() bool { return o == ToAlphas || o == ToDensities }
 
 // A Key is all that decides a program. With zero Arrays and Material it is the
 // background's.
@@ -164,11 +169,13 @@ func (s *Surface) write(i vir.S) {
 			n = s.Normal()
 		}
 		s.at(&m.Colors).Scatter(place.Shl(4), n[0].Bits(), n[1].Bits(), n[2].Bits(), s.I(0))
-	case ToFragments, ToRefracted, ToExits:
+	case ToFragments, ToRefracted, ToExits, ToDensities:
 		offset := i.Add(s.at(&m.done).LoadS()).Shl(4)
 		switch {
 		case s.key.Output == ToExits:
 			s.at(&m.Fragments).Add(offset).StoreInterleaved(s.exit().words()...)
+		case s.key.Output == ToDensities:
+			s.at(&m.Fragments).Add(offset).StoreInterleaved(colorOf(s.density(), s.F(0)).words()...)
 		case s.key.Material.glass.on:
 			s.writeGlass(offset)
 		default:

@@ -53,17 +53,18 @@ type Scene struct {
 
 // A SceneKey is what in a view decides the code that shades it.
 type SceneKey struct {
-	ortho, sky  bool
-	round       bool // the world has a globe
-	air         airKey
-	perSample   uint8 // the number of samples, if each is shaded by itself
-	display     displayKey
-	exposed     bool
-	fog         fogKey
-	lights      lightsKey
-	environment environmentKey
-	occlusion   occlusionKey
-	functions   unique.Handle[sceneFunctions]
+	ortho, sky   bool
+	round        bool // the world has a globe
+	air          airKey
+	perSample    uint8 // the number of samples, if each is shaded by itself
+	display      displayKey
+	exposed      bool
+	fog          fogKey
+	lights       lightsKey
+	environment  environmentKey
+	glassShadows bool
+	occlusion    occlusionKey
+	functions    unique.Handle[sceneFunctions]
 }
 
 // Set prepares s for v, whose projection must already be set. PerSample is the

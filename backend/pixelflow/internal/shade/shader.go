@@ -108,7 +108,7 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 	s.material = m
 	s.bindMaps(m)
 	defer s.unbindMaps(m)
-	if p.key.Arrays.corners != 0 && p.key.Output != ToAlphas && p.key.Output != ToNormals && p.key.Output != ToExits {
+	if p.key.Arrays.corners != 0 && !p.key.Output.forShadows() && p.key.Output != ToNormals && p.key.Output != ToExits {
 		s.Count += len(b.Entries)
 	}
 	if p.key.Arrays.isDirect() {

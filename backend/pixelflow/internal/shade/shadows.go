@@ -32,7 +32,7 @@ func (s *Surface) receivesShadows() bool {
 
 func (s *Surface) shadowReceiver() shadow.Receiver {
 	sample := shadow.SampleAt(s.inView(&s.view.Projection), s.at(&s.mem.origin), s.entry, s.sampleDepth())
-	return shadow.Receiver{Sample: sample, Position: s.Position(), Normal: s.SmoothNormal(), Face: s.FaceNormal()}
+	return shadow.Receiver{Sample: sample, Position: s.Position(), Normal: s.SmoothNormal(), Face: s.FaceNormal(), BehindGlass: s.behindGlass()}
 }
 
 // sampleDepth returns the depth that was rasterised for each entry, which a [shadow.Requester] saw too.
@@ -52,13 +52,48 @@ func (s *Surface) sampleDepth() vir.F {
 
 // unlessFacingAway returns the result of a look-up, or 0 where the receiver has its back to the light.
 // About half of all surfaces do, and a vector of those skips the look-up.
-func (s *Surface) unlessFacingAway(r shadow.Receiver, toLight vmath.Vec3, lookUp func() vir.F) vir.F {
+func (s *Surface) unlessFacingAway(r shadow.Receiver, toLight vmath.Vec3, lookUp func() vmath.Vec3) vmath.Vec3 {
 	k := &s.key.Material
 	if k.hasFunctions() || k.glass != (glassKey{}) || s.key.Arrays.corners < 3 {
 		return lookUp() // light from behind may matter to it
 	}
 	facing := r.Normal.Dot(toLight).Max(r.Face.Dot(toLight)).Gt(s.F(0))
-	lit := s.VarF(s.F(0))
-	s.If(facing.Any(), func() { lit.Set(facing.Select(lookUp(), s.F(0))) })
-	return lit.Get()
+	lit := s.newShadowVar(s.F(0))
+	s.If(facing.Any(), func() { lit.set(vmath.Select(facing, lookUp(), vmath.All(s.F(0)))) })
+	return lit.get()
+}
+
+// SetGlassShadows says whether the view's shadow maps may have glass in them. It follows Set.
+func (s *Scene) SetGlassShadows(on bool) { s.Key.glassShadows = on }
+
+// behindGlass reports whether glass may colour the surface's light. A page's filter does not
+// tell which panes are in front of which, so glass itself takes no colour from it.
+func (s *Surface) behindGlass() bool { return s.key.Scene.glassShadows && !s.key.Material.glass.on }
+
+// A shadowVar holds the share of a light that arrives: one number, or behind glass one for each colour.
+type shadowVar []vir.VarF
+
+func (s *Surface) newShadowVar(first vir.F) shadowVar {
+	if s.behindGlass() {
+		return shadowVar{s.VarF(first), s.VarF(first), s.VarF(first)}
+	}
+	return shadowVar{s.VarF(first)}
+}
+
+func (v shadowVar) set(share vmath.Vec3) {
+	for i := range v {
+		v[i].Set(share[i])
+	}
+}
+
+func (v shadowVar) get() (share vmath.Vec3) {
+	for i := range share {
+		share[i] = v[i%len(v)].Get()
+	}
+	return share
+}
+
+func (v shadowVar) brightest() vir.F {
+	share := v.get()
+	return share[0].Max(share[1]).Max(share[2])
 }

@@ -148,7 +148,7 @@ func values3(v []Varying) vmath.Vec3 { return vmath.Vec3{v[0].V, v[1].V, v[2].V}
 // Position returns the point that is seen.
 func (s *Surface) Position() vmath.Vec3 {
 	// Opacity is also worked out for shadow maps, whose rays are not the view's.
-	if s.trace != nil || s.key.Scene.ortho || s.key.Arrays.corners < 3 || s.key.Output == ToAlphas {
+	if s.trace != nil || s.key.Scene.ortho || s.key.Arrays.corners < 3 || s.key.Output.forShadows() {
 		return values3(s.PositionVarying())
 	}
 	return s.ray().Scale(s.varying("w", 1, (*setup).distances)[0].V)

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 // A Cache keeps pages from one view to the next, by their signatures. The one that has gone
@@ -159,7 +160,13 @@ func (c *Cache) makeRoom(pages int) {
 func (v *View) Hold(c *Cache) []*Page {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.makeRoom(len(v.Pages))
+	slots := len(v.Pages)
+	for i := range v.Pages {
+		if v.hasGlass(&v.Pages[i]) {
+			slots++
+		}
+	}
+	c.makeRoom(slots)
 	a := c.atlas
 	v.atlas = a
 	v.table.reset(len(v.Pages))
@@ -170,28 +177,47 @@ func (v *View) Hold(c *Cache) []*Page {
 	for _, reusing := range [2]bool{false, true} {
 		for i := range v.Pages {
 			p := &v.Pages[i]
-			if p.slot != nil {
+			needsFilter := p.filter == nil && v.hasGlass(p)
+			if p.slot != nil && !needsFilter {
 				continue
 			}
 			signature, hasCasters := v.signatureOf(p)
-			if !hasCasters {
-				continue
+			if hasCasters && p.slot == nil {
+				p.slot = a.take(signature, reusing)
 			}
-			p.slot = a.find(signature)
-			if p.slot == nil && reusing {
-				p.slot = a.reuse(signature)
-			}
-			if p.slot == nil {
-				continue
-			}
-			a.hold(p.slot)
-			v.table.add(p.key, p.slot.number)
-			if !p.slot.drawn.Load() {
-				v.undrawn = append(v.undrawn, p)
+			if needsFilter {
+				p.filter = a.take(filterSignature(signature), reusing)
 			}
 		}
 	}
+	for i := range v.Pages {
+		p := &v.Pages[i]
+		if p.slot == nil {
+			continue
+		}
+		filter := 0
+		if p.filter != nil {
+			filter = p.filter.number
+		}
+		v.table.add(p.key, p.slot.number, filter)
+		if !p.drawn() {
+			v.undrawn = append(v.undrawn, p)
+		}
+	}
 	return v.undrawn
+}
+
+// take holds and returns the slot with a signature. If there is none, it returns nil or, if
+// reusing is set, makes one.
+func (a *atlas) take(signature Signature, reusing bool) *slot {
+	s := a.find(signature)
+	if s == nil && reusing {
+		s = a.reuse(signature)
+	}
+	if s != nil {
+		a.hold(s)
+	}
+	return s
 }
 
 // Release lets c reuse v's pages, and leaves v with none.
@@ -205,28 +231,43 @@ func (v *View) Release(c *Cache) {
 		if p.slot != nil {
 			v.atlas.release(p.slot)
 		}
+		if p.filter != nil {
+			v.atlas.release(p.filter)
+		}
 	}
 	v.Pages = v.Pages[:0]
 	v.atlas = nil
 	v.table.reset(0)
 }
 
-// A Drawer draws a page, and returns its depths. It also reports whether they would be the same
-// for any later view with the same signature.
+// A Drawer draws a page, and returns its depths and, if it has glass, its filter. It also reports
+// whether they would be the same for any later view with the same signature.
 type Drawer interface {
-	DrawPage(p *Page) (depths *[PageArea]float32, lasting bool)
+	DrawPage(p *Page) (depths *[PageArea]float32, filter *Filter, lasting bool)
 }
+
+func (p *Page) drawn() bool { return p.slot.drawn.Load() && (p.filter == nil || p.filter.drawn.Load()) }
 
 // Draw has the page drawn, unless another view has seen to that meanwhile.
 func (p *Page) Draw(by Drawer) {
-	s := p.slot
-	s.drawing.Lock()
-	defer s.drawing.Unlock()
+	p.slot.drawing.Lock()
+	defer p.slot.drawing.Unlock()
+	if p.drawn() {
+		return
+	}
+	depths, filter, lasting := by.DrawPage(p)
+	p.slot.fill(depths, lasting)
+	if p.filter != nil {
+		p.filter.fill((*[PageArea]float32)(unsafe.Pointer(filter)), lasting)
+	}
+}
+
+// fill gives a slot its page, unless it has it. The cache may have kept a page and lost its filter.
+func (s *slot) fill(texels *[PageArea]float32, lasting bool) {
 	if s.drawn.Load() {
 		return
 	}
-	depths, lasting := by.DrawPage(p)
-	*s.depths = *depths
+	*s.depths = *texels
 	s.fleeting = !lasting
 	s.drawn.Store(true)
 }

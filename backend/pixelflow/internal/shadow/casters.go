@@ -15,6 +15,8 @@ type Caster struct {
 	Signature Signature
 	// OnlyLight, unless it is 0, is one more than the number of the only light that it stops.
 	OnlyLight int32
+	// Glass says that it goes in the page's filter, and not its depths.
+	Glass bool
 }
 
 const cubeFaces = 6
@@ -111,6 +113,7 @@ type casterLists struct {
 type casterList struct {
 	signature Signature // the sum of the casters', so that their order does not matter
 	last      int32     // one more than the place of its last link, or 0
+	glass     bool
 }
 
 type casterLink struct{ caster, previous int32 }
@@ -157,7 +160,7 @@ func (v *View) AddCaster(worker int, number int32, c *Caster) {
 				r, seen = b.onFace(face, l.reach)
 			}
 			if seen {
-				lists.add(g, v.cells, &r, number, c.Signature)
+				lists.add(g, v.cells, &r, number, c)
 			}
 		}
 	}
@@ -209,7 +212,7 @@ func (b *box) onFace(face int, reach float64) (rect, bool) {
 }
 
 // add lists a caster in the pages of g that overlap r.
-func (lists *casterLists) add(g *grid, cells []int32, r *rect, caster int32, signature Signature) {
+func (lists *casterLists) add(g *grid, cells []int32, r *rect, number int32, c *Caster) {
 	// A page reaches into its neighbours by its border. Another texel covers rounding.
 	const overlap = (pageBorder + 1.0) / pageStep
 	left, right := r.left*g.scale+g.offset[0]-overlap, r.right*g.scale+g.offset[0]+overlap
@@ -226,9 +229,10 @@ func (lists *casterLists) add(g *grid, cells []int32, r *rect, caster int32, sig
 				continue
 			}
 			list := &lists.pages[page-1]
-			lists.links = append(lists.links, casterLink{caster, list.last})
+			lists.links = append(lists.links, casterLink{number, list.last})
 			list.last = int32(len(lists.links))
-			list.signature += signature
+			list.signature += c.Signature
+			list.glass = list.glass || c.Glass
 		}
 	}
 }
@@ -254,4 +258,14 @@ func (v *View) signatureOf(p *Page) (Signature, bool) {
 		}
 	}
 	return p.light.signatureOf(p.place).With(uint64(sum)), hasCasters
+}
+
+// hasGlass reports whether any of a page's casters is glass.
+func (v *View) hasGlass(p *Page) bool {
+	for i := range v.workers {
+		if lists := &v.workers[i].casters; lists.used && lists.pages[p.number].glass {
+			return true
+		}
+	}
+	return false
 }

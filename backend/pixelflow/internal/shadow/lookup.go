@@ -11,6 +11,8 @@ type Receiver struct {
 	Position vmath.Vec3 // relative to the eye
 	// Normal is the surface's smooth normal, and Face that of its triangle.
 	Normal, Face vmath.Vec3
+	// BehindGlass says that glass may colour the light. Otherwise it is passed over.
+	BehindGlass bool
 }
 
 // Each texel is compared with the depth that the receiver's own plane has there, so a surface
@@ -25,26 +27,26 @@ const (
 	steepest = 12
 )
 
-// Directional writes code that returns the share of a directional light that reaches r, by the
+// Directional writes code that returns the share of each colour of a directional light that reaches r, by the
 // [Light] at p.
-func Directional(p vir.P, r Receiver) vir.F {
+func Directional(p vir.P, r Receiver) vmath.Vec3 {
 	l := newLightRef(r.Position[0].Builder(), p)
 	page := l.directionalPage(r.Sample)
-	lit := l.filterPage(page.address, func() plane {
+	lit := l.filterPage(page.address, r.BehindGlass, func() plane {
 		at := l.inFrame(r.Normal.ScaleAdd(page.texel.Mul(l.F(lift)), r.Position)).ScaleAdd(page.perTexel, page.offset)
 		// On a plane with normal n, n·(dx, dy, dz) is 0.
 		n := l.inFrame(r.Face)
 		perFacing := page.texel.Neg().Mul(n[2].RcpFast())
 		return plane{x: at[0], y: at[1], z: at[2].Mul(page.texel), dzdx: n[0].Mul(perFacing), dzdy: n[1].Mul(perFacing), unit: page.texel}
 	})
-	return l.F(1).Lerp(lit, page.strength)
+	return vmath.All(l.F(1)).Lerp(lit, page.strength)
 }
 
 // Local is like Directional for a point or spot light.
-func Local(p vir.P, r Receiver) vir.F {
+func Local(p vir.P, r Receiver) vmath.Vec3 {
 	l := newLightRef(r.Position[0].Builder(), p)
 	page := l.cubePage(r.Sample)
-	return l.filterPage(page.address, func() plane {
+	return l.filterPage(page.address, r.BehindGlass, func() plane {
 		v := page.onFace(l.fromLight(r.Normal.ScaleAdd(page.texel.Mul(l.F(lift)), r.Position)))
 		z := l.F(1).Div(v[2])
 		// Depth is 1/w. The plane n·(u, v, w) = d has
@@ -69,26 +71,39 @@ type plane struct {
 }
 
 // filterPage returns the lit share of a receiver, which is worked out only if any lane's page has casters.
-func (l lightRef) filterPage(a address, receiver func() plane) vir.F {
-	page := l.findPage(a)
+func (l lightRef) filterPage(a address, behindGlass bool, receiver func() plane) vmath.Vec3 {
+	page, glass := l.findPage(a)
 	hasCasters := page.Ne(l.I(0))
 	lit := l.VarF(l.F(1))
 	l.If(hasCasters.Any(), func() { lit.Set(hasCasters.Select(l.filter(page, receiver()), l.F(1))) })
-	return lit.Get()
+	if !behindGlass {
+		return vmath.All(lit.Get())
+	}
+	passed := vmath.NewVar3(vmath.All(l.F(1)))
+	l.If(glass.Ne(l.I(0)).Any(), func() { passed.Set(l.passedByGlass(glass, receiver())) })
+	return passed.Get().Scale(lit.Get())
 }
 
-// filter returns the lit share of a square three texels wide, which overlaps four each way. This
-// is percentage-closer filtering.
-func (l lightRef) filter(page vir.I, r plane) vir.F {
-	const taps = 4
-	// weights returns the first texel along one axis, and how much of each the square covers.
+// taps is how many texels, each way, a square three texels wide overlaps.
+const taps = 4
+
+// footprint returns the first texel of that square round a receiver, as an offset in bytes and as
+// a column and row. It also returns how much of each column and row the square covers.
+func (l lightRef) footprint(r plane) (offset vir.I, corner [2]vir.F, across, down [taps]vir.F) {
 	weights := func(middle vir.F) (first vir.F, covered [taps]vir.F) {
 		edge := middle.Sub(l.F(1.5)).Max(l.F(0)).Min(l.F(pageSide - taps))
 		fraction := edge.Sub(edge.Floor())
 		return edge.Floor(), [taps]vir.F{l.F(1).Sub(fraction), l.F(1), l.F(1), fraction}
 	}
-	left, across := weights(r.x)
-	top, down := weights(r.y)
+	corner[0], across = weights(r.x)
+	corner[1], down = weights(r.y)
+	return corner[1].MulAdd(l.F(pageSide), corner[0]).Trunc().Shl(2), corner, across, down
+}
+
+// filter returns the lit share of that square. This is percentage-closer filtering.
+func (l lightRef) filter(page vir.I, r plane) vir.F {
+	offset, corner, across, down := l.footprint(r)
+	left, top := corner[0], corner[1]
 
 	limit := r.unit.Mul(l.F(steepest))
 	dzdx := r.dzdx.Max(limit.Neg()).Min(limit)
@@ -102,7 +117,7 @@ func (l lightRef) filter(page vir.I, r plane) vir.F {
 
 	t, at := l.pageTable()
 	depths := at(&t.depths).LoadP().Const()
-	first := top.MulAdd(l.F(pageSide), left).Trunc().Shl(2).Add(page)
+	first := offset.Add(page)
 	sum := l.F(0)
 	for row, rowWeight := range down {
 		rowSum := l.F(0)

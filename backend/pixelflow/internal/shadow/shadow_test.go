@@ -76,7 +76,7 @@ func newFloor(light pr.Light, frustum pr.Frustum, tier vir.Tier) *floor {
 	return f
 }
 
-func (f *floor) DrawPage(p *Page) (*[PageArea]float32, bool) {
+func (f *floor) DrawPage(p *Page) (*[PageArea]float32, *Filter, bool) {
 	c := p.Camera()
 	for texel := range f.page {
 		distance, at := cast(c, texel, 1)
@@ -85,7 +85,7 @@ func (f *floor) DrawPage(p *Page) (*[PageArea]float32, bool) {
 		}
 		f.page[texel] = depthAt(c, distance)
 	}
-	return &f.page, true
+	return &f.page, nil, true
 }
 
 // drawPages lists the disc as the only caster, and returns the number of pages that had to be drawn.
@@ -113,7 +113,7 @@ func (f *floor) lookUp(tier vir.Tier) {
 		if f.light.directional {
 			lookUp = Directional
 		}
-		vmath.Word(at(&args.lit), i).StoreF(lookUp(at(&args.light).LoadP(), r))
+		vmath.Word(at(&args.lit), i).StoreF(lookUp(at(&args.light).LoadP(), r)[0])
 	})
 	vmath.MustCompile(b).Run(unsafe.Pointer(f), new(vir.Scratch))
 }

@@ -22,7 +22,7 @@ type table struct {
 type tableEntry struct {
 	key    Key
 	offset int32 // in bytes, from depths
-	_      int32
+	filter int32 // likewise, or 0 for a page with no glass
 }
 
 const entryBits = 4 // an entry is 16 bytes
@@ -40,12 +40,13 @@ func (t *table) reset(pages int) {
 	t.depths = &blankPage[0]
 }
 
-// add says that a key's page is the one of that number in t.depths.
-func (t *table) add(k Key, number int) {
+// add says that a key's page is the one of that number in t.depths, and likewise its filter.
+func (t *table) add(k Key, number, filter int) {
 	for i := k.hash(); ; i++ {
 		if e := &t.entries[i&uint32(len(t.entries)-1)]; e.key == 0 {
 			e.key = k
 			e.offset = int32(number * pageBytes)
+			e.filter = int32(filter * pageBytes)
 			return
 		}
 	}
@@ -55,23 +56,24 @@ func (l lightRef) pageTable() (*table, func(any) vir.P) {
 	return vmath.Struct[table](l.at(&l.light.table).LoadP().Const())
 }
 
-// findPage writes code that returns the offset of each lane's page. A lane that is not wanted, or
+// findPage writes code that returns the offsets of each lane's page and filter. A lane that is not wanted, or
 // whose page has no casters, gets that of the blank one: 0.
-func (l lightRef) findPage(a address) vir.I {
+func (l lightRef) findPage(a address) (page, filter vir.I) {
 	t, at := l.pageTable()
 	mask := at(&t.mask).SplatI()
 	factor := func(f uint32) vir.I { return l.I(int32(f)) }
 	hash := a.lower.Mul(factor(lowerFactor)).Add(a.upper.Mul(factor(upperFactor)))
 
 	entry := l.VarI(hash.Shr(hashShift - entryBits).And(mask))
-	offset := l.VarI(l.I(0))
+	offset, glass := l.VarI(l.I(0)), l.VarI(l.I(0))
 	l.While(func() vir.S {
-		words := at(&t.first).LoadP().Const().Gather(entry.Get(), 3)
+		words := at(&t.first).LoadP().Const().Gather(entry.Get(), 4)
 		found := words[0].Eq(a.lower).And(words[1].Eq(a.upper))
 		offset.Set(found.SelectI(words[2], l.I(0)))
+		glass.Set(found.SelectI(words[3], l.I(0)))
 		searching := a.wanted.AndNot(found).And(words[1].Ne(l.I(0)))
 		entry.Set(searching.SelectI(entry.Get().Add(l.I(1<<entryBits)).And(mask), entry.Get()))
 		return searching.Any()
 	}, func() {})
-	return offset.Get()
+	return offset.Get(), glass.Get()
 }

@@ -38,6 +38,7 @@ type Page struct {
 	light  *Light
 	place  place
 	slot   *slot // nil if it has no casters
+	filter *slot // nil if none of them is glass
 }
 
 // Light returns the page's light.
@@ -177,7 +178,7 @@ func (v *View) Depths(buffer []float32) []float32 {
 			depths = p.slot.depths
 		}
 		copy(buffer[(1+i)*PageArea:], depths[:])
-		v.table.add(p.key, 1+i)
+		v.table.add(p.key, 1+i, 0)
 	}
 	return buffer
 }
