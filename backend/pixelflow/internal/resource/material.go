@@ -69,10 +69,12 @@ func (v *View) Material(state *pr.GeoState) (*Material, error) {
 	if c.changes {
 		return c.copyFor(v, state)
 	}
-	for _, t := range c.maps {
-		v.preload(t)
-	}
 	ready := c.err == nil
+	for _, t := range c.maps {
+		if v.preload(t) {
+			ready = false
+		}
+	}
 	for _, t := range c.textures {
 		if !t.Built() {
 			v.want(t)

@@ -29,12 +29,14 @@ func (t *fixedTexture) prepare(parallel Parallel) error {
 	return nil
 }
 
-// preload has a material's map built before the view is drawn, if that is worth it. It
-// needs the view's lock.
-func (v *View) preload(t *fixedTexture) {
-	if !v.StreamsTextures && !v.wanted[t] && v.settings.Textures.WorthPreloading((*texture.Mipmap)(t)) {
+// preload has a material's map built before the view is drawn, if that is worth it, and reports
+// whether it will be. It needs the view's lock.
+func (v *View) preload(t *fixedTexture) bool {
+	worthIt := !v.StreamsTextures && v.settings.Textures.WorthPreloading((*texture.Mipmap)(t))
+	if worthIt {
 		v.want(t)
 	}
+	return worthIt
 }
 
 // A fixedBinder binds a material for all views, and notes the textures that it needs.

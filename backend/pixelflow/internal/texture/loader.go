@@ -40,12 +40,18 @@ func (m *Mipmap) firstSmallLevel() int {
 	return m.reachable(level)
 }
 
-// spend takes a level's bytes from the allowance, and reports whether they were there.
-func (l *Loader) spend(m *Mipmap, level int) bool {
+// spend takes the bytes of m's small levels from the allowance, and reports whether they were there.
+// Several views may ask before the levels are built, and it pays only once.
+func (l *Loader) spend(m *Mipmap) bool {
+	if m.paidFor.Load() {
+		return true
+	}
 	if l.spentAhead.Load() >= aheadAllowance {
 		return false
 	}
-	l.spentAhead.Add(int64(m.bytesFrom(level)))
+	if !m.paidFor.Swap(true) {
+		l.spentAhead.Add(int64(m.bytesFrom(m.firstSmallLevel())))
+	}
 	return true
 }
 
@@ -53,7 +59,7 @@ func (l *Loader) spend(m *Mipmap, level int) bool {
 // kernel has missed it. That spares drawing the view twice. It is for small images only,
 // since one in view may yet be hidden.
 func (l *Loader) WorthPreloading(m *Mipmap) bool {
-	return !m.Has(0) && m.info.Size.X*m.info.Size.Y <= smallLevel && l.spend(m, 0)
+	return !m.Has(0) && m.info.Size.X*m.info.Size.Y <= smallLevel && l.spend(m)
 }
 
 // Load builds the level that was missed, and perhaps finer ones.
@@ -62,7 +68,7 @@ func (l *Loader) Load(miss Miss, parallel Parallel) {
 	if m.Has(miss.Level) {
 		return
 	}
-	if small := m.firstSmallLevel(); small < miss.Level && l.spend(m, small) {
+	if small := m.firstSmallLevel(); small < miss.Level && l.spend(m) {
 		miss.Level = small
 	}
 	m.Load(miss.Level, parallel)

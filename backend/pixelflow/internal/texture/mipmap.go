@@ -21,6 +21,8 @@ type Mipmap struct {
 	// current is replaced and never changed, since kernels may be reading it.
 	current atomic.Pointer[levels]
 	finest  atomic.Int32 // of current, or noLevel
+	// paidFor says that a Loader has allowed its small levels to be built ahead of need.
+	paidFor atomic.Bool
 	// building is held while levels are built.
 	building sync.Mutex
 }

@@ -391,6 +391,10 @@ func TestLoaderBuildsAheadOnlyWithinItsAllowance(t *testing.T) {
 	if m := large.mipmap(t, true); l.WorthPreloading(m) || m.firstSmallLevel() != 2 {
 		t.Errorf("a large image is preloaded, or its first small level is %d", m.firstSmallLevel())
 	}
+	asked := small()
+	if !l.WorthPreloading(asked) || !l.WorthPreloading(asked) || l.spentAhead.Load() != int64(asked.bytesFrom(0)) {
+		t.Errorf("two views that asked for one texture spent %d bytes", l.spentAhead.Load())
+	}
 	for _, ahead := range []bool{true, false} {
 		m := small()
 		l.Load(Miss{m, 3}, Serial)
