@@ -42,6 +42,7 @@ func (r *Renderer) endShared(sender *transport.Sender, receiver *transport.Recei
 func (j *job) meetOthers() error {
 	switch {
 	case j.sender != nil:
+		j.sender.Unrefracted = j.list.refracts
 		return j.sharePageDepths()
 	case j.receiver != nil:
 		return j.receiver.Gather()

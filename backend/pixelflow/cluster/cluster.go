@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 	"sync"
@@ -32,6 +33,9 @@ type Config struct {
 	Patience time.Duration
 	// Split is how [Cluster.NewRenderer] shares out a picture. [SplitAuto] suits most programs.
 	Split Split
+	// Log is warned if a picture differs from one process's by more than rounding. The default
+	// is [slog.Default].
+	Log *slog.Logger
 }
 
 // A Split is a way to share one picture among nodes.
@@ -67,6 +71,8 @@ type Cluster struct {
 	ctx    context.Context
 	stop   context.CancelCauseFunc
 
+	warnedOfGlass sync.Once
+
 	mu       sync.Mutex
 	seen     map[string]sighting // by the node's name
 	stranger presence            // the last node of another version
@@ -90,6 +96,7 @@ func Dial(ctx context.Context, config Config) (c *Cluster, err error) {
 		return nil, fmt.Errorf("a cluster cannot use %v", config.Split)
 	}
 	config.Patience = cmp.Or(config.Patience, defaultPatience)
+	config.Log = cmp.Or(config.Log, slog.Default())
 	c = &Cluster{config: config, seen: map[string]sighting{}}
 	if c.conn, c.js, err = connect(ctx, config.URL, "reprise client", config.Patience, config.Options); err != nil {
 		return nil, err

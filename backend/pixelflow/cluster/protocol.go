@@ -112,6 +112,8 @@ type result struct {
 	Shaded    int
 	CPU, Draw time.Duration
 	Memory    int64
+	// Unrefracted says that glass in its share of the geometry was drawn as thin.
+	Unrefracted bool
 	// Costs has the time that each of the job's Regions took.
 	Costs []time.Duration
 }

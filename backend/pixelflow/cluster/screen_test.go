@@ -2,6 +2,9 @@ package cluster_test
 
 import (
 	"image"
+	"log/slog"
+	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -54,6 +57,30 @@ func TestAutoSplitsTheGeometryOfWhatDoesNotFit(t *testing.T) {
 		if screen := r.Stats()[0].Regions > 0; screen != test.screen {
 			t.Errorf("hills of side %d were drawn by %+v", test.side, r.Stats())
 		}
+	}
+}
+
+func TestWhatNeedsAWholeMeshOrPicture(t *testing.T) {
+	t.Parallel()
+	var log strings.Builder
+	rig := newRig(t, living(2)...)
+	c := must(cluster.Dial(t.Context(), cluster.Config{URL: rig.url, Nodes: 2, Log: slog.New(slog.NewTextHandler(&log, nil))}))
+	defer c.Close()
+
+	l, glass := emptyScene(), paint(white, nil)
+	glass.Metallic, glass.Transmission, glass.Thickness = 0, 1, 0.5
+	place(l, hills(120), pr.Appearance{}, 0, 0, 0)
+	place(l, card(), pr.Appearance{Material: glass}, 1, -3, 1)
+	config := pixelflow.Config{AutoLOD: 2}
+	want := draw(t, must(pixelflow.New(config)), l)
+	if got := draw(t, must(kinds["screen"](c, config)), l); !reflect.DeepEqual(got, want) || log.Len() > 0 {
+		t.Errorf("split by the screen, simplified hills behind glass are not the same bytes. Logged: %s", &log)
+	}
+	shared := must(c.NewRenderer(config))
+	draw(t, shared, l)
+	draw(t, shared, l)
+	if n := strings.Count(log.String(), "glass does not refract"); n != 1 {
+		t.Errorf("split by the geometry, there were %d warnings of glass", n)
 	}
 }
 

@@ -27,6 +27,11 @@ func (r *Renderer) splitGeometry(view *pr.View) error {
 		Element:  r.packer.Element,
 		Outlines: slices.ContainsFunc(r.items, func(it *pr.Item) bool { return it.Extras != nil && it.Extras.Accent.Outline[3] > 0 }),
 	})
+	if slices.ContainsFunc(r.workers, func(w *worker) bool { return w.result.Unrefracted }) {
+		r.cluster.warnedOfGlass.Do(func() {
+			r.cluster.config.Log.Warn("glass does not refract or blur while a cluster splits the geometry, since no node has the whole picture")
+		})
+	}
 	return err
 }
 

@@ -244,7 +244,7 @@ func (t *task) drawShare(c *canvas) (pr.DrawStats, error) {
 		keys[i] = t.session.list[i].Keys
 	}
 	others := attendee{t, c}
-	return c.EndAsSender(&transport.Sender{
+	sender := transport.Sender{
 		Keys:      keys,
 		Normals:   t.job.Outputs&pr.OutputNormals != 0,
 		Shadows:   others,
@@ -252,5 +252,8 @@ func (t *task) drawShare(c *canvas) (pr.DrawStats, error) {
 		Region: func(region int, fragments []byte) error {
 			return t.link.Send(regionMessage, binary.LittleEndian.AppendUint32(fragments, uint32(region)))
 		},
-	})
+	}
+	stats, err := c.EndAsSender(&sender)
+	t.result.Unrefracted = sender.Unrefracted
+	return stats, err
 }

@@ -26,6 +26,9 @@ type Sender struct {
 	Occluders func(depths []float32) error
 	// Region is given each region's fragments, on any goroutine. It must not keep them.
 	Region func(region int, fragments []byte) error
+
+	// Unrefracted is set by the renderer if it has glass that should refract, and draws it as thin.
+	Unrefracted bool
 }
 
 // A Receiver says where a renderer finds the senders' regions.
