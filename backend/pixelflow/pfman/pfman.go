@@ -125,7 +125,8 @@ func (p *Program) Primitive(name string) (*Primitive, error) {
 func find[T interface{ Name() string }](p *Program, list []T, what, name string) (none T, err error) {
 	var names []string
 	for _, f := range list {
-		if names = append(names, f.Name()); f.Name() == name {
+		names = append(names, f.Name())
+		if f.Name() == name {
 			return f, nil
 		}
 	}

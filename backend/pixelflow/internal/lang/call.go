@@ -6,9 +6,11 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 )
 
+// call lowers a call of one of the program's functions, a type, or a built-in function.
 func (l *Lowering) call(e *syntax.Expr) value {
 	f := l.frame.fn.Program.find(e.Text)
-	args, places := make([]value, len(e.Args)), make([]place, len(e.Args))
+	args := make([]value, len(e.Args))
+	places := make([]place, len(e.Args))
 	for i, arg := range e.Args {
 		if f != nil && i < len(f.Params) && f.Params[i].Output {
 			places[i] = l.place(arg)
@@ -46,7 +48,8 @@ func (l *Lowering) construct(at syntax.Pos, base syntax.Base, size int, args []v
 	}
 	out := value{base: base, dims: []int{size}}
 	for _, arg := range args {
-		out.parts, out.varying = append(out.parts, l.convert(at, arg, base, arg.dims).parts...), out.varying || arg.varying
+		out.parts = append(out.parts, l.convert(at, arg, base, arg.dims).parts...)
+		out.varying = out.varying || arg.varying
 	}
 	if len(out.parts) != size || size == 0 {
 		at.Failf("this takes %d numbers, not %d", max(size, 1), len(out.parts))
@@ -59,13 +62,17 @@ func (l *Lowering) inline(at syntax.Pos, f *Function, args []value, places []pla
 	if len(args) > len(f.Params) {
 		at.Failf("%s takes %d arguments, not %d", f.Name, len(f.Params), len(args))
 	}
-	caller, outer, entry := l.frame, l.scope, l.live.value
-	l.frame, l.scope = &frame{fn: f, returned: l.noLanes()}, &scope{map[string]*variable{}, l.globals}
+	caller := l.frame
+	outer := l.scope
+	entry := l.live.value
+	l.frame = &frame{fn: f, returned: l.noLanes()}
+	l.scope = &scope{map[string]*variable{}, l.globals}
 	if f.Program.outer == nil {
 		l.scope.outer = l.globals.outer
 		defer blame(at)
 	}
-	if l.depth++; l.depth > maxCalls {
+	l.depth++
+	if l.depth > maxCalls {
 		at.Failf("calls are nested more than %d deep", maxCalls)
 	}
 
@@ -80,7 +87,10 @@ func (l *Lowering) inline(at syntax.Pos, f *Function, args []value, places []pla
 	}
 
 	own, result := l.scope, l.frame.result.value
-	l.frame, l.scope, l.live.value, l.depth = caller, outer, entry, l.depth-1
+	l.frame = caller
+	l.scope = outer
+	l.live.value = entry
+	l.depth--
 	for i, p := range places {
 		if v := own.variables[f.Params[i].Name]; p.variable != nil && v != nil && v != p.variable {
 			l.store(at, p, v.value)
@@ -137,6 +147,7 @@ func (l *Lowering) bind(at syntax.Pos, f *Function, args []value) {
 	}
 }
 
+// hostCall lowers a call of one of hostFunctions.
 func (l *Lowering) hostCall(e *syntax.Expr, args []value) value {
 	h, texture := hostFunctions[e.Text], 0
 	if h.in&l.entry.kinds() == 0 {
@@ -154,14 +165,22 @@ func (l *Lowering) hostCall(e *syntax.Expr, args []value) value {
 	if e.Text == materialLightName {
 		return l.materialLight(e)
 	}
-	vector := func(n int) []int { return []int{n}[:min(n-1, 1)] }
 	var flat, result []Dual
 	varying := e.Text == "linear_expr"
 	for i, arg := range args {
-		flat, varying = append(flat, l.convert(e.Pos, arg, syntax.Float, vector(h.args[i])).duals()...), varying || arg.varying
+		flat = append(flat, l.convert(e.Pos, arg, syntax.Float, vectorDims(h.args[i])).duals()...)
+		varying = varying || arg.varying
 	}
 	if l.host.Call != nil && (l.mode == writing || h.pure) {
 		result = l.host.Call(e.Text, texture, flat)
 	}
-	return l.floats(syntax.Float, vector(h.result), result, varying || result == nil && l.mode != checking)
+	return l.floats(syntax.Float, vectorDims(h.result), result, varying || result == nil && l.mode != checking)
+}
+
+// vectorDims returns the dimensions of n floats, of which one is not an array.
+func vectorDims(n int) []int {
+	if n == 1 {
+		return nil
+	}
+	return []int{n}
 }

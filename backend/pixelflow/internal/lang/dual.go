@@ -29,7 +29,8 @@ func (a Dual) flat() bool { return a.DX == vir.F{} }
 // Full returns a with its derivatives set.
 func (a Dual) Full() Dual {
 	if a.flat() {
-		a.DX, a.DY = a.V.Builder().F(0), a.V.Builder().F(0)
+		a.DX = a.V.Builder().F(0)
+		a.DY = a.V.Builder().F(0)
 	}
 	return a
 }
@@ -54,6 +55,7 @@ func joined(v vir.F, a, b Dual) Dual {
 	return Dual{v, a.DX.Add(b.DX), a.DY.Add(b.DY)}
 }
 
+// by returns a's derivatives times k, for joined. Its value is of no use.
 func (a Dual) by(k vir.F) Dual { return a.chain(k, func() vir.F { return k }) }
 
 // Add returns a + b.
@@ -86,6 +88,7 @@ func Choose(m vir.M, a, b Dual) Dual {
 	if a.flat() && b.flat() {
 		return Dual{V: m.Select(a.V, b.V)}
 	}
-	a, b = a.Full(), b.Full()
+	a = a.Full()
+	b = b.Full()
 	return Dual{m.Select(a.V, b.V), m.Select(a.DX, b.DX), m.Select(a.DY, b.DY)}
 }

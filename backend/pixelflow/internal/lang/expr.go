@@ -4,18 +4,22 @@ import (
 	"slices"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 )
 
+// partsPerStep is how many numbers of a value count as one step toward maxSteps.
+const partsPerStep = 4
+
+// expr lowers an expression, and charges for its size.
 func (l *Lowering) expr(e *syntax.Expr) value {
 	v := l.evaluate(e)
-	l.count(e.Pos, 1+len(v.parts)/4)
+	l.count(e.Pos, 1+len(v.parts)/partsPerStep)
 	return v
 }
 
 // count charges steps to the function, and fails if it has grown too large.
 func (l *Lowering) count(at syntax.Pos, steps int) {
-	if l.steps += steps; l.steps > l.maxSteps || l.Len()-l.startLength > maxLength {
+	l.steps += steps
+	if l.steps > l.maxSteps || l.Len()-l.startLength > maxLength {
 		at.Failf("the program is too large, once its calls are inlined")
 	}
 }
@@ -30,7 +34,7 @@ func (l *Lowering) evaluate(e *syntax.Expr) value {
 		return l.variable(e).value
 	case syntax.Index, syntax.Swizzle:
 		p := l.place(e)
-		l.count(e.Pos, len(p.parts)/16+len(p.choices))
+		l.count(e.Pos, p.cost())
 		return l.load(p)
 	case syntax.Unary:
 		return l.unary(e)
@@ -46,18 +50,26 @@ func (l *Lowering) evaluate(e *syntax.Expr) value {
 	case syntax.Call:
 		return l.call(e)
 	}
-	x, p := l.expr(e.Args[1]), l.place(e.Args[0])
-	l.count(e.Pos, len(p.parts)/16+len(p.choices))
+	return l.assign(e)
+}
+
+// assign lowers =, an operator with =, or ++ or --.
+func (l *Lowering) assign(e *syntax.Expr) value {
+	x := l.expr(e.Args[1])
+	p := l.place(e.Args[0])
+	l.count(e.Pos, p.cost())
 	old := l.load(p)
 	if e.Text != "" {
 		x = l.binary(e.Pos, e.Text, old, x)
 	}
-	if x = l.store(e.Pos, p, x); e.Op == syntax.PostAssign {
+	x = l.store(e.Pos, p, x)
+	if e.Op == syntax.PostAssign {
 		return old
 	}
 	return x
 }
 
+// condition lowers an expression as one bool.
 func (l *Lowering) condition(e *syntax.Expr) value {
 	return l.convert(e.Pos, l.expr(e), syntax.Bool, nil)
 }
@@ -92,6 +104,7 @@ func (l *Lowering) under(c value, want bool, evaluate func() value) value {
 	return v
 }
 
+// logical lowers && or ||. The right side has its effects only in the lanes that need it.
 func (l *Lowering) logical(e *syntax.Expr) value {
 	a := l.condition(e.Args[0])
 	b := l.under(a, e.Text == "&&", func() value { return l.condition(e.Args[1]) })
@@ -110,6 +123,7 @@ func (l *Lowering) conditional(e *syntax.Expr) value {
 	return each(yes.base, yes, no, func(a, b part) part { return choosePart(yes.base, c.parts[0].m, a, b) })
 }
 
+// list lowers {a, b, ...}, whose items are converted to the widest of their types.
 func (l *Lowering) list(e *syntax.Expr) value {
 	if len(e.Args) == 0 {
 		e.Failf("a list cannot be empty")
@@ -117,7 +131,8 @@ func (l *Lowering) list(e *syntax.Expr) value {
 	var items []value
 	var widest value
 	for i, arg := range e.Args {
-		if items = append(items, l.expr(arg)); i == 0 {
+		items = append(items, l.expr(arg))
+		if i == 0 {
 			widest = items[0]
 		}
 		widest, _ = l.unify(arg.Pos, widest, items[i], syntax.Bool)
@@ -127,59 +142,8 @@ func (l *Lowering) list(e *syntax.Expr) value {
 		e.Failf("an array may have up to %d elements", maxArray)
 	}
 	for _, item := range items {
-		out.parts, out.varying = append(out.parts, l.convert(e.Pos, item, widest.base, widest.dims).parts...), out.varying || item.varying
+		out.parts = append(out.parts, l.convert(e.Pos, item, widest.base, widest.dims).parts...)
+		out.varying = out.varying || item.varying
 	}
 	return out
-}
-
-var (
-	comparisons = map[string]struct {
-		ints   func(a, b vir.I) vir.M
-		floats func(a, b vir.F) vir.M
-	}{
-		"<": {vir.I.Lt, vir.F.Lt}, "<=": {vir.I.Le, vir.F.Le}, ">": {vir.I.Gt, vir.F.Gt}, ">=": {vir.I.Ge, vir.F.Ge},
-		"==": {vir.I.Eq, vir.F.Eq}, "!=": {vir.I.Ne, vir.F.Ne},
-	}
-	intOperators = map[string]func(a, b vir.I) vir.I{
-		"+": vir.I.Add, "-": vir.I.Sub, "*": vir.I.Mul, "&": vir.I.And, "|": vir.I.Or, "^": vir.I.Xor, "/": quotient,
-		"%":  func(a, b vir.I) vir.I { return a.Sub(quotient(a, b).Mul(b)) },
-		"<<": func(a, b vir.I) vir.I { return shift(a, b, vir.I.Shl, vir.I.ShlV) },
-		">>": func(a, b vir.I) vir.I { return shift(a, b, vir.I.Shr, vir.I.ShrV) },
-	}
-	floatOperators = map[string]func(a, b Dual) Dual{
-		"+": Dual.Add, "-": Dual.Sub, "*": Dual.Mul, "/": Dual.Div,
-		"%": func(a, b Dual) Dual { return a.Sub(b.Mul(Dual{V: a.V.Div(b.V).Floor()})) },
-	}
-)
-
-// quotient goes by way of floats, as vector units do not divide integers.
-func quotient(a, b vir.I) vir.I {
-	zero := a.Builder().I(0)
-	return b.Eq(zero).SelectI(zero, a.Float().Div(b.Float()).Trunc())
-}
-
-func shift(a, by vir.I, fixed func(vir.I, int) vir.I, varying func(a, by vir.I) vir.I) vir.I {
-	by = by.And(a.Builder().I(31))
-	if n, ok := by.Const(); ok {
-		return fixed(a, int(n))
-	}
-	return varying(a, by)
-}
-
-func (l *Lowering) binary(at syntax.Pos, op string, a, b value) value {
-	a, b = l.unify(at, a, b, syntax.Int)
-	compare, isComparison := comparisons[op]
-	switch {
-	case isComparison && !a.single():
-		at.Failf("%s cannot be compared, only single numbers", a)
-	case isComparison && a.base == syntax.Int:
-		return boolean(compare.ints(a.parts[0].i, b.parts[0].i), a.varying || b.varying)
-	case isComparison:
-		return boolean(compare.floats(a.parts[0].V, b.parts[0].V), a.varying || b.varying)
-	case a.base == syntax.Int:
-		return each(a.base, a, b, func(p, q part) part { return part{i: intOperators[op](p.i, q.i)} })
-	case floatOperators[op] == nil:
-		at.Failf("%s works only on ints", op)
-	}
-	return each(a.base, a, b, func(p, q part) part { return part{Dual: floatOperators[op](p.Dual, q.Dual)} })
 }

@@ -16,6 +16,7 @@ type curve struct {
 
 func constant(like vir.F, k float32) vir.F { return like.Builder().F(k) }
 
+// arcSlope returns the slope of asin, 1 / sqrt(1 - x²), kept finite.
 func arcSlope(x vir.F) vir.F { return x.NegMulAdd(x, constant(x, 1)).Max(constant(x, 1e-12)).Rsqrt() }
 
 var curves = map[string]curve{
@@ -43,7 +44,8 @@ var pairs = map[string]struct {
 	"max":  {vir.I.Max, func(a, b Dual) Dual { return picked(a.V.Max(b.V), a.V.Gt(b.V), a, b) }},
 	"step": {nil, func(edge, x Dual) Dual { return Dual{V: x.V.Ge(edge.V).Select(constant(x.V, 1), constant(x.V, 0))} }},
 	"pow": {nil, func(a, b Dual) Dual {
-		y, base := a.V.Pow(b.V), a.V.Max(constant(a.V, 1e-20))
+		y := a.V.Pow(b.V)
+		base := a.V.Max(constant(a.V, 1e-20))
 		return joined(y, a.chain(y, func() vir.F { return y.Mul(b.V).Div(base) }), b.chain(y, func() vir.F { return y.Mul(base.Log()) }))
 	}},
 	"atan2": {nil, func(y, x Dual) Dual {

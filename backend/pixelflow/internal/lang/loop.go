@@ -11,7 +11,8 @@ import (
 // A for loop is unrolled while its condition is known, up to these limits.
 const (
 	unrollTrips  = MaxPoints
-	unrollLength = 6000
+	unrollLength = 6000 // instructions
+	unrollSteps  = 4 * unrollLength
 )
 
 // A hoisted is a uniform loop that was written ahead of the pixel loop.
@@ -21,26 +22,39 @@ type hoisted struct {
 	results []value
 }
 
+// loop lowers a for or while statement. It unrolls as many trips as it can, which makes the
+// counter a constant in each, and writes any that are left as a loop of the IR.
 func (l *Lowering) loop(s *syntax.Stmt) {
 	defer l.enter()()
-	sum, entry, outer := l.summaryOf(s), l.live.value, l.frame.exit
+	sum := l.summaryOf(s)
+	entry := l.live.value
+	outer := l.frame.exit
 	if s.Init != nil {
 		l.stmt(s.Init)
 	}
 	l.frame.exit = &exit{continued: l.noLanes()}
-	known := l.test(s)
-	for trips, start, steps := 0, l.Len(), l.steps; known && len(s.Post) > 0 && l.isShort(s.Expr) &&
-		trips < unrollTrips && l.Len()-start < unrollLength && l.steps-steps < unrollLength*4 && l.steps < maxSteps/4; trips++ {
-		if set, ok := l.mask().Const(); ok && !set {
-			break
-		}
-		known = l.trip(s)
-	}
-	if set, ok := l.mask().Const(); !ok || set {
+	l.unroll(s)
+	if !l.noneLive() {
 		l.repeat(s, sum)
 	}
 	l.frame.exit = outer
 	l.resume(entry, sum)
+}
+
+// unroll lowers a for loop's trips one after another, while its condition is constant and the
+// code stays small.
+func (l *Lowering) unroll(s *syntax.Stmt) {
+	known := l.test(s)
+	if !known || len(s.Post) == 0 || !l.isShort(s.Expr) {
+		return
+	}
+	startLength, startSteps := l.Len(), l.steps
+	small := func() bool {
+		return l.Len()-startLength < unrollLength && l.steps-startSteps < unrollSteps && l.steps < maxSteps/4
+	}
+	for trips := 0; known && trips < unrollTrips && small() && !l.noneLive(); trips++ {
+		known = l.trip(s)
+	}
 }
 
 // test applies a loop's condition to the live lanes, and reports whether it is constant.
@@ -78,7 +92,8 @@ func (l *Lowering) trip(s *syntax.Stmt) bool {
 
 // repeat writes the rest of a loop as a loop of the IR.
 func (l *Lowering) repeat(s *syntax.Stmt, sum *summary) {
-	changed, varies := l.changedBy(sum), l.varies(sum)
+	changed := l.changedBy(sum)
+	varies := l.varies(sum)
 	var inputs []part
 	for _, name := range slices.Sorted(maps.Keys(sum.names)) {
 		if v := l.scope.find(name); v != nil {
@@ -88,7 +103,9 @@ func (l *Lowering) repeat(s *syntax.Stmt, sum *summary) {
 	for _, v := range changed {
 		inputs = append(inputs, v.parts...)
 	}
-	l.count(s.Pos, len(inputs)/4)
+	l.count(s.Pos, len(inputs)/partsPerStep)
+
+	// The builder finds common expressions but not common loops, so that is done here.
 	for _, h := range l.hoisted {
 		if h.loop == s && slices.Equal(h.inputs, inputs) {
 			for i, v := range changed {
@@ -103,7 +120,11 @@ func (l *Lowering) repeat(s *syntax.Stmt, sum *summary) {
 	}
 
 	for _, v := range changed {
-		uniform := v.declared != nil && v.declared.Uniform || v.declared == nil && v.name == "" || l.scope.variables[v.name] == v
+		// A loop that varies makes all that it changes vary. The check spares those that are
+		// declared uniform, since store reports on them, and the mask and the loop's own counter.
+		declaredUniform := v.declared != nil && v.declared.Uniform
+		hidden := v.declared == nil && v.name == ""
+		uniform := declaredUniform || hidden || l.scope.variables[v.name] == v
 		v.varying = v.varying || varies && (l.mode != checking || !uniform)
 	}
 	outermost := l.fuel == nil
@@ -116,11 +137,13 @@ func (l *Lowering) repeat(s *syntax.Stmt, sum *summary) {
 // run writes the loop itself. Each lane has a store of fuel that it shares with the
 // loops inside, and leaves when that is spent.
 func (l *Lowering) run(s *syntax.Stmt, changed []*variable) {
-	if l.loops++; l.loops > maxLoops {
+	l.loops++
+	if l.loops > maxLoops {
 		s.Failf("the program has more than %d loops, once its calls are inlined", maxLoops)
 	}
 	if l.fuel == nil {
-		if l.fuel = (&variable{value: l.integer(pixelFuel)}); l.entry.kinds() == subdividers {
+		l.fuel = &variable{value: l.integer(pixelFuel)}
+		if l.entry.kinds() == subdividers {
 			l.fuel.value = l.integer(primitiveFuel)
 		}
 		changed = append(slices.Clip(changed), l.fuel)
@@ -133,7 +156,9 @@ func (l *Lowering) run(s *syntax.Stmt, changed []*variable) {
 	}, func() {
 		steps, entered := l.steps, l.mask()
 		l.trip(s)
-		fuel := l.fuel.parts[0].i.Sub(entered.SelectI(l.I(int32(16+l.steps-steps)), l.I(0)))
+		const tripSteps = 16 // what even an empty trip costs
+		spent := l.I(int32(tripSteps + l.steps - steps))
+		fuel := l.fuel.parts[0].i.Sub(entered.SelectI(spent, l.I(0)))
 		l.fuel.parts = []part{{i: fuel}}
 		l.setLive(l.mask().And(fuel.Gt(l.I(0))), false)
 		c.save()

@@ -13,14 +13,16 @@ func (l *Lowering) emit(at syntax.Pos, callee *Function, args []value) {
 	if l.entry.kinds()&subdividers == 0 {
 		at.Failf("only a primitive without %s can call this; one with it can call only its like", DepthName)
 	}
-	c, data := Call{Callee: callee, Points: 1}, l.firstData()
+	c := Call{Callee: callee, Points: 1}
+	data := l.firstData()
 	add := func(v value) { c.Record = append(c.Record, Values(v.duals())...) }
 	if callee == nil {
 		if len(args) < 1 || len(args) > 2 {
 			at.Failf("%s takes three points and, optionally, their interpolation_data", TriangleName)
 		}
 		add(l.convert(at, args[0], syntax.Float, []int{3, 3}))
-		if c.Points = 3; len(args) == 2 {
+		c.Points = 3
+		if len(args) == 2 {
 			data = args[1]
 		}
 	} else {
@@ -29,7 +31,8 @@ func (l *Lowering) emit(at syntax.Pos, callee *Function, args []value) {
 		}
 	}
 	if data.base == syntax.Data && len(data.dims) == 0 {
-		data.dims, data.parts = []int{c.Points}, slices.Repeat(data.parts, c.Points)
+		data.dims = []int{c.Points}
+		data.parts = slices.Repeat(data.parts, c.Points)
 	}
 	add(l.convert(at, data, syntax.Data, []int{c.Points}))
 	if l.host.Emit != nil && l.mode == writing {
@@ -65,7 +68,8 @@ func (l *Lowering) arguments(at syntax.Pos, c *Call, args []value, data *value) 
 			continue
 		}
 		p := settable[0]
-		switch settable = settable[1:]; {
+		settable = settable[1:]
+		switch {
 		case d.Base == syntax.Texture:
 			c.Textures[p.Offset] = int8(l.convert(at, x, syntax.Texture, nil).texture)
 		case x.base == syntax.Void && d.Value != nil:
@@ -101,9 +105,12 @@ func (l *Lowering) interpolation(s *syntax.Stmt) {
 	for _, c := range s.Body {
 		l.only = make([]bool, len(l.shape.Data))
 		for i, name := range l.shape.Data {
-			l.only[i] = names(c, name) || names(c, "") && !slices.ContainsFunc(s.Body, func(c *syntax.Stmt) bool { return names(c, name) })
+			hasCase := slices.ContainsFunc(s.Body, func(c *syntax.Stmt) bool { return names(c, name) })
+			isDefault := names(c, "")
+			l.only[i] = names(c, name) || isDefault && !hasCase
 		}
-		if l.frame.exit = (&exit{isCase: true}); l.mode == checking || slices.Contains(l.only, true) {
+		l.frame.exit = &exit{isCase: true}
+		if l.mode == checking || slices.Contains(l.only, true) {
 			l.block(c.Body...)
 			l.resume(entry, l.summaryOf(s))
 		}
@@ -111,8 +118,10 @@ func (l *Lowering) interpolation(s *syntax.Stmt) {
 	l.only, l.frame.exit = nil, outer
 }
 
+// interpolatorReturn sets the interpolated result, and leaves the interpolator or the case.
 func (l *Lowering) interpolatorReturn(s *syntax.Stmt) {
-	kind, result := l.frame.fn.Kind, l.sharedNamed(ResultName)
+	kind := l.frame.fn.Kind
+	result := l.sharedNamed(ResultName)
 	if kind < syntax.Primitive {
 		s.Failf("interpolator_return is for primitives and interpolators")
 	}
@@ -122,7 +131,9 @@ func (l *Lowering) interpolatorReturn(s *syntax.Stmt) {
 			// A vector gives as many of the numbers as it has.
 			parts := slices.Clone(result.parts)
 			copy(parts, x.parts)
-			x.base, x.dims, x.parts = syntax.Data, nil, parts
+			x.base = syntax.Data
+			x.dims = nil
+			x.parts = parts
 		}
 		l.store(s.Expr.Pos, l.whole(result), x)
 	}
@@ -137,6 +148,7 @@ func (l *Lowering) interpolatorReturn(s *syntax.Stmt) {
 // px_NAME(data), and replace, as px_with_NAME(data, value).
 var dataFields = map[string][2]int{"normal": {DataNormal, 3}, "texcoord": {DataUV, 2}}
 
+// dataField lowers a call of one of those, and reports whether e is one.
 func (l *Lowering) dataField(e *syntax.Expr, args []value) (v value, ok bool) {
 	name, replace := strings.CutPrefix(strings.TrimPrefix(e.Text, "px_"), "with_")
 	field, ok := dataFields[name]
@@ -146,11 +158,13 @@ func (l *Lowering) dataField(e *syntax.Expr, args []value) (v value, ok bool) {
 	if l.entry.kinds()&(subdividers|directs) == 0 || len(args) == 0 || replace != (len(args) == 2) || len(args) > 2 {
 		e.Failf("%s is for primitives, and takes interpolation_data and, to replace it, a vector", e.Text)
 	}
-	data, dims := l.convert(e.Pos, args[0], syntax.Data, nil), []int{field[1]}
+	data := l.convert(e.Pos, args[0], syntax.Data, nil)
+	dims := []int{field[1]}
 	if !replace {
 		return value{base: syntax.Float, dims: dims, parts: data.parts[field[0]:][:field[1]], varying: data.varying}, true
 	}
-	data.parts, data.varying = slices.Clone(data.parts), data.varying || args[1].varying
+	data.parts = slices.Clone(data.parts)
+	data.varying = data.varying || args[1].varying
 	copy(data.parts[field[0]:], l.convert(e.Pos, args[1], syntax.Float, dims).parts)
 	return data, true
 }

@@ -1,21 +1,9 @@
-// Package lang checks pfman programs and lowers their functions to the vector IR.
-//
-// Lowering runs a function symbolically. Every call is inlined, every value is a
-// list of IR values, and control flow becomes a mask of live lanes. The IR's builder
-// folds constants, shares common expressions and drops dead code. Types are checked
-// on the way, so checking a program is lowering it for a host that does nothing.
-//
-// There are no neighbouring pixels to take differences between, so each float
-// carries its own derivatives across and down the picture, by the chain rule.
 package lang
 
 import (
 	_ "embed"
 	"errors"
-	"fmt"
-	"reflect"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
@@ -85,41 +73,6 @@ type Function struct {
 	warning error // or nil
 }
 
-// A Param is a parameter that a program sets.
-type Param struct {
-	*syntax.Decl
-	// Size is its number of floats or, with PerPoint, that for each sequence point.
-	Size     int
-	PerPoint bool
-	// Offset is its place among the function's words, or among its textures.
-	Offset  int
-	Default []float32
-}
-
-// A Holder is a pr.Shader or pr.Primitive that is a pfman function. It is found
-// with [FunctionOf], which keeps the method out of the public types' documentation.
-type Holder struct{ function *Function }
-
-// Hold returns a Holder of f.
-func Hold(f *Function) Holder { return Holder{f} }
-
-func (h Holder) held() *Function { return h.function }
-
-// FunctionOf returns the function in something that embeds a Holder, or nil.
-func FunctionOf(v any) *Function {
-	h, ok := v.(interface{ held() *Function })
-	if !ok || IsNilPointer(v) {
-		return nil
-	}
-	return h.held()
-}
-
-// IsNilPointer reports whether a shader or primitive is one.
-func IsNilPointer(v any) bool {
-	value := reflect.ValueOf(v)
-	return value.Kind() == reflect.Pointer && value.IsNil()
-}
-
 // Compile parses and checks a program.
 func Compile(src *syntax.Source, read syntax.Reader) (*Program, error) {
 	file, err := syntax.Parse(src, read)
@@ -134,7 +87,9 @@ func Compile(src *syntax.Source, read syntax.Reader) (*Program, error) {
 		}
 		f := &Function{Func: fn, Program: p}
 		f.Direct = fn.Kind == syntax.Primitive && slices.ContainsFunc(fn.Params, func(d *syntax.Decl) bool { return d.Name == DepthName })
-		if p.byName[fn.Name], all = f, append(all, f); fn.Kind != syntax.Plain {
+		p.byName[fn.Name] = f
+		all = append(all, f)
+		if fn.Kind != syntax.Plain {
 			p.Entries = append(p.Entries, f)
 		}
 	}
@@ -172,11 +127,14 @@ func (f *Function) Uses(name string) bool { return f.summary.names[name] || f.su
 // check lowers f for a host that does nothing. How many points a primitive will have
 // is not known, so it is enough that some number suits it.
 func (f *Function) check(budget *int) (first error) {
+	data := slices.Repeat([]string{"perspective"}, DataFixed)
 	for _, points := range []int{3, 4, 16, 1, 2, 8} {
-		l := New(vir.NewBuilder(vir.None, vir.Options{}), f, Shape{Points: points, Data: []string{"perspective", "perspective", "perspective", "perspective", "perspective"}})
-		l.mode, l.maxSteps = checking, min(maxSteps, *budget)
+		l := New(vir.NewBuilder(vir.None, vir.Options{}), f, Shape{Points: points, Data: data})
+		l.mode = checking
+		l.maxSteps = min(maxSteps, *budget)
 		_, err := l.Run(&Host{})
-		if *budget -= l.steps; first == nil {
+		*budget -= l.steps
+		if first == nil {
 			first = err
 		}
 		if err == nil || !slices.ContainsFunc(f.Params, perPoint) {
@@ -188,93 +146,4 @@ func (f *Function) check(budget *int) (first error) {
 
 func perPoint(d *syntax.Decl) bool {
 	return slices.Contains(d.Dims, nil) || d.Base == syntax.Data && len(d.Dims) > 0
-}
-
-// describe lists an entry's settable parameters.
-func (f *Function) describe() {
-	if len(f.Params) > maxParams {
-		f.Failf("%s has more than %d parameters", f.Name, maxParams)
-	}
-	if f.Kind == syntax.Plain {
-		return
-	}
-	l := New(vir.NewBuilder(vir.None, vir.Options{}), f, Shape{})
-	l.begin(&Host{})
-	for _, d := range f.Params {
-		if f.supplied(d) {
-			continue
-		}
-		p := &Param{Decl: d, PerPoint: len(d.Dims) > 0 && d.Dims[0] == nil}
-		switch {
-		case d.Output:
-			d.Failf("%s cannot be an output of a %s", d.Name, f.Kind)
-		case p.PerPoint && (f.Kind != syntax.Primitive || d.Value != nil):
-			d.Failf("only a primitive's parameter can have a value for each point, and then it has no default")
-		case d.Base == syntax.Texture && (f.Textures == MaxTextures || len(d.Dims) > 0):
-			d.Failf("a function may have up to %d textures, and no arrays of them", MaxTextures)
-		case d.Base == syntax.Texture:
-			p.Offset, f.Textures = f.Textures, f.Textures+1
-		case d.Base == syntax.Data || d.Base == syntax.Void:
-			d.Failf("a %s cannot have a parameter of this type, other than interp_data", f.Kind)
-		default:
-			p.Size = product(l.dims(d, []int{1}))
-			p.Offset, p.Default, f.Words = f.Words, l.constants(d, p.Size), f.Words+p.Size
-		}
-		f.Settable = append(f.Settable, p)
-	}
-}
-
-// supplied reports whether a parameter of f gets its value from the renderer.
-func (f *Function) supplied(d *syntax.Decl) bool {
-	return isBuiltIn(d.Name) || f.Kind >= syntax.Primitive && (d.Base == syntax.Data || f.Direct && d.Inout && d.Varying) ||
-		f.Kind == syntax.Primitive && d.Name == countName
-}
-
-func isBuiltIn(name string) bool { return strings.HasPrefix(name, "px_") || name == HintName }
-
-// constants returns a parameter's default.
-func (l *Lowering) constants(d *syntax.Decl, size int) []float32 {
-	out := make([]float32, size)
-	if d.Value == nil {
-		return out
-	}
-	for i, s := range l.convert(d.Value.Pos, l.expr(d.Value), syntax.Float, l.dims(d, nil)).parts {
-		var ok bool
-		if out[i], ok = s.V.Const(); !ok {
-			d.Value.Failf("a default must be a constant")
-		}
-	}
-	return out
-}
-
-// Unknown returns the error for setting a parameter that f does not have.
-func (f *Function) Unknown(name string) error {
-	var names []string
-	for _, p := range f.Settable {
-		names = append(names, p.Name)
-	}
-	return fmt.Errorf("%s has no parameter %q; it has %q", f.Name, name, names)
-}
-
-// Suits reports why p cannot be given these numbers, or a texture, or else nil.
-func (f *Function) Suits(p *Param, values []float32, texture bool) error {
-	switch {
-	case p.Base == syntax.Texture && len(values) > 0:
-		return fmt.Errorf("%s: %s takes a texture, not numbers", f.Name, p.Name)
-	case p.Base != syntax.Texture && texture:
-		return fmt.Errorf("%s: %s takes numbers, not a texture", f.Name, p.Name)
-	case len(values) > 1 && len(values) != p.Size:
-		return fmt.Errorf("%s: %s takes %d numbers, not %d", f.Name, p.Name, p.Size, len(values))
-	}
-	return nil
-}
-
-// Fill sets to from values that suit p: none for its default, or one for every number.
-func (p *Param) Fill(to, values []float32) {
-	if len(values) == 0 {
-		values = p.Default
-	}
-	for i := range p.Size {
-		to[i] = values[i%len(values)]
-	}
 }

@@ -10,9 +10,10 @@ import (
 
 // A frame is one inlined call.
 type frame struct {
-	fn               *Function
-	returned, result *variable
-	exit             *exit // the innermost, or nil
+	fn       *Function
+	returned *variable // the lanes that have
+	result   *variable
+	exit     *exit // the innermost, or nil
 }
 
 // An exit is a statement that break leaves.
@@ -23,18 +24,24 @@ type exit struct {
 	isCase    bool
 }
 
+// mask returns the lanes that are live.
 func (l *Lowering) mask() vir.M { return l.live.parts[0].m }
 
+// setLive makes m the live lanes. Varying says whether m may differ from lane to lane.
 func (l *Lowering) setLive(m vir.M, varying bool) {
 	l.live.value = boolean(m, l.live.varying || varying)
 }
 
+// noLanes returns a new set of lanes, which is empty.
 func (l *Lowering) noLanes() *variable { return &variable{value: boolean(l.M(false), false)} }
 
 // dead reports whether code here can be left out. It is still checked.
-func (l *Lowering) dead() bool {
-	set, ok := l.mask().Const()
-	return ok && !set && l.mode != checking
+func (l *Lowering) dead() bool { return l.noneLive() && l.mode != checking }
+
+// noneLive reports whether it is known that no lane is live.
+func (l *Lowering) noneLive() bool {
+	set, known := l.mask().Const()
+	return known && !set
 }
 
 // leaveFor moves the live lanes to those in v, if there is one.
@@ -47,11 +54,13 @@ func (l *Lowering) leaveFor(v *variable) {
 
 // resume makes the lanes of entry live again, but for those that have returned.
 func (l *Lowering) resume(entry value, s *summary) {
-	if l.live.value = entry; s.returns {
+	l.live.value = entry
+	if s.returns {
 		l.setLive(l.mask().AndNot(l.frame.returned.parts[0].m), l.frame.returned.varying)
 	}
 }
 
+// block lowers statements in a scope of their own.
 func (l *Lowering) block(body ...*syntax.Stmt) {
 	defer l.enter()()
 	for _, s := range body {
@@ -63,13 +72,13 @@ func (l *Lowering) block(body ...*syntax.Stmt) {
 
 func (l *Lowering) stmt(s *syntax.Stmt) {
 	l.count(s.Pos, 1)
-	switch exit := l.frame.exit; s.Op {
+	switch s.Op {
 	case syntax.Block:
 		l.block(s.Body...)
 	case syntax.Declare:
 		for _, d := range s.Decls {
 			l.declare(d)
-			l.count(d.Pos, len(l.scope.variables[d.Name].parts)/4)
+			l.count(d.Pos, len(l.scope.variables[d.Name].parts)/partsPerStep)
 		}
 	case syntax.Evaluate:
 		l.expr(s.Expr)
@@ -78,13 +87,7 @@ func (l *Lowering) stmt(s *syntax.Stmt) {
 	case syntax.Loop:
 		l.loop(s)
 	case syntax.Break, syntax.Continue:
-		if exit == nil || s.Op == syntax.Continue && exit.continued == nil {
-			s.Failf("there is no loop to leave")
-		}
-		if s.Op == syntax.Continue {
-			l.leaveFor(exit.continued)
-		}
-		l.leaveFor(nil)
+		l.jump(s)
 	case syntax.Return:
 		l.returnFrom(s)
 	case syntax.InterpolatorReturn:
@@ -93,6 +96,19 @@ func (l *Lowering) stmt(s *syntax.Stmt) {
 		l.illuminance(s)
 	case syntax.Interpolation:
 		l.interpolation(s)
+	}
+}
+
+// jump lowers break or continue.
+func (l *Lowering) jump(s *syntax.Stmt) {
+	exit := l.frame.exit
+	if exit == nil || s.Op == syntax.Continue && exit.continued == nil {
+		s.Failf("there is no loop to leave")
+	}
+	if s.Op == syntax.Continue {
+		l.leaveFor(exit.continued)
+	} else {
+		l.leaveFor(nil) // they resume, with the rest, at the loop's end
 	}
 }
 
@@ -149,9 +165,13 @@ func (l *Lowering) varies(s *summary) bool {
 	return s.hosted || l.live.varying
 }
 
+// branch lowers an if statement. Afterwards the same lanes are live as before it, unless some
+// have jumped out of either side. Then they are those that reached the end of one.
 func (l *Lowering) branch(s *syntax.Stmt) {
-	c, before := l.condition(s.Expr), l.live.value
-	after, jumped := boolean(l.M(false), false), false
+	c := l.condition(s.Expr)
+	before := l.live.value
+	after := boolean(l.M(false), false)
+	jumped := false
 	for k, side := range [2]vir.M{c.parts[0].m, c.parts[0].m.Not()} {
 		l.live.value = before
 		l.setLive(l.mask().And(side), c.varying)
@@ -163,7 +183,8 @@ func (l *Lowering) branch(s *syntax.Stmt) {
 		}
 		after = boolean(after.parts[0].m.Or(l.mask()), after.varying || l.live.varying)
 	}
-	if l.live.value = before; jumped {
+	l.live.value = before
+	if jumped {
 		l.live.value = after
 	}
 }
@@ -173,7 +194,8 @@ const worthSkipping = 60
 
 // skippable lowers one side of a branch, and reports whether any lane left it by a jump.
 func (l *Lowering) skippable(s *syntax.Stmt) (jumped bool) {
-	sum, entered := l.summaryOf(s), l.live.value
+	sum := l.summaryOf(s)
+	entered := l.live.value
 	body := func() {
 		l.live.value = entered
 		l.block(s)
@@ -188,58 +210,11 @@ func (l *Lowering) skippable(s *syntax.Stmt) (jumped bool) {
 		body()
 		c.save()
 	})
-	if c.load(); !jumped {
+	c.load()
+	if !jumped {
 		l.live.value = entered
 	}
 	return jumped
-}
-
-func (l *Lowering) illuminance(s *syntax.Stmt) {
-	if l.entry.kinds()&surfaces == 0 || l.lighting {
-		s.Failf("illuminance is for surfaces, and cannot be nested")
-	}
-	sum, entry, outer := l.summaryOf(s), l.live.value, l.frame.exit
-	l.lighting, l.frame.exit = true, nil
-	defer func() { l.lighting, l.frame.exit = false, outer }()
-	body := func(light []Dual) {
-		defer l.enter()()
-		all := l.floats(syntax.Float, []int{7}, light, true)
-		for name, parts := range map[string][]part{"px_rc_l": all.parts[:3], "px_rc_cl": all.parts[3:6], "px_rc_lit": all.parts[6:]} {
-			v := value{base: syntax.Float, dims: builtIns[name].dims, parts: parts, varying: true}
-			l.scope.variables[name] = &variable{value: v, name: name, readOnly: true}
-		}
-		l.resume(entry, sum)
-		l.block(s.Body...)
-	}
-
-	changed := l.changedBy(sum)
-	if l.mode != writing || l.host.EachLight == nil {
-		body(nil)
-		l.forget(changed)
-	} else {
-		// A rehearsal writes what does not depend on the light ahead of the loops.
-		l.rehearse(changed, func() { body(nil) })
-		c := l.carry(changed)
-		l.host.EachLight(func(light []Dual) {
-			c.load()
-			body(light)
-			c.save()
-		})
-		c.load()
-	}
-	l.resume(entry, sum)
-}
-
-// rehearse lowers something for the sake of the instructions that it shares with the
-// real thing, and puts the variables back.
-func (l *Lowering) rehearse(changed []*variable, lower func()) {
-	before := valuesOf(changed)
-	l.mode = rehearsing
-	lower()
-	l.mode = writing
-	for i, v := range changed {
-		v.value = before[i]
-	}
 }
 
 // forget gives variables stand-ins, where their values are not worked out.

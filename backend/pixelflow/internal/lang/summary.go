@@ -66,7 +66,9 @@ func (s summariser) stmt(st *syntax.Stmt) {
 	case syntax.Illuminance:
 		s.hosted, s.loops = true, true
 	case syntax.Interpolation, syntax.InterpolatorReturn:
-		s.hosted, s.draws, s.returns = true, true, true
+		s.hosted = true
+		s.draws = true
+		s.returns = true
 	}
 	s.stmt(st.Init)
 	s.expr(st.Expr)
@@ -105,12 +107,15 @@ func (s summariser) assign(target *syntax.Expr) {
 	s.assigned[target.Text] = true
 }
 
+// call adds what a call may do, which takes in the callee's own summary.
 func (s summariser) call(e *syntax.Expr) {
 	s.calls[e.Text] = true
-	f, caller := s.program.find(e.Text), s.callers[len(s.callers)-1]
+	f := s.program.find(e.Text)
+	caller := s.callers[len(s.callers)-1]
 	if f == nil {
 		if _, ok := hostFunctions[e.Text]; ok || e.Text == TriangleName {
-			s.hosted, s.weight = true, s.weight+50
+			s.hosted = true
+			s.weight += 50
 		}
 		return
 	}
@@ -130,7 +135,9 @@ func (s summariser) call(e *syntax.Expr) {
 			s.names[name] = true
 		}
 	}
-	s.hosted, s.loops, s.weight = s.hosted || f.summary.hosted, s.loops || f.summary.loops, min(s.weight+f.summary.weight, maxSteps)
+	s.hosted = s.hosted || f.summary.hosted
+	s.loops = s.loops || f.summary.loops
+	s.weight = min(s.weight+f.summary.weight, maxSteps)
 	for i, d := range f.Params[:min(len(f.Params), len(e.Args))] {
 		if d.Output {
 			s.assign(e.Args[i])

@@ -97,14 +97,17 @@ func (l *Lowering) standIn(v value) value {
 
 // rebase converts the parts of a numeric value to another numeric base.
 func (l *Lowering) rebase(v value, base syntax.Base) value {
-	from, to := min(v.base, syntax.Float), min(base, syntax.Float)
-	if v.base = base; from == to {
+	from := min(v.base, syntax.Float)
+	to := min(base, syntax.Float)
+	v.base = base
+	if from == to {
 		return v
 	}
 	v.parts = slices.Clone(v.parts)
 	for k, p := range v.parts {
 		if from == syntax.Bool {
-			p.i, p.V = p.m.SelectI(l.I(1), l.I(0)), p.m.Select(l.F(1), l.F(0))
+			p.i = p.m.SelectI(l.I(1), l.I(0))
+			p.V = p.m.Select(l.F(1), l.F(0))
 		}
 		switch {
 		case to == syntax.Bool && from == syntax.Int:
@@ -129,7 +132,8 @@ func (l *Lowering) convert(at syntax.Pos, v value, base syntax.Base, dims []int)
 	case !v.numeric() || base < syntax.Bool || base > syntax.Data:
 	case v.single():
 		v = l.rebase(v, base)
-		v.dims, v.parts = dims, slices.Repeat(v.parts, l.size(base, dims))
+		v.dims = dims
+		v.parts = slices.Repeat(v.parts, l.size(base, dims))
 		return v
 	case v.base != syntax.Data && base != syntax.Data && slices.Equal(v.dims, dims):
 		return l.rebase(v, base)
@@ -139,11 +143,13 @@ func (l *Lowering) convert(at syntax.Pos, v value, base syntax.Base, dims []int)
 
 // unify converts two operands to one type, whose base is at least the one given.
 func (l *Lowering) unify(at syntax.Pos, a, b value, least syntax.Base) (value, value) {
-	if !a.numeric() || !b.numeric() ||
-		!a.single() && !b.single() && (!slices.Equal(a.dims, b.dims) || (a.base == syntax.Data) != (b.base == syntax.Data)) {
+	sameShape := slices.Equal(a.dims, b.dims) && (a.base == syntax.Data) == (b.base == syntax.Data)
+	fit := a.single() || b.single() || sameShape
+	if !a.numeric() || !b.numeric() || !fit {
 		at.Failf("%s and %s do not go together", a, b)
 	}
-	base, dims := max(a.base, b.base, least), a.dims
+	base := max(a.base, b.base, least)
+	dims := a.dims
 	if a.single() {
 		dims = b.dims
 	}
@@ -176,13 +182,17 @@ func (l *Lowering) quantise(v value, t *syntax.Type) value {
 	if t == nil || t.Bits == 0 {
 		return v
 	}
-	lo, hi := -math.Ldexp(1, t.Bits-1), math.Ldexp(1, t.Bits-1)-1
+	lo := -math.Ldexp(1, t.Bits-1)
+	hi := math.Ldexp(1, t.Bits-1) - 1
 	if t.Unsigned {
-		lo, hi = 0, hi-lo
+		hi -= lo
+		lo = 0
 	}
 	scale := math.Ldexp(1, t.Fraction)
 	return each(v.base, v, v, func(p, _ part) part {
-		p.V = p.V.Mul(l.F(float32(scale))).Round().Max(l.F(float32(lo))).Min(l.F(float32(hi))).Mul(l.F(float32(1 / scale)))
+		steps := p.V.Mul(l.F(float32(scale))).Round()
+		steps = steps.Max(l.F(float32(lo))).Min(l.F(float32(hi)))
+		p.V = steps.Mul(l.F(float32(1 / scale)))
 		return p
 	})
 }

@@ -29,7 +29,8 @@ func (e *Error) Error() string {
 	const reach = 100 // of the line, on each side of the mark
 	text := []rune(e.Text)
 	at := min(e.Column-1, len(text))
-	before, after := text[max(at-reach, 0):at], text[at:min(at+reach, len(text))]
+	before := text[max(at-reach, 0):at]
+	after := text[at:min(at+reach, len(text))]
 	indent := strings.Map(func(r rune) rune {
 		if r == '\t' {
 			return r

@@ -78,10 +78,13 @@ func (p *parser) primary() *Expr {
 	case p.text == "(":
 		return p.parenthesised()
 	case p.accept("{"):
-		e.Op, e.Args = List, p.list("}")
+		e.Op = List
+		e.Args = p.list("}")
 	case p.kind == word:
-		if p.name(); p.accept("(") {
-			e.Op, e.Args = Call, p.list(")")
+		p.name()
+		if p.accept("(") {
+			e.Op = Call
+			e.Args = p.list(")")
 		} else {
 			e.Op = Name
 		}
@@ -93,7 +96,8 @@ func (p *parser) primary() *Expr {
 
 func (p *parser) list(closer string) (all []*Expr) {
 	for !p.accept(closer) {
-		if all = append(all, p.expression()); !p.accept(",") && p.text != closer {
+		all = append(all, p.expression())
+		if !p.accept(",") && p.text != closer {
 			p.expected(`"," or ` + strconv.Quote(closer))
 		}
 	}
@@ -107,7 +111,8 @@ func (p *parser) number(e *Expr) {
 		if err != nil {
 			e.Failf("%s does not fit in 32 bits", text)
 		}
-		e.Op, e.Number = IntLit, float64(int32(n))
+		e.Op = IntLit
+		e.Number = float64(int32(n))
 		return
 	}
 	var err error
@@ -116,6 +121,7 @@ func (p *parser) number(e *Expr) {
 	}
 	e.Op = FloatLit
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil && n <= math.MaxInt32 {
-		e.Op, e.Number = IntLit, float64(n)
+		e.Op = IntLit
+		e.Number = float64(n)
 	}
 }

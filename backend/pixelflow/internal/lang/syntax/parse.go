@@ -36,7 +36,10 @@ func parse(src *Source, read Reader, prelude bool) (*File, error) {
 	for p.kind != end && len(errs) < MaxErrors {
 		start := p.tokens
 		if err := Catch(func() { p.topLevel(f) }); err != nil {
-			errs, p.tokens, p.token, p.depth = append(errs, err), start, start[0], 0
+			errs = append(errs, err)
+			p.tokens = start
+			p.token = start[0]
+			p.depth = 0
 			p.skipFunction()
 		}
 	}
@@ -50,7 +53,8 @@ func (p *parser) skipFunction() {
 		case "{":
 			depth++
 		case "}":
-			if depth--; depth <= 0 && !slices.Contains([]string{",", ")", ";"}, p.text) {
+			depth--
+			if depth <= 0 && !slices.Contains([]string{",", ")", ";"}, p.text) {
 				return
 			}
 		}
@@ -101,7 +105,8 @@ func (p *parser) name() token {
 // nest counts one level of nesting, until the result is called.
 func (p *parser) nest() (leave func()) {
 	depth := p.depth
-	if p.depth++; p.depth > MaxNesting {
+	p.depth++
+	if p.depth > MaxNesting {
 		p.Failf("this is nested more than %d deep", MaxNesting)
 	}
 	return func() { p.depth = depth }
@@ -178,7 +183,9 @@ func (p *parser) qualifiedType(what string) (t Type) {
 		p.expected(what)
 	}
 	keyword := p.take()
-	if t.Base, t.Linear = name.base, keyword.text == "data_texture"; t.Space == AsGiven {
+	t.Base = name.base
+	t.Linear = keyword.text == "data_texture"
+	if t.Space == AsGiven {
 		t.Space = name.space
 	}
 	if keyword.text == "fixed" {
@@ -188,7 +195,8 @@ func (p *parser) qualifiedType(what string) (t Type) {
 		t.Fraction = p.smallNumber(0)
 		p.expect(">")
 	}
-	if t.Dims = p.dims(); name.size > 0 {
+	t.Dims = p.dims()
+	if name.size > 0 {
 		t.Dims = append(t.Dims, &Expr{Pos: keyword.Pos, Op: IntLit, Number: float64(name.size)})
 	}
 	switch {
@@ -224,7 +232,8 @@ func (p *parser) dims() (dims []*Expr) {
 func (p *parser) declarator(t Type) *Decl {
 	name := p.name()
 	d := &Decl{Pos: name.Pos, Name: name.text, Type: t}
-	if d.Dims = append(p.dims(), t.Dims...); p.accept("=") {
+	d.Dims = append(p.dims(), t.Dims...)
+	if p.accept("=") {
 		d.Value = p.expression()
 	}
 	return d

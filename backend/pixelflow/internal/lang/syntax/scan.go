@@ -54,7 +54,8 @@ func isLetter(c byte) bool { return c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' }
 
 func (s *scanner) scan(src *Source) {
 	s.sources = append(s.sources, src)
-	if s.bytes += len(src.Text); s.bytes > MaxSource {
+	s.bytes += len(src.Text)
+	if s.bytes > MaxSource {
 		Pos{src, 0}.Failf("the program has more than %d bytes", MaxSource)
 	}
 	for at := 0; at < len(src.Text); {

@@ -16,12 +16,15 @@ func (p *parser) statement() *Stmt {
 			s.Body = append(s.Body, p.statement())
 		}
 	case p.accept("if"):
-		s.Op, s.Expr = If, p.parenthesised()
-		if s.Body = []*Stmt{p.statement()}; p.accept("else") {
+		s.Op = If
+		s.Expr = p.parenthesised()
+		s.Body = []*Stmt{p.statement()}
+		if p.accept("else") {
 			s.Body = append(s.Body, p.statement())
 		}
 	case p.accept("while"):
-		s.Op, s.Expr = Loop, p.parenthesised()
+		s.Op = Loop
+		s.Expr = p.parenthesised()
 		s.Body = []*Stmt{p.statement()}
 	case p.accept("for"):
 		p.forLoop(s)
@@ -29,12 +32,14 @@ func (p *parser) statement() *Stmt {
 		if p.accept("(") {
 			p.expect(")")
 		}
-		s.Op, s.Body = Illuminance, []*Stmt{p.statement()}
+		s.Op = Illuminance
+		s.Body = []*Stmt{p.statement()}
 	case p.accept("interpolation"):
 		p.interpolation(s)
 	case isJump:
 		p.take()
-		if s.Op = op; op >= Return && p.text != ";" {
+		s.Op = op
+		if op >= Return && p.text != ";" {
 			s.Expr = p.expression()
 		}
 		p.expect(";")
@@ -47,9 +52,11 @@ func (p *parser) statement() *Stmt {
 func (p *parser) simpleStatement() *Stmt {
 	s := &Stmt{Pos: p.Pos}
 	if p.startsType() {
-		s.Op, s.Decls = Declare, p.declarators(p.qualifiedType("a type"))
+		s.Op = Declare
+		s.Decls = p.declarators(p.qualifiedType("a type"))
 	} else if !p.accept(";") {
-		s.Op, s.Expr = Evaluate, p.expression()
+		s.Op = Evaluate
+		s.Expr = p.expression()
 		p.expect(";")
 	}
 	return s
@@ -64,7 +71,9 @@ func (p *parser) parenthesised() *Expr {
 
 func (p *parser) forLoop(s *Stmt) {
 	p.expect("(")
-	if s.Op, s.Init = Loop, p.simpleStatement(); p.text != ";" {
+	s.Op = Loop
+	s.Init = p.simpleStatement()
+	if p.text != ";" {
 		s.Expr = p.expression()
 	}
 	p.expect(";")
