@@ -240,10 +240,16 @@ func BenchmarkChangingCloud(b *testing.B) {
 			p := mp.NewPipe(renderer(1), mp.Config{Width: 640, Height: 480, Mode: mp.APPCULLDRAW})
 			defer p.Close()
 			p.NewChannel(pf.NewScene(way.node))
-			b.ReportAllocs()
-			for i := 0; b.Loop(); i++ {
+			frame := func(i int) {
 				way.set(points[:len(points)-i%20*1000])
 				must(0, p.Frame(b.Context()))
+			}
+			for i := range 40 {
+				frame(i)
+			}
+			b.ReportAllocs()
+			for i := 0; b.Loop(); i++ {
+				frame(i)
 			}
 		})
 	}

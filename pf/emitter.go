@@ -42,7 +42,7 @@ func NewEmitter(p Particles) (*Emitter, error) {
 	}
 	e := &Emitter{config: p, square: puff()}
 	if p.State != nil {
-		e.square = e.square.WithState(p.State)
+		e.square = ownGeoSet(litAsABall(uprightQuad(-0.5, -0.5, 0.5, 0.5)), p.State)
 	}
 	e.init(e)
 	return e, nil
@@ -69,7 +69,14 @@ func (e *Emitter) copy() *Emitter {
 	return c
 }
 
-// puff returns a square one unit wide, with a round blob on it.
+// litAsABall gives flat geometry the normal of the upper part of a ball.
+func litAsABall(g pr.Geometry) pr.Geometry {
+	g.Normals, g.NormalBinding = []mgl32.Vec3{{0, -0.45, 0.9}}, pr.Overall
+	return g
+}
+
+// puff returns a round blob one unit wide. Blending is most of what particles cost, so it is on
+// an octagon, which leaves out a quarter of the square where the blob is all but clear.
 var puff = sync.OnceValue(func() *pr.GeoSet {
 	const side = 32
 	coverage := image.NewAlpha(image.Rect(0, 0, side, side))
@@ -81,10 +88,15 @@ var puff = sync.OnceValue(func() *pr.GeoSet {
 	}
 	texture := whiteTexture(coverage, pr.Sampler{WrapU: pr.Clamp, WrapV: pr.Clamp})
 
-	// It is lit as the upper part of a ball would be.
-	g := uprightQuad(-0.5, -0.5, 0.5, 0.5)
-	g.Normals, g.NormalBinding = []mgl32.Vec3{{0, -0.45, 0.9}}, pr.Overall
-	return ownGeoSet(g, pr.NewGeoState(pr.Appearance{
+	const corners, radius = 8, 0.52
+	g := pr.Geometry{Prim: pr.TriangleFans}
+	for i := range corners {
+		sin, cos := math.Sincos((float64(i) + 0.5) * 2 * math.Pi / corners)
+		x, z := float32(radius*cos), float32(radius*sin)
+		g.Coords = append(g.Coords, mgl32.Vec3{x, 0, z})
+		g.UV[0] = append(g.UV[0], mgl32.Vec2{0.5 + x, 0.5 - z})
+	}
+	return ownGeoSet(litAsABall(g), pr.NewGeoState(pr.Appearance{
 		Material: &pr.Material{Model: pr.Phong, Color: mgl32.Vec4{1, 1, 1, 1}, ColorMap: pr.Map{Texture: texture}},
 		Alpha:    pr.AlphaBlend,
 		Cull:     pr.CullNone,

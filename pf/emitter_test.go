@@ -82,7 +82,7 @@ func TestWarmParticlesFollowFromTheSeedAndTheTime(t *testing.T) {
 				return false
 			}
 		}
-		return len(a) > 100
+		return len(a) > 30
 	}
 	want := places(1, 2.03)
 	if !same(places(1, 0, 0.1, 1.7, 2.03), want) || !same(places(1, 0, 1e7, 2.03), want) || same(places(2, 2.03), want) {

@@ -148,6 +148,6 @@ func ExampleEmitter() {
 	scene.App(1, 10)
 	fmt.Println(chimney.Len())
 	// Output:
-	// 120
+	// 35
 	// 0
 }

@@ -50,22 +50,22 @@ const MaxParticles = 1 << 20
 // Smoke returns the plume of a chimney or a small fire.
 func Smoke() Particles {
 	return Particles{
-		Rate: 20, Life: 6, Warm: true,
+		Rate: 7, Life: 5, Warm: true,
 		Velocity: mgl64.Vec3{0, 0, 2}, Spread: 0.6,
 		Gravity: mgl64.Vec3{0, 0, 0.6}, Drag: 0.5, Flutter: 0.2,
-		Size:  [2]float64{0.6, 4},
-		Color: [2]mgl32.Vec4{{0.12, 0.12, 0.12, 0.6}, {0.45, 0.45, 0.45, 0}},
+		Size:  [2]float64{1, 3.6},
+		Color: [2]mgl32.Vec4{{0.12, 0.12, 0.12, 0.85}, {0.45, 0.45, 0.45, 0}},
 	}
 }
 
 // Dust returns the cloud that a wheel throws up.
 func Dust() Particles {
 	return Particles{
-		Rate: 40, Life: 2,
+		Rate: 20, Life: 1.6,
 		Velocity: mgl64.Vec3{0, 0, 1.2}, Spread: 1.2,
 		Gravity: mgl64.Vec3{0, 0, -0.2}, Drag: 1.5,
-		Size:  [2]float64{0.5, 2.6},
-		Color: [2]mgl32.Vec4{{0.55, 0.43, 0.28, 0.45}, {0.62, 0.52, 0.38, 0}},
+		Size:  [2]float64{0.8, 2.6},
+		Color: [2]mgl32.Vec4{{0.55, 0.43, 0.28, 0.55}, {0.62, 0.52, 0.38, 0}},
 	}
 }
 

@@ -91,7 +91,7 @@ func (c *car) drive(now *pf.Snapshot, seconds float64) {
 		right := forward.Cross(ground.Normal).Normalize()
 		c.SetMatrix(mgl64.Translate3D(c.at.Elem()).Mul4(mgl64.Mat3FromCols(right, ground.Normal.Cross(right), ground.Normal).Mat4()))
 	}
-	c.dust.SetRate(4 * math.Abs(c.speed))
+	c.dust.SetRate(3 * math.Abs(c.speed))
 }
 
 func axis(more, less ebiten.Key) (v float64) {
