@@ -133,7 +133,8 @@ func (p *Pipe) Frames(ctx context.Context) iter.Seq[Tick] {
 func (p *Pipe) update(ctx context.Context) error {
 	defer p.rescue(appStage)
 	a := &p.app
-	a.scenes, a.channels = a.scenes[:0], a.channels[:0]
+	a.scenes = a.scenes[:0]
+	a.channels = a.channels[:0]
 	for _, q := range p.pipes {
 		a.channels = append(a.channels, q.channels...)
 	}

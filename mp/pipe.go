@@ -56,7 +56,8 @@ type Pipe struct {
 // NewPipe returns a pipe that draws with r, which nothing else may use until the
 // pipe is closed. If c is not valid, [Pipe.Err] and the first frame say why.
 func NewPipe(r pr.Renderer, c Config) *Pipe {
-	c.Mode, c.Buffers = c.Mode.chosen(), cmp.Or(c.Buffers, maxLatency+2)
+	c.Mode = c.Mode.chosen()
+	c.Buffers = cmp.Or(c.Buffers, maxLatency+2)
 	if c.Width == 0 && c.Height == 0 {
 		c.Width, c.Height = 1280, 720
 	}

@@ -83,7 +83,8 @@ func (p *Pipe) History(list []FrameStats) []FrameStats {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for n := l.end - min(l.end, historyLength); n < l.end; n++ {
-		f, isect := l.frames[n%historyLength], &l.isects[n%historyLength]
+		f := l.frames[n%historyLength]
+		isect := &l.isects[n%historyLength]
 		if isect.number == n {
 			f.Isect = isect.Span
 		}

@@ -44,7 +44,10 @@ func (a *affine) under(dst, m *mgl64.Mat4) {
 	x, y, z = m[2], m[6], m[10]
 	dst[2], dst[6], dst[10] = x*a[0]+y*a[1]+z*a[2], x*a[3]+y*a[4]+z*a[5], x*a[6]+y*a[7]+z*a[8]
 	dst[14] = x*a[9] + y*a[10] + z*a[11] + m[14]
-	dst[3], dst[7], dst[11], dst[15] = 0, 0, 0, 1
+	dst[3] = 0
+	dst[7] = 0
+	dst[11] = 0
+	dst[15] = 1
 }
 
 // box returns the box around b once transformed, or the empty box if that is
@@ -59,13 +62,15 @@ func (a *affine) box(b *pr.Box) pr.Box {
 		if !finite(mid + reach) {
 			return pr.EmptyBox()
 		}
-		out.Min[i], out.Max[i] = mid-reach, mid+reach
+		out.Min[i] = mid - reach
+		out.Max[i] = mid + reach
 	}
 	return out
 }
 
 func (a *affine) sphere(s pr.Sphere) pr.Sphere {
-	if s = s.Transform(a.mat4()); !finite(s.Center[0] + s.Center[1] + s.Center[2] + s.Radius) {
+	s = s.Transform(a.mat4())
+	if !finite(s.Center[0] + s.Center[1] + s.Center[2] + s.Radius) {
 		return pr.EmptySphere()
 	}
 	return s

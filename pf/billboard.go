@@ -64,7 +64,8 @@ func (b *Billboard) AddGeoSet(set *pr.GeoSet, position mgl64.Vec3) {
 // SetAxis sets the direction that the GeoSets' +Z turns about or leans toward.
 // An axis with no direction is ignored.
 func (b *Billboard) SetAxis(axis mgl64.Vec3) {
-	b.facing.axis, b.shown = unitOr(axis, b.facing.axis), nil
+	b.facing.axis = unitOr(axis, b.facing.axis)
+	b.shown = nil
 	b.touch()
 }
 
@@ -183,7 +184,10 @@ func (f *facing) sweep(i int, box pr.Box) pr.Box {
 	}
 	if f.mode == Axial && f.axis == (mgl64.Vec3{0, 0, 1}) {
 		r := math.Hypot(far[0], far[1])
-		box.Min[0], box.Min[1], box.Max[0], box.Max[1] = -r, -r, r, r
+		box.Min[0] = -r
+		box.Min[1] = -r
+		box.Max[0] = r
+		box.Max[1] = r
 	} else {
 		r := far.Len()
 		box = pr.Box{Min: mgl64.Vec3{-r, -r, -r}, Max: mgl64.Vec3{r, r, r}}

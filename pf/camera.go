@@ -11,7 +11,8 @@ import (
 
 // SetView puts the eye at a point, facing as [HPR] says.
 func (c *Channel) SetView(eye mgl64.Vec3, heading, pitch, roll float64) {
-	c.Camera.Eye, c.Camera.Axes = eye, HPR(heading, pitch, roll)
+	c.Camera.Eye = eye
+	c.Camera.Axes = HPR(heading, pitch, roll)
 }
 
 // LookAt puts the eye at one point, facing another, with +Z upward.
@@ -47,8 +48,10 @@ type Pinhole struct {
 // SetPinhole sets the sides of the frustum, so that p's picture fills the viewport.
 func (c *Channel) SetPinhole(p Pinhole) {
 	f := &c.Camera.Frustum
-	f.Left, f.Right = -(p.Cx+0.5)/p.Fx, (float64(p.Width)-p.Cx-0.5)/p.Fx
-	f.Top, f.Bottom = (p.Cy+0.5)/p.Fy, -(float64(p.Height)-p.Cy-0.5)/p.Fy
+	f.Left = -(p.Cx + 0.5) / p.Fx
+	f.Right = (float64(p.Width) - p.Cx - 0.5) / p.Fx
+	f.Top = (p.Cy + 0.5) / p.Fy
+	f.Bottom = -(float64(p.Height) - p.Cy - 0.5) / p.Fy
 	f.Ortho = false
 }
 
@@ -161,17 +164,20 @@ func (c *Channel) camera() pr.Camera {
 func fitDepth(cam *pr.Camera, box pr.Box) {
 	near, far := 0.0, 1.0
 	if !box.Empty() {
-		forward, half := cam.Axes.Col(1), box.Size().Mul(0.5)
+		forward := cam.Axes.Col(1)
+		half := box.Size().Mul(0.5)
 		mid := forward.Dot(box.Center().Sub(cam.Eye))
 		reach := math.Abs(forward[0])*half[0] + math.Abs(forward[1])*half[1] + math.Abs(forward[2])*half[2]
 		reach += (half.Len() + math.Abs(mid)) / 64 // room for rounding and decals
 		if mid+reach > 0 {
-			near, far = max(0, mid-reach), mid+reach
+			near = max(0, mid-reach)
+			far = mid + reach
 		}
 	}
 	f := &cam.Frustum
 	if f.Far == 0 {
-		if f.Far = far; far <= f.Near {
+		f.Far = far
+		if far <= f.Near {
 			f.Far = 2 * f.Near
 		}
 	}
@@ -181,7 +187,8 @@ func fitDepth(cam *pr.Camera, box pr.Box) {
 	if near >= f.Far {
 		near = 0
 	}
-	if f.Near = near; !f.Ortho {
+	f.Near = near
+	if !f.Ortho {
 		// Depth is a reversed float, so a very small near distance costs nothing.
 		f.Near = max(near, min(min(far, f.Far)*1e-5, 0.01))
 	}

@@ -139,39 +139,67 @@ func (c *Channel) withMaster() Channel {
 		return *c
 	}
 	r := *c.Master
-	r.Size, r.Viewport, r.Area, r.Target, r.Offset, r.OffsetHPR = c.Size, c.Viewport, c.Area, c.Target, c.Offset, c.OffsetHPR
+	r.Size = c.Size
+	r.Viewport = c.Viewport
+	r.Area = c.Area
+	r.Target = c.Target
+	r.Offset = c.Offset
+	r.OffsetHPR = c.OffsetHPR
 	r.Overlay, r.Mirror = c.Overlay, c.Mirror
 	r.FlowTo = c.FlowTo
 	if c.Own&OwnScene != 0 {
 		r.Scene = c.Scene
 	}
 	if c.Own&OwnView != 0 {
-		r.Camera.Eye, r.Camera.Axes, r.CullCamera = c.Camera.Eye, c.Camera.Axes, c.CullCamera
+		r.Camera.Eye = c.Camera.Eye
+		r.Camera.Axes = c.Camera.Axes
+		r.CullCamera = c.CullCamera
 		r.Follow, r.FollowMode = c.Follow, c.FollowMode
 		r.Globe = c.Globe
 	}
 	if c.Own&OwnProjection != 0 {
-		r.Camera.Frustum, r.FOV, r.OrthoHeight = c.Camera.Frustum, c.FOV, c.OrthoHeight
+		r.Camera.Frustum = c.Camera.Frustum
+		r.FOV = c.FOV
+		r.OrthoHeight = c.OrthoHeight
 		r.PixelUnits = c.PixelUnits
 		r.Lens = c.Lens
 	}
 	if c.Own&OwnEarthSky != 0 {
-		r.Background, r.Sky, r.Fog, r.Atmosphere, r.EarthSky = c.Background, c.Sky, c.Fog, c.Atmosphere, c.EarthSky
+		r.Background = c.Background
+		r.Sky = c.Sky
+		r.Fog = c.Fog
+		r.Atmosphere = c.Atmosphere
+		r.EarthSky = c.EarthSky
 	}
 	if c.Own&OwnLights != 0 {
-		r.Lights, r.EyeLights, r.Ambient, r.Environment = c.Lights, c.EyeLights, c.Ambient, c.Environment
+		r.Lights = c.Lights
+		r.EyeLights = c.EyeLights
+		r.Ambient = c.Ambient
+		r.Environment = c.Environment
 	}
 	if c.Own&OwnState != 0 {
-		r.Global, r.Override, r.ClipPlanes = c.Global, c.Override, c.ClipPlanes
+		r.Global = c.Global
+		r.Override = c.Override
+		r.ClipPlanes = c.ClipPlanes
 	}
 	if c.Own&OwnColor != 0 {
-		r.Exposure, r.ToneMap, r.Image, r.LUT = c.Exposure, c.ToneMap, c.Image, c.LUT
+		r.Exposure = c.Exposure
+		r.ToneMap = c.ToneMap
+		r.Image = c.Image
+		r.LUT = c.LUT
 	}
 	if c.Own&OwnLOD != 0 {
-		r.LODScale, r.Stress, r.LODFade = c.LODScale, c.Stress, c.LODFade
+		r.LODScale = c.LODScale
+		r.Stress = c.Stress
+		r.LODFade = c.LODFade
 	}
 	if c.Own&OwnTraversal != 0 {
-		r.CullMask, r.DrawMask, r.NoCull, r.Cull, r.Draw, r.Data = c.CullMask, c.DrawMask, c.NoCull, c.Cull, c.Draw, c.Data
+		r.CullMask = c.CullMask
+		r.DrawMask = c.DrawMask
+		r.NoCull = c.NoCull
+		r.Cull = c.Cull
+		r.Draw = c.Draw
+		r.Data = c.Data
 	}
 	return r
 }

@@ -91,9 +91,13 @@ func (e *EarthSky) Sky() pr.Sky {
 	if e.Scattering {
 		return e.scatteredSky()
 	}
-	s, light, height := cmp.Or(e.Day, clearDay), e.daylight(), e.sunHeight()
+	s := cmp.Or(e.Day, clearDay)
+	light := e.daylight()
+	height := e.sunHeight()
 	glow := ramp(height, -0.25, 0) * (1 - ramp(height, 0, 0.3))
-	s.Top, s.GroundFar, s.GroundNear = tint(s.Top, light), tint(s.GroundFar, light), tint(s.GroundNear, light)
+	s.Top = tint(s.Top, light)
+	s.GroundFar = tint(s.GroundFar, light)
+	s.GroundNear = tint(s.GroundNear, light)
 	s.Bottom = mix(tint(s.Bottom, light), duskTint.Mul(0.5), 0.25*glow)
 	s.Horizon = mix(tint(s.Horizon, light), duskTint, 0.8*glow)
 	return s
@@ -103,7 +107,8 @@ func (e *EarthSky) Sky() pr.Sky {
 func (e *EarthSky) apply(v *pr.View, room *pr.Sky) {
 	local := *e
 	local.up = v.Globe.Up(v.Camera.Eye)
-	local.height, local.radius = v.Globe.Height(v.Camera.Eye), v.Globe.Radius
+	local.height = v.Globe.Height(v.Camera.Eye)
+	local.radius = v.Globe.Radius
 	e = &local
 	*room = e.Sky()
 	v.Sky = room

@@ -59,7 +59,8 @@ func (f *flattener) children(to, from Parent, a affine, own bool, depth int) {
 // flatten returns a node that draws what n draws under a. If own is set, nothing
 // else leads to n, so it may be changed or taken apart.
 func (f *flattener) flatten(n Node, a affine, own bool, depth int) Node {
-	row, settings := rowOf(n), n.base().settings()
+	row := rowOf(n)
+	settings := n.base().settings()
 	if row == nil || !settings.bound.Empty() || slices.ContainsFunc(settings.callbacks[:], Callbacks.set) {
 		return placedBy(a, n)
 	}
@@ -109,9 +110,13 @@ func (f *flattener) passThrough(p Parent, a affine, own bool, depth int) Node {
 		to = emptyCopy(p).(Parent)
 	}
 	if l, ok := p.(*LOD); ok {
-		center, scale := a.point(l.Center()), a.scale()
+		center := a.point(l.Center())
+		scale := a.scale()
 		v := to.(*LOD).editLevels()
-		v.center, v.placed, v.ranges, v.widths = center, true, scaled(v.ranges, scale), scaled(v.widths, scale)
+		v.center = center
+		v.placed = true
+		v.ranges = scaled(v.ranges, scale)
+		v.widths = scaled(v.widths, scale)
 	}
 	f.children(to, p, a, own, depth)
 	return to
@@ -151,14 +156,16 @@ const farthestBake = 1 << 12
 // baked returns set with a applied to its vertices, or nil if that would change
 // how it looks.
 func baked(set *pr.GeoSet, a *affine) *pr.GeoSet {
-	g, look := set.Geometry(), set.State().Appearance()
+	g := set.Geometry()
+	look := set.State().Appearance()
 	s := a.sphere(set.Bound(pr.Stamp{}).Sphere())
 	if g.Live != (pr.LiveArrays{}) || g.Primitive != nil || look.Shader != nil || look.Interpolators != nil || look.LightPoint != nil || len(g.Coords) == 0 || s.Center.Len() > farthestBake*s.Radius {
 		return nil
 	}
 	mirror := a.mat4().Mat3().Det() < 0
 	point := func(p mgl32.Vec3) mgl32.Vec3 { return narrow(a.point(widen(p))) }
-	g.Coords, g.MorphTo = mapped(g.Coords, point), mapped(g.MorphTo, point)
+	g.Coords = mapped(g.Coords, point)
+	g.MorphTo = mapped(g.MorphTo, point)
 
 	// Normals keep their lengths relative to each other, and so interpolate as before.
 	inv := identity
@@ -205,11 +212,14 @@ func turnOver(g *pr.Geometry, e *pr.Elements) {
 	strips := make([]int, len(lengths))
 	for i, n := range lengths {
 		run := order[:n]
-		if order = order[n:]; n == 0 {
+		order = order[n:]
+		if n == 0 {
 			continue
 		}
 		if g.Prim == pr.TriangleStrips { // an empty first triangle turns all the rest
-			g.Indices, strips[i], g.Lengths = append(g.Indices, run[0]), n+1, strips
+			g.Indices = append(g.Indices, run[0])
+			strips[i] = n + 1
+			g.Lengths = strips
 		} else {
 			slices.Reverse(run[1:])
 		}

@@ -72,7 +72,8 @@ func (f *Font) layOut(room []placedGlyph, line string) (glyphs []placedGlyph, wi
 		g := f.glyphs[r]
 		if g == nil {
 			var cause error
-			if g, cause = f.load(r); cause != nil {
+			g, cause = f.load(r)
+			if cause != nil {
 				err = fmt.Errorf("font has a bad glyph for %q: %w", r, cause)
 				continue
 			}
@@ -122,10 +123,12 @@ func ringsOf(outline sfnt.Segments) (rings [][]mgl64.Vec2) {
 	}
 	total := 0.0
 	for i, ring := range rings {
-		if ring = slices.Compact(ring); ring[0] == ring[len(ring)-1] {
+		ring = slices.Compact(ring)
+		if ring[0] == ring[len(ring)-1] {
 			ring = ring[:len(ring)-1]
 		}
-		rings[i], total = ring, total+triangulate.Area(ring)
+		rings[i] = ring
+		total += triangulate.Area(ring)
 	}
 	if total < 0 { // TrueType outlines run clockwise, and PostScript ones do not
 		for _, ring := range rings {

@@ -75,9 +75,11 @@ func (g *geode) fill(r *record, _ int) {
 // fillSets gives r the GeoSets, each bounded by what place makes of its box.
 func (g *geode) fillSets(r *record, place func(i int, box pr.Box) pr.Box) {
 	d := r.details()
-	d.sets, g.version = g.sets, g.coordsVersion()
+	d.sets = g.sets
+	g.version = g.coordsVersion()
 	for i, set := range g.sets {
-		shape, look := shapeFactsOf(set), stateFactsOf(set.State())
+		shape := shapeFactsOf(set)
+		look := stateFactsOf(set.State())
 		box := place(i, shape.bound(set))
 		grow(&r.box, &box)
 		if len(g.sets) > 1 {
@@ -153,7 +155,8 @@ func (f *shapeFacts) bound(set *pr.GeoSet) pr.Box {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if v := f.coords.Version(pr.Stamp{}) + 1; v != f.version {
-		f.box, f.version = set.Bound(pr.Stamp{}), v
+		f.box = set.Bound(pr.Stamp{})
+		f.version = v
 	}
 	return f.box
 }

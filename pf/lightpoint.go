@@ -27,7 +27,9 @@ type LightPoint struct{ geode }
 func NewLightPoint(state pr.LightPointState, lamps ...Lamp) (*LightPoint, error) {
 	g := pr.Geometry{Prim: pr.Points}
 	for _, l := range lamps {
-		g.Coords, g.Colors, g.Normals = append(g.Coords, l.Position), append(g.Colors, l.Color), append(g.Normals, l.Direction)
+		g.Coords = append(g.Coords, l.Position)
+		g.Colors = append(g.Colors, l.Color)
+		g.Normals = append(g.Normals, l.Direction)
 	}
 	set, err := pr.NewGeoSet(g, pr.NewGeoState(pr.Appearance{LightPoint: &state, CastShadows: pr.Off}))
 	if err != nil {

@@ -90,7 +90,8 @@ func (l *LOD) SetVolume(v pr.Volume) { l.editLevels().volume = &v }
 // no widths, the LOD fades over [Channel.LODFade].
 func (l *LOD) SetBlend(blend Blend, widths ...float64) {
 	v := l.editLevels()
-	v.blend, v.widths = blend, slices.Clone(widths)
+	v.blend = blend
+	v.widths = slices.Clone(widths)
 }
 
 func (l *LOD) editLevels() *levels {

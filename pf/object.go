@@ -52,7 +52,8 @@ func (s *Scene) number(root *record) {
 			s.lastID++
 			r.node.id = s.lastID
 		}
-		r.id, r.lastID = r.node.id, max(r.lastID, r.node.id)
+		r.id = r.node.id
+		r.lastID = max(r.lastID, r.node.id)
 		for _, k := range r.kids {
 			r.lastID = max(r.lastID, k.lastID)
 		}
@@ -65,7 +66,8 @@ func (s *Scene) number(root *record) {
 // listUnnumbered lists kids before their parents, and finds the highest ID that
 // another scene may have given to a part of the graph.
 func (s *Scene) listUnnumbered(r *record, depth int) {
-	switch s.lastID = max(s.lastID, r.lastID); {
+	s.lastID = max(s.lastID, r.lastID)
+	switch {
 	case r.traits&unnumbered == 0:
 	case stackFull(depth):
 		onNewStack(func() { s.listUnnumbered(r, 0) })

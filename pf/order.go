@@ -23,7 +23,9 @@ func sortByKey(list []keyed, from int) []keyed {
 	}
 	list = slices.Grow(list, n)
 	room := list[from+n : from+2*n]
-	src, dst, differ := list[from:], room, uint64(0)
+	src := list[from:]
+	dst := room
+	differ := uint64(0)
 	for i := range src {
 		differ |= src[i].key ^ src[0].key
 	}
@@ -36,7 +38,8 @@ func sortByKey(list []keyed, from int) []keyed {
 		}
 		at := 0
 		for digit, count := range &next {
-			next[digit], at = at, at+count
+			next[digit] = at
+			at += count
 		}
 		for _, k := range src {
 			dst[next[uint8(k.key>>shift)]] = k

@@ -55,7 +55,8 @@ func NewSequence(children ...Node) *Sequence {
 // SetTimes sets the seconds for which each child shows; the last serves for any
 // further children. Zero skips a child, and a negative time pauses on it.
 func (s *Sequence) SetTimes(seconds ...float64) {
-	if s.times = slices.Clone(seconds); len(seconds) == 0 {
+	s.times = slices.Clone(seconds)
+	if len(seconds) == 0 {
 		s.times = []float64{1}
 	}
 }
@@ -66,7 +67,8 @@ func (s *Sequence) SetMode(mode SequenceMode) { s.mode = mode }
 // SetSpeed makes the sequence run that many times as fast. A speed that is not
 // positive and finite counts as zero.
 func (s *Sequence) SetSpeed(speed float64) {
-	if s.speed = 0; speed > 0 && finite(speed) {
+	s.speed = 0
+	if speed > 0 && finite(speed) {
 		s.speed = speed
 	}
 }
@@ -75,7 +77,12 @@ func (s *Sequence) SetSpeed(speed float64) {
 func (s *Sequence) SetRepeats(n int) { s.repeats = n }
 
 // Start runs the sequence from the beginning.
-func (s *Sequence) Start() { s.state, s.first, s.elapsed, s.rate = playing, 0, 0, 0 }
+func (s *Sequence) Start() {
+	s.state = playing
+	s.first = 0
+	s.elapsed = 0
+	s.rate = 0
+}
 
 // Stop ends the sequence where it is. Only Start runs it again.
 func (s *Sequence) Stop() { s.state = stopped }
@@ -90,7 +97,8 @@ func (s *Sequence) Pause() {
 // Resume goes on after Pause, or past a child with a negative time.
 func (s *Sequence) Resume() {
 	if s.state == held {
-		s.first, s.elapsed = s.first+1, 0
+		s.first++
+		s.elapsed = 0
 	}
 	if s.state != stopped {
 		s.state = playing
@@ -122,16 +130,21 @@ func (s *Sequence) update(t *Traversal) {
 	if s.state == stopped || s.state == held || len(s.children) == 0 || !finite(seconds) {
 		return
 	}
-	now, rate := s.elapsed+(seconds-s.anchor)*s.rate, s.speed
+	now := s.elapsed + (seconds-s.anchor)*s.rate
+	rate := s.speed
 	if s.state == paused {
 		rate = 0
 	}
 	if rate != s.rate {
-		s.elapsed, s.anchor, s.rate = now, seconds, rate
+		s.elapsed = now
+		s.anchor = seconds
+		s.rate = rate
 	}
 	step, state := s.locate(now)
 	if state != playing {
-		s.state, s.first, s.rate = state, step, 0
+		s.state = state
+		s.first = step
+		s.rate = 0
 	}
 	s.choose(s.childAt(step))
 }
@@ -158,7 +171,8 @@ func (s *Sequence) timeOf(step int) float64 { return s.times[min(s.childAt(step)
 func (s *Sequence) locate(t float64) (int, playState) {
 	period, end := s.period(), math.MaxInt/2
 	if s.repeats >= 0 && s.repeats < end/period {
-		if end = s.repeats * period; s.mode == Swing && period > 1 {
+		end = s.repeats * period
+		if s.mode == Swing && period > 1 {
 			end++
 		}
 	}
@@ -169,7 +183,8 @@ func (s *Sequence) locate(t float64) (int, playState) {
 				return s.first, playing
 			}
 			laps := min(math.Floor(t/lap), float64((end-1-step)/period))
-			step, t = step+int(laps)*period, min(t-laps*lap, 2*lap)
+			step += int(laps) * period
+			t = min(t-laps*lap, 2*lap)
 		}
 		switch d := s.timeOf(step); {
 		case d < 0:
@@ -177,7 +192,8 @@ func (s *Sequence) locate(t float64) (int, playState) {
 		case d > 0 && t < d:
 			return step, playing
 		case d > 0:
-			t, lap = t-d, lap+d
+			t = t - d
+			lap += d
 		}
 	}
 	for step = max(end-1, 0); step > max(end-period, 0) && s.timeOf(step) == 0; step-- {

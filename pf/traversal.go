@@ -89,7 +89,8 @@ func (t *Traversal) call(f func(*Traversal) Result, n Node, m *mgl64.Mat4) Resul
 	if f == nil {
 		return Continue
 	}
-	t.Node, t.Matrix = n, orIdentity(m)
+	t.Node = n
+	t.Matrix = orIdentity(m)
 	return f(t)
 }
 

@@ -67,7 +67,9 @@ func Walk(root Node) iter.Seq[*Visit] {
 					continue
 				}
 				c, chooses := top.group.self.(chooser)
-				v.Node, v.Matrix, v.Drawn = top.group.Child(top.next), top.matrix, top.drawn && (!chooses || c.chosen(top.next))
+				v.Node = top.group.Child(top.next)
+				v.Matrix = top.matrix
+				v.Drawn = top.drawn && (!chooses || c.chosen(top.next))
 				top.next++
 			}
 		}
@@ -76,7 +78,8 @@ func Walk(root Node) iter.Seq[*Visit] {
 
 // enter completes v, which has its parent's Matrix and Drawn.
 func (v *Visit) enter(depth int) {
-	v.Path, v.pruned = append(v.Path[:depth], v.Node), false
+	v.Path = append(v.Path[:depth], v.Node)
+	v.pruned = false
 	v.Drawn = v.Drawn && v.Node.Mask(Cull) != 0 && v.Node.Mask(Draw) != 0
 	if t, ok := v.Node.(transforming); ok {
 		t.asTransform().matrix.under(&v.Matrix, &v.Matrix)

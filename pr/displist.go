@@ -33,7 +33,10 @@ func (l *DispList) Reset() {
 	for _, items := range [][]Item{l.items, l.spare} {
 		clear(items[min(n, cap(items)):min(max(n, l.previous), cap(items))])
 	}
-	l.items, l.previous, l.sorted, l.nmatrices = l.items[:0], n, 0, 0
+	l.items = l.items[:0]
+	l.previous = n
+	l.sorted = 0
+	l.nmatrices = 0
 	l.nextras = 0
 	l.State.reset()
 }
@@ -45,7 +48,8 @@ const claim = 128
 // NewMatrix returns storage for an item's matrix, to be filled by the caller. It
 // is valid until Reset.
 func (l *DispList) NewMatrix() *mgl64.Mat4 {
-	block, i := l.nmatrices/256, l.nmatrices%256
+	block := l.nmatrices / 256
+	i := l.nmatrices % 256
 	if block == len(l.matrices) {
 		l.matrices = append(l.matrices, new([256]mgl64.Mat4))
 	}
@@ -77,7 +81,9 @@ func (l *DispList) NewItem(set *GeoSet) *Item {
 	}
 	it := &l.items[n]
 	*it = Item{}
-	it.GeoSet, it.State, it.Order = set, l.State.Resolve(set.state), uint32(n)
+	it.GeoSet = set
+	it.State = l.State.Resolve(set.state)
+	it.Order = uint32(n)
 	return it
 }
 
@@ -87,7 +93,8 @@ func (l *DispList) Add(it Item) {
 	if it.State == nil {
 		it.State = it.GeoSet.state
 	}
-	it.State, it.Order = l.State.Resolve(it.State), uint32(len(l.items))
+	it.State = l.State.Resolve(it.State)
+	it.Order = uint32(len(l.items))
 	l.items = append(l.items, it)
 }
 
@@ -141,9 +148,12 @@ type stateBucket struct {
 
 func (s *stateSorter) sort(dst, src []Item) {
 	if s.byState == nil {
-		s.byState, s.byTexture = map[*GeoState]int32{}, map[*Texture]int32{}
+		s.byState = map[*GeoState]int32{}
+		s.byTexture = map[*Texture]int32{}
 	}
-	s.buckets, s.ranked, s.of = s.buckets[:0], s.ranked[:0], s.of[:0]
+	s.buckets = s.buckets[:0]
+	s.ranked = s.ranked[:0]
+	s.of = s.of[:0]
 	for i := range src {
 		state := src[i].State
 		guess := &s.recent[state.slot()]
@@ -185,6 +195,7 @@ func (s *stateSorter) bucket(state *GeoState) int32 {
 		key |= 1 << 30
 	}
 	s.byState[state] = b
-	s.buckets, s.ranked = append(s.buckets, stateBucket{state: state, key: key}), append(s.ranked, b)
+	s.buckets = append(s.buckets, stateBucket{state: state, key: key})
+	s.ranked = append(s.ranked, b)
 	return b
 }

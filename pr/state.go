@@ -39,7 +39,8 @@ func (s *State) Push() { s.stack = append(s.stack, s.top) }
 func (s *State) Pop() {
 	s.top = stateLevel{}
 	if n := len(s.stack); n > 0 {
-		s.top, s.stack = s.stack[n-1], s.stack[:n-1]
+		s.top = s.stack[n-1]
+		s.stack = s.stack[:n-1]
 	}
 }
 
@@ -86,7 +87,8 @@ func (s *State) merge(a, b, keeper *GeoState) *GeoState {
 	if ok {
 		return m
 	}
-	if m, ok = s.older[key]; !ok {
+	m, ok = s.older[key]
+	if !ok {
 		m = Cached[lastMerges](&keeper.cache).merge(a, b)
 	}
 	if s.merged == nil {
@@ -129,7 +131,8 @@ func (l *lastMerges) merge(a, b *GeoState) *GeoState {
 
 // reset returns s to the zero state and starts a new generation of merges.
 func (s *State) reset() {
-	s.top, s.stack = stateLevel{}, s.stack[:0]
+	s.top = stateLevel{}
+	s.stack = s.stack[:0]
 	s.merged, s.older = s.older, s.merged
 	clear(s.merged)
 	if s.recent != nil {

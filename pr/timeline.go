@@ -59,7 +59,8 @@ func (tl *Timeline) Track(f AnyFlux) {
 		c.tracks = append(c.tracks, t)
 		c.mu.Unlock()
 	}
-	if t.users++; t.users == 1 {
+	t.users++
+	if t.users == 1 {
 		t.changed()
 	}
 }
@@ -88,7 +89,8 @@ func (c *fluxCore) forgetDeadTracks() {
 // Untrack undoes one call of Track. Stamps already published stay valid.
 func (tl *Timeline) Untrack(f AnyFlux) {
 	if t := f.core().trackOf(tl); t != nil && t.users > 0 {
-		if t.users--; t.users == 0 {
+		t.users--
+		if t.users == 0 {
 			t.dropped = tl.frame
 			t.changed()
 		}
