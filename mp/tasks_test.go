@@ -287,3 +287,25 @@ func BenchmarkSkies(b *testing.B) {
 		})
 	}
 }
+
+func TestFadeThinsAShadowInTheSameFrame(t *testing.T) {
+	matte := pr.NewGeoState(pr.Appearance{Material: &pr.Material{Model: pr.Phong, Color: mgl32.Vec4{1, 1, 1, 1}}})
+	roof := pf.NewSCS(mgl64.Translate3D(-10, 0, 10), pf.NewGeode(must(pr.NewGeoSet(builder.Box(8, 8, 0.1), matte))))
+	p := mp.NewPipe(renderer(1), mp.Config{Width: 32, Height: 32, Time: mp.Steps(1), Outputs: pr.OutputRadiance})
+	c := p.NewChannel(pf.NewScene(roof, pf.NewGeode(must(pr.NewGeoSet(builder.Grid(30, 30, 1, 1), matte)))))
+	c.Lights = []pr.Light{{Color: white, Intensity: math.Pi * math.Sqrt2, Direction: mgl64.Vec3{1, 0, -1}, Shadows: true}}
+	c.LookAt(mgl64.Vec3{0, 0, 5}, mgl64.Vec3{})
+	fades := []float32{0, 0, 0.5, 0.25, 1, 0}
+	got := film(t, p, len(fades), func(f mp.Tick) { roof.SetAccent(pr.Accent{Fade: fades[f.Number]}) }, func(f *mp.Frame) (mean float32) {
+		for _, light := range f.Radiance {
+			mean += light[0] / float32(len(f.Radiance))
+		}
+		return mean
+	})
+	for i, fade := range fades {
+		if math.Abs(float64(got[i]-fade)) > 0.08 {
+			t.Errorf("the ground has %v of the light, want %v", got, fades)
+			break
+		}
+	}
+}

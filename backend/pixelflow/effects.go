@@ -56,8 +56,8 @@ func (e *effects) choose(j *job) {
 			e.reach += reach
 		}
 	}
-	// Beyond the view's own margin, items may be missing.
-	e.margin = min(e.reach, j.view.Margin)
+	// Beyond the view's own margin, items may be missing. Whether any has an outline is not yet known.
+	e.margin = min(max(e.reach, pr.MaxOutlineWidth), j.view.Margin)
 
 	// A sender draws the same margin as its receiver, which alone runs the effects.
 	if j.sender != nil {

@@ -156,3 +156,12 @@ func TestFogReachesTheSkysGround(t *testing.T) {
 		t.Errorf("the sky above is fogged to %v", sky)
 	}
 }
+
+func TestOutlineCrossesIntoAViewWithAMargin(t *testing.T) {
+	s := flatStage(t, 20, 20)
+	s.View.Margin = 4
+	s.addAccented(rectangle(21, 5, 40, 15, 5), plain(0, 0, 1, 1), pr.Accent{Outline: mgl32.Vec4{1, 0, 0, 1}, OutlineWidth: 3})
+	f := s.draw(Config{})
+	expectLinear(t, f, 17, 10, mgl64.Vec3{})
+	expectLinear(t, f, 18, 10, mgl64.Vec3{1, 0, 0})
+}

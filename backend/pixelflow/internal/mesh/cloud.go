@@ -118,6 +118,29 @@ func (b *clusterBuilder) sortedCloud() (clusters []Cluster) {
 	return clusters
 }
 
+// moveCloud is Move for a cloud, whose clusters m has been given. Each keeps its points.
+func (m *Mesh) moveCloud(vertices []uint32, coords []mgl32.Vec3) {
+	room := 0
+	for i := range m.Clusters {
+		room += wholeVectors(int(m.Clusters[i].Elements))
+	}
+	points := unsafe.Slice((*mgl32.Vec3)(unsafe.Pointer(&m.reuseWords(3 * room)[0])), room)
+	for i := range m.Clusters {
+		c := &m.Clusters[i]
+		own, numbers := points[:c.Elements], c.Numbers()
+		if numbers == nil {
+			copy(own, coords[c.FirstElement:])
+		}
+		for k, number := range numbers {
+			own[k] = coords[vertices[number]]
+		}
+		moved := cloudCluster(own)
+		moved.FirstElement, moved.elements = c.FirstElement, c.elements
+		*c = moved
+		points = points[wholeVectors(len(own)):]
+	}
+}
+
 // An Unpacked holds some of a cloud's points as an ordinary cluster, for the cases that
 // the cloud's own path does not draw.
 type Unpacked struct {

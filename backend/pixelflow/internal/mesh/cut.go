@@ -30,10 +30,11 @@ const pieceElements = 1 << 14
 func Cut(coords []mgl32.Vec3, e *pr.Elements, o Options) *Mesh {
 	c := &cut{coords: coords, elements: e, Options: o}
 	m := &Mesh{Corners: e.Corners}
-	m.Cloud = e.Corners == 1 && !o.Movable && e.Len() >= CloudPoints
+	m.Cloud = e.Corners == 1 && e.Len() >= CloudPoints
 	switch {
 	case m.Cloud:
 		m.Clusters = c.cloud()
+		m.points = e
 	case e.Len() <= pieceElements:
 		m.Clusters = c.whole()
 	default:

@@ -22,9 +22,9 @@ type Mesh struct {
 	// of direct primitives, which has only their boxes.
 	Corners  int
 	Clusters []Cluster
-	// Cloud says that the clusters are many points that never move, in a layout of their
-	// own: see [Cluster.Points].
-	Cloud bool
+	// Cloud says that the clusters are many points, in a layout of their own: see [Cluster.Points].
+	Cloud  bool
+	points *pr.Elements // of a cloud, for Move
 	// Hierarchy, if it is not nil, says that the clusters are of many levels of detail,
 	// of which a [Selection] chooses some.
 	Hierarchy *Hierarchy
@@ -47,7 +47,16 @@ type reusedMemory struct {
 func (m *Mesh) Move(from *Mesh, coords []mgl32.Vec3) {
 	m.Corners = from.Corners
 	m.Clusters = append(m.Clusters[:0], from.Clusters...)
+	m.Cloud = from.Cloud
+	if m.Cloud {
+		m.moveCloud(from.points.Indices, coords)
+	} else {
+		m.moveClusters(coords)
+	}
+	m.seal()
+}
 
+func (m *Mesh) moveClusters(coords []mgl32.Vec3) {
 	size := vir.MaxLanes // room for the last vector load to overrun
 	for i := range m.Clusters {
 		size += 3 * int(m.Clusters[i].Vertices)
@@ -58,7 +67,6 @@ func (m *Mesh) Move(from *Mesh, coords []mgl32.Vec3) {
 		c.setCoords(words, coords, c.sources())
 		words = words[3*c.Vertices:]
 	}
-	m.seal()
 }
 
 // Recut makes m the mesh of elements that will not be drawn for long, reusing its memory.

@@ -277,3 +277,37 @@ func BenchmarkCut(b *testing.B) {
 		Cut(coords, e, Options{})
 	}
 }
+
+func TestAMovedCloudHasEachPointAtItsVertex(t *testing.T) {
+	const n = 2*CloudPoints + 7
+	for _, shuffled := range []bool{false, true} {
+		before, after := make([]mgl32.Vec3, n), make([]mgl32.Vec3, n)
+		e := &pr.Elements{Corners: 1}
+		for i := range n {
+			before[i], after[i] = mgl32.Vec3{float32(i), 0, 0}, mgl32.Vec3{0, float32(i), 1}
+			vertex := i
+			if shuffled {
+				vertex = i * 100 % n
+			}
+			e.Indices = append(e.Indices, uint32(vertex))
+		}
+		var moved Mesh
+		moved.Move(Cut(before, e, Options{Movable: true}), after)
+		points := 0
+		for _, c := range moved.Clusters {
+			for k, p := range c.Points() {
+				element := c.FirstElement + int32(k)
+				if c.Numbers() != nil {
+					element = int32(c.Numbers()[k])
+				}
+				if p != after[e.Indices[element]] || p.Sub(c.Center).Len() > c.Radius {
+					t.Fatalf("point %d is at %v, in a cluster around %v", element, p, c.Center)
+				}
+				points++
+			}
+		}
+		if !moved.Cloud || points != n {
+			t.Errorf("there are %d points", points)
+		}
+	}
+}

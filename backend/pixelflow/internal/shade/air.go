@@ -162,8 +162,8 @@ func (h *regionHaze) set(scene *Scene, origin image.Point) {
 	h[3] = last.Sub(right).Sub(below).Add(first).Mul(1.0 / (size * size))
 }
 
-// hazed returns color as it is seen through the air. Through is as for fog.
-func (s *Surface) hazed(color vmath.Vec3, through vir.F) vmath.Vec3 {
+// hazed returns color as it is seen through the air.
+func (s *Surface) hazed(color vmath.Vec3) vmath.Vec3 {
 	if s.key.Scene.air == noAir {
 		return color
 	}
@@ -180,7 +180,7 @@ func (s *Surface) hazed(color vmath.Vec3, through vir.F) vmath.Vec3 {
 	molecules := s.gasCrossed(&a.molecules, lowest, slope, distance)
 	haze := s.gasCrossed(&a.haze, lowest, slope, distance).Mul(s.viewF(&a.hazeDensity))
 
-	glow := s.scattered(s.hazeCell(way), way).Scale(s.F(1).Sub(through))
+	glow := s.scattered(s.hazeCell(way), way)
 	for k := range color {
 		left := decay(molecules.MulAdd(s.F(float32(air.Molecules[k]*math.Log2E)), haze).Neg())
 		color[k] = glow[k].Lerp(color[k], left)

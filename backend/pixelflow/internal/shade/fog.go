@@ -79,21 +79,19 @@ func (s *Surface) airDistance(p vmath.Vec3) vir.F {
 	return distance
 }
 
-// fog returns color as it is seen through the fog. Through is the share of the
-// light from behind that passes the surface, which has been fogged already.
-func (s *Surface) fog(color vmath.Vec3, through vir.F) vmath.Vec3 {
+// fog returns color as it is seen through the fog.
+func (s *Surface) fog(color vmath.Vec3) vmath.Vec3 {
 	if s.key.Scene.fog == (fogKey{}) {
 		return color
 	}
 	p := s.Position()
 	distance := s.airDistance(p)
-	own := s.F(1).Sub(through)
-	color = s.fogLayers(color, own, distance, s.rise(p))
-	return s.rangeFog(color, own, distance)
+	color = s.fogLayers(color, s.F(1), distance, s.rise(p))
+	return s.rangeFog(color, distance)
 }
 
-// rangeFog applies the fog's mode to a color at some distance, which is premultiplied by alpha.
-func (s *Surface) rangeFog(color vmath.Vec3, alpha, distance vir.F) vmath.Vec3 {
+// rangeFog applies the fog's mode to a color at some distance.
+func (s *Surface) rangeFog(color vmath.Vec3, distance vir.F) vmath.Vec3 {
 	f := &s.view.fog
 	scale := s.viewF(&f.scale)
 	var left vir.F
@@ -107,7 +105,7 @@ func (s *Surface) rangeFog(color vmath.Vec3, alpha, distance vir.F) vmath.Vec3 {
 	default:
 		return color
 	}
-	return s.viewVec(&f.color).Scale(alpha).Lerp(color, left)
+	return s.viewVec(&f.color).Lerp(color, left)
 }
 
 // decay returns 2 to the power x, which is not positive.

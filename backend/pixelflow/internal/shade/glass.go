@@ -89,7 +89,7 @@ func (s *Surface) glass() (light, passed vmath.Vec3) {
 	black := vmath.All(s.F(0))
 	own := s.accented(s.radiance())
 	if s.procedures.surface == nil && (!s.hasNormal() || s.key.lightPoint()) {
-		return s.expose(s.throughAir(own, s.F(0))), black
+		return s.expose(s.throughAir(own)), black
 	}
 
 	inputs := s.finalInputs()
@@ -106,8 +106,8 @@ func (s *Surface) glass() (light, passed vmath.Vec3) {
 
 	// What comes through has been fogged for the whole way already. So the glass must not add
 	// the light of the air in front of it a second time.
-	air := s.throughAir(black, s.F(0))
-	light = s.expose(s.throughAir(own, s.F(0)).Sub(air.Mul(passed)))
+	air := s.throughAir(black)
+	light = s.expose(s.throughAir(own).Sub(air.Mul(passed)))
 	if !refracts {
 		return light, passed
 	}

@@ -88,7 +88,7 @@ func (s *Surface) fogGround(color vmath.Vec3, up vir.F) vmath.Vec3 {
 		b, c := down.Mul(s.viewF(&s.view.globe.toCenter)), s.viewF(&k.toHorizon2)
 		distance = c.Div(b.Add(b.MulSub(b, c).Max(s.F(0)).Sqrt()))
 	}
-	fogged := s.rangeFog(color, s.F(1), distance.Min(s.F(farthestGround)))
+	fogged := s.rangeFog(color, distance.Min(s.F(farthestGround)))
 	return vmath.Select(up.Lt(s.viewF(&k.horizon)), fogged, color)
 }
 

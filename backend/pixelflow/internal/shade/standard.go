@@ -18,7 +18,7 @@ func (s *Surface) shade() (color vmath.Vec3, cover vir.F) {
 		color = s.Normal().Map(func(v vir.F) vir.F { return vmath.DecodeSRGB(v.MulAdd(s.F(0.5), s.F(0.5))) })
 		cover = s.F(coverAsGiven)
 	} else {
-		color = s.expose(s.throughAir(s.accented(s.radiance()), s.F(0)))
+		color = s.expose(s.throughAir(s.accented(s.radiance())))
 		cover = s.F(coverLight)
 	}
 	color = limitRadiance(color)
@@ -68,16 +68,15 @@ func (s *Surface) light(r brdf.BRDF, inputs brdf.Inputs) vmath.Vec3 {
 }
 
 // throughAir returns a colour as it is seen through the air, and then the fog or the atmosphere function.
-// Through is the share of the light from behind that passes the surface.
-func (s *Surface) throughAir(color vmath.Vec3, through vir.F) vmath.Vec3 {
+func (s *Surface) throughAir(color vmath.Vec3) vmath.Vec3 {
 	if !s.key.Material.fog {
 		return color
 	}
-	color = s.hazed(color, through)
+	color = s.hazed(color)
 	if s.procedures.atmosphere != nil {
 		return s.atmosphere(color)
 	}
-	return s.fog(color, through)
+	return s.fog(color)
 }
 
 // opacity returns the share of the pixel that the surface covers. For a cut-out
