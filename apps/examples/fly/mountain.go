@@ -16,8 +16,11 @@ func mountain() (names []string, files fs.FS) {
 		data = append(data, 0xaa, 0, 0, 0, 0, 0, 0, 0)
 		for row := range posts {
 			x, y := 0.064*float64(column-posts/2), 0.093*float64(row-posts/2) // kilometres from the middle
-			ridges := 1 - math.Abs(math.Sin(x/2+math.Sin(y/1.5))*math.Cos(y/2.5+math.Sin(x/1.1)))
-			height := 400 + 600*ridges*ridges + 3300/(1+(x*x+y*y)/16)
+			height := 700 + 3300/(1+(x*x+y*y)/16)
+			for size := 3.0; size > 0.1; size /= 2.1 { // ever smaller hills, each set turned from the last
+				height += 110 * size * math.Sin(x/size+math.Sin(y/size)) * math.Cos(0.8*y/size)
+				x, y = 0.6*x+0.8*y, 0.6*y-0.8*x
+			}
 			data = binary.BigEndian.AppendUint16(data, uint16(height))
 		}
 		data = append(data, 0, 0, 0, 0) // no checksum
