@@ -52,6 +52,9 @@ type Content struct {
 	Children []Branch
 	// Bytes is the memory that it holds apart from its nodes, for the budget.
 	Bytes int64
+	// Shared has those of its textures that other tiles may have too, by names that are the
+	// same for all. The budget counts each once.
+	Shared map[string]*pr.Texture
 	// Warnings says what was wrong with it.
 	Warnings []string
 }
@@ -97,6 +100,7 @@ type TileTree struct {
 	maxError float64
 	loads    loadQueue
 	warned   map[string]bool
+	images   map[string]*sharedImage
 	// failures counts the loads that have failed since one succeeded.
 	failures int
 	retryAt  float64 // the time at which to load again, after too many
@@ -120,6 +124,7 @@ type placement struct {
 func (p *Pager) NewTree(c TreeConfig) *TileTree {
 	c.Loaders = max(cmp.Or(c.Loaders, p.config.Loaders), 1)
 	tree := &TileTree{Group: pf.NewGroup(), pager: p, config: c, maxError: DefaultMaxError, warned: map[string]bool{}}
+	tree.images = map[string]*sharedImage{}
 	tree.root = &tile{Branch: c.Root, tree: tree}
 	tree.SetBound(c.Root.Volume.Sphere())
 	tree.SetCallbacks(pf.App, pf.Callbacks{Pre: tree.visit})

@@ -155,7 +155,7 @@ func loadContent(ctx context.Context, load func(context.Context) (Content, error
 			preloader.Preload(set)
 		}
 	}
-	c.Bytes += footprint(c.Node, c.Skirt)
+	c.Bytes += footprint(&c)
 	return c, nil
 }
 
@@ -181,6 +181,7 @@ func (tree *TileTree) merge(t *tile, c Content, err error) {
 	if err != nil {
 		p.stats.Failed++
 		t.failed, t.bytes, t.retryAt = true, 0, p.seconds+retrySeconds
+		t.forgetImages()
 		tree.retryAt = t.retryAt
 		tree.noteFailure(err)
 		return
@@ -198,6 +199,8 @@ func (tree *TileTree) merge(t *tile, c Content, err error) {
 	p.forest.loaded++
 
 	t.loaded, t.content, t.bytes, t.inner = true, c.Node, c.Bytes, c.Children
+	t.share(c.Shared)
+	p.forest.hold(t.images, 1)
 	if c.Skirt != nil {
 		c.Skirt.SetMask(pf.Isect, 0)
 		t.content = pf.NewGroup(c.Node, c.Skirt)
@@ -212,52 +215,4 @@ func (tree *TileTree) merge(t *tile, c Content, err error) {
 func (tree *TileTree) noteFailure(err error) {
 	tree.warn(fmt.Sprintf("a tile is left out: %v", err))
 	tree.failures++
-}
-
-// footprint returns about how many bytes some graphs take once they have been drawn: their
-// own arrays and images, and the meshes and mipmaps that a renderer derives from those.
-func footprint(roots ...pf.Node) (bytes int64) {
-	const (
-		nodeBytes = 512 // with its record
-		// A mipmap has a third more texels than its image, and its tiling and borders add half.
-		// The image has four bytes for each, or about one if it is still as a file stores it.
-		mipmapTexelBytes, plainTexelBytes, storedTexelBytes = 8, 4, 1
-		// A renderer's mesh has each vertex about one and a half times, as a position and
-		// a number, and two words for each element.
-		meshVertexBytes, meshElementBytes = 24, 8
-	)
-	counted := map[*pr.Cache]bool{} // objects that share data share a cache
-	isNew := func(c *pr.Cache) bool {
-		known := counted[c]
-		counted[c] = true
-		return !known
-	}
-	for _, root := range roots {
-		if root == nil {
-			continue
-		}
-		for v := range pf.Walk(root) {
-			bytes += nodeBytes
-			if _, ok := v.Node.(pf.Parent); ok {
-				continue
-			}
-			for set := range pf.GeoSets(v.Node) {
-				if !isNew(set.Cache()) {
-					continue
-				}
-				g := set.GeometryAt(pr.Stamp{})
-				bytes += int64(geometryBytes(g) + meshVertexBytes*len(g.Coords) + meshElementBytes*set.Elements().Len())
-				for _, m := range set.State().Appearance().WithDefaults().Material.Maps() {
-					if m.Texture != nil && isNew(m.Texture.Cache()) {
-						each := mipmapTexelBytes + plainTexelBytes
-						if m.Texture.Source() != nil {
-							each = mipmapTexelBytes + storedTexelBytes
-						}
-						bytes += int64(each * m.Texture.Size().X * m.Texture.Size().Y)
-					}
-				}
-			}
-		}
-	}
-	return bytes
 }

@@ -22,6 +22,7 @@ type forest struct {
 
 	// The plan in hand:
 	plan      uint64 // its number
+	trial     uint64 // the number of the last attempt to refine a tile
 	lookAhead bool
 	frontier  frontier
 	planned   int64 // the bytes of its tiles
@@ -125,6 +126,12 @@ func (f *forest) makePlan() {
 func (f *forest) use(t *tile, priority float64) {
 	t.used = f.plan
 	f.planned += t.bytes
+	for _, image := range t.images {
+		if image.planned != f.plan {
+			image.planned = f.plan
+			f.planned += image.bytes
+		}
+	}
 	f.tiles++
 	// Only a real-time run tries again, as a stepped one must not depend on when it did.
 	if !t.settled() || t.failed && f.lookAhead && f.pager.seconds >= t.retryAt {
@@ -151,11 +158,12 @@ func (f *forest) refine(t *tile, budget int64) bool {
 	if t.covers() {
 		least = nearHorizon
 	}
+	f.trial++
 	bytes, tiles := f.planned, f.tiles
 	for i := range t.kids {
 		kid := &t.kids[i]
 		if kid.judge(f.lookAhead); kid.sight >= least {
-			bytes += kid.bytes
+			bytes += f.cost(kid)
 			tiles++
 		}
 	}

@@ -18,7 +18,8 @@ type tile struct {
 	failed   bool
 	retryAt  float64 // the time at which to try again, if it failed
 	content  pf.Node
-	bytes    int64 // of the content, remembered after it is evicted
+	bytes    int64          // of the content, remembered after it is evicted
+	images   []*sharedImage // likewise
 	inner    []Branch
 	load     *load // under way
 	expanded bool  // whether kids has been made
@@ -200,12 +201,14 @@ const morphShare = 0.25
 func (t *tile) unload(f *forest) {
 	for i := range t.kids {
 		t.kids[i].unload(f)
+		t.kids[i].forgetImages()
 	}
 	t.detach()
 	if t.loaded {
 		f.loaded--
+		f.hold(t.images, -1)
 		f.pager.stats.Evicted++
 	}
 	f.bytes -= t.charged
-	*t = tile{Branch: t.Branch, tree: t.tree, parent: t.parent, depth: t.depth, bytes: t.bytes, load: t.load, used: t.used}
+	*t = tile{Branch: t.Branch, tree: t.tree, parent: t.parent, depth: t.depth, bytes: t.bytes, images: t.images, load: t.load, used: t.used}
 }

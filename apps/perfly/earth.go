@@ -23,7 +23,7 @@ const headerVariable = "PERFLY_HEADER"
 // The budget for tiles, in MiB, unless a flag gives one. The finest level of all that is in
 // view needs more.
 const (
-	usualTileMemory  = 512
+	usualTileMemory  = 1024
 	finestTileMemory = 4096
 )
 

@@ -10,6 +10,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	qgltf "github.com/qmuntal/gltf"
 
+	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -40,7 +41,10 @@ func (e *encoder) texture(t *pr.Texture) int {
 		return i
 	}
 	img, ok := e.imageOf[t.Cache()]
-	if !ok {
+	if uri := sidecar.Of(t).URI; !ok && uri != "" {
+		img = add(&e.Images, &qgltf.Image{URI: uri})
+		e.imageOf[t.Cache()] = img
+	} else if !ok {
 		var file bytes.Buffer
 		pixels := &image.NRGBA{Pix: t.Pix(pr.Stamp{}), Stride: 4 * t.Size().X, Rect: image.Rectangle{Max: t.Size()}}
 		e.err = cmp.Or(e.err, (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, pixels))

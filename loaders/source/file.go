@@ -16,6 +16,7 @@ import (
 	"sync"
 
 	"github.com/reprise3d/reprise/internal/plain"
+	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 )
 
 // Limits that every format keeps to. They are far above what real files need.
@@ -108,6 +109,7 @@ type load struct {
 	unshown  int
 	complete bool // whether the program has had the warnings so far
 	textures map[string]*textureSlot
+	pool     *sidecar.Pool // in place of textures, if set
 	images   []*imageFile
 	unused   []*File             // the other models in the archive, until they are read
 	outside  map[string][]string // for each file that was refused, the folders to allow

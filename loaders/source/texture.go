@@ -3,8 +3,10 @@ package source
 import (
 	"bytes"
 	"fmt"
+	"path"
 	"sync"
 
+	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -19,6 +21,19 @@ type textureSlot struct {
 // Texture returns the image in the side file that f calls name. Asking for the
 // same file and sampler again gives the same texture.
 func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
+	if pool := f.load.pool; pool != nil {
+		t, err := pool.Get(path.Join(path.Dir(f.path), name), func() (*pr.Texture, error) {
+			side, err := f.Open(name)
+			if err != nil {
+				return nil, err
+			}
+			return f.newTexture(side.Data, side.Name)
+		})
+		if err != nil {
+			return nil, err
+		}
+		return t.WithSampler(s), nil
+	}
 	side, err := f.find(name)
 	if err != nil {
 		return nil, err
@@ -43,6 +58,10 @@ func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 	t, _ := slot.samplers.LoadOrStore(s, slot.texture.WithSampler(s))
 	return t.(*pr.Texture), nil
 }
+
+// ShareTextures makes f's model take the images in its side files from a pool, as the
+// tiles of one tileset do. Call it before decoding.
+func (f *File) ShareTextures(pool *sidecar.Pool) { f.load.pool = pool }
 
 // DecodeTexture returns an image that is embedded in f, with the zero sampler. The
 // name starts any error. The texture keeps a copy of data, and a large image is decoded

@@ -8,10 +8,12 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pf/earth"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A setting is what a tile inherits.
@@ -96,7 +98,25 @@ func (at setting) load(ctx context.Context, uris []string) (mp.Content, error) {
 	if tileset.prepare != nil && loaded.Node != nil {
 		tileset.prepare(models)
 	}
+	loaded.Shared = sharedTextures(models)
 	return loaded, nil
+}
+
+// sharedTextures returns those of a graph that are files of their own.
+func sharedTextures(root pf.Node) map[string]*pr.Texture {
+	shared, seen := map[string]*pr.Texture{}, map[*pr.GeoState]bool{}
+	for set := range pf.GeoSets(root) {
+		if seen[set.State()] {
+			continue
+		}
+		seen[set.State()] = true
+		for _, m := range set.State().Appearance().WithDefaults().Material.Maps() {
+			if m.Texture != nil && sidecar.Of(m.Texture).Key != "" {
+				shared[sidecar.Of(m.Texture).Key] = m.Texture
+			}
+		}
+	}
+	return shared
 }
 
 // isJSON reports whether data starts as a JSON object does.

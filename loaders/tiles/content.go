@@ -70,6 +70,7 @@ func (d *contentDecoder) upTurn() mgl64.Mat4 {
 // model decodes glTF that came from some file, leaving its axes as they are.
 func (d *contentDecoder) model(ctx context.Context, from store.File, data []byte) (pf.Node, error) {
 	file := from.Model(ctx, data)
+	file.ShareTextures(&d.document.tileset.images)
 	m, err := gltf.Decode(file)
 	if err != nil {
 		return nil, err

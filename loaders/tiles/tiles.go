@@ -18,6 +18,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/internal/plain"
+	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/loaders/internal/store"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
@@ -47,6 +48,7 @@ type Options struct {
 type Tileset struct {
 	top     *document
 	prepare func(pf.Parent)
+	images  sidecar.Pool
 
 	mu      sync.Mutex
 	credits []string

@@ -1,10 +1,13 @@
 package tiles
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"image"
+	"image/png"
 	"io/fs"
 	"net/url"
 	"os"
@@ -55,6 +58,9 @@ func Write(ctx context.Context, name string, root pf.Node, o WriteOptions) (warn
 	top, warnings, err := cut.Model(ctx, root, cut.Options{
 		Triangles: o.Triangles,
 		Progress:  o.Progress,
+		SaveImage: func(name string, picture image.Image) error {
+			return saveImage(filepath.Join(draft, "new", name), picture)
+		},
 		Save: func(path string, content pf.Node) ([]string, error) {
 			return save(filepath.Join(draft, "new", tileName(path)), content)
 		},
@@ -75,7 +81,7 @@ func Write(ctx context.Context, name string, root pf.Node, o WriteOptions) (warn
 // tileName returns the name of the file of the tile that has a path of digits from the root.
 func tileName(path string) string { return "r" + path + ".glb" }
 
-var isTileName = regexp.MustCompile(`^r[0-9]*\.glb$`).MatchString
+var isTileName = regexp.MustCompile(`^(r[0-9]*\.glb|image[0-9]+-[0-9]+x[0-9]+\.png)$`).MatchString
 
 // checkReplaceable returns an error if writing would destroy what Write did not make.
 func checkReplaceable(name, folder string) error {
@@ -99,6 +105,14 @@ func save(name string, content pf.Node) (warnings []string, err error) {
 	}
 	warnings, err = gltf.Encode(f, content)
 	return warnings, errors.Join(err, f.Close())
+}
+
+func saveImage(name string, picture image.Image) error {
+	var file bytes.Buffer
+	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, picture); err != nil {
+		return err
+	}
+	return os.WriteFile(name, file.Bytes(), 0o666)
 }
 
 // publish moves a finished draft into place, or else leaves all as it was.

@@ -1,6 +1,7 @@
 package tiles_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"image"
@@ -99,8 +100,13 @@ func TestWrite(t *testing.T) {
 	if count(finest) != count(scan()) {
 		t.Errorf("the finest level has %v elements, want %v", count(finest), count(scan()))
 	}
+	var whole *pr.Cache
+	isShared := func(t *pr.Texture) bool {
+		whole = cmp.Or(whole, t.Cache())
+		return whole == t.Cache()
+	}
 	for set := range pf.GeoSets(finest) {
-		if texture := set.State().Appearance().Material.ColorMap.Texture; texture != nil && texture.Size().X*texture.Size().Y > 256*256/4 {
+		if texture := set.State().Appearance().Material.ColorMap.Texture; texture != nil && texture.Size().X*texture.Size().Y > 256*256/4 && !isShared(texture) {
 			t.Errorf("a tile has a texture of %v", texture.Size())
 		}
 	}
@@ -141,5 +147,29 @@ func TestWriteReplacesOnlyItsOwnFilesAndOnlyWhenDone(t *testing.T) {
 	must(0, os.WriteFile(filepath.Join(folder, "notes.txt"), nil, 0o600))
 	if _, err := tiles.Write(t.Context(), name, box, tiles.WriteOptions{}); err == nil || !strings.Contains(err.Error(), "other files") {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestARepeatingTextureIsWrittenLoadedAndCountedOnce(t *testing.T) {
+	const side = 512
+	material := pr.DefaultMaterial()
+	material.ColorMap.Texture = must(pr.NewTexture(image.NewNRGBA(image.Rect(0, 0, side, side)), pr.Sampler{}))
+	floor := builder.Grid(10, 10, 16, 16)
+	for i, uv := range floor.UV[0] {
+		floor.UV[0][i] = uv.Mul(40)
+	}
+	dir := t.TempDir()
+	name := filepath.Join(dir, "tileset.json")
+	must(tiles.Write(t.Context(), name, pf.NewGeode(must(pr.NewGeoSet(floor, pr.NewGeoState(pr.Appearance{Material: &material})))), tiles.WriteOptions{Triangles: 32}))
+
+	w := newWorld(t, must(tiles.Open(t.Context(), name, tiles.Options{})), nil)
+	must(0, w.tree.LoadAlong(t.Context(), pr.Segment{From: vec{-5, -4, 0}, To: vec{5, 4, 0}}))
+	images := map[*pr.Cache]bool{}
+	for set := range pf.GeoSets(w.tree) {
+		images[set.State().Appearance().Material.ColorMap.Texture.Cache()] = true
+	}
+	stats, written := w.pager.Stats(), must(filepath.Glob(filepath.Join(dir, "*", "*.png")))
+	if len(written) != 1 || len(images) != 1 || stats.Tiles < 6 || stats.Bytes < 8*side*side || stats.Bytes > 12*side*side {
+		t.Errorf("%d images are written and %d loaded, and the counts are %+v", len(written), len(images), stats)
 	}
 }

@@ -51,7 +51,7 @@ func main() {
 	defer pipe.Close()
 	view := pipe.NewChannel(scene)
 	afternoon := time.Date(2024, time.June, 21, 15, 0, 0, 0, time.UTC).Add(-time.Duration(pose.Lon / 15 * float64(time.Hour)))
-	view.EarthSky, view.Fog = &pf.EarthSky{ToSun: world.ToSun(afternoon)}, pr.Fog{Mode: pr.ExpFog, Density: 2e-5}
+	view.EarthSky = &pf.EarthSky{ToSun: world.ToSun(afternoon), Scattering: true}
 	gauges := pf.NewSketch(1)
 	pipe.AddChannel(pf.NewHUD(gauges))
 

@@ -5,7 +5,6 @@ import (
 	"image"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
 
@@ -19,66 +18,22 @@ const (
 	gutter = 2
 )
 
-// An imageCache has the mipmaps of the model's textures, made as they are needed.
-type imageCache struct{ pyramids sync.Map }
-
-type pyramid struct {
-	mu     sync.Mutex
-	levels []*image.NRGBA
-}
-
-// atLeast returns the smallest level of a texture that has some size, or else the whole.
-func (c *imageCache) atLeast(t *pr.Texture, size image.Point) *image.NRGBA {
-	entry, _ := c.pyramids.LoadOrStore(t.Cache(), new(pyramid))
-	p := entry.(*pyramid)
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.levels == nil {
-		p.levels = []*image.NRGBA{{Pix: t.Pix(pr.Stamp{}), Stride: 4 * t.Size().X, Rect: image.Rectangle{Max: t.Size()}}}
-	}
-	for i := 0; ; i++ {
-		have := p.levels[i].Rect.Size()
-		if next := halved(have); next == have || next.X < size.X || next.Y < size.Y {
-			return p.levels[i]
-		}
-		if i+1 == len(p.levels) {
-			p.levels = append(p.levels, shrink(p.levels[i]))
-		}
-	}
-}
-
-func halved(size image.Point) image.Point { return image.Pt(max(size.X/2, 1), max(size.Y/2, 1)) }
-
-// shrink averages squares of four texels.
-func shrink(from *image.NRGBA) *image.NRGBA {
-	size := from.Rect.Size()
-	to := image.NewNRGBA(image.Rectangle{Max: halved(size)})
-	for y := range to.Rect.Dy() {
-		top := y * size.Y / to.Rect.Dy()
-		upper, lower := from.Pix[top*from.Stride:], from.Pix[min(top+1, size.Y-1)*from.Stride:]
-		for x := range to.Rect.Dx() {
-			left := x * size.X / to.Rect.Dx()
-			a, b := 4*left, 4*min(left+1, size.X-1)
-			for k := range 4 {
-				to.Pix[y*to.Stride+4*x+k] = uint8((int(upper[a+k]) + int(upper[b+k]) + int(lower[a+k]) + int(lower[b+k]) + 2) / 4)
-			}
-		}
-	}
-	return to
-}
-
-// crop gives each of a tile's sets textures of its own, with only the parts that it uses. If
-// it may reduce them, it returns the largest size on a surface of a texel that it has.
+// crop gives each of a tile's sets textures of its own, with only the parts that it uses, or
+// else the whole of ones that tiles share. If it may reduce them, it returns the largest size
+// on a surface of a texel that it has.
 func (c *imageCache) crop(sets []*pr.GeoSet, reduce bool) (cropped []*pr.GeoSet, texel float64, err error) {
-	total := 0
-	for _, set := range sets {
-		total += set.Elements().Len()
+	areas, total := make([]float64, len(sets)), math.SmallestNonzeroFloat64
+	for i, set := range sets {
+		if g := set.Geometry(); g.Prim == pr.Triangles {
+			areas[i] = area(&g)
+			total += areas[i]
+		}
 	}
-	for _, set := range sets {
+	for i, set := range sets {
 		room := math.MaxInt
 		if reduce {
-			const least = 32 * 32
-			room = max(tileTexels*set.Elements().Len()/total, least)
+			const least = 64 * 64
+			room = max(int(tileTexels*areas[i]/total), least)
 		}
 		if a := newAtlas(set); a != nil {
 			texel = max(texel, a.fit(room))
@@ -194,7 +149,7 @@ func (a *atlas) fit(room int) (texel float64) {
 	return 0
 }
 
-// pack lays the islands on shelves, the tallest first, unless that saves little.
+// pack lays the islands on shelves, the tallest first, unless they are over a quarter of the whole.
 func (a *atlas) pack() {
 	a.packed = image.Point{}
 	order, texels, widest := make([]*island, len(a.islands)), 0, 0
@@ -219,7 +174,7 @@ func (a *atlas) pack() {
 		next.X += is.from.Dx()
 		size.Y = max(size.Y, next.Y+is.from.Dy())
 	}
-	if len(order) > 0 && 4*size.X*size.Y < 3*a.size.X*a.size.Y && max(size.X, size.Y) <= pr.MaxImageSize {
+	if len(order) > 0 && 4*size.X*size.Y < a.size.X*a.size.Y && max(size.X, size.Y) <= pr.MaxImageSize {
 		a.packed = size
 	}
 }
@@ -227,18 +182,17 @@ func (a *atlas) pack() {
 // apply returns the set with its new textures and coordinates.
 func (a *atlas) apply(images *imageCache) (*pr.GeoSet, error) {
 	isPacked := a.packed != image.Point{}
-	if !isPacked && a.size == a.full {
-		return a.set, nil
-	}
 	made := map[*pr.Texture]*pr.Texture{}
 	for _, m := range a.maps() {
 		if made[m.Texture] == nil {
-			picture, sampler := images.atLeast(m.Texture, a.size), m.Texture.Sampler()
-			if isPacked {
-				picture, sampler.WrapU, sampler.WrapV = a.paste(picture), pr.Clamp, pr.Clamp
-			}
 			var err error
-			if made[m.Texture], err = pr.NewTexture(picture, sampler); err != nil {
+			if sampler := m.Texture.Sampler(); isPacked {
+				sampler.WrapU, sampler.WrapV = pr.Clamp, pr.Clamp
+				made[m.Texture], err = pr.NewTexture(a.paste(images.atLeast(m.Texture, a.size)), sampler)
+			} else {
+				made[m.Texture], err = images.shared(m.Texture, a.size)
+			}
+			if err != nil {
 				return nil, err
 			}
 		}

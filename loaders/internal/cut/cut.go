@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"runtime"
 	"slices"
 	"strconv"
@@ -37,6 +38,8 @@ type Options struct {
 	Progress  func(share float64)
 	// Save writes a tile's content, and returns any warnings. Several goroutines call it at once.
 	Save func(path string, content pf.Node) ([]string, error)
+	// SaveImage writes a PNG that tiles share, beside them, under a name like "image3-256x256.png".
+	SaveImage func(name string, picture image.Image) error
 }
 
 // A Tile is a part of the hierarchy that has been saved.
@@ -81,6 +84,7 @@ type cutter struct {
 func Model(ctx context.Context, root pf.Node, o Options) (top *Tile, warnings []string, err error) {
 	o.Triangles = max(cmp.Or(o.Triangles, 1<<14), 16)
 	c := &cutter{Options: o, slots: make(chan struct{}, runtime.GOMAXPROCS(0)-1)}
+	c.images = imageCache{save: o.SaveImage, pyramids: map[*pr.Cache]*pyramid{}}
 	elements, err := c.list(root)
 	if err == nil {
 		top, err = c.build(ctx, "", elements)
@@ -113,6 +117,7 @@ func (c *cutter) list(root pf.Node) ([]element, error) {
 			continue
 		}
 		c.parts = append(c.parts, part{set, m})
+		c.images.add(set)
 		box = box.Union(set.Bound(pr.Stamp{}).Transform(m))
 		if c.total += set.Elements().Len(); c.total > maxElements {
 			return nil, fmt.Errorf("the model has more than %d triangles, lines and points", maxElements)

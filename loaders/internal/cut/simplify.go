@@ -21,33 +21,100 @@ func simplify(sets []*pr.GeoSet, room int) (simple []*pr.GeoSet, moved, grain fl
 		total += weight(set) * set.Elements().Len()
 	}
 	share := min(float64(room)/float64(max(total, 1)), 1)
+	var surfaces [][]version
 	for _, set := range sets {
-		var deviation float64
 		if set.Elements().Corners == 3 {
-			set, deviation, err = simplifySurface(set, share)
-			moved = max(moved, deviation)
-		} else {
-			set, deviation, err = thin(set, share)
-			grain = max(grain, deviation)
+			all, err := versions(set, share, len(sets) > 1)
+			if err != nil {
+				return nil, 0, 0, err
+			}
+			surfaces = append(surfaces, all)
+			continue
 		}
+		thinned, gap, err := thin(set, share)
 		if err != nil {
 			return nil, 0, 0, err
 		}
-		if set == nil {
+		simple, grain = append(simple, thinned), max(grain, gap)
+		room -= weight(thinned) * thinned.Elements().Len()
+	}
+	for _, v := range choose(surfaces, room/pointsPerTriangle) {
+		moved = max(moved, v.deviation)
+		if v.set == nil {
 			continue
 		}
-		simple = append(simple, set)
+		simple = append(simple, v.set)
 		// Shading is coarse too, and more so where it is all the colour there is.
-		if g := set.Geometry(); g.Prim == pr.Triangles {
-			edge := math.Sqrt(2 * area(&g) / float64(set.Elements().Len()))
-			if len(g.Colors) > 0 {
-				grain = max(grain, edge/2)
-			} else if len(sets) == 1 {
-				grain = max(grain, edge/ErrorScale)
-			}
+		g := v.set.Geometry()
+		edge := math.Sqrt(2 * area(&g) / float64(v.triangles()))
+		if len(g.Colors) > 0 && !slices.Contains(sets, v.set) {
+			grain = max(grain, edge/2)
+		} else if len(sets) == 1 {
+			grain = max(grain, edge/ErrorScale)
 		}
 	}
 	return simple, moved, grain, nil
+}
+
+// A version is a surface at some level of detail. Its set is nil if nothing is left.
+type version struct {
+	set       *pr.GeoSet
+	deviation float64
+}
+
+func (v version) triangles() int {
+	if v.set == nil {
+		return 0
+	}
+	return v.set.Elements().Len()
+}
+
+// versions returns a surface as it is, and then with about a share of its triangles. One
+// among others may have to give up more than its share, or less, so it has more versions.
+func versions(set *pr.GeoSet, share float64, amongOthers bool) ([]version, error) {
+	all, shares := []version{{set, 0}}, []float64{share}
+	if amongOthers {
+		shares = []float64{2 * share, share, share / 2}
+	}
+	for _, share := range shares {
+		last := all[len(all)-1]
+		want := share * float64(set.Elements().Len())
+		if want >= float64(last.triangles()) {
+			continue
+		}
+		simple, deviation, err := simplifySurface(last.set, want/float64(last.triangles()))
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, version{simple, last.deviation + deviation})
+	}
+	return all, nil
+}
+
+// choose returns a version of each surface, such that they have about room triangles in all and
+// the worst deviates least. So a wall of a few triangles stays whole beside a statue of many.
+func choose(surfaces [][]version, room int) (chosen []version) {
+	var limits []float64
+	for _, v := range slices.Concat(surfaces...) {
+		limits = append(limits, v.deviation)
+	}
+	slices.Sort(limits)
+	for _, limit := range slices.Compact(limits) {
+		chosen = chosen[:0]
+		total := 0
+		for _, all := range surfaces {
+			last := 0
+			for last+1 < len(all) && all[last+1].deviation <= limit {
+				last++
+			}
+			chosen = append(chosen, all[last])
+			total += all[last].triangles()
+		}
+		if total <= room*5/4 {
+			break
+		}
+	}
+	return chosen
 }
 
 // area returns that of some indexed triangles.

@@ -56,7 +56,7 @@ type Look struct {
 	// Shadows makes the main light and the scene's own lights cast shadows, or
 	// none. If it is nil, only a scene that is made for the Sun has them.
 	Shadows *bool
-	// Occlusion, if it is nil, is on under the Studio and the Sun.
+	// Occlusion, if it is nil, is on under the Studio and the Sun, unless tiles are paged.
 	Occlusion *bool
 	Bloom     bool
 	// Environment, if it has a panorama, replaces the studio's.
@@ -127,7 +127,7 @@ func (l *Look) HasShadows(w *World) bool { return *cmp.Or(l.Shadows, new(w.Demo 
 // HasOcclusion reports whether w is shown with occlusion.
 func (l *Look) HasOcclusion(w *World) bool {
 	lighting := cmp.Or(l.Lighting, w.Lighting)
-	return *cmp.Or(l.Occlusion, new(lighting == Studio || lighting == Sun))
+	return *cmp.Or(l.Occlusion, new((lighting == Studio || lighting == Sun) && len(w.Trees) == 0))
 }
 
 // naturalBloom is the share of bright light that spreads, as in a [pr.View].
@@ -181,6 +181,8 @@ func (l *Look) light(c *pf.Channel, w *World) {
 		c.EarthSky.Shadows, ambient = shadows, 0
 	default:
 		c.EarthSky, c.Fog.Color, ambient = sky, mgl32.Vec3{}, 0 // the sky gives both
+		// On the Earth the air has a haze of its own, unless something else is to hide the distance.
+		sky.Scattering = w.Earth != nil && isLit && l.Visibility == 0 && l.Atmosphere.Shader == nil
 	}
 	if l.Ambient >= 0 {
 		ambient = l.Ambient
