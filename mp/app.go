@@ -102,7 +102,7 @@ func (p *Pipe) Frame(ctx context.Context) error {
 	}
 	for _, q := range p.pipes {
 		if err == nil && !q.keepsTime() {
-			err = q.await(ctx, q.config.Mode.Latency()-1)
+			err = q.await(ctx, q.latency()-1)
 		}
 	}
 	return cmp.Or(p.Err(), err)
@@ -211,7 +211,7 @@ func (p *Pipe) timing() Timing {
 
 // admit returns the frame to draw into, or nil if this one is to be dropped.
 func (p *Pipe) admit(ctx context.Context) (*Frame, error) {
-	room := p.config.Mode.Latency() - 1
+	room := p.latency() - 1
 	if p.keepsTime() {
 		if p.inFlight() > room || p.backlog.behind() {
 			return nil, nil

@@ -20,6 +20,10 @@ type Config struct {
 	// Buffers is the most frames that can be in flight or held by the program: 5.
 	// When all are, a stepped run waits and a real-time one drops frames.
 	Buffers int
+	// InFlight, if it is more than [Mode.Latency], lets a stepped run work on that many frames at
+	// once, in any mode but APPCULLDRAW. Small frames need that to keep the cores busy. The
+	// default for Buffers is then InFlight + 2.
+	InFlight int
 	Mode    Mode
 
 	// Time, if set, makes the run stepped: it gives each frame's time in seconds.

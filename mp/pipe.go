@@ -57,7 +57,8 @@ type Pipe struct {
 // pipe is closed. If c is not valid, [Pipe.Err] and the first frame say why.
 func NewPipe(r pr.Renderer, c Config) *Pipe {
 	c.Mode = c.Mode.chosen()
-	c.Buffers = cmp.Or(c.Buffers, maxLatency+2)
+	jobs := min(max(c.InFlight, maxLatency), maxBuffers)
+	c.Buffers = cmp.Or(c.Buffers, min(jobs+2, maxBuffers))
 	if c.Width == 0 && c.Height == 0 {
 		c.Width, c.Height = 1280, 720
 	}
@@ -69,9 +70,9 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 		rendererLock: claimRenderer(r),
 		ledger:       ledger{totals: Stats{Stress: 1}, governor: newGovernor()},
 		finished:     make(chan *Frame, buffers),
-		toCull:       make(chan *job, maxLatency),
-		toDraw:       make(chan *job, maxLatency),
-		done:         make(chan *job, maxLatency),
+		toCull:       make(chan *job, jobs),
+		toDraw:       make(chan *job, jobs),
+		done:         make(chan *job, jobs),
 	}
 	p.leader = p
 	if c.Leader != nil {
@@ -82,12 +83,12 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	}
 	p.pool.init(buffers, c.Outputs, p.log)
 	p.leader.pipes = append(p.leader.pipes, p)
-	for range maxLatency {
+	for range jobs {
 		p.idle = append(p.idle, &job{culled: make(chan struct{}, 1)})
 	}
 	p.life, p.end = context.WithCancel(context.Background())
 	p.stages.Go(p.cullStage)
-	p.drawer.toDeliver = make(chan *job, maxLatency)
+	p.drawer.toDeliver = make(chan *job, jobs)
 	p.stages.Go(p.drawStage)
 	p.stages.Go(p.deliverStage)
 	p.startIsect()
@@ -213,12 +214,21 @@ func (p *Pipe) await(ctx context.Context, n int) error {
 	return nil
 }
 
+// latency returns how many frames the pipe works on at once.
+func (p *Pipe) latency() int {
+	c := &p.config
+	if p.stepped() && c.Mode != APPCULLDRAW {
+		return max(c.Mode.Latency(), min(c.InFlight, cap(p.done)))
+	}
+	return c.Mode.Latency()
+}
+
 // inFlight returns the number of frames that are published but not finished.
 func (p *Pipe) inFlight() int {
 	for len(p.done) > 0 {
 		p.idle = append(p.idle, <-p.done)
 	}
-	return maxLatency - len(p.idle)
+	return cap(p.done) - len(p.idle)
 }
 
 // Close finishes the frames in flight, stops p's goroutines and returns

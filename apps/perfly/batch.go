@@ -23,12 +23,13 @@ var batchCommand = cli.Command{
 		const firstFree = 3 // after the standard streams
 		var descriptor int
 		var autoLOD bool
-		config := pixelflow.Config{Samples: 1, ShadowSize: 1024}
+		config := pixelflow.Config{Samples: 1, ShadowSize: 1024, ShadowLOD: 1}
 		f.Section("Renderer")
 		f.Int(&descriptor, firstFree, 1<<30, "memory", "FD", "the descriptor of the file that holds the arrays")
 		cli.Choice(f, &config.Samples, cli.Words(1, 4, 8), "samples", "samples in a pixel, for smooth edges")
 		f.Int(&config.Threads, 1, maxThreads, "threads", "N", "workers that draw; by default one for each core")
-		f.Int(&config.ShadowSize, 64, 8192, "shadow-size", "N", "the side of a shadow map")
+		f.Int(&config.ShadowSize, 64, 8192, "shadow-size", "N", "how sharp shadows are")
+		f.Float(&config.ShadowLOD, cli.NotNegative, "shadow-lod", "TEXELS", "how far a mesh may stray in its shadow, to be simpler")
 		f.Bool(&autoLOD, "auto-lod", "draw simpler levels of detail, which differ by about a pixel")
 		return func(ctx context.Context, args []string) error {
 			if descriptor == 0 || len(args) > 0 {

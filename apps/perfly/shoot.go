@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"runtime"
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/mp"
@@ -49,8 +50,19 @@ func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outpu
 	if s.views == nil {
 		s.views = []pr.Segment{s.world.Home(p.eye, p.at, p.look.FOV, float64(p.size.X)/float64(p.size.Y*p.channels))}
 	}
-	s.connect(s.drawer, mp.Config{Outputs: outputs, Mode: p.mode, Pager: s.world.Pager()})
+	s.connect(s.drawer, mp.Config{Outputs: outputs, Mode: p.mode, InFlight: s.framesInFlight(), Pager: s.world.Pager()})
 	return s, nil
+}
+
+// framesInFlight returns enough frames to keep the cores busy, if they are small. It leaves a
+// mode that the flags choose, paging and a cluster with the mode's own number.
+func (s *shoot) framesInFlight() int {
+	const framesPerCore, pixelsPerCore = 4, 512 * 512
+	if s.mode != 0 || s.world.Pager() != nil || s.remote != nil {
+		return 0
+	}
+	cores := cmp.Or(s.renderer.Threads, runtime.GOMAXPROCS(0))
+	return min(cores*framesPerCore, cores*pixelsPerCore/(s.size.X*s.size.Y))
 }
 
 // connect gives s a pipe and its channels.

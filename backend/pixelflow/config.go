@@ -33,6 +33,9 @@ type Config struct {
 	// be drawn with fewer triangles. A mesh that never changes then gets a hierarchy of
 	// simpler levels at first use, and its cost follows its size on screen.
 	AutoLOD float64
+	// ShadowLOD is the same for what casts shadows, in texels of a shadow map. It lets the
+	// picture and its labels stay exact while shadows are cheap. It is never less than AutoLOD.
+	ShadowLOD float64
 
 	// Threads is the number of goroutines that draw. The default is one for each
 	// processor.
@@ -74,6 +77,9 @@ func (c Config) complete() (Config, vir.Tier, error) {
 	}
 	if c.ShadowSize < 64 || c.ShadowSize > 8192 {
 		return c, 0, fmt.Errorf("shadow size is %d; it must be from 64 to 8192", c.ShadowSize)
+	}
+	if !(c.ShadowLOD >= 0 && c.ShadowLOD <= maxAutoLOD) {
+		return c, 0, fmt.Errorf("ShadowLOD is %v texels; it must be from 0 to %d", c.ShadowLOD, maxAutoLOD)
 	}
 	if !(c.AutoLOD >= 0 && c.AutoLOD <= maxAutoLOD) {
 		return c, 0, fmt.Errorf("AutoLOD is %v pixels; it must be from 0 to %d", c.AutoLOD, maxAutoLOD)

@@ -44,6 +44,9 @@ func (p *pass) reset(j *job, scene *shade.Scene, renderers int) {
 	p.grid = regionGrid(p.size)
 	p.renderers = renderers
 	p.tolerance = float32(j.r.config.AutoLOD)
+	if p.casters {
+		p.tolerance = max(p.tolerance, float32(j.r.config.ShadowLOD))
+	}
 	p.draws = resized(p.draws, len(j.list.entities))
 	p.bins = resized(p.bins, j.r.config.Threads)
 	growBins(p.bins)

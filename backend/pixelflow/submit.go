@@ -50,7 +50,7 @@ type submitted struct {
 
 func (j *job) planSubmit() (int, error) {
 	j.list.reset(j.batches.items)
-	j.resources.Simplifies = j.r.config.AutoLOD > 0
+	j.resources.Simplifies = j.r.config.AutoLOD > 0 || j.r.config.ShadowLOD > 0 && j.shadows.Any()
 	return len(j.list.chunks), nil
 }
 

@@ -67,7 +67,7 @@ func run() error {
 		channels = append(channels, newCamera(pf.NewScene(arm.Root(), pf.NewGeode(floor)), float64(i)))
 	}
 
-	var config pixelflow.Config
+	config := pixelflow.Config{ShadowLOD: 1} // texel
 	if *autoLOD {
 		config.AutoLOD = 1 // pixel
 	}

@@ -43,7 +43,9 @@ class Scene:
             centre of each pixel.
         threads: Threads that draw; by default one for each core.
         auto_lod: Draw simpler meshes where they differ by less than about a pixel.
-        shadow_size: The side of a shadow map, in texels.
+        shadow_size: How sharp shadows are. The default is 1024, and half that doubles their blur.
+        shadow_lod: Shadows are cast by simpler meshes, which stray by about that many texels of a
+            shadow map. With 0 they are exact, and slower. Labels do not depend on it.
         perfly: The program to run, in place of the one in the package.
 
     Raises:
@@ -58,9 +60,16 @@ class Scene:
         threads: int | None = None,
         auto_lod: bool = False,
         shadow_size: int | None = None,
+        shadow_lod: float = 1.0,
         perfly: PathLike | None = None,
     ) -> None:
-        options = {"samples": samples, "threads": threads, "auto-lod": bool(auto_lod), "shadow-size": shadow_size}
+        options = {
+            "samples": samples,
+            "threads": threads,
+            "auto-lod": bool(auto_lod),
+            "shadow-size": shadow_size,
+            "shadow-lod": shadow_lod,
+        }
         flags = [f"-{name}={value}".lower() for name, value in options.items() if value is not None]
         self._shared = Shared(Process(find_perfly() if perfly is None else os.fspath(perfly), flags))
         self._process = self._shared.process
