@@ -36,7 +36,7 @@ type memory struct {
 
 	planes  [maxPlanes][planeWords]float32
 	records [chunk * maxPlanes]float32
-	// Run i is the samples from runStarts[i] to the next, which show runIDs[i].
+	// Run i shows runIDs[i]. runStarts[i] holds its first sample and its length; see measureRuns.
 	runStarts, runIDs [maxEntries]uint32
 	depths            [2][vir.MaxLanes]float32 // see depthRange
 

@@ -48,7 +48,28 @@ func (k kernel) findRuns(samples int, perSample bool) {
 		})
 	}
 	vmath.Word(k.at(&k.mem.runStarts), n.Get()).StoreS(k.S(samples * raster.Area))
-	k.at(&k.mem.nruns).StoreS(n.Get())
+	k.measureRuns(n.Get())
+}
+
+// lengthShift is where measureRuns puts a run's length, above its first sample.
+const lengthShift = 16
+
+// measureRuns writes the code that gives each of n runs its length, which is the distance to
+// the next, and drops the runs of shared samples. With four samples those are a third of all,
+// and a branch on them would often be guessed wrong.
+func (k kernel) measureRuns(n vir.S) {
+	starts, ids := k.at(&k.mem.runStarts), k.at(&k.mem.runIDs)
+	kept := k.VarS(k.S(0))
+	k.For(k.S(0), n, k.Lanes(), func(i vir.S) {
+		start := vmath.Word(starts, i).LoadI()
+		length := vmath.Word(starts, i).Off(4).LoadI().Sub(start)
+		id := vmath.Word(ids, i).LoadI()
+		keep := k.below(i, n).And(id.Ne(k.I(-1)))
+		vmath.Word(starts, kept.Get()).CompressI(start.Or(length.Shl(lengthShift)), keep)
+		vmath.Word(ids, kept.Get()).CompressI(id, keep)
+		kept.Set(kept.Get().Add(keep.Count()))
+	})
+	k.at(&k.mem.nruns).StoreS(kept.Get())
 }
 
 // A sorter is the working memory of Sort, which is a counting sort of runs: count finds
@@ -87,7 +108,7 @@ type groupCount struct{ slots, entries uint32 }
 // valid until the next call. Every group's number is less than groups.
 func (s *Shader) Sort(groups int) []Batch {
 	s.run(s.compiler.runs())
-	starts := s.runStarts[:s.nruns+1]
+	starts := s.runStarts[:s.nruns]
 	runs := s.runIDs[:s.nruns]
 	t := &s.sorter
 	surfaces := t.count(starts, runs)
@@ -104,12 +125,9 @@ func (s *Shader) Sort(groups int) []Batch {
 // spread writes each run's entries in its surface's stretch.
 func (t *sorter) spread(starts, runs []uint32) {
 	for i, surface := range runs {
-		if surface == 0 {
-			continue
-		}
 		c := &t.surfaces[surface]
-		entry := raster.Entry(c.slot | starts[i])
-		out := t.entries[c.next:][:starts[i+1]-starts[i]]
+		entry := raster.Entry(c.slot | starts[i]&(1<<lengthShift-1))
+		out := t.entries[c.next:][:starts[i]>>lengthShift]
 		c.next += uint32(len(out))
 		for j := range out {
 			out[j] = entry + raster.Entry(j)
@@ -124,13 +142,12 @@ func (k kernel) spread(int, bool) {
 	k.For(k.S(0), at(&s.nruns).LoadS(), 1, func(i vir.S) {
 		surface := vmath.Word(at(&s.runIDs), i).LoadS()
 		start := vmath.Word(at(&s.runStarts), i)
-		length := start.Off(4).LoadS().Sub(start.LoadS())
-		length = length.Mul(surface.Min(k.S(1))) // shared samples get no entries
+		length := start.LoadS().Shr(lengthShift)
 
 		offset := surface.Mul(k.S(int(unsafe.Sizeof(surfaceCount{}))))
 		c, field := vmath.Struct[surfaceCount](at(&s.sorter.surfaces).Add(offset))
 		next := field(&c.next).LoadS()
-		entry := field(&c.slot).SplatI().Or(start.SplatI()).Add(k.Iota())
+		entry := field(&c.slot).SplatI().Or(start.SplatI().And(k.I(1<<lengthShift-1))).Add(k.Iota())
 		field(&c.next).StoreS(next.Add(length))
 		write := func(j vir.S) {
 			vmath.Word(at(&s.sorter.entries), next.Add(j)).StoreMaskedI(entry.Add(j.Splat()), k.below(j, length))
@@ -144,17 +161,13 @@ func (k kernel) spread(int, bool) {
 func (k kernel) below(i, n vir.S) vir.M { return k.Iota().Lt(n.Sub(i).Splat()) }
 
 // count replaces each run's ID by the number of its surface, and returns the
-// surfaces with their sizes. Number 0, which is left out, takes shared samples.
+// surfaces with their sizes.
 func (t *sorter) count(starts, runs []uint32) []surfaceCount {
 	for i := range t.recent {
 		t.recent[i].id = shared
 	}
-	n := uint32(1)
+	n := uint32(0)
 	for i, id := range runs {
-		if id == shared {
-			runs[i] = 0
-			continue
-		}
 		// Whether a surface is new is a toss-up, so this does not branch on it. It readies
 		// the next count in any case, and the compiler turns the if into conditional moves.
 		r := &t.recent[id*goldenRatio>>(32-recentBits)]
@@ -168,9 +181,9 @@ func (t *sorter) count(starts, runs []uint32) []surfaceCount {
 		r.id = id
 		r.surface = surface
 		runs[i] = surface
-		t.surfaces[surface].samples += starts[i+1] - starts[i]
+		t.surfaces[surface].samples += starts[i] >> lengthShift
 	}
-	return t.surfaces[1:n]
+	return t.surfaces[:n]
 }
 
 // place gives each surface its slot and its stretch of entries, group by group.

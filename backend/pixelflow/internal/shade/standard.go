@@ -60,6 +60,7 @@ func (s *Surface) light(r brdf.BRDF, inputs brdf.Inputs) vmath.Vec3 {
 	surroundings := s.surroundings(r, vmath.Vec3(inputs(material.Color)), inputs(material.Occlusion)[0])
 
 	sum := vmath.NewVar3(surroundings)
+	brdf.Hoist(s.Builder, r)
 	s.EachLight(func(l Light) { sum.Set(r.Light(l.ToLight).MulAdd(l.Color, sum.Get())) })
 	if k, constant := emitted.Dot(emitted).Const(); constant && k == 0 {
 		return sum.Get()
