@@ -43,9 +43,10 @@ var _ pr.Renderer = (*Renderer)(nil)
 // NewRenderer returns a renderer that shares out each picture, as [Config.Split] says.
 //
 // The nodes choose their own Threads and SIMD; those of config are for what is drawn here.
-// Its Renderers, Shaders and ShowRenderers have no effect.
+// Its Renderers, Shaders, ShowRenderers and StreamTextures have no effect.
 func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 	config.Renderers, config.Shaders, config.ShowRenderers = 1, 0, false
+	config.StreamTextures = false // or each node would show whatever level it had reached
 	local, err := pixelflow.New(config)
 	if err != nil {
 		return nil, err

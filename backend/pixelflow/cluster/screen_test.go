@@ -114,7 +114,9 @@ func (s tintedLevels) Open(level int) pr.RowReader {
 	}
 }
 
-func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) { check(lazyCards()) }
+
+func lazyCards() *pr.DispList {
 	l := emptyScene()
 	l.View.Camera = pr.LookAt(mgl64.Vec3{0, -2, 1}, mgl64.Vec3{0, 2, 0.5}, l.View.Camera.Frustum)
 	for i, info := range []pr.ImageInfo{{}, {Levels: 4}, {Levels: 4, Dropped: 2, Opaque: true}, {Dropped: 3}} {
@@ -122,7 +124,16 @@ func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList
 		texture := must(pr.NewLazyTexture(tintedLevels{info}, pr.Sampler{}))
 		place(l, card(), pr.Appearance{Material: paint(mgl32.Vec4{1, 1, 1, 1}, texture), Shading: pr.ShadeUnlit}, 1.5*float64(i)-2, float64(i+1), 0)
 	}
-	check(l)
+	return l
+}
+
+func TestNodesWaitForTextures(t *testing.T) {
+	t.Parallel()
+	r := must(kinds["screen"](newRig(t, lives).dial(), pixelflow.Config{StreamTextures: true}))
+	first := emptyScene() // for which even a renderer that streams would wait
+	place(first, card(), pr.Appearance{Shading: pr.ShadeUnlit}, 0, 0, 0)
+	draw(t, r, first)
+	compare(t, draw(t, r, lazyCards()), draw(t, must(pixelflow.New(pixelflow.Config{})), lazyCards()))
 }
 
 func testOcclusion(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
