@@ -18,6 +18,9 @@ type Field struct {
 	eye        mgl32.Vec3
 	last       mgl32.Vec3 // the grid's last point
 	strides    [3]int32   // in bytes
+	// sealedWeight is how much darkness a sealed probe adds. Seen from outside, it is inside a
+	// solid and adds none. Seen from among its like, it is in a dark room.
+	sealedWeight float32
 }
 
 // set makes f the field of a volume in a view.
@@ -26,6 +29,7 @@ func (f *Field) set(v *Volume, view *pr.View) {
 	f.records = &v.records[0]
 	f.perSpacing = float32(1 / v.spacing)
 	f.eye = narrow(view.Camera.Eye.Sub(v.origin).Mul(1 / v.spacing))
+	f.sealedWeight = min(4*v.sealedShare(f.eye), 1)
 	stride := int(unsafe.Sizeof(record{}))
 	for axis, size := range v.size {
 		f.last[axis] = float32(size - 1)
@@ -45,12 +49,13 @@ type Light struct {
 	Bounced vmath.Vec3
 }
 
-// Probes are read this many spacings from a surface: along its open side, where the voxels
-// that stand for it are not in the way, and toward the eye, which is on the right side of any
-// thin wall nearby.
+// Probes are read this many spacings from a surface, so that none behind it or behind a wall
+// nearby has a part: along its normal, sideways as far as that is bent away from what is near,
+// and toward the eye, which is on the right side of everything.
 const (
-	liftOpen  = 1.0
-	liftToEye = 0.5
+	liftNormal   = 0.8
+	liftSideways = 1.3
+	liftToEye    = 0.5
 )
 
 // fadeSpacings is the distance beyond the volume over which its effect fades out.
@@ -58,13 +63,16 @@ const fadeSpacings = 4
 
 // FarLight writes code that returns the light at a surface, by the [Field] at p alone. The
 // position is relative to the eye, and open is the normal, bent away from anything near.
-func FarLight(p vir.P, position, open, toEye vmath.Vec3) Light {
+func FarLight(p vir.P, position, normal, open, toEye vmath.Vec3) Light {
 	b := p.Builder()
 	f, at := vmath.Struct[Field](p.Const())
 	zero, one := b.F(0), b.F(1)
 
 	point := position.ScaleAdd(at(&f.perSpacing).SplatF(), vmath.Splat(at(&f.eye)))
-	point = open.ScaleAdd(b.F(liftOpen), toEye.ScaleAdd(b.F(liftToEye), point))
+	sideways := normal.ScaleAdd(open.Dot(normal).Neg(), open)
+	point = normal.ScaleAdd(b.F(liftNormal), point)
+	point = sideways.ScaleAdd(b.F(liftSideways), point)
+	point = toEye.ScaleAdd(b.F(liftToEye), point)
 	var within vmath.Vec3
 	outside := zero
 	for axis := range point {
@@ -135,12 +143,15 @@ func interpolate(p vir.P, point vmath.Vec3) laneGathered {
 	for corner, offset := range offsets {
 		for k, word := range at(&f.records).LoadP().Const().Gather(offset, len(record{})) {
 			low, high := unpackHalves(word)
+			if 2*k+1 == channels-1 { // the weight
+				high = high.Lt(b.F(0)).Select(at(&f.sealedWeight).SplatF().Sub(high), high)
+			}
 			v[2*k] = low.MulAdd(weights[corner], v[2*k])
 			v[2*k+1] = high.MulAdd(weights[corner], v[2*k+1])
 		}
 	}
 
-	perWeight := v[channels-1].Max(b.F(1e-9)).Rcp()
+	perWeight := v[channels-1].Max(b.F(leastWeight)).Rcp()
 	for c := range v {
 		v[c] = v[c].Mul(perWeight)
 	}

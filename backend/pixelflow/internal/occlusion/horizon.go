@@ -235,7 +235,7 @@ func (k rowKernel) gather(hasVolume bool) {
 			near, bent := k.search(&p)
 			found := open
 			if hasVolume {
-				found = FarLight(k.at(&s.Field), k.toWorld(p.position), k.toWorld(bent), k.toWorld(p.toEye))
+				found = FarLight(k.at(&s.Field), k.toWorld(p.position), k.toWorld(p.normal), k.toWorld(bent), k.toWorld(p.toEye))
 			}
 			found.Near = near
 			store(found)

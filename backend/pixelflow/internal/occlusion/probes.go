@@ -64,6 +64,17 @@ func (p *probes) labelCubes(v *voxels, parallel Parallel) {
 			}
 		}
 	})
+
+	// A gap one cube wide may have no probe. Its cubes take the label of the next one along.
+	strides := [...]int{1, v.size[0], v.size[0] * v.size[1]}
+	isLabelled := func(c cube) bool { return c&solidBit == 0 && c>>lowBits != 0 }
+	for i := strides[2]; i < len(v.cubes)-strides[2]; i++ {
+		for k := 0; k < 2*len(strides) && v.cubes[i] == 1; k++ {
+			if next := v.cubes[i+strides[k/2]*(2*(k%2)-1)]; isLabelled(next) {
+				v.cubes[i] = next
+			}
+		}
+	}
 }
 
 // beside returns the number of a probe that is at most one cube from a cube, or 0.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 )
 
@@ -41,9 +42,7 @@ func newVolume(v *voxels, p *probes, byNumber []gathered, parallel Parallel) *Vo
 	for axis := range 3 {
 		g.alongLines(axis, g.blur)
 	}
-	for axis := range 3 {
-		g.alongLines(axis, fillSolids)
-	}
+	g.fill()
 
 	half := v.side / 2
 	out := &Volume{origin: v.origin.Add(mgl64.Vec3{half, half, half}), spacing: probeSpacing * v.side, size: p.size}
@@ -122,19 +121,64 @@ func (g *probeGrid) blur(l line) {
 	}
 }
 
+// fill gives values to the points that have no probe, and to the sealed probes, which no light
+// reaches. A sealed probe lies either inside a solid, where it must not darken the surfaces
+// outside, or in a closed room, which is dark. Only the place of the eye tells which, so it is
+// marked by a negative weight; see Field.
+func (g *probeGrid) fill() {
+	var sealed []int
+	for i := range g.values {
+		if g.values[i] == (gathered{weight: 1}) {
+			g.values[i].weight = 0
+			sealed = append(sealed, i)
+		}
+	}
+	const depth = 2
+	for pass := range 3 * depth {
+		g.alongLines(pass%3, fillSolids)
+	}
+	for _, i := range sealed {
+		g.values[i].weight = -max(g.values[i].weight, leastWeight)
+	}
+}
+
+// leastWeight keeps a division by the weight finite.
+const leastWeight = 1e-12
+
 // fillSolids gives each point that has no probe its neighbours' values, at a small weight.
 // Values are divided by the weight after they are interpolated, so these matter only in a
 // crevice with no probe near.
 func fillSolids(l line) {
-	const fading = 1.0 / 32
+	const fading = 1.0 / 64
 	for k := range l.before {
 		if l.before[k].weight != 0 {
 			continue
 		}
 		out := l.values[k*l.stride].floats()
-		a, b := l.before[max(k-1, 0)].floats(), l.before[min(k+1, len(l.before)-1)].floats()
-		for c := range out {
-			out[c] = fading * (a[c] + b[c])
+		for _, next := range [2]int{max(k-1, 0), min(k+1, len(l.before)-1)} {
+			for c, v := range l.before[next].floats() {
+				out[c] += fading * v
+			}
 		}
 	}
+}
+
+// sealedShare returns how far a point of the grid is among sealed probes, from 0 to 1.
+func (v *Volume) sealedShare(point mgl32.Vec3) (share float32) {
+	for corner := range 8 {
+		weight, index, stride := float32(1), 0, 1
+		for axis, size := range v.size {
+			if !(point[axis] >= 0 && point[axis] < float32(size-1)) {
+				return 0
+			}
+			at := int(point[axis]) + corner>>axis&1
+			weight *= 1 - mgl32.Abs(point[axis]-float32(at))
+			index += at * stride
+			stride *= size
+		}
+		if isNegative := int32(v.records[index][len(record{})-1]) < 0; isNegative {
+			share += weight
+		}
+	}
+	return share
 }

@@ -34,7 +34,7 @@ func (s *Surface) occlusion() (light occlusion.Light, occluded bool) {
 		return light, false
 	}
 	screen, at := vmath.Struct[occlusion.Screen](p)
-	return occlusion.FarLight(at(&screen.Field), s.Position(), s.SmoothNormal(), s.ToEye()), true
+	return occlusion.FarLight(at(&screen.Field), s.Position(), s.SmoothNormal(), s.SmoothNormal(), s.ToEye()), true
 }
 
 // surroundings returns what a surface sends toward the eye of the ambient light and the
@@ -51,8 +51,13 @@ func (s *Surface) surroundings(r brdf.BRDF, albedo vmath.Vec3, mapped vir.F) vma
 	}
 	sum := r.Ambient().MulAdd(ambient, s.environmentLight(r, occludedEnvironment{s, light}))
 
-	// An occlusion map shows the same crevices as the screen does, so only the darker counts.
-	return sum.Mul(nearShare(light.Near, albedo).Map(func(share vir.F) vir.F { return share.Min(mapped) }))
+	near := nearShare(light.Near, albedo)
+	if _, constant := mapped.Const(); constant {
+		return sum.Mul(near).Scale(mapped)
+	}
+	// An occlusion map shows what the screen and the probes do, so only the darker counts.
+	limit := mapped.Mul(light.Open.Max(s.F(1e-3)).Rcp())
+	return sum.Mul(near.Map(func(share vir.F) vir.F { return share.Min(limit) }))
 }
 
 func (s *Surface) environmentLight(r brdf.BRDF, e brdf.Environment) vmath.Vec3 {
