@@ -29,7 +29,7 @@ func (f *Field) set(v *Volume, view *pr.View) {
 	f.records = &v.records[0]
 	f.perSpacing = float32(1 / v.spacing)
 	f.eye = narrow(view.Camera.Eye.Sub(v.origin).Mul(1 / v.spacing))
-	f.sealedWeight = min(4*v.sealedShare(f.eye), 1)
+	f.sealedWeight = min(16*v.sealedShare(f.eye), 4)
 	stride := int(unsafe.Sizeof(record{}))
 	for axis, size := range v.size {
 		f.last[axis] = float32(size - 1)

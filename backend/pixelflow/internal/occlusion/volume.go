@@ -2,6 +2,7 @@ package occlusion
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -128,8 +129,8 @@ func (g *probeGrid) blur(l line) {
 func (g *probeGrid) fill() {
 	var sealed []int
 	for i := range g.values {
-		if g.values[i] == (gathered{weight: 1}) {
-			g.values[i].weight = 0
+		if g.values[i].sealed() {
+			g.values[i] = gathered{}
 			sealed = append(sealed, i)
 		}
 	}
@@ -140,6 +141,11 @@ func (g *probeGrid) fill() {
 	for _, i := range sealed {
 		g.values[i].weight = -max(g.values[i].weight, leastWeight)
 	}
+}
+
+func (g *gathered) sealed() bool {
+	const noLight = 1e-8 // guards against division by zero leave a little
+	return g.weight > 0 && g.open == 0 && slices.Max(g.bounced[:]) < noLight
 }
 
 // leastWeight keeps a division by the weight finite.
