@@ -6,10 +6,10 @@ import "math"
 // images", 1988). It needs five multiplications for eight samples, because the rest
 // can be folded into dequantisation.
 
-// fractionBits is the precision of the fixed-point numbers here.
-const fractionBits = 14
+// A spectrum is a block's coefficients, dequantised, a column after a column.
+type spectrum [blockArea]float32
 
-// zigzag gives the place in a block, a row after a row, of each coefficient of the scan.
+// zigzag gives the place in a spectrum of each coefficient of the scan.
 var zigzag = func() (places [blockArea]uint8) {
 	n := 0
 	for diagonal := range 2*blockSide - 1 {
@@ -19,7 +19,7 @@ var zigzag = func() (places [blockArea]uint8) {
 				x, y = y, x
 			}
 			if x < blockSide && y < blockSide {
-				places[n] = uint8(y*blockSide + x)
+				places[n] = uint8(x*blockSide + y)
 				n++
 			}
 		}
@@ -27,8 +27,8 @@ var zigzag = func() (places [blockArea]uint8) {
 	return places
 }()
 
-// A dequantizer holds, in zigzag order, the factors that ready coefficients for idct.
-type dequantizer [blockArea]int64
+// A dequantizer holds, in zigzag order, the factors that make a spectrum of coefficients.
+type dequantizer [blockArea]float32
 
 func newDequantizer(steps []uint16) *dequantizer {
 	scale := func(frequency uint8) float64 {
@@ -39,96 +39,72 @@ func newDequantizer(steps []uint16) *dequantizer {
 	}
 	d := new(dequantizer)
 	for i, place := range zigzag {
-		factor := float64(steps[i]) * scale(place%blockSide) * scale(place/blockSide) / 8
-		d[i] = int64(math.Round(factor * (1 << fractionBits)))
+		d[i] = float32(float64(steps[i]) * scale(place%blockSide) * scale(place/blockSide) / 8)
 	}
 	return d
 }
 
-// clamped maps a sample plus clampOffset to the nearest byte.
-var clamped = func() (table [1024]uint8) {
-	for i := range table {
-		table[i] = uint8(min(max(i-clampOffset, 0), 255))
-	}
-	return table
-}()
-
-const clampOffset = 384
-
-// idct turns the block at the start of coefficients into samples, whose rows are
-// stride apart in out. It returns the coefficients after that block, of which there
-// must be one.
-func (d *dequantizer) idct(coefficients []coefficient, out []uint8, stride int) (rest []coefficient) {
-	// Samples are stored less 128. That, the offset of the table and a half for
-	// rounding all reach every sample by way of the DC coefficient.
-	const bias = (128+clampOffset)<<fractionBits + 1<<(fractionBits-1)
-	sample := func(v int64) uint8 { return clamped[uint64(v>>fractionBits)%uint64(len(clamped))] }
-
-	var block [blockArea]int64
-	block[0] = int64(coefficients[0]>>16)*d[0] + bias
-	varying := uint8(0) // has a bit for each column with more than its top coefficient
-	n := 1
-	for ; uint8(coefficients[n]) != 0; n++ {
-		i := uint8(coefficients[n]) % blockArea
-		place := zigzag[i] % blockArea
-		block[place] = int64(coefficients[n]>>16) * d[i]
-		varying |= min(place/blockSide, 1) << (place % blockSide)
-	}
-	if n == 1 {
-		v := sample(block[0])
-		for y := range blockSide {
-			*(*[blockSide]uint8)(out[y*stride:]) = [blockSide]uint8{v, v, v, v, v, v, v, v}
+// fill puts the block at the start of coefficients in s, which is all zeros. It returns the
+// coefficients after that block, of which there must be one.
+func (d *dequantizer) fill(s *spectrum, coefficients []coefficient) (rest []coefficient) {
+	// Samples are stored less 128. That, and a half for rounding, reach every sample by way of
+	// the DC coefficient.
+	s[0] = float32(coefficients[0]>>16)*d[0] + 128.5
+	rest = coefficients[1:]
+	for n, c := range rest {
+		i := uint8(c) % blockArea
+		if i == 0 {
+			return rest[n:]
 		}
-		return coefficients[n:]
+		s[zigzag[i]%blockArea] = float32(c>>16) * d[i]
 	}
-
-	for x := range blockSide {
-		c := (*[blockArea - blockSide + 1]int64)(block[x:]) // the column is every eighth
-		if varying>>x&1 == 0 {
-			v := c[0]
-			c[8], c[16], c[24], c[32], c[40], c[48], c[56] = v, v, v, v, v, v, v
-			continue
-		}
-		e0, e1, e2, e3 := evenPart(c[0], c[16], c[32], c[48])
-		o0, o1, o2, o3 := oddPart(c[8], c[24], c[40], c[56])
-		c[0], c[56] = e0+o0, e0-o0
-		c[8], c[48] = e1+o1, e1-o1
-		c[16], c[40] = e2+o2, e2-o2
-		c[24], c[32] = e3+o3, e3-o3
-	}
-	for y := range blockSide {
-		r := (*[blockSide]int64)(block[y*blockSide:])
-		row := (*[blockSide]uint8)(out[y*stride:])
-		e0, e1, e2, e3 := evenPart(r[0], r[2], r[4], r[6])
-		o0, o1, o2, o3 := oddPart(r[1], r[3], r[5], r[7])
-		row[0], row[7] = sample(e0+o0), sample(e0-o0)
-		row[1], row[6] = sample(e1+o1), sample(e1-o1)
-		row[2], row[5] = sample(e2+o2), sample(e2-o2)
-		row[3], row[4] = sample(e3+o3), sample(e3-o3)
-	}
-	return coefficients[n:]
+	return nil
 }
 
-// The multipliers in fixed point, where ck is cos(kπ/16).
+// portableIDCT turns s into samples, whose rows are stride apart in out, and leaves it all zeros.
+func portableIDCT(s *spectrum, out []uint8, stride int) {
+	for y := range blockSide {
+		r := (*[blockArea - blockSide + 1]float32)(s[y:]) // the row is every eighth
+		e0, e1, e2, e3 := evenPart(r[0], r[16], r[32], r[48])
+		o0, o1, o2, o3 := oddPart(r[8], r[24], r[40], r[56])
+		r[0], r[56] = e0+o0, e0-o0
+		r[8], r[48] = e1+o1, e1-o1
+		r[16], r[40] = e2+o2, e2-o2
+		r[24], r[32] = e3+o3, e3-o3
+	}
+	for x := range blockSide {
+		c := (*[blockSide]float32)(s[x*blockSide:])
+		e0, e1, e2, e3 := evenPart(c[0], c[2], c[4], c[6])
+		o0, o1, o2, o3 := oddPart(c[1], c[3], c[5], c[7])
+		for y, v := range [blockSide]float32{e0 + o0, e1 + o1, e2 + o2, e3 + o3, e3 - o3, e2 - o2, e1 - o1, e0 - o0} {
+			out[y*stride+x] = clampToByte(int32(v))
+		}
+	}
+	clear(s[:])
+}
+
+func clampToByte(v int32) uint8 { return uint8(min(max(v, 0), 255)) }
+
+// These are the multipliers, where ck is cos(kπ/16).
 const (
-	twoC4        = 23170 // 1.41421
-	twoC2        = 30274 // 1.84776
-	twoC2MinusC6 = 17734 // 1.08239, which is 2(c2 - c6)
-	twoC2PlusC6  = 42813 // 2.61313
+	twoC4        = 1.414213562
+	twoC2        = 1.847759065
+	twoC2MinusC6 = 1.082392200 // which is 2(c2 - c6)
+	twoC2PlusC6  = 2.613125930
 )
 
 // evenPart returns what the even frequencies add to samples 0 to 3, and also to 7 to 4.
-func evenPart(f0, f2, f4, f6 int64) (_, _, _, _ int64) {
+func evenPart(f0, f2, f4, f6 float32) (_, _, _, _ float32) {
 	outer := f2 + f6
-	inner := (f2-f6)*twoC4>>fractionBits - outer
+	inner := (f2-f6)*twoC4 - outer
 	return f0 + f4 + outer, f0 - f4 + inner, f0 - f4 - inner, f0 + f4 - outer
 }
 
 // oddPart returns what the odd frequencies add to samples 0 to 3, and take from 7 to 4.
-func oddPart(f1, f3, f5, f7 int64) (s0, s1, s2, s3 int64) {
-	rotated := (f5 - f3 + f1 - f7) * twoC2
-	s0 = f1 + f7 + f5 + f3
-	s1 = (rotated-(f5-f3)*twoC2PlusC6)>>fractionBits - s0
-	s2 = (f1+f7-f5-f3)*twoC4>>fractionBits - s1
-	return s0, s1, s2, (rotated-(f1-f7)*twoC2MinusC6)>>fractionBits - s2
+func oddPart(f1, f3, f5, f7 float32) (s0, s1, s2, s3 float32) {
+	rotated := (f5 - f3 + (f1 - f7)) * twoC2
+	s0 = f1 + f7 + (f5 + f3)
+	s1 = rotated - (f5-f3)*twoC2PlusC6 - s0
+	s2 = (f1+f7-(f5+f3))*twoC4 - s1
+	return s0, s1, s2, rotated - (f1-f7)*twoC2MinusC6 - s2
 }

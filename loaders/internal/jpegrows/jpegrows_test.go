@@ -5,9 +5,11 @@ import (
 	"image"
 	"image/draw"
 	"image/jpeg"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 )
@@ -74,6 +76,50 @@ func TestAgreesWithTheStandardLibrary(t *testing.T) {
 			if d := int(got.Pix[i]) - int(want.Pix[i]); max(d, -d) > 3 {
 				t.Fatalf("%s: byte %d is %d, want %d", name, i, got.Pix[i], want.Pix[i])
 			}
+		}
+	}
+}
+
+func TestTransformsMatchTheirDefinition(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	d := newDequantizer(slices.Repeat([]uint16{3}, blockArea))
+	for _, transform := range []func(*spectrum, []uint8, int){idct, portableIDCT} {
+		for range 100 {
+			var want [blockArea]float64
+			var block []coefficient
+			for i, place := range zigzag {
+				value := random.IntN(61) - 30
+				block = append(block, coefficient(value<<16|i))
+				for at := range want {
+					basis := func(frequency uint8, x int) float64 {
+						return math.Cos(float64(2*x+1)*float64(frequency)*math.Pi/16) / math.Sqrt(float64(8-4*min(frequency, 1)))
+					}
+					want[at] += 3 * float64(value) * basis(place/blockSide, at%blockSide) * basis(place%blockSide, at/blockSide)
+				}
+			}
+			var s spectrum
+			var got [blockArea]uint8
+			d.fill(&s, append(block, 0))
+			transform(&s, got[:], blockSide)
+			for at, v := range want {
+				if math.Abs(float64(got[at])-min(max(128+v, 0), 255)) > 0.501 || s[at] != 0 {
+					t.Fatalf("sample %d is %d, want %.2f; %v is left", at, got[at], 128+v, s[at])
+				}
+			}
+		}
+	}
+}
+
+func TestConversionMatchesItsPortableTwin(t *testing.T) {
+	const width = 1003
+	samples := make([]uint8, 3*width)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(samples)
+	for shift := range 2 {
+		got, want := make([]uint8, 4*width), make([]uint8, 4*width)
+		convert(got, samples[:width], samples[width:], samples[2*width:], shift)
+		portableConvert(want, samples[:width], samples[width:], samples[2*width:], shift)
+		if !bytes.Equal(got, want) {
+			t.Errorf("with a shift of %d they differ", shift)
 		}
 	}
 }

@@ -55,7 +55,8 @@ func newDecoder(h *header, index *index) *decoder {
 // A scratch is the working memory of one call.
 type scratch struct {
 	coefficients []coefficient
-	planes       [3][]uint8 // the samples of a row of MCUs
+	spectra      [2*2 + 2]spectrum // of an MCU
+	planes       [3][]uint8        // the samples of a row of MCUs
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -144,11 +145,15 @@ func (d *decoder) transformRow(s *scratch, coefficients []coefficient) []coeffic
 		s.planes[k] = slices.Grow(s.planes[k][:0], length)[:length]
 	}
 	for column := range across {
+		// All are filled before any is read, since a wide load must wait for recent narrow stores.
+		for i := range d.plan {
+			coefficients = d.plan[i].fill(&s.spectra[i], coefficients)
+		}
 		for i := range d.plan {
 			p := &d.plan[i]
 			width := widths[p.component]
 			stride := across * width
-			coefficients = p.idct(coefficients, s.planes[p.component][p.y*stride+column*width+p.x:], stride)
+			idct(&s.spectra[i], s.planes[p.component][p.y*stride+column*width+p.x:], stride)
 		}
 	}
 	return coefficients
@@ -163,9 +168,5 @@ func (d *decoder) convert(pix []uint8, s *scratch, y int) {
 		return
 	}
 	start := y / d.lumaBlocks.Y * chromaStride
-	if cb, cr := s.planes[1][start:], s.planes[2][start:]; d.lumaBlocks.X == 1 {
-		convertFull(pix, luma, cb, cr)
-	} else {
-		convertHalf(pix, luma, cb, cr)
-	}
+	convert(pix, luma, s.planes[1][start:], s.planes[2][start:], d.lumaBlocks.X-1)
 }

@@ -126,7 +126,7 @@ func FragmentDepth(p vir.P, samples int, i vir.S) vir.F {
 }
 
 func compileRequest(tier vir.Tier, samples int, source sampleSource, directional bool) *vir.Kernel {
-	b := vir.NewBuilder(tier, vir.Options{})
+	b := vir.NewBuilder(tier, vir.Options{Wide: source == wholePlane})
 	args, at := vmath.Struct[requestArgs](b.Arg())
 	pointer := func(field any) vir.P { return at(field).Const().LoadP() }
 	light := newLightRef(b, pointer(&args.light))
@@ -144,11 +144,13 @@ func compileRequest(tier vir.Tier, samples int, source sampleSource, directional
 			a = light.cubePage(sample).address
 		}
 		fresh := a.wanted.And(a.lower.Ne(lastLower.Get()).Or(a.upper.Ne(lastUpper.Get())))
-		vmath.Word(at(&args.lower), count.Get()).CompressI(a.lower, fresh)
-		vmath.Word(at(&args.upper), count.Get()).CompressI(a.upper, fresh)
-		count.Set(count.Get().Add(fresh.Count()))
-		lastLower.Set(fresh.SelectI(a.lower, lastLower.Get()))
-		lastUpper.Set(fresh.SelectI(a.upper, lastUpper.Get()))
+		b.If(fresh.Any(), func() {
+			vmath.Word(at(&args.lower), count.Get()).CompressI(a.lower, fresh)
+			vmath.Word(at(&args.upper), count.Get()).CompressI(a.upper, fresh)
+			count.Set(count.Get().Add(fresh.Count()))
+			lastLower.Set(fresh.SelectI(a.lower, lastLower.Get()))
+			lastUpper.Set(fresh.SelectI(a.upper, lastUpper.Get()))
+		})
 	}
 
 	if source == fragmentList {

@@ -14,6 +14,10 @@ import (
 // of textures in view, all of them tiny. So a loader builds levels ahead of need only
 // while they are small, and only until it has used up an allowance.
 type Loader struct {
+	// Streams says that most levels will be built in the background. No view waits for those, so
+	// there is less reason to build them ahead.
+	Streams bool
+
 	spentAhead atomic.Int64 // in bytes
 	arrivals   atomic.Int64
 
@@ -28,7 +32,8 @@ const (
 	// smallLevel is the most texels in a level that is built ahead of need.
 	smallLevel = 1024 * 1024
 	// aheadAllowance is enough for about 70 such textures.
-	aheadAllowance = 416 << 20
+	aheadAllowance     = 416 << 20
+	streamingAllowance = 64 << 20
 )
 
 // firstSmallLevel returns m's finest level that has at most smallLevel texels.
@@ -46,7 +51,11 @@ func (l *Loader) spend(m *Mipmap) bool {
 	if m.paidFor.Load() {
 		return true
 	}
-	if l.spentAhead.Load() >= aheadAllowance {
+	allowance := int64(aheadAllowance)
+	if l.Streams {
+		allowance = streamingAllowance
+	}
+	if l.spentAhead.Load() >= allowance {
 		return false
 	}
 	if !m.paidFor.Swap(true) {

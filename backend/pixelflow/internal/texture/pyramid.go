@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"unsafe"
 
+	"github.com/reprise3d/reprise/internal/hugepage"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -69,7 +70,7 @@ func (p *levels) place(info pr.ImageInfo, l Layout, finest, coarsest int) (texel
 func (p *levels) allocate(texels int, l Layout, opaque bool) {
 	resize := func(plane []byte, n int) []byte {
 		if cap(plane) < n {
-			return make([]byte, n) // growing would clear it at once, while the collector waits
+			return hugepage.Make[byte](n)
 		}
 		return plane[:n]
 	}
