@@ -31,7 +31,7 @@ type Light struct {
 	Direction mgl64.Vec3
 	// Range is the distance at which a point or spot light has faded out. Zero
 	// means that it never does. For a directional light it is the distance from the
-	// eye at which shadows end; a short one makes them sharper.
+	// eye at which shadows end.
 	Range float64
 	// A spot light is at full strength within InnerCone degrees of its
 	// direction, and dark beyond OuterCone.

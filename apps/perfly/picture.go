@@ -183,7 +183,7 @@ func lightFlags(f *cli.Flags, p *picture) {
 	var shadows bool
 	var env string
 	f.Bool(&shadows, "shadows", "let the main light and the scene's own cast shadows")
-	f.Int(&p.renderer.ShadowSize, 64, 8192, "shadow-size", "N", "the side of a shadow map")
+	f.Int(&p.renderer.ShadowSize, 64, 8192, "shadow-size", "N", "how sharp shadows are; twice the size halves their blur")
 	p.effectFlags(f)
 	f.String(&env, "env", "FILE|studio", "light from an equirectangular panorama: Radiance HDR, or an ordinary image")
 	f.Bool(&p.look.Environment.Visible, "env-visible", "show that light as the background")

@@ -47,6 +47,7 @@ func New(c Config) (*Renderer, error) {
 	code := resource.CodeFor(resource.Machine{Tier: tier, Samples: c.Samples, PerSample: c.ShadeSamples})
 	r := &Renderer{config: c, workers: make([]*worker, c.Threads), idle: idleWorkersFor(code)}
 	r.settings = resource.Settings{Code: code, Anisotropy: c.Anisotropy, Targets: resource.NewTargets(r)}
+	r.textures.Streams = c.StreamTextures
 	r.settings.Textures = &r.textures.Loader
 	r.pool = pool.New(c.Threads, r.retire)
 	r.parallel = r.pool.Each

@@ -71,9 +71,9 @@ func (j *job) valid() bool {
 	return 0 <= j.Regions.First && j.Regions.First <= j.Regions.End && j.Regions.End <= transport.WholeRun(j.Size).End
 }
 
-// bufferBytes returns the most that the job's frame and shadow maps can take.
+// bufferBytes returns about how much memory the job's frame and shadow maps take.
 func (t *task) bufferBytes() float64 {
-	const mapsPerLight = 4
+	const shadowTexelsPerLight = 4 // times the square of the shadow size
 	j, words := &t.job, 1
 	for output := range j.Outputs.All() {
 		if _, perPixel := new(pr.Frame).Words(output); j.Regions.Len() > 0 {
@@ -84,7 +84,7 @@ func (t *task) bufferBytes() float64 {
 	side := float64(max(j.Settings.ShadowSize, 1024))
 	for _, l := range t.view.Lights {
 		if l.Shadows {
-			bytes += mapsPerLight * 4 * side * side
+			bytes += shadowTexelsPerLight * 4 * side * side
 		}
 	}
 	return bytes

@@ -1,3 +1,5 @@
+//go:build !noasm
+
 package jpegrows
 
 import "golang.org/x/sys/cpu"
