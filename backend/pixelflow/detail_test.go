@@ -2,6 +2,7 @@ package pixelflow
 
 import (
 	"bytes"
+	"image/color"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -104,5 +105,27 @@ func TestACloudLooksAsItsPointsDo(t *testing.T) {
 		if blank := bytes.Count(pictures[0].Pix, []byte{0, 0, 0, 255}); blank > 200*130*9/10 {
 			t.Errorf("case %d: %d pixels are blank", i, blank)
 		}
+	}
+}
+
+func TestNothingIsShadedBehindOpaqueTexels(t *testing.T) {
+	// The left half of each leaf is opaque, and the right half clear.
+	leaf := unlit(0, 1, 0, 1)
+	leaf.Alpha = pr.AlphaBlend
+	leaf.Material.ColorMap.Texture = makeTexture(t, 64, 64, pr.Sampler{}, func(x, _ int) color.NRGBA {
+		return color.NRGBA{255, 255, 255, uint8(255 * (1 - x/32))}
+	})
+	s := flatStage(t, 64, 64)
+	s.outputs = pr.OutputDepth
+	s.add(rectangle(0, 0, 64, 64, 100), unlit(1, 0, 0, 1))
+	for distance := range 40 {
+		s.add(rectangle(0, 0, 64, 64, float32(50-distance)), leaf)
+	}
+	f := s.draw(Config{})
+	if left, right := f.NRGBAAt(10, 10), f.NRGBAAt(50, 10); left != (color.NRGBA{0, 255, 0, 255}) || right != (color.NRGBA{255, 0, 0, 255}) {
+		t.Errorf("the halves are %v and %v", left, right)
+	}
+	if s.stats.Shaded != 64*64 || f.Depth[64*10+10] != 100 {
+		t.Errorf("%d pixels are shaded %d times, and the depth behind a leaf is %v", 64*64, s.stats.Shaded, f.Depth[64*10+10])
 	}
 }

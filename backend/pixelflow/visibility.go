@@ -106,7 +106,7 @@ func (w *worker) drawOther(p *pass, v *visit, c *mesh.Cluster) {
 	case e.material.Look.LightPoint != nil:
 		w.raster.Points(d, c, func(clipW float32) float32 { return e.material.PointSize(p.proj.PixelsPerUnit(clipW)) })
 	case d.Mesh.Cloud:
-		w.raster.Cloud(d, c, p.pointSize(e.material), v.clip)
+		w.raster.Cloud(d, c, p.pointSize(e.material), v.rect, v.clip)
 	default:
 		w.raster.Points(d, c, p.pointSize(e.material).At)
 	}

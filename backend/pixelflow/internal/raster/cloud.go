@@ -47,6 +47,7 @@ type cloudState struct {
 	left, top, right, bottom [mesh.CloudPoints]int32
 	z                        [mesh.CloudPoints]float32
 	id                       [mesh.CloudPoints]uint32
+	cell                     [mesh.CloudPoints]int32 // in place of the square, in a dense cluster
 
 	size PointSize
 	// The samples that are being covered are those at this place in their pixels, in subpixels,
@@ -57,8 +58,9 @@ type cloudState struct {
 	_            [8]int32 // fills the cache line
 }
 
-// Cloud draws a cluster of a cloud. Clip says whether any of its points may need clipping.
-func (r *Rasterizer) Cloud(d *Draw, c *mesh.Cluster, size PointSize, clip bool) {
+// Cloud draws a cluster of a cloud, which lies within rect. Clip says whether any of its points
+// may need clipping. They may stay queued until Flush.
+func (r *Rasterizer) Cloud(d *Draw, c *mesh.Cluster, size PointSize, rect Rect, clip bool) {
 	greatest := size.Greatest(d.Matrix.LeastW(&c.Center, &c.Extent))
 	if clip || d.Layer > 0 || r.sink != nil || greatest > maxCloudSide {
 		r.Points(d, c, size.At)
@@ -70,6 +72,10 @@ func (r *Rasterizer) Cloud(d *Draw, c *mesh.Cluster, size PointSize, clip bool) 
 	r.elements = unsafe.SliceData(c.Numbers())
 	r.elementCount = c.Elements
 	r.firstID = d.FirstID + uint32(c.FirstElement)
+	if r.isDense(c, rect, size, greatest) {
+		r.offerToCells(rect, c.Numbers())
+		return
+	}
 	if r.elements == nil {
 		r.run(r.kernels.cloud())
 	} else {

@@ -17,10 +17,10 @@ type Kernels struct {
 
 	clear, hidden, geometry, tiny, edges, spans *vir.Kernel
 	// Many scenes never need these, so they are compiled at first use.
-	clippedGeometry, fragments, composite func() *vir.Kernel
-	vertices, lines, points               func() *vir.Kernel
-	cover, occlude, postpone, sift        func() *vir.Kernel
-	cloud, numberedCloud, cloudSamples    func() *vir.Kernel
+	clippedGeometry, fragments, composite          func() *vir.Kernel
+	vertices, lines, points                        func() *vir.Kernel
+	cover, occlude, postpone, sift                 func() *vir.Kernel
+	cloud, numberedCloud, cloudSamples, cloudCells func() *vir.Kernel
 }
 
 // NewKernels returns the kernels for a tier and a number of samples that
@@ -47,6 +47,7 @@ func NewKernels(tier vir.Tier, samples int) *Kernels {
 	k.postpone = k.compileLater((*gen).postpone)
 	k.sift = k.compileLater((*gen).sift)
 	k.cloudSamples = k.compileLater((*gen).cloudSamples)
+	k.cloudCells = k.compileLater((*gen).cloudCells)
 	k.cloud = k.compileLater(func(g *gen) { g.cloud(false) })
 	k.numberedCloud = k.compileLater(func(g *gen) { g.cloud(true) })
 	return k

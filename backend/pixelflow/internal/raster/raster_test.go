@@ -356,7 +356,7 @@ func TestAPointCoversTheSamplesInItsSquare(t *testing.T) {
 				if (cluster.Numbers() != nil) != (trial >= 3) {
 					t.Fatalf("trial %d has the wrong kind of cluster", trial)
 				}
-				c.Cloud(&c.draw, cluster, PointSize{AtUnitW: side, Most: 9, Least: 0.25}, trial == 2)
+				c.Cloud(&c.draw, cluster, PointSize{AtUnitW: side, Most: 9, Least: 0.25}, wholeRegion, trial == 2)
 			})
 			half := float64(side) / 2
 			last := len(points) - (mesh.CloudPoints + 70) // of equal points, the last is seen

@@ -50,6 +50,7 @@ type Rasterizer struct {
 	// lastFragments is the number that the last flush sent to the sink.
 	lastFragments int32
 	layers        []layerSum // for Occlude
+	cells         *cellGrid  // made at first use
 	unpacked      mesh.Unpacked
 }
 
@@ -76,6 +77,8 @@ func (r *Rasterizer) Begin(buf Buffer, p *Projection, region image.Rectangle) {
 	r.last.x, r.last.y = int32(region.Dx()-1), int32(region.Dy()-1)
 	r.Divert(nil)
 }
+
+func (r *Rasterizer) planes() Buffer { return unsafe.Slice(r.buffer, len(r.kernels.pattern)) }
 
 // Triangles draws a cluster of triangles, which lies within rect. Clip says
 // whether any of them may need clipping. They may stay queued until Flush.
@@ -134,6 +137,7 @@ func (r *Rasterizer) flushIfDue() {
 func (r *Rasterizer) Flush() {
 	r.flushTiny()
 	r.flushLarge()
+	r.resolveCells()
 }
 
 func (r *Rasterizer) flushTiny() {
@@ -156,11 +160,5 @@ func (r *Rasterizer) flushLarge() {
 	} else {
 		r.divertLarge()
 	}
-	r.large.n = 0
-}
-
-// Abandon forgets whatever is queued.
-func (r *Rasterizer) Abandon() {
-	r.tiny.n = 0
 	r.large.n = 0
 }
