@@ -56,7 +56,8 @@ func (t *tile) expand() {
 	t.expanded = true
 	branches := t.inner
 	// After two failures in a row, what lies below is not likely to be there.
-	if t.Children != nil && !(t.failed && t.parent != nil && t.parent.failed) {
+	hopeless := t.failed && t.parent != nil && t.parent.failed
+	if t.Children != nil && !hopeless {
 		branches = append(t.Children(), branches...)
 	}
 	t.inner = nil

@@ -76,9 +76,9 @@ func TestReplies(t *testing.T) {
 			w.Header().Set("Retry-After", "3600")
 			w.WriteHeader(429)
 		}, "a wait of 1h"},
-		"redirected":      {1, 2, http.RedirectHandler("/moved", 302).ServeHTTP, ""},
-		"redirected away": {9, 1, http.RedirectHandler(elsewhere.URL+"/?key="+secret, 302).ServeHTTP, "not the origin"},
-		"redirected ever": {99, maxRedirects + 1, http.RedirectHandler("/again", 302).ServeHTTP, "more than 5 times"},
+		"redirected":      {1, 2, http.RedirectHandler("/moved", http.StatusFound).ServeHTTP, ""},
+		"redirected away": {9, 1, http.RedirectHandler(elsewhere.URL+"/?key="+secret, http.StatusFound).ServeHTTP, "not the origin"},
+		"redirected ever": {99, maxRedirects + 1, http.RedirectHandler("/again", http.StatusFound).ServeHTTP, "more than 5 times"},
 	} {
 		f, requests := serve(t, Options{}, func(n int, w http.ResponseWriter, r *http.Request) {
 			if r.Header.Get("Authorization") == "" {
