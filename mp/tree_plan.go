@@ -205,6 +205,7 @@ func (f *forest) evict() {
 			break
 		}
 		t.unload(f)
+		t.parent.refresh()
 	}
 	f.forget()
 }

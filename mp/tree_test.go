@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
+	"weak"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
@@ -37,6 +39,7 @@ type quilt struct {
 
 	mu    sync.Mutex
 	loads []string
+	made  []weak.Pointer[pr.GeoSet]
 }
 
 const quiltTileBytes = 1 << 20
@@ -77,6 +80,9 @@ func (q *quilt) branch(name string, center mgl64.Vec3, side float64) mp.Branch {
 		}
 		square := painted(builder.Grid(side, side, 1, 1), float32(len(name))/5, 0, 0)
 		square.SetName(name)
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		q.made = append(q.made, weak.Make(square.GeoSets()[0]))
 		return mp.Content{Node: pf.NewSCS(mgl64.Translate3D(center[0], center[1], float64(len(name)-1)/1000), square), Bytes: quiltTileBytes - 8192}, nil
 	}
 	if side > 4 {
@@ -159,6 +165,21 @@ func TestASteppedFrameDoesNotDependOnThoseBefore(t *testing.T) {
 		if short := budget < 1000; (slices.Max(want) < 4) != short || (len(fresh.warnings) == 1) != short {
 			t.Errorf("with a budget of %d, the finest level is %d and the warnings are %q", budget, slices.Max(want), fresh.warnings)
 		}
+	}
+}
+
+func TestEvictedTilesAreCollected(t *testing.T) {
+	q := newQuilt(t, 60, stepped())
+	for x := -30.0; x < 30; x += 2 {
+		q.levels(t, x, 25*math.Sin(x/5), 1)
+	}
+	for range 4 { // for the frames in flight, and their lists
+		q.levels(t, 30, 0, 1)
+	}
+	runtime.GC()
+	alive := len(slices.DeleteFunc(q.made, func(p weak.Pointer[pr.GeoSet]) bool { return p.Value() == nil }))
+	if s := q.pager.Stats(); alive > s.Tiles+2 || s.Evicted < 50 {
+		t.Errorf("%d tiles are alive, and the counts are %+v", alive, s)
 	}
 }
 

@@ -198,6 +198,17 @@ func (t *tile) showKids(show bool) {
 // It is under a half, so that they have their own shape before they are refined in turn.
 const morphShare = 0.25
 
+// refresh brings the records of t's nodes, and its ancestors', up to date. A frame does that
+// only for nodes that are in the scene, and an old record would keep evicted tiles alive.
+func (t *tile) refresh() {
+	for ; t != nil; t = t.parent {
+		if t.fine != nil {
+			t.fine.Bound()
+			t.node.Bound()
+		}
+	}
+}
+
 // unload drops t's content and all that is below it, but for the memory of its size.
 func (t *tile) unload(f *forest) {
 	for i := range t.kids {

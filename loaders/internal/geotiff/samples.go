@@ -129,6 +129,9 @@ func colorConverter(ctx context.Context, main *directory, im *image) (converter,
 		}
 	}
 
+	if palette == nil && !hasAlpha && void < 0 && im.sampleSize == 1 && im.bands == 3 {
+		return plainRGB, nil
+	}
 	size, pixelSize := im.sampleSize, im.sampleSize*im.bands
 	return func(to []raster.Sample, pixels []byte) {
 		for i := range to {
@@ -146,6 +149,14 @@ func colorConverter(ctx context.Context, main *directory, im *image) (converter,
 			}
 		}
 	}, nil
+}
+
+// plainRGB is the converter for the commonest pictures.
+func plainRGB(to []raster.Sample, pixels []byte) {
+	for i := range to {
+		p := pixels[3*i : 3*i+3]
+		to[i] = opaque | raster.Sample(p[0]) | raster.Sample(p[1])<<8 | raster.Sample(p[2])<<16
+	}
 }
 
 const opaque = 0xff000000
