@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/reprise3d/reprise/internal/leisure"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -27,6 +28,8 @@ type loadQueue struct {
 	wanted  []*tile // by the plan in hand, the most needed first
 	all     []*load // waiting, running or finished, but not yet merged
 	typical int64   // the bytes of a recent tile
+	// caughtUp says that all was loaded at some time, and only a few tiles have been wanted since.
+	caughtUp bool
 
 	mu      sync.Mutex
 	waiting []*load
@@ -76,12 +79,17 @@ func (tree *TileTree) startLoads() {
 	// be on their way at once.
 	room := min(maxQueued, max(int64(tree.config.Loaders), p.config.Budget/8/max(q.typical, 1)))
 	var preloader pr.Preloader
+	life := p.life
 	if p.forest.lookAhead {
 		// Tiles fall due in bursts, which would slow a few frames a lot. Unless many are
-		// wanted, they are spread over more.
-		const spread = 4
+		// wanted, they are spread over more, and their loaders give way to drawing.
+		const spread, few = 4, 48
 		room = min(room, int64(max(1, tree.config.Loaders/2, len(q.wanted)/spread)))
 		preloader = p.preloader
+		if 0 < len(q.wanted) && len(q.wanted) <= few && q.caughtUp {
+			life = leisure.With(life)
+		}
+		q.caughtUp = len(q.wanted) == 0 || q.caughtUp && len(q.wanted) <= few
 	}
 	if tree.failures >= maxFailures && !(p.forest.lookAhead && p.seconds >= tree.retryAt) || p.life.Err() != nil {
 		room = 0
@@ -94,7 +102,7 @@ func (tree *TileTree) startLoads() {
 	for i, t := range q.wanted {
 		if t.load == nil && int64(i) < room {
 			t.load = &load{tile: t, make: t.Load, preloader: preloader, done: make(chan struct{})}
-			t.load.ctx, t.load.cancel = context.WithCancel(p.life)
+			t.load.ctx, t.load.cancel = context.WithCancel(life)
 			q.all = append(q.all, t.load)
 		}
 		if t.load != nil && !t.load.started {
@@ -151,6 +159,7 @@ func loadContent(ctx context.Context, load func(context.Context) (Content, error
 		}
 	}
 	if preloader != nil && c.Node != nil {
+		leisure.Yield(ctx)
 		for set := range pf.GeoSets(c.Node) {
 			preloader.Preload(set)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/leisure"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pf/earth"
@@ -199,6 +200,7 @@ func (t *tile) load(ctx context.Context, relief span) (mp.Content, error) {
 	}
 	state := bare
 	if !t.terrain.shapeOnly {
+		leisure.Yield(ctx)
 		if state, err = t.newState(ctx, m, detail); err != nil {
 			return content, err
 		}

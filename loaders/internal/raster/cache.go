@@ -4,6 +4,8 @@ import (
 	"container/list"
 	"context"
 	"sync"
+
+	"github.com/reprise3d/reprise/internal/leisure"
 )
 
 // A Cache keeps the blocks that were used most recently. Any goroutine may use it.
@@ -79,6 +81,7 @@ func (c *Cache) find(key blockKey) (b *block, isNew, isRead bool) {
 func (c *Cache) read(ctx context.Context, b *block) (samples []Sample, err error) {
 	succeeded := false
 	defer func() { c.finish(b, succeeded) }() // even after a panic, since others may be waiting
+	leisure.Yield(ctx)
 	b.samples, err = b.key.level.ReadBlock(ctx, b.key.column, b.key.row)
 	succeeded = err == nil
 	return b.samples, err
