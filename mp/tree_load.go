@@ -83,7 +83,7 @@ func (tree *TileTree) startLoads() {
 	if p.forest.lookAhead {
 		// Tiles fall due in bursts, which would slow a few frames a lot. Unless many are
 		// wanted, they are spread over more, and their loaders give way to drawing.
-		const spread, few = 4, 48
+		const spread, few = 4, 16
 		room = min(room, int64(max(1, tree.config.Loaders/2, len(q.wanted)/spread)))
 		preloader = p.preloader
 		if 0 < len(q.wanted) && len(q.wanted) <= few && q.caughtUp {

@@ -25,6 +25,7 @@ var (
 	flightLength  = flag.Float64("flight.km", 200, "how far BenchmarkFlight flies")
 	flightSpeed   = flag.Float64("flight.speed", 500, "its speed in metres a second")
 	flightSamples = flag.Int("flight.samples", 1, "the samples in a pixel")
+	flightRate    = flag.Float64("flight.rate", 0, "the most frames a second, if any")
 	flightPicture = flag.String("flight.png", "", "a file for its last picture")
 )
 
@@ -111,7 +112,11 @@ func fly(b *testing.B, dir string, rows int) {
 	world := earth.NewFrame(land.Center())
 	pager := mp.NewPager(mp.PagerConfig{Budget: flightBudget})
 	defer pager.Close()
-	pipe := mp.NewPipe(must(pixelflow.New(pixelflow.Config{Samples: *flightSamples})), mp.Config{Width: 1280, Height: 720, Pager: pager})
+	config := mp.Config{Width: 1280, Height: 720, Pager: pager}
+	if *flightRate > 0 {
+		config.Timing = mp.Timing{Rate: *flightRate, Phase: mp.Limit}
+	}
+	pipe := mp.NewPipe(must(pixelflow.New(pixelflow.Config{Samples: *flightSamples})), config)
 	view := pipe.NewChannel(pf.NewScene(land.NewTree(pager, world)))
 	view.EarthSky, view.Fog = &pf.EarthSky{Hour: 15}, pr.Fog{Mode: pr.ExpFog, Density: 3 / 100e3}
 
