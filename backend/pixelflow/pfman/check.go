@@ -24,22 +24,25 @@ func (s *Shader) Takes(name string) bool { return parameter(lang.FunctionOf(s), 
 // Takes reports whether p has a parameter of that name.
 func (p *Primitive) Takes(name string) bool { return parameter(lang.FunctionOf(p), name) != nil }
 
-// Check returns a warning of the program's that concerns s, or else the first of the
-// parameters and attributes that cannot do what it seems meant to, or nil.
+// Check returns the first likely mistake in using s with these parameters and attributes, or nil.
+// That is one of [Program.Warnings] that concerns s, a nil texture, or an attribute that is ignored.
 func (s *Shader) Check(params []pr.Param, attribs []pr.Attrib) error {
 	return check(lang.FunctionOf(s), params, attribs)
 }
 
-// Check is as [Shader.Check].
+// Check is like [Shader.Check].
 func (p *Primitive) Check(params []pr.Param, attribs []pr.Attrib) error {
 	return check(lang.FunctionOf(p), params, attribs)
 }
 
-// parameter returns the one of that name which f has, or nil. f may be nil.
+// parameter returns f's settable parameter with a name, or nil. f may be nil.
 func parameter(f *lang.Function, name string) *lang.Param {
-	for i := 0; f != nil && i < len(f.Settable); i++ {
-		if f.Settable[i].Name == name {
-			return f.Settable[i]
+	if f == nil {
+		return nil
+	}
+	for _, p := range f.Settable {
+		if p.Name == name {
+			return p
 		}
 	}
 	return nil
@@ -64,21 +67,23 @@ func check(f *lang.Function, params []pr.Param, attribs []pr.Attrib) error {
 		}
 		// Geometry may well carry attributes for other shaders. One is suspect only if a
 		// parameter that it would suit goes without a value.
-		if meant := unsetParameter(f, a.Size, params, attribs); p == nil && meant != nil {
+		meant := unsetParameter(f, a.Size, params, attribs)
+		if p == nil && meant != nil {
 			return fmt.Errorf("%s has no parameter %q, so that Attrib is ignored, while %q is given no value", f.Name, a.Name, meant.Name)
 		}
 	}
 	return nil
 }
 
-// unsetParameter returns one of f's that an attribute of that size could set, and that
-// nothing does, or nil.
+// unsetParameter returns a parameter of f that has been given no value, and that an attribute
+// of this size could set. It returns nil if there is none.
 func unsetParameter(f *lang.Function, size int, params []pr.Param, attribs []pr.Attrib) *lang.Param {
 	for _, p := range f.Settable {
 		set := slices.ContainsFunc(params, func(given pr.Param) bool { return given.Name == p.Name }) ||
 			slices.ContainsFunc(attribs, func(a pr.Attrib) bool { return a.Name == p.Name }) ||
-			f.Kind == syntax.Primitive && p.Name == "vertex"
-		if !set && p.Size == size && (!p.Uniform || f.Kind == syntax.Primitive) {
+			(f.Kind == syntax.Primitive && p.Name == "vertex")
+		takesAttrib := !p.Uniform || f.Kind == syntax.Primitive
+		if !set && takesAttrib && p.Size == size {
 			return p
 		}
 	}

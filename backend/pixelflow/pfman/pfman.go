@@ -37,8 +37,8 @@ type Program struct {
 // A Source is one file of a program.
 type Source struct{ Name, Text string }
 
-// Compile compiles the first of the sources. The others are what it may include, by
-// paths relative to its own name.
+// Compile compiles main. The others are the files that it may include. An #include's path is
+// joined to the folder of the including file's Name, and must then equal the Name of one of them.
 func Compile(main Source, others ...Source) (*Program, error) {
 	return compile(main, func(name string) (string, error) {
 		if i := slices.IndexFunc(others, func(s Source) bool { return s.Name == name }); i >= 0 {
@@ -58,8 +58,18 @@ func LoadFS(fsys fs.FS, name string) (*Program, error) {
 	return load(name, func(name string) (fs.FileInfo, error) { return fs.Stat(fsys, name) }, fsys.Open)
 }
 
+// readText returns a file as UTF-8 with \n line ends, since editors may save UTF-16 and any
+// kind of line end. It reads no more than the compiler needs to refuse a file that is too long.
+func readText(r io.Reader) (string, error) {
+	const limit = 2 * (syntax.MaxSource + 1) // \r\n shrinks to half
+	decoded := transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+	text, err := io.ReadAll(io.LimitReader(decoded, limit))
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)), err
+}
+
 func load(name string, stat func(string) (fs.FileInfo, error), open func(string) (fs.File, error)) (*Program, error) {
 	read := func(name string) (string, error) {
+		// Opening a pipe or a device could block for ever.
 		if info, err := stat(name); err == nil && !info.Mode().IsRegular() {
 			return "", fmt.Errorf("%s is not a regular file", name)
 		}
@@ -68,9 +78,7 @@ func load(name string, stat func(string) (fs.FileInfo, error), open func(string)
 			return "", err
 		}
 		defer f.Close()
-		// Editors may save UTF-16, and any kind of line end.
-		text, err := io.ReadAll(io.LimitReader(transform.NewReader(f, unicode.BOMOverride(transform.Nop)), 2*syntax.MaxSource+2))
-		return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)), err
+		return readText(f)
 	}
 	text, err := read(name)
 	if err != nil {
@@ -86,7 +94,8 @@ func compile(main Source, read syntax.Reader) (*Program, error) {
 	}
 	p := &Program{program: checked}
 	for _, f := range checked.Entries {
-		if e := (entry{lang.Hold(f), p}); f.Kind == syntax.Primitive {
+		e := entry{lang.Hold(f), p}
+		if f.Kind == syntax.Primitive {
 			p.primitives = append(p.primitives, &Primitive{entry: e})
 		} else {
 			p.shaders = append(p.shaders, &Shader{e})
@@ -106,7 +115,7 @@ func (p *Program) Sources() (all []Source) {
 // Shaders returns p's surface, light, atmosphere, image and interpolator functions.
 func (p *Program) Shaders() []*Shader { return slices.Clone(p.shaders) }
 
-// Shader returns the one of those that has a name.
+// Shader returns the function with the given name, out of [Program.Shaders].
 func (p *Program) Shader(name string) (*Shader, error) {
 	if p == nil {
 		return nil, fmt.Errorf("cannot find the shader %q in a nil Program", name)
@@ -114,7 +123,7 @@ func (p *Program) Shader(name string) (*Shader, error) {
 	return find(p, p.shaders, "shader", name)
 }
 
-// Primitive returns the primitive function that has a name.
+// Primitive returns the primitive function with the given name.
 func (p *Program) Primitive(name string) (*Primitive, error) {
 	if p == nil {
 		return nil, fmt.Errorf("cannot find the primitive %q in a nil Program", name)

@@ -14,7 +14,7 @@ import (
 var update = flag.Bool("update", false, "record new built-in names")
 
 func TestAPI(t *testing.T) {
-	names := slices.Concat(slices.Collect(maps.Keys(builtIns)), slices.Collect(maps.Keys(hostFunctions)), slices.Collect(maps.Keys(curves)), slices.Collect(maps.Keys(pairs)))
+	names := slices.Concat(slices.Collect(maps.Keys(builtIns)), slices.Collect(maps.Keys(hostFunctions)), slices.Collect(maps.Keys(unaryFunctions)), slices.Collect(maps.Keys(binaryFunctions)))
 	for name := range prelude().byName {
 		if !isBuiltIn(name) {
 			names = append(names, name)

@@ -21,12 +21,18 @@
 // # Uniform work
 //
 // A value is uniform if it is the same at every pixel, and otherwise varying. A function is
-// lowered twice. The first time is ahead of the loop over pixels, with stand-ins for all that
-// varies. What depends on a stand-in is dead code. The rest is found again, as a common
+// lowered twice. The first time is ahead of the loop over pixels, with placeholders for all that
+// varies. What depends on a placeholder is dead code. The rest is found again, as a common
 // expression, when the function is lowered inside the loop, and so is worked out only once.
 //
 // # Derivatives
 //
 // There are no neighbouring pixels to take differences between, so each float carries its
 // own derivatives across and down the picture, by the chain rule; see [Dual].
+//
+// # Limits
+//
+// Inlining and unrolling can make a short program enormous. So lowering counts its steps,
+// roughly one for each expression, and fails when there are too many. At run time, loops
+// pay for their trips with fuel, which is measured in the same steps, and end when it runs out.
 package lang

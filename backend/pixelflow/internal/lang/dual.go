@@ -2,8 +2,9 @@ package lang
 
 import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 
-// A Dual is a float with its change from one pixel to the next, across and down.
-// Where those are known to be zero, they are left unset.
+// A Dual is a dual number, for forward-mode automatic differentiation: a float V with its
+// derivatives across (DX) and down (DY) the picture, per pixel. A flat Dual is one whose
+// derivatives are known to be zero. They are then left unset, and cost no instructions.
 type Dual struct{ V, DX, DY vir.F }
 
 // Flat returns values that have no derivatives.
@@ -26,7 +27,7 @@ func Values(duals []Dual) []vir.F {
 
 func (a Dual) flat() bool { return a.DX == vir.F{} }
 
-// Full returns a with its derivatives set.
+// Full returns a with its derivatives set: to zeros, if it is flat.
 func (a Dual) Full() Dual {
 	if a.flat() {
 		a.DX = a.V.Builder().F(0)
@@ -35,7 +36,8 @@ func (a Dual) Full() Dual {
 	return a
 }
 
-// chain returns v, which changes with a at the rate that slope gives.
+// chain applies the chain rule. Given v = f(a), and a function that writes f'(a), it returns v
+// with the derivatives f'(a) da. If a is flat, slope is not called.
 func (a Dual) chain(v vir.F, slope func() vir.F) Dual {
 	if a.flat() {
 		return Dual{V: v}
@@ -44,8 +46,8 @@ func (a Dual) chain(v vir.F, slope func() vir.F) Dual {
 	return Dual{v, a.DX.Mul(k), a.DY.Mul(k)}
 }
 
-// joined returns v, with the sum of two terms' derivatives.
-func joined(v vir.F, a, b Dual) Dual {
+// withSummedSlopes returns v with the derivatives da + db. The values of a and b are ignored.
+func withSummedSlopes(v vir.F, a, b Dual) Dual {
 	switch {
 	case a.flat():
 		return Dual{v, b.DX, b.DY}
@@ -55,25 +57,27 @@ func joined(v vir.F, a, b Dual) Dual {
 	return Dual{v, a.DX.Add(b.DX), a.DY.Add(b.DY)}
 }
 
-// by returns a's derivatives times k, for joined. Its value is of no use.
+// by returns the derivatives k da, as a term for withSummedSlopes. The result's value means nothing.
 func (a Dual) by(k vir.F) Dual { return a.chain(k, func() vir.F { return k }) }
 
 // Add returns a + b.
-func (a Dual) Add(b Dual) Dual { return joined(a.V.Add(b.V), a, b) }
+func (a Dual) Add(b Dual) Dual { return withSummedSlopes(a.V.Add(b.V), a, b) }
 
 // Sub returns a - b.
-func (a Dual) Sub(b Dual) Dual { return joined(a.V.Sub(b.V), a, b.neg()) }
+func (a Dual) Sub(b Dual) Dual { return withSummedSlopes(a.V.Sub(b.V), a, b.neg()) }
 
-// Mul returns a * b.
-func (a Dual) Mul(b Dual) Dual { return joined(a.V.Mul(b.V), a.by(b.V), b.by(a.V)) }
+// Mul returns a * b, whose derivative is b da + a db.
+func (a Dual) Mul(b Dual) Dual { return withSummedSlopes(a.V.Mul(b.V), a.by(b.V), b.by(a.V)) }
 
 // MulAdd returns a*b + c.
-func (a Dual) MulAdd(b, c Dual) Dual { return joined(a.V.MulAdd(b.V, c.V), a.Mul(b), c) }
+func (a Dual) MulAdd(b, c Dual) Dual { return withSummedSlopes(a.V.MulAdd(b.V, c.V), a.Mul(b), c) }
 
-// Div returns a / b.
+// Div returns q = a / b, whose derivative is da/b - (q/b) db.
 func (a Dual) Div(b Dual) Dual {
 	q := a.V.Div(b.V)
-	return joined(q, a.chain(q, b.V.Rcp), b.chain(q, func() vir.F { return q.Mul(b.V.Rcp()).Neg() }))
+	fromA := a.chain(q, b.V.Rcp)
+	fromB := b.chain(q, func() vir.F { return q.Mul(b.V.Rcp()).Neg() })
+	return withSummedSlopes(q, fromA, fromB)
 }
 
 func (a Dual) neg() Dual {

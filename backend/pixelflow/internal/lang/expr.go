@@ -6,18 +6,18 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 )
 
-// partsPerStep is how many numbers of a value count as one step toward maxSteps.
-const partsPerStep = 4
+// componentsPerStep is how many numbers of a value count as one step toward maxSteps.
+const componentsPerStep = 4
 
 // expr lowers an expression, and charges for its size.
 func (l *Lowering) expr(e *syntax.Expr) value {
 	v := l.evaluate(e)
-	l.count(e.Pos, 1+len(v.parts)/partsPerStep)
+	l.charge(e.Pos, 1+len(v.components)/componentsPerStep)
 	return v
 }
 
-// count charges steps to the function, and fails if it has grown too large.
-func (l *Lowering) count(at syntax.Pos, steps int) {
+// charge adds steps to the function, and fails if it has grown too large.
+func (l *Lowering) charge(at syntax.Pos, steps int) {
 	l.steps += steps
 	if l.steps > l.maxSteps || l.Len()-l.startLength > maxLength {
 		at.Failf("the program is too large, once its calls are inlined")
@@ -29,12 +29,12 @@ func (l *Lowering) evaluate(e *syntax.Expr) value {
 	case syntax.IntLit:
 		return l.integer(int(e.Number))
 	case syntax.FloatLit:
-		return l.floats(syntax.Float, nil, Flat(l.F(float32(e.Number))), false)
+		return l.float(float32(e.Number))
 	case syntax.Name:
 		return l.variable(e).value
 	case syntax.Index, syntax.Swizzle:
-		p := l.place(e)
-		l.count(e.Pos, p.cost())
+		p := l.lvalue(e)
+		l.charge(e.Pos, p.cost())
 		return l.load(p)
 	case syntax.Unary:
 		return l.unary(e)
@@ -56,8 +56,8 @@ func (l *Lowering) evaluate(e *syntax.Expr) value {
 // assign lowers =, an operator with =, or ++ or --.
 func (l *Lowering) assign(e *syntax.Expr) value {
 	x := l.expr(e.Args[1])
-	p := l.place(e.Args[0])
-	l.count(e.Pos, p.cost())
+	p := l.lvalue(e.Args[0])
+	l.charge(e.Pos, p.cost())
 	old := l.load(p)
 	if e.Text != "" {
 		x = l.binary(e.Pos, e.Text, old, x)
@@ -77,7 +77,7 @@ func (l *Lowering) condition(e *syntax.Expr) value {
 func (l *Lowering) unary(e *syntax.Expr) value {
 	if e.Text == "!" {
 		c := l.condition(e.Args[0])
-		return boolean(c.parts[0].m.Not(), c.varying)
+		return boolean(c.lanes().Not(), c.varying)
 	}
 	x := l.expr(e.Args[0])
 	x, _ = l.unify(e.Pos, x, x, syntax.Int)
@@ -89,12 +89,13 @@ func (l *Lowering) unary(e *syntax.Expr) value {
 	case x.base == syntax.Int:
 		return l.binary(e.Pos, "-", l.integer(0), x)
 	}
-	return each(x.base, x, x, func(p, _ part) part { return part{Dual: p.neg()} })
+	return x.mapped(func(p component) component { return component{Dual: p.neg()} })
 }
 
-// under evaluates something with only those lanes live in which c is want.
-func (l *Lowering) under(c value, want bool, evaluate func() value) value {
-	before, m := l.live.value, c.parts[0].m
+// evaluateWhere calls evaluate with only those lanes live in which the condition c equals want.
+func (l *Lowering) evaluateWhere(c value, want bool, evaluate func() value) value {
+	before := l.live.value
+	m := c.lanes()
 	if !want {
 		m = m.Not()
 	}
@@ -107,20 +108,21 @@ func (l *Lowering) under(c value, want bool, evaluate func() value) value {
 // logical lowers && or ||. The right side has its effects only in the lanes that need it.
 func (l *Lowering) logical(e *syntax.Expr) value {
 	a := l.condition(e.Args[0])
-	b := l.under(a, e.Text == "&&", func() value { return l.condition(e.Args[1]) })
+	b := l.evaluateWhere(a, e.Text == "&&", func() value { return l.condition(e.Args[1]) })
 	if e.Text == "&&" {
-		return boolean(a.parts[0].m.And(b.parts[0].m), a.varying || b.varying)
+		return boolean(a.lanes().And(b.lanes()), a.varying || b.varying)
 	}
-	return boolean(a.parts[0].m.Or(b.parts[0].m), a.varying || b.varying)
+	return boolean(a.lanes().Or(b.lanes()), a.varying || b.varying)
 }
 
+// conditional lowers c ? yes : no. Each side has its effects only in the lanes that choose it.
 func (l *Lowering) conditional(e *syntax.Expr) value {
 	c := l.condition(e.Args[0])
-	yes := l.under(c, true, func() value { return l.expr(e.Args[1]) })
-	no := l.under(c, false, func() value { return l.expr(e.Args[2]) })
+	yes := l.evaluateWhere(c, true, func() value { return l.expr(e.Args[1]) })
+	no := l.evaluateWhere(c, false, func() value { return l.expr(e.Args[2]) })
 	yes, no = l.unify(e.Pos, yes, no, syntax.Bool)
 	yes.varying = yes.varying || c.varying
-	return each(yes.base, yes, no, func(a, b part) part { return choosePart(yes.base, c.parts[0].m, a, b) })
+	return pairwise(yes, no, func(a, b component) component { return chooseComponent(yes.base, c.lanes(), a, b) })
 }
 
 // list lowers {a, b, ...}, whose items are converted to the widest of their types.
@@ -142,7 +144,7 @@ func (l *Lowering) list(e *syntax.Expr) value {
 		e.Failf("an array may have up to %d elements", maxArray)
 	}
 	for _, item := range items {
-		out.parts = append(out.parts, l.convert(e.Pos, item, widest.base, widest.dims).parts...)
+		out.components = append(out.components, l.convert(e.Pos, item, widest.base, widest.dims).components...)
 		out.varying = out.varying || item.varying
 	}
 	return out

@@ -22,7 +22,7 @@ func FunctionOf(v any) *Function {
 	return h.held()
 }
 
-// IsNilPointer reports whether a shader or primitive is one.
+// IsNilPointer reports whether a shader or primitive is an interface that holds a nil pointer.
 func IsNilPointer(v any) bool {
 	value := reflect.ValueOf(v)
 	return value.Kind() == reflect.Pointer && value.IsNil()

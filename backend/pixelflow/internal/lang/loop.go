@@ -15,24 +15,27 @@ const (
 	unrollSteps  = 4 * unrollLength
 )
 
-// A hoisted is a uniform loop that was written ahead of the pixel loop.
-type hoisted struct {
+// tripSteps is the fuel that even an empty trip round a loop costs.
+const tripSteps = 16
+
+// A hoistedLoop is a uniform loop that was written ahead of the pixel loop.
+type hoistedLoop struct {
 	loop    *syntax.Stmt
-	inputs  []part
-	results []value
+	inputs  []component // all that it reads or may change, as it was beforehand
+	results []value     // of the variables that it may change
 }
 
 // loop lowers a for or while statement. It unrolls as many trips as it can, which makes the
 // counter a constant in each, and writes any that are left as a loop of the IR.
 func (l *Lowering) loop(s *syntax.Stmt) {
-	defer l.enter()()
+	defer l.pushScope()()
 	sum := l.summaryOf(s)
 	entry := l.live.value
 	outer := l.frame.exit
 	if s.Init != nil {
 		l.stmt(s.Init)
 	}
-	l.frame.exit = &exit{continued: l.noLanes()}
+	l.frame.exit = &breakTarget{continued: l.noLanes()}
 	l.unroll(s)
 	if !l.noneLive() {
 		l.repeat(s, sum)
@@ -45,7 +48,7 @@ func (l *Lowering) loop(s *syntax.Stmt) {
 // code stays small.
 func (l *Lowering) unroll(s *syntax.Stmt) {
 	known := l.test(s)
-	if !known || len(s.Post) == 0 || !l.isShort(s.Expr) {
+	if !known || len(s.Post) == 0 || hasLargeBound(s.Expr) {
 		return
 	}
 	startLength, startSteps := l.Len(), l.steps
@@ -63,26 +66,27 @@ func (l *Lowering) test(s *syntax.Stmt) bool {
 		return false
 	}
 	c := l.condition(s.Expr)
-	l.setLive(l.mask().And(c.parts[0].m), c.varying)
-	_, known := c.parts[0].m.Const()
+	l.setLive(l.mask().And(c.lanes()), c.varying)
+	_, known := c.lanes().Const()
 	return known
 }
 
-// isShort reports whether a condition is anything but a comparison with a large number.
-func (l *Lowering) isShort(e *syntax.Expr) bool {
-	return e.Op != syntax.Binary || e.Args[1].Op != syntax.IntLit || e.Args[1].Number <= unrollTrips
+// hasLargeBound reports whether a condition, such as i < 1000, suggests too many trips to unroll.
+func hasLargeBound(e *syntax.Expr) bool {
+	return e.Op == syntax.Binary && e.Args[1].Op == syntax.IntLit && e.Args[1].Number > unrollTrips
 }
 
-// trip lowers one time round a loop, ending with test.
+// trip lowers one time round a loop: its body, its step and its condition. It reports whether
+// the condition is constant.
 func (l *Lowering) trip(s *syntax.Stmt) bool {
 	continued := l.frame.exit.continued
 	l.block(s.Body...)
-	l.setLive(l.mask().Or(continued.parts[0].m), continued.varying)
+	l.setLive(l.mask().Or(continued.lanes()), continued.varying)
 	continued.value = boolean(l.M(false), false)
 	// A lane that has left never sees the loop's own variables again, so they step
 	// in every lane, and a constant counter stays constant.
 	for _, v := range l.scope.variables {
-		v.born = l.mask()
+		v.declaredIn = l.mask()
 	}
 	for _, e := range s.Post {
 		l.expr(e)
@@ -90,53 +94,67 @@ func (l *Lowering) trip(s *syntax.Stmt) bool {
 	return l.test(s)
 }
 
-// repeat writes the rest of a loop as a loop of the IR.
+// repeat lowers the trips that were not unrolled. It reuses the loop's results if they were hoisted.
 func (l *Lowering) repeat(s *syntax.Stmt, sum *summary) {
 	changed := l.changedBy(sum)
 	varies := l.varies(sum)
-	var inputs []part
-	for _, name := range slices.Sorted(maps.Keys(sum.names)) {
-		if v := l.scope.find(name); v != nil {
-			inputs = append(inputs, v.parts...)
-		}
-	}
-	for _, v := range changed {
-		inputs = append(inputs, v.parts...)
-	}
-	l.count(s.Pos, len(inputs)/partsPerStep)
+	inputs := l.loopInputs(sum, changed)
+	l.charge(s.Pos, len(inputs)/componentsPerStep)
 
 	// The builder finds common expressions but not common loops, so that is done here.
-	for _, h := range l.hoisted {
+	for _, h := range l.hoistedLoops {
 		if h.loop == s && slices.Equal(h.inputs, inputs) {
-			for i, v := range changed {
-				v.value = h.results[i]
-			}
+			setValues(changed, h.results)
 			return
 		}
 	}
-	if l.mode == rehearsing || l.mode == hoisting && varies {
+	cannotHoist := l.mode == hoistingLights || (l.mode == hoisting && varies)
+	if cannotHoist {
 		l.forget(changed)
 		return
 	}
 
-	for _, v := range changed {
-		// A loop that varies makes all that it changes vary. The check spares those that are
-		// declared uniform, since store reports on them, and the mask and the loop's own counter.
-		declaredUniform := v.declared != nil && v.declared.Uniform
-		hidden := v.declared == nil && v.name == ""
-		uniform := declaredUniform || hidden || l.scope.variables[v.name] == v
-		v.varying = v.varying || varies && (l.mode != checking || !uniform)
+	if varies {
+		l.markVarying(changed)
 	}
 	outermost := l.fuel == nil
-	l.run(s, changed)
+	l.writeLoop(s, changed)
 	if outermost && l.mode == hoisting {
-		l.hoisted = append(l.hoisted, hoisted{s, inputs, valuesOf(changed)})
+		l.hoistedLoops = append(l.hoistedLoops, hoistedLoop{s, inputs, valuesOf(changed)})
 	}
 }
 
-// run writes the loop itself. Each lane has a store of fuel that it shares with the
-// loops inside, and leaves when that is spent.
-func (l *Lowering) run(s *syntax.Stmt, changed []*variable) {
+// loopInputs returns every number that a loop's results may depend on.
+func (l *Lowering) loopInputs(sum *summary, changed []*variable) (inputs []component) {
+	for _, name := range slices.Sorted(maps.Keys(sum.names)) {
+		if v := l.scope.find(name); v != nil {
+			inputs = append(inputs, v.components...)
+		}
+	}
+	for _, v := range changed {
+		inputs = append(inputs, v.components...)
+	}
+	return inputs
+}
+
+// markVarying marks the variables that a varying loop changes. That is a cautious guess, so
+// checking spares the variables for which a wrong guess could reject a good program. Those
+// that are declared uniform are still checked at each assignment, by store.
+func (l *Lowering) markVarying(changed []*variable) {
+	for _, v := range changed {
+		declaredUniform := v.declared != nil && v.declared.Uniform
+		internal := v.declared == nil && v.name == "" // a mask, or the fuel
+		isCounter := l.scope.variables[v.name] == v
+		spared := l.mode == checking && (declaredUniform || internal || isCounter)
+		if !spared {
+			v.varying = true
+		}
+	}
+}
+
+// writeLoop writes a loop of the IR. So that no program can hang, each lane enters the outermost
+// loop with some fuel, pays for every trip of it and of the loops inside, and leaves when none is left.
+func (l *Lowering) writeLoop(s *syntax.Stmt, changed []*variable) {
 	l.loops++
 	if l.loops > maxLoops {
 		s.Failf("the program has more than %d loops, once its calls are inlined", maxLoops)
@@ -154,14 +172,19 @@ func (l *Lowering) run(s *syntax.Stmt, changed []*variable) {
 		c.load()
 		return l.mask().Any()
 	}, func() {
-		steps, entered := l.steps, l.mask()
+		stepsBefore := l.steps
+		entered := l.mask()
 		l.trip(s)
-		const tripSteps = 16 // what even an empty trip costs
-		spent := l.I(int32(tripSteps + l.steps - steps))
-		fuel := l.fuel.parts[0].i.Sub(entered.SelectI(spent, l.I(0)))
-		l.fuel.parts = []part{{i: fuel}}
-		l.setLive(l.mask().And(fuel.Gt(l.I(0))), false)
+		l.spendFuel(entered, tripSteps+l.steps-stepsBefore)
 		c.save()
 	})
 	c.load()
+}
+
+// spendFuel takes steps from the fuel of some lanes, and stops those that have run out.
+func (l *Lowering) spendFuel(lanes vir.M, steps int) {
+	spent := lanes.SelectI(l.I(int32(steps)), l.I(0))
+	left := l.fuel.components[0].i.Sub(spent)
+	l.fuel.components = []component{{i: left}}
+	l.setLive(l.mask().And(left.Gt(l.I(0))), false)
 }

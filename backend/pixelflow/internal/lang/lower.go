@@ -2,7 +2,6 @@ package lang
 
 import (
 	"math"
-	"slices"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
@@ -12,13 +11,13 @@ import (
 type mode uint8
 
 const (
-	// writing gives the code that runs.
-	writing mode = iota
-	// hoisting writes it ahead of the pixel loop, with stand-ins for all that varies.
-	// What depends on those is dead code; the rest is found again inside the loop.
+	// generating writes the code that runs.
+	generating mode = iota
+	// hoisting writes the function ahead of the pixel loop, with placeholders for varying values.
+	// What depends on those is dead code. The rest is reused, as common expressions, inside the loop.
 	hoisting
-	// rehearsing is the same for the body of an illuminance loop.
-	rehearsing
+	// hoistingLights does the same for the body of an illuminance loop, ahead of the loops over lights.
+	hoistingLights
 	// checking lowers even dead code, to find every error, and keeps nothing.
 	checking
 )
@@ -26,23 +25,27 @@ const (
 // A Lowering writes one function into one kernel.
 type Lowering struct {
 	*vir.Builder
-	entry       *Function
+	entry       *Function // the function being written; all that it calls is inlined
 	shape       Shape
-	derivatives bool
+	derivatives bool // whether floats carry their derivatives
 	mode        mode
 	host        *Host
 
-	summaries map[*syntax.Stmt]*summary
-	hoisted   []hoisted
+	summaries    map[*syntax.Stmt]*summary // a cache for summaryOf
+	hoistedLoops []hoistedLoop
 
-	globals, scope *scope
-	frame          *frame
-	live           *variable // the mask of lanes
-	fuel           *variable // nil outside loops
-	// shared holds the variables that a primitive has in common with those it calls.
-	shared   []*variable
-	only     []bool // in a case of interpolation, the numbers that it applies to
-	lighting bool   // inside illuminance
+	globals *scope    // the program's constants, inside a scope of the built-in ones
+	scope   *scope    // the innermost block
+	frame   *frame    // the innermost inlined call
+	live    *variable // the mask of the lanes that are running
+	fuel    *variable // the steps that each lane may still spend in loops; nil outside loops
+	// shared holds the variables that the entry has in common with the host, and with the
+	// direct primitives that it calls.
+	shared []*variable
+	// caseData says which numbers of an interpolation_data the current case of an
+	// interpolation statement may assign. It is nil outside that statement.
+	caseData      []bool
+	inIlluminance bool
 
 	// These count toward the limits.
 	steps, maxSteps int
@@ -54,7 +57,7 @@ type Lowering struct {
 // New returns a Lowering of f into b.
 func New(b *vir.Builder, f *Function, shape Shape) *Lowering {
 	// Derivatives are carried only if f reads them, or passes its results to a surface that may.
-	readsDerivatives := f.Kind < syntax.Primitive && (f.Uses("texture") || f.Uses("dx") || f.Uses("dy"))
+	readsDerivatives := !f.hasData() && (f.Uses("texture") || f.Uses("dx") || f.Uses("dy"))
 	feedsSurface := f.Direct || f.Kind == syntax.Interpolator
 	return &Lowering{
 		Builder:     b,
@@ -71,8 +74,8 @@ func New(b *vir.Builder, f *Function, shape Shape) *Lowering {
 // parameter that is not.
 func (l *Lowering) Hoist(h *Host) {
 	l.mode = hoisting
-	_, _ = l.Run(h) // any error comes again
-	l.mode = writing
+	_, _ = l.Run(h) // the caller's own Run meets any error again
+	l.mode = generating
 }
 
 // Run writes the function, and returns the last value of each built-in variable that
@@ -101,30 +104,31 @@ func (l *Lowering) begin(h *Host) {
 	l.live = &variable{value: boolean(l.M(true), false)}
 	l.shared = nil
 	l.fuel = nil
-	l.only = nil
+	l.caseData = nil
 	l.frame = &frame{fn: l.entry, returned: l.noLanes(), result: &variable{}}
-	l.scope = &scope{variables: map[string]*variable{}}
-	for name, v := range map[string]value{"true": boolean(l.M(true), false), "false": boolean(l.M(false), false)} {
-		l.scope.variables[name] = &variable{value: v, name: name, readOnly: true}
-	}
-	l.scope.variables["PI"] = &variable{value: l.floats(syntax.Float, nil, Flat(l.F(math.Pi)), false), name: "PI", readOnly: true}
-	l.enter()
+
+	l.scope = newScope(nil)
+	l.defineReadOnly("true", boolean(l.M(true), false))
+	l.defineReadOnly("false", boolean(l.M(false), false))
+	l.defineReadOnly("PI", l.float(math.Pi))
+
+	l.pushScope()
 	l.globals = l.scope
 	for _, d := range l.entry.Program.Consts {
 		l.declare(d)
 	}
-	l.enter()
+	l.pushScope()
 }
 
-// checkPlain calls a plain function with stand-ins, unless only a caller can say how
-// large its arrays are.
+// checkPlain checks a plain function by calling it with placeholders. A function with an array
+// of open size is left out: only a caller can give the size, so it is checked where it is called.
 func (l *Lowering) checkPlain() {
 	var args []value
 	for _, d := range l.entry.Params {
-		if slices.Contains(d.Dims, nil) {
+		if hasOpenSize(d) {
 			return
 		}
-		arg := l.standIn(value{base: d.Base, dims: l.dims(d, nil)})
+		arg := l.placeholder(value{base: d.Base, dims: l.dims(d, nil)})
 		arg.varying = false
 		args = append(args, arg)
 	}

@@ -12,7 +12,7 @@ import (
 const materialLightName = "material_light"
 
 // withMaterialInputs returns the built-in variables with one added for each named row of
-// the material table. A surface may change them, to the benefit of material_light.
+// the material table. A surface may change them, and material_light then uses the new values.
 func withMaterialInputs(others map[string]builtIn) map[string]builtIn {
 	all := map[string]builtIn{}
 	for _, in := range material.Inputs {
@@ -47,11 +47,11 @@ func (l *Lowering) materialLight(e *syntax.Expr) value {
 	switch {
 	case l.frame.fn.Kind != syntax.Surface:
 		e.Failf("%s can be called only by a surface itself", e.Text)
-	case l.lighting:
+	case l.inIlluminance:
 		e.Failf("%s cannot be called inside illuminance", e.Text)
 	}
 	var color []Dual
-	if l.host.MaterialLight != nil && l.mode == writing {
+	if l.host.MaterialLight != nil && l.mode == generating {
 		color = l.host.MaterialLight(func(name string) []Dual { return l.sharedNamed(name).duals() })
 	}
 	return l.floats(syntax.Float, three, color, true)

@@ -8,19 +8,20 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 )
 
-// A Param is a parameter that a program sets.
+// A Param is a parameter that the application sets.
 type Param struct {
 	*syntax.Decl
-	// Size is its number of floats or, with PerPoint, that for each sequence point.
-	Size     int
+	// Size is its number of floats: in all or, with PerPoint, for each sequence point.
+	Size int
+	// PerPoint says that its first size is open, so that it has a value for each sequence point.
 	PerPoint bool
 	// Offset is its place among the function's words, or among its textures.
 	Offset  int
 	Default []float32
 }
 
-// describe lists an entry's settable parameters.
-func (f *Function) describe() {
+// listSettable checks an entry's parameters, and fills in Settable, Words and Textures.
+func (f *Function) listSettable() {
 	if len(f.Params) > maxParams {
 		f.Failf("%s has more than %d parameters", f.Name, maxParams)
 	}
@@ -49,7 +50,7 @@ func (f *Function) describe() {
 		default:
 			p.Size = product(l.dims(d, []int{1}))
 			p.Offset = f.Words
-			p.Default = l.constants(d, p.Size)
+			p.Default = l.defaultOf(d, p.Size)
 			f.Words += p.Size
 		}
 		f.Settable = append(f.Settable, p)
@@ -58,26 +59,28 @@ func (f *Function) describe() {
 
 // supplied reports whether a parameter of f gets its value from the renderer.
 func (f *Function) supplied(d *syntax.Decl) bool {
-	interpolated := f.Kind >= syntax.Primitive && d.Base == syntax.Data
+	interpolated := f.hasData() && d.Base == syntax.Data
 	keptBetweenCalls := f.Direct && d.Inout && d.Varying
 	isCount := f.Kind == syntax.Primitive && d.Name == countName
 	return isBuiltIn(d.Name) || interpolated || keptBetweenCalls || isCount
 }
 
+// isBuiltIn reports whether a name is reserved for the renderer.
 func isBuiltIn(name string) bool { return strings.HasPrefix(name, "px_") || name == HintName }
 
-// constants returns a parameter's default.
-func (l *Lowering) constants(d *syntax.Decl, size int) []float32 {
+// defaultOf returns a parameter's default: size floats, which are zero if it has none.
+func (l *Lowering) defaultOf(d *syntax.Decl, size int) []float32 {
 	out := make([]float32, size)
 	if d.Value == nil {
 		return out
 	}
-	for i, s := range l.convert(d.Value.Pos, l.expr(d.Value), syntax.Float, l.dims(d, nil)).parts {
-		var ok bool
-		out[i], ok = s.V.Const()
-		if !ok {
+	x := l.convert(d.Value.Pos, l.expr(d.Value), syntax.Float, l.dims(d, nil))
+	for i, p := range x.components {
+		k, known := p.V.Const()
+		if !known {
 			d.Value.Failf("a default must be a constant")
 		}
+		out[i] = k
 	}
 	return out
 }
@@ -91,7 +94,7 @@ func (f *Function) Unknown(name string) error {
 	return fmt.Errorf("%s has no parameter %q; it has %q", f.Name, name, names)
 }
 
-// Suits reports why p cannot be given these numbers, or a texture, or else nil.
+// Suits returns an error if p cannot be set to values or, if texture is true, to a texture.
 func (f *Function) Suits(p *Param, values []float32, texture bool) error {
 	switch {
 	case p.Base == syntax.Texture && len(values) > 0:
@@ -104,7 +107,8 @@ func (f *Function) Suits(p *Param, values []float32, texture bool) error {
 	return nil
 }
 
-// Fill sets to from values that suit p: none for its default, or one for every number.
+// Fill writes p's Size numbers to the start of to. Values must suit p. If there are none,
+// it writes the default, and if there is one, it repeats that.
 func (p *Param) Fill(to, values []float32) {
 	if len(values) == 0 {
 		values = p.Default

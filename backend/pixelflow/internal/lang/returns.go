@@ -19,15 +19,16 @@ func (f *Function) checkReturns() {
 // it calls, or nil.
 func (f *Function) Warning() error {
 	for _, fn := range f.Program.Funcs {
-		if callee := f.Program.byName[fn.Name]; callee.warning != nil && f.summary.calls[fn.Name] {
+		callee := f.Program.byName[fn.Name]
+		if callee.warning != nil && f.summary.calls[fn.Name] {
 			return callee.warning
 		}
 	}
 	return nil
 }
 
-// reachesEnd reports whether control can pass from s to what follows it. It takes any
-// condition but a loop's constant one to be able to go both ways.
+// reachesEnd reports whether control can pass from s to what follows it. It assumes that
+// every condition can go both ways, except a loop's condition that is always true.
 func reachesEnd(s *syntax.Stmt) bool {
 	switch s.Op {
 	case syntax.Return, syntax.Break, syntax.Continue:
@@ -35,19 +36,20 @@ func reachesEnd(s *syntax.Stmt) bool {
 	case syntax.Block:
 		return !slices.ContainsFunc(s.Body, func(inner *syntax.Stmt) bool { return !reachesEnd(inner) })
 	case syntax.If:
-		return len(s.Body) < 2 || slices.ContainsFunc(s.Body, reachesEnd)
+		hasElse := len(s.Body) == 2
+		return !hasElse || slices.ContainsFunc(s.Body, reachesEnd)
 	case syntax.Loop:
 		return !alwaysTrue(s.Expr) || slices.ContainsFunc(s.Body, breaksOut)
 	}
 	return true
 }
 
-// alwaysTrue reports whether a loop's condition, which may be nil, is.
+// alwaysTrue reports whether a loop's condition is missing, true or a number other than 0.
 func alwaysTrue(e *syntax.Expr) bool {
-	return e == nil || e.Op == syntax.Name && e.Text == "true" || e.Op == syntax.IntLit && e.Number != 0
+	return e == nil || (e.Op == syntax.Name && e.Text == "true") || (e.Op == syntax.IntLit && e.Number != 0)
 }
 
 // breaksOut reports whether s holds a break that leaves the loop which s is in.
 func breaksOut(s *syntax.Stmt) bool {
-	return s.Op == syntax.Break || s.Op != syntax.Loop && slices.ContainsFunc(s.Body, breaksOut)
+	return s.Op == syntax.Break || (s.Op != syntax.Loop && slices.ContainsFunc(s.Body, breaksOut))
 }

@@ -8,61 +8,15 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 )
 
-// A frame is one inlined call.
-type frame struct {
-	fn       *Function
-	returned *variable // the lanes that have
-	result   *variable
-	exit     *exit // the innermost, or nil
-}
-
-// An exit is a statement that break leaves.
-type exit struct {
-	// continued holds the lanes that wait for the next time round; nil if the
-	// statement does not repeat.
-	continued *variable
+// A breakTarget is a statement that break leaves: a loop, or a case of an interpolation statement.
+type breakTarget struct {
+	continued *variable // the lanes that wait for the loop's next trip; nil for a case
 	isCase    bool
-}
-
-// mask returns the lanes that are live.
-func (l *Lowering) mask() vir.M { return l.live.parts[0].m }
-
-// setLive makes m the live lanes. Varying says whether m may differ from lane to lane.
-func (l *Lowering) setLive(m vir.M, varying bool) {
-	l.live.value = boolean(m, l.live.varying || varying)
-}
-
-// noLanes returns a new set of lanes, which is empty.
-func (l *Lowering) noLanes() *variable { return &variable{value: boolean(l.M(false), false)} }
-
-// dead reports whether code here can be left out. It is still checked.
-func (l *Lowering) dead() bool { return l.noneLive() && l.mode != checking }
-
-// noneLive reports whether it is known that no lane is live.
-func (l *Lowering) noneLive() bool {
-	set, known := l.mask().Const()
-	return known && !set
-}
-
-// leaveFor moves the live lanes to those in v, if there is one.
-func (l *Lowering) leaveFor(v *variable) {
-	if v != nil {
-		v.value = boolean(v.parts[0].m.Or(l.mask()), v.varying || l.live.varying)
-	}
-	l.setLive(l.M(false), false)
-}
-
-// resume makes the lanes of entry live again, but for those that have returned.
-func (l *Lowering) resume(entry value, s *summary) {
-	l.live.value = entry
-	if s.returns {
-		l.setLive(l.mask().AndNot(l.frame.returned.parts[0].m), l.frame.returned.varying)
-	}
 }
 
 // block lowers statements in a scope of their own.
 func (l *Lowering) block(body ...*syntax.Stmt) {
-	defer l.enter()()
+	defer l.pushScope()()
 	for _, s := range body {
 		if !l.dead() {
 			l.stmt(s)
@@ -71,14 +25,14 @@ func (l *Lowering) block(body ...*syntax.Stmt) {
 }
 
 func (l *Lowering) stmt(s *syntax.Stmt) {
-	l.count(s.Pos, 1)
+	l.charge(s.Pos, 1)
 	switch s.Op {
 	case syntax.Block:
 		l.block(s.Body...)
 	case syntax.Declare:
 		for _, d := range s.Decls {
 			l.declare(d)
-			l.count(d.Pos, len(l.scope.variables[d.Name].parts)/partsPerStep)
+			l.charge(d.Pos, len(l.scope.variables[d.Name].components)/componentsPerStep)
 		}
 	case syntax.Evaluate:
 		l.expr(s.Expr)
@@ -102,7 +56,7 @@ func (l *Lowering) stmt(s *syntax.Stmt) {
 // jump lowers break or continue.
 func (l *Lowering) jump(s *syntax.Stmt) {
 	exit := l.frame.exit
-	if exit == nil || s.Op == syntax.Continue && exit.continued == nil {
+	if exit == nil || (s.Op == syntax.Continue && exit.continued == nil) {
 		s.Failf("there is no loop to leave")
 	}
 	if s.Op == syntax.Continue {
@@ -114,17 +68,19 @@ func (l *Lowering) jump(s *syntax.Stmt) {
 
 func (l *Lowering) returnFrom(s *syntax.Stmt) {
 	f := l.frame
-	switch wants := f.fn.Result.Base != syntax.Void; {
+	hasResult := f.fn.Result.Base != syntax.Void
+	switch {
 	case f.fn.Kind == syntax.Interpolator:
 		l.interpolatorReturn(s)
 		return
-	case wants && s.Expr == nil:
+	case hasResult && s.Expr == nil:
 		s.Failf("%s must return a value", f.fn.Name)
-	case !wants && s.Expr != nil:
+	case !hasResult && s.Expr != nil:
 		s.Failf("%s returns no value", f.fn.Name)
-	case wants:
+	case hasResult:
 		x := l.expr(s.Expr)
-		if f.result.base == syntax.Generic { // the prelude returns only once
+		if f.result.base == syntax.Generic {
+			// The result takes the value's type. A generic function has only one return.
 			f.result.value = x
 		}
 		l.store(s.Expr.Pos, l.whole(f.result), x)
@@ -144,7 +100,7 @@ func (l *Lowering) changedBy(s *summary) []*variable {
 	if l.fuel != nil {
 		all = append(all, l.fuel)
 	}
-	if s.draws {
+	if s.changesShared {
 		all = append(all, l.shared...)
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.assigned)) {
@@ -162,26 +118,25 @@ func (l *Lowering) varies(s *summary) bool {
 			return true
 		}
 	}
-	return s.hosted || l.live.varying
+	return s.needsHost || l.live.varying
 }
 
 // branch lowers an if statement. Afterwards the same lanes are live as before it, unless some
-// have jumped out of either side. Then they are those that reached the end of one.
+// have jumped out of either side. In that case the live lanes are those that reached the end of a side.
 func (l *Lowering) branch(s *syntax.Stmt) {
 	c := l.condition(s.Expr)
 	before := l.live.value
 	after := boolean(l.M(false), false)
 	jumped := false
-	for k, side := range [2]vir.M{c.parts[0].m, c.parts[0].m.Not()} {
+	for k, side := range [2]vir.M{c.lanes(), c.lanes().Not()} {
 		l.live.value = before
 		l.setLive(l.mask().And(side), c.varying)
 		entered := l.mask()
 		if k < len(s.Body) && !l.dead() {
-			jumped = l.skippable(s.Body[k]) || jumped
-		} else {
-			jumped = jumped || l.mask() != entered
+			l.skippable(s.Body[k])
 		}
-		after = boolean(after.parts[0].m.Or(l.mask()), after.varying || l.live.varying)
+		jumped = jumped || l.mask() != entered
+		after = boolean(after.lanes().Or(l.mask()), after.varying || l.live.varying)
 	}
 	l.live.value = before
 	if jumped {
@@ -189,39 +144,43 @@ func (l *Lowering) branch(s *syntax.Stmt) {
 	}
 }
 
-// worthSkipping is the weight from which a branch that no lane takes is jumped over.
+// worthSkipping is the weight of a branch's side from which it pays to test whether any lane takes it.
 const worthSkipping = 60
 
-// skippable lowers one side of a branch, and reports whether any lane left it by a jump.
-func (l *Lowering) skippable(s *syntax.Stmt) (jumped bool) {
+// skippable lowers one side of a branch. If that is costly, the code jumps over it when no
+// lane is live. The mask is the same IR value afterwards, unless a lane may have left by a jump.
+func (l *Lowering) skippable(s *syntax.Stmt) {
 	sum := l.summaryOf(s)
 	entered := l.live.value
-	body := func() {
-		l.live.value = entered
+	_, known := l.mask().Const()
+	// A uniform side is not skipped, so that it still matches the code that was hoisted.
+	skip := l.mode == generating && !known && sum.weight >= worthSkipping && l.varies(sum)
+	if !skip {
 		l.block(s)
-		jumped = l.mask() != entered.parts[0].m
+		return
 	}
-	if _, known := l.mask().Const(); known || l.mode != writing || sum.weight < worthSkipping || !l.varies(sum) {
-		body()
-		return jumped
-	}
+
+	jumped := false
 	c := l.carry(l.changedBy(sum))
 	l.If(l.mask().Any(), func() {
-		body()
+		l.live.value = entered
+		l.block(s)
+		jumped = l.mask() != entered.lanes()
 		c.save()
 	})
 	c.load()
 	if !jumped {
 		l.live.value = entered
 	}
-	return jumped
 }
 
-// forget gives variables stand-ins, where their values are not worked out.
+// forget gives placeholders to the variables that a statement may change, when the statement
+// is not written. They then count as varying, but checking spares uniform and undeclared ones.
 func (l *Lowering) forget(variables []*variable) {
 	for _, v := range variables {
-		varying := v.varying || l.mode != checking || v.declared != nil && !v.declared.Uniform
-		v.value = l.standIn(v.value)
+		spared := l.mode == checking && (v.declared == nil || v.declared.Uniform)
+		varying := v.varying || !spared
+		v.value = l.placeholder(v.value)
 		v.varying = varying
 	}
 }
@@ -232,4 +191,10 @@ func valuesOf(variables []*variable) []value {
 		values[i] = v.value
 	}
 	return values
+}
+
+func setValues(variables []*variable, values []value) {
+	for i, v := range variables {
+		v.value = values[i]
+	}
 }

@@ -7,28 +7,31 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang/syntax"
 )
 
-// A summary is what a piece of a function may do, as far as its text shows.
+// A summary is what a function or statement may do, as far as its text shows.
 type summary struct {
 	names    map[string]bool // the variables that it mentions
-	assigned map[string]bool
-	calls    map[string]bool // directly or not
-	// hosted says that it needs the host, and so cannot be worked out ahead.
-	hosted bool
-	// draws says that it may change the hidden variables of a primitive.
-	draws          bool
-	returns, loops bool
-	weight         int // roughly, its number of operations
+	assigned map[string]bool // the variables that it may assign
+	calls    map[string]bool // the functions that it calls, directly or not
+	// needsHost says that it cannot be worked out ahead of the pixel loop.
+	needsHost bool
+	// changesShared says that it may change the variables in Lowering.shared without naming them.
+	changesShared bool
+	returns       bool
+	weight        int // roughly, its number of operations
 }
+
+// hostCallWeight is the weight of a call that the host carries out, such as a texture look-up.
+const hostCallWeight = 50
 
 func newSummary() *summary {
 	return &summary{names: map[string]bool{}, assigned: map[string]bool{}, calls: map[string]bool{}}
 }
 
-// A summariser adds parts of one program to a summary.
+// A summariser walks a function's syntax tree, and adds what it finds to a summary.
 type summariser struct {
 	*summary
 	program *Program
-	callers []*Function
+	callers []*Function // the chain of calls, ending with the function being walked
 }
 
 // summarise fills in f's summary, and those of the functions that it inlines.
@@ -59,15 +62,13 @@ func (s summariser) stmt(st *syntax.Stmt) {
 		return
 	}
 	switch st.Op {
-	case syntax.Loop:
-		s.loops = true
 	case syntax.Return:
 		s.returns = true
 	case syntax.Illuminance:
-		s.hosted, s.loops = true, true
+		s.needsHost = true
 	case syntax.Interpolation, syntax.InterpolatorReturn:
-		s.hosted = true
-		s.draws = true
+		s.needsHost = true
+		s.changesShared = true
 		s.returns = true
 	}
 	s.stmt(st.Init)
@@ -87,7 +88,8 @@ func (s summariser) expr(e *syntax.Expr) {
 	if e == nil {
 		return
 	}
-	switch s.weight++; e.Op {
+	s.weight++
+	switch e.Op {
 	case syntax.Name:
 		s.names[e.Text] = true
 	case syntax.Assign, syntax.PostAssign:
@@ -113,14 +115,16 @@ func (s summariser) call(e *syntax.Expr) {
 	f := s.program.find(e.Text)
 	caller := s.callers[len(s.callers)-1]
 	if f == nil {
-		if _, ok := hostFunctions[e.Text]; ok || e.Text == TriangleName {
-			s.hosted = true
-			s.weight += 50
+		_, isHosted := hostFunctions[e.Text]
+		if isHosted || e.Text == TriangleName {
+			s.needsHost = true
+			s.weight += hostCallWeight
 		}
 		return
 	}
 	if f.Kind == syntax.Primitive {
-		s.hosted, s.draws = true, true
+		s.needsHost = true
+		s.changesShared = true
 		if !caller.Direct {
 			return // it is queued, not inlined
 		}
@@ -135,9 +139,8 @@ func (s summariser) call(e *syntax.Expr) {
 			s.names[name] = true
 		}
 	}
-	s.hosted = s.hosted || f.summary.hosted
-	s.loops = s.loops || f.summary.loops
-	s.weight = min(s.weight+f.summary.weight, maxSteps)
+	s.needsHost = s.needsHost || f.summary.needsHost
+	s.weight = min(s.weight+f.summary.weight, maxSteps) // nested calls could overflow it
 	for i, d := range f.Params[:min(len(f.Params), len(e.Args))] {
 		if d.Output {
 			s.assign(e.Args[i])

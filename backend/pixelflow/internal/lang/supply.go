@@ -12,7 +12,7 @@ import (
 // input asks the host for a built-in value.
 func (l *Lowering) input(name string, base syntax.Base, dims []int, uniform bool) value {
 	var duals []Dual
-	if l.host.Input != nil && (uniform || l.mode == writing) {
+	if l.host.Input != nil && (uniform || l.mode == generating) {
 		duals = l.host.Input(name)
 	}
 	return l.floats(base, dims, duals, !uniform)
@@ -21,24 +21,13 @@ func (l *Lowering) input(name string, base syntax.Base, dims []int, uniform bool
 // supply declares the entry's parameters, and the built-in variables that it uses.
 func (l *Lowering) supply() {
 	f := l.entry
-	names := maps.Clone(f.summary.names)
-	for _, d := range f.Params {
-		names[d.Name] = true
+	l.supplyBuiltIns()
+	if f.hasData() {
+		l.shared = append(l.shared, &variable{value: l.firstData(), name: ResultName, declaredIn: l.mask()})
 	}
-	if f.LightsMaterial() {
-		addMaterialInputs(names)
+	if f.Direct {
+		l.supplyPersistent()
 	}
-	for _, name := range slices.Sorted(maps.Keys(names)) {
-		if b := builtIns[name]; (b.read|b.write)&f.kinds() != 0 {
-			v := &variable{value: l.input(name, syntax.Float, b.dims, b.uniform || name == HintName), name: name, readOnly: b.write&f.kinds() == 0, born: l.mask()}
-			l.scope.variables[name] = v
-			l.shared = append(l.shared, v)
-		}
-	}
-	if f.Kind >= syntax.Primitive {
-		l.shared = append(l.shared, &variable{value: l.firstData(), name: ResultName, born: l.mask()})
-	}
-	l.keep(f)
 
 	settable := f.Settable
 	for _, d := range f.Params {
@@ -54,22 +43,51 @@ func (l *Lowering) supply() {
 	}
 }
 
+// supplyBuiltIns declares the built-in variables that the entry mentions and may use.
+func (l *Lowering) supplyBuiltIns() {
+	f := l.entry
+	names := maps.Clone(f.summary.names)
+	for _, d := range f.Params {
+		names[d.Name] = true
+	}
+	if f.LightsMaterial() {
+		addMaterialInputs(names)
+	}
+	// The order is fixed, so that a program always gives the same code.
+	for _, name := range slices.Sorted(maps.Keys(names)) {
+		b := builtIns[name]
+		if !b.availableIn(f) {
+			continue
+		}
+		v := &variable{
+			value:      l.input(name, syntax.Float, b.dims, b.uniform || name == HintName),
+			name:       name,
+			readOnly:   !b.writableIn(f),
+			declaredIn: l.mask(),
+		}
+		l.scope.variables[name] = v
+		l.shared = append(l.shared, v)
+	}
+}
+
 // allData returns interp_data at every point.
 func (l *Lowering) allData() value {
 	return l.input(DataName, syntax.Data, []int{l.shape.Points}, l.entry.Kind == syntax.Primitive)
 }
 
-// firstData returns what is interpolated if the function does not say.
+// firstData returns the interpolated data that a function gives unless it says otherwise: for an
+// interpolator the usual result, and for a primitive the data of its first point.
 func (l *Lowering) firstData() value {
 	if l.entry.Kind == syntax.Interpolator {
 		return l.input(ResultName, syntax.Data, nil, false)
 	}
 	v := l.allData()
 	v.dims = nil
-	v.parts = v.parts[:len(l.shape.Data)]
+	v.components = v.components[:len(l.shape.Data)]
 	return v
 }
 
+// data returns the value of an interpolation_data parameter.
 func (l *Lowering) data(d *syntax.Decl) value {
 	if len(d.Dims) == 0 {
 		return l.firstData()
@@ -77,29 +95,35 @@ func (l *Lowering) data(d *syntax.Decl) value {
 	return l.convert(d.Pos, l.allData(), syntax.Data, l.dims(d, []int{l.shape.Points}))
 }
 
-// keep declares the inout varying parameters of f and the primitives that it calls,
-// which hold their values from one call to the next.
-func (l *Lowering) keep(f *Function) {
-	callees := []*Function{f}
+// supplyPersistent declares the inout varying parameters of a direct primitive, and of those
+// that it calls. They are shared by name, and keep their values from one call to the next.
+func (l *Lowering) supplyPersistent() {
+	f := l.entry
+	primitives := []*Function{f}
 	for _, name := range slices.Sorted(maps.Keys(f.summary.calls)) {
-		if callee := f.Program.byName[name]; callee != nil && callee.Direct && f.Direct {
-			callees = append(callees, callee)
+		if callee := f.Program.byName[name]; callee != nil && callee.Direct {
+			primitives = append(primitives, callee)
 		}
 	}
-	for _, callee := range callees {
-		for _, d := range callee.Params {
-			if d.Inout && d.Varying && !isBuiltIn(d.Name) && l.sharedNamed(d.Name) == nil && f.Direct {
-				leave := l.enter()
-				own := *d
-				own.Output = false
-				l.declare(&own)
-				l.shared = append(l.shared, l.scope.variables[d.Name])
-				leave()
+	for _, primitive := range primitives {
+		for _, d := range primitive.Params {
+			persistent := d.Inout && d.Varying && !isBuiltIn(d.Name)
+			if persistent && l.sharedNamed(d.Name) == nil {
+				l.shared = append(l.shared, l.newPersistent(*d))
 			}
 		}
 	}
 }
 
+// newPersistent returns a variable for an inout parameter, which is in no scope yet.
+func (l *Lowering) newPersistent(d syntax.Decl) *variable {
+	defer l.pushScope()()
+	d.Output = false // declare takes only local variables
+	l.declare(&d)
+	return l.scope.variables[d.Name]
+}
+
+// sharedNamed returns the shared variable with a name, or nil.
 func (l *Lowering) sharedNamed(name string) *variable {
 	if i := slices.IndexFunc(l.shared, func(v *variable) bool { return v.name == name }); i >= 0 {
 		return l.shared[i]
@@ -107,7 +131,8 @@ func (l *Lowering) sharedNamed(name string) *variable {
 	return nil
 }
 
-// bindSupplied gives a parameter that the renderer supplies its variable.
+// bindSupplied makes a parameter that the renderer supplies refer to its shared variable,
+// after checking that the two agree.
 func (l *Lowering) bindSupplied(d *syntax.Decl, points int) {
 	if d.Name == countName {
 		l.define(d, l.convert(d.Pos, l.integer(points), d.Base, nil))
@@ -133,6 +158,7 @@ func (l *Lowering) bindSupplied(d *syntax.Decl, points int) {
 	l.scope.variables[d.Name] = v
 }
 
+// parameter asks the host for the value of a settable parameter.
 func (l *Lowering) parameter(p *Param) value {
 	if p.Base == syntax.Texture {
 		return value{base: syntax.Texture, texture: p.Offset}
@@ -143,7 +169,7 @@ func (l *Lowering) parameter(p *Param) value {
 		duals, varying = l.host.Param(p)
 	}
 	v := l.floats(syntax.Float, l.dims(p.Decl, []int{l.shape.Points}), duals, varying)
-	return l.rebase(l.transform(p.Pos, v, p.Space), p.Base)
+	return l.cast(l.transform(p.Pos, v, p.Space), p.Base)
 }
 
 // transform takes the points, vectors, normals or planes in v to shading space.
@@ -158,29 +184,34 @@ func (l *Lowering) transform(at syntax.Pos, v value, space syntax.Space) value {
 	case len(v.dims) == 0 || v.dims[len(v.dims)-1] != size:
 		at.Failf("%s cannot be transformed in that way; it takes %d numbers", v, size)
 	}
-	// A surface's parameters are transformed by each pixel's own object.
-	varying := v.varying || l.entry.kinds()&(surfaces|interpolators) != 0 && l.mode != checking
-	if l.host.Transform == nil || varying && l.mode != writing {
+	// The pixels that a surface shades together may belong to different objects, each with its own
+	// transform. The program cannot tell, so for checking a uniform parameter stays uniform.
+	perObject := l.entry.kinds()&(surfaces|interpolators) != 0
+	varying := v.varying || (perObject && l.mode != checking)
+	if l.host.Transform == nil || (varying && l.mode != generating) {
 		v.varying = varying
 		return v
 	}
 	var out []Dual
-	for one := range slices.Chunk(v.duals(), size) {
-		out = append(out, l.host.Transform(space, one)...)
+	for element := range slices.Chunk(v.duals(), size) {
+		out = append(out, l.host.Transform(space, element)...)
 	}
 	return l.floats(syntax.Float, v.dims, out, varying)
 }
 
+// outputs returns the values of the built-in variables that the entry may assign.
 func (l *Lowering) outputs() map[string][]Dual {
 	out := map[string][]Dual{}
 	for _, v := range l.shared {
-		if !v.readOnly && (isBuiltIn(v.name) || v.name == ResultName) {
-			x := v.value
-			if v.declared != nil {
-				x = l.transform(l.entry.Pos, x, v.declared.Space)
-			}
-			out[v.name] = x.duals()
+		forHost := isBuiltIn(v.name) || v.name == ResultName
+		if v.readOnly || !forHost {
+			continue
 		}
+		x := v.value
+		if v.declared != nil {
+			x = l.transform(l.entry.Pos, x, v.declared.Space)
+		}
+		out[v.name] = x.duals()
 	}
 	return out
 }

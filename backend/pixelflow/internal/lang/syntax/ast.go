@@ -1,78 +1,11 @@
 // Package syntax parses pfman source into a tree.
 package syntax
 
-import (
-	"fmt"
-	"strings"
-)
-
-// A Source is the text of one file.
-type Source struct{ Name, Text string }
-
-// A Pos is a place in a Source.
-type Pos struct {
-	Source *Source
-	Offset int
-}
-
-// An Error is a mistake in a program.
-type Error struct {
-	File         string
-	Line, Column int // from 1; the column counts characters
-	Message      string
-	// Text is the line of source.
-	Text string
-}
-
-// Error returns the place and message, then the line with a mark under the place.
-func (e *Error) Error() string {
-	const reach = 100 // of the line, on each side of the mark
-	text := []rune(e.Text)
-	at := min(e.Column-1, len(text))
-	before := text[max(at-reach, 0):at]
-	after := text[at:min(at+reach, len(text))]
-	indent := strings.Map(func(r rune) rune {
-		if r == '\t' {
-			return r
-		}
-		return ' '
-	}, string(before))
-	return fmt.Sprintf("%s:%d:%d: %s\n%s%s\n%s^", e.File, e.Line, e.Column, e.Message, string(before), string(after), indent)
-}
-
-// Errorf returns an error at p.
-func (p Pos) Errorf(format string, args ...any) *Error {
-	before := p.Source.Text[:p.Offset]
-	start := strings.LastIndexByte(before, '\n') + 1
-	line, _, _ := strings.Cut(p.Source.Text[start:], "\n")
-	return &Error{
-		File: p.Source.Name, Line: 1 + strings.Count(before, "\n"), Column: 1 + len([]rune(before[start:])),
-		Message: fmt.Sprintf(format, args...), Text: strings.TrimRight(line, "\r"),
-	}
-}
-
-// Failf panics with an error at p, for [Catch] to return.
-func (p Pos) Failf(format string, args ...any) { panic(p.Errorf(format, args...)) }
-
-// Catch runs f, and returns the error that it fails with, if any.
-func Catch(f func()) (err error) {
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case *Error:
-			err = cause
-		default:
-			panic(cause)
-		}
-	}()
-	f()
-	return nil
-}
-
 // A Base is a type without its dimensions.
 type Base uint8
 
-// The base types.
+// The base types. Bool to Data are numeric, and in order of width: an operator converts both
+// of its operands to the greater of their bases.
 const (
 	Void Base = iota
 	Bool
@@ -123,7 +56,8 @@ type Decl struct {
 // A Kind is what a function is for.
 type Kind uint8
 
-// The kinds of function.
+// The kinds of function. Those from Surface to Image are shaders of pixels; the last two
+// work on interpolation_data.
 const (
 	Plain Kind = iota
 	Surface
@@ -160,7 +94,7 @@ type File struct {
 // An ExprOp is the form of an expression.
 type ExprOp uint8
 
-// The forms of expression, with what Text and Args hold for each.
+// The forms of expression. Each comment says what Text holds and, after the semicolon, what Args holds.
 const (
 	IntLit      ExprOp = iota // Number
 	FloatLit                  // Number
@@ -169,11 +103,11 @@ const (
 	Binary                    // the operator; its operands
 	Assign                    // the operator before "=", if any; the target and the value
 	PostAssign                // like Assign, but its value is the target's old one
-	Conditional               // the condition and both choices
-	Index                     // the array and the index
+	Conditional               // nothing; the condition and both choices
+	Index                     // nothing; the array and the index
 	Swizzle                   // the letters; the vector
 	Call                      // the function; its arguments
-	List                      // the elements, from between braces
+	List                      // nothing; the elements, from between braces
 )
 
 // An Expr is an expression.
@@ -188,18 +122,18 @@ type Expr struct {
 // A StmtOp is the form of a statement.
 type StmtOp uint8
 
-// The forms of statement, with what a Stmt holds for each.
+// The forms of statement. Each comment lists the fields of Stmt that the form uses.
 const (
 	Block              StmtOp = iota // Body
 	Declare                          // Decls
 	Evaluate                         // Expr
-	If                               // Expr; Body is the two branches, or one
-	Loop                             // Init, Expr and Post, all optional; Body is one
-	Break                            //
-	Continue                         //
+	If                               // Expr; Body is the then statement and any else statement
+	Loop                             // Init, Expr and Post, all optional; Body is one statement
+	Break                            // none
+	Continue                         // none
 	Return                           // Expr, optional
 	InterpolatorReturn               // Expr, optional
-	Illuminance                      // Body is one
+	Illuminance                      // Body is one statement
 	Interpolation                    // Body is its Cases
 	Case                             // Labels, where "" is the default; Body
 )

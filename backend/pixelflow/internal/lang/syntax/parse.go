@@ -6,15 +6,15 @@ import (
 	"strconv"
 )
 
+// A parser is a recursive-descent parser. Its methods report mistakes with [Pos.Failf].
 type parser struct {
-	tokens []token
-	token  // the next
-	depth  int
-	// prelude allows the type generic.
-	prelude bool
+	tokens  []token // those not yet taken, which always include the end
+	token           // the first of them
+	depth   int     // of nesting
+	prelude bool    // whether the type generic is allowed
 }
 
-// MaxErrors is the most that are reported for one program.
+// MaxErrors is the most errors that are reported for one program.
 const MaxErrors = 10
 
 // Parse parses a program. Read, which may be nil, supplies what it includes. After
@@ -29,16 +29,17 @@ func parse(src *Source, read Reader, prelude bool) (*File, error) {
 	if err := Catch(func() { s.scan(src) }); err != nil {
 		return nil, err
 	}
-	p := parser{tokens: append(s.tokens, token{Pos: Pos{src, len(src.Text)}}), prelude: prelude}
-	p.token = p.tokens[0]
+	last := token{Pos: Pos{src, len(src.Text)}, kind: end}
+	p := parser{prelude: prelude}
+	p.seek(append(s.tokens, last))
+
 	f := &File{Sources: s.sources}
 	var errs []error
 	for p.kind != end && len(errs) < MaxErrors {
 		start := p.tokens
 		if err := Catch(func() { p.topLevel(f) }); err != nil {
 			errs = append(errs, err)
-			p.tokens = start
-			p.token = start[0]
+			p.seek(start)
 			p.depth = 0
 			p.skipFunction()
 		}
@@ -54,24 +55,34 @@ func (p *parser) skipFunction() {
 			depth++
 		case "}":
 			depth--
-			if depth <= 0 && !slices.Contains([]string{",", ")", ";"}, p.text) {
+			// A list, such as a parameter's default, ends in a brace too.
+			endsList := p.text == "," || p.text == ")" || p.text == ";"
+			if depth <= 0 && !endsList {
 				return
 			}
 		}
 	}
 }
 
+// seek makes tokens the ones that are still to be parsed.
+func (p *parser) seek(tokens []token) {
+	p.tokens = tokens
+	p.token = tokens[0]
+}
+
+// take returns the next token, and moves past it unless it is the end.
 func (p *parser) take() token {
 	t := p.token
 	if t.kind != end {
-		p.tokens = p.tokens[1:]
-		p.token = p.tokens[0]
+		p.seek(p.tokens[1:])
 	}
 	return t
 }
 
+// peek returns the text of the token that comes n after the next.
 func (p *parser) peek(n int) string { return p.tokens[min(n, len(p.tokens)-1)].text }
 
+// accept takes the next token if it is text, and reports whether it was.
 func (p *parser) accept(text string) bool {
 	ok := p.text == text
 	if ok {
@@ -80,6 +91,7 @@ func (p *parser) accept(text string) bool {
 	return ok
 }
 
+// expected fails, saying that the next token should have been what.
 func (p *parser) expected(what string) {
 	if p.kind == end {
 		p.Failf("expected %s, but the file ends", what)
@@ -87,14 +99,19 @@ func (p *parser) expected(what string) {
 	p.Failf("expected %s, but found %q", what, p.text)
 }
 
+// expect takes the next token, which must be text.
 func (p *parser) expect(text string) {
 	if !p.accept(text) {
 		p.expected(strconv.Quote(text))
 	}
 }
 
-var keywords = []string{"if", "else", "for", "while", "break", "continue", "return", "case", "default", "illuminance", "interpolation", "interpolator_return"}
+var keywords = []string{
+	"if", "else", "for", "while", "break", "continue", "return", "case", "default",
+	"illuminance", "interpolation", "interpolator_return",
+}
 
+// name takes the next token, which must be an identifier.
 func (p *parser) name() token {
 	if p.kind != word || slices.Contains(keywords, p.text) || p.startsType() {
 		p.expected("a name")
@@ -102,7 +119,8 @@ func (p *parser) name() token {
 	return p.take()
 }
 
-// nest counts one level of nesting, until the result is called.
+// nest counts one level of nesting, until the result is called. Limiting the depth of the
+// tree limits the stack of every pass that walks it.
 func (p *parser) nest() (leave func()) {
 	depth := p.depth
 	p.depth++
@@ -112,21 +130,31 @@ func (p *parser) nest() (leave func()) {
 	return func() { p.depth = depth }
 }
 
+// topLevel parses one function, or one declaration of constants, and adds it to f.
 func (p *parser) topLevel(f *File) {
-	fn := &Func{}
-	if kind := slices.Index(kindNames[1:], p.text); kind >= 0 {
-		fn.Kind = Kind(kind + 1)
+	if kind := slices.Index(kindNames, p.text); kind > int(Plain) {
 		p.take()
-	} else if fn.Result = p.qualifiedType("a function or a constant"); fn.Result.Const {
-		f.Consts = append(f.Consts, p.declarators(fn.Result)...)
+		f.Funcs = append(f.Funcs, p.function(Kind(kind), Type{}))
 		return
 	}
+	t := p.qualifiedType("a function or a constant")
+	if t.Const {
+		f.Consts = append(f.Consts, p.declarators(t)...)
+		return
+	}
+	f.Funcs = append(f.Funcs, p.function(Plain, t))
+}
+
+// function parses a function, starting at its name.
+func (p *parser) function(kind Kind, result Type) *Func {
 	name := p.name()
-	fn.Pos, fn.Name = name.Pos, name.text
+	fn := &Func{Pos: name.Pos, Kind: kind, Name: name.text, Result: result}
 	p.expect("(")
 	for !p.accept(")") {
-		fn.Params = append(fn.Params, p.declarator(p.qualifiedType("a parameter's type")))
-		if !p.accept(",") && !p.accept(";") && p.text != ")" {
+		t := p.qualifiedType("a parameter's type")
+		fn.Params = append(fn.Params, p.declarator(t))
+		separated := p.accept(",") || p.accept(";")
+		if !separated && p.text != ")" {
 			p.expected(`"," or ")"`)
 		}
 	}
@@ -134,116 +162,5 @@ func (p *parser) topLevel(f *File) {
 		p.expected(`"{"`)
 	}
 	fn.Body = p.statement()
-	f.Funcs = append(f.Funcs, fn)
-}
-
-// A typeName is a keyword for a type, which may be short for an array of floats.
-type typeName struct {
-	base  Base
-	size  int
-	space Space
-}
-
-var typeNames = map[string]typeName{
-	"void": {base: Void}, "bool": {base: Bool}, "int": {base: Int}, "float": {base: Float}, "fixed": {base: Float},
-	"interpolation_data": {base: Data}, "interpolator_data": {base: Data}, "texture": {base: Texture}, "data_texture": {base: Texture},
-	"vec2": {Float, 2, AsGiven}, "vec3": {Float, 3, AsGiven}, "vec4": {Float, 4, AsGiven}, "Color": {Float, 3, AsGiven},
-	"Point": {Float, 3, AsPoint}, "Vector": {Float, 3, AsVector}, "Normal": {Float, 3, AsNormal}, "Plane": {Float, 4, AsPlane},
-}
-
-// Constructor returns the base and size of what a type's name makes when it is
-// called. The size is 0 for a single value.
-func Constructor(name string) (base Base, size int, ok bool) {
-	t := typeNames[name]
-	return t.base, t.size, name != "fixed" && t.base >= Bool && t.base <= Float
-}
-
-var qualifiers = map[string]func(*Type){
-	"uniform": func(t *Type) { t.Uniform = true }, "varying": func(t *Type) { t.Varying = true },
-	"const": func(t *Type) { t.Const = true }, "unit": func(t *Type) { t.Unit = true }, "unsigned": func(t *Type) { t.Unsigned = true },
-	"output": func(t *Type) { t.Output = true }, "inout": func(t *Type) { t.Output, t.Inout = true, true },
-	"transform_as_point": func(t *Type) { t.Space = AsPoint }, "transform_as_vector": func(t *Type) { t.Space = AsVector },
-	"transform_as_normal": func(t *Type) { t.Space = AsNormal }, "transform_as_plane": func(t *Type) { t.Space = AsPlane },
-}
-
-func (p *parser) startsType() bool {
-	_, isType := typeNames[p.text]
-	return (isType || p.prelude && p.text == "generic") && p.peek(1) != "(" || qualifiers[p.text] != nil
-}
-
-func (p *parser) qualifiedType(what string) (t Type) {
-	start := p.Pos
-	for qualifiers[p.text] != nil {
-		qualifiers[p.take().text](&t)
-	}
-	name, ok := typeNames[p.text]
-	if p.prelude && p.text == "generic" {
-		name.base = Generic
-	} else if !ok {
-		p.expected(what)
-	}
-	keyword := p.take()
-	t.Base = name.base
-	t.Linear = keyword.text == "data_texture"
-	if t.Space == AsGiven {
-		t.Space = name.space
-	}
-	if keyword.text == "fixed" {
-		p.expect("<")
-		t.Bits = p.smallNumber(1)
-		p.expect(",")
-		t.Fraction = p.smallNumber(0)
-		p.expect(">")
-	}
-	t.Dims = p.dims()
-	if name.size > 0 {
-		t.Dims = append(t.Dims, &Expr{Pos: keyword.Pos, Op: IntLit, Number: float64(name.size)})
-	}
-	switch {
-	case t.Uniform && t.Varying:
-		start.Failf("a value cannot be both uniform and varying")
-	case t.Unsigned && t.Bits == 0:
-		start.Failf("only a fixed type can be unsigned")
-	}
-	return t
-}
-
-func (p *parser) smallNumber(least int) int {
-	n, err := strconv.Atoi(p.text)
-	if err != nil || n < least || n > 32 {
-		p.expected("a number from " + strconv.Itoa(least) + " to 32")
-	}
-	p.take()
-	return n
-}
-
-func (p *parser) dims() (dims []*Expr) {
-	for p.accept("[") {
-		var size *Expr
-		if p.text != "]" {
-			size = p.expression()
-		}
-		p.expect("]")
-		dims = append(dims, size)
-	}
-	return dims
-}
-
-func (p *parser) declarator(t Type) *Decl {
-	name := p.name()
-	d := &Decl{Pos: name.Pos, Name: name.text, Type: t}
-	d.Dims = append(p.dims(), t.Dims...)
-	if p.accept("=") {
-		d.Value = p.expression()
-	}
-	return d
-}
-
-func (p *parser) declarators(t Type) []*Decl {
-	decls := []*Decl{p.declarator(t)}
-	for p.accept(",") {
-		decls = append(decls, p.declarator(t))
-	}
-	p.expect(";")
-	return decls
+	return fn
 }

@@ -15,6 +15,14 @@ const (
 	MaxNesting = 256 // of statements and expressions
 )
 
+// The regular expressions below are shown at most this many bytes, which keeps scanning linear.
+const (
+	maxNumeral   = 80
+	maxDirective = 1024
+)
+
+const byteOrderMark = "\ufeff"
+
 type tokenKind uint8
 
 const (
@@ -45,13 +53,17 @@ type scanner struct {
 var (
 	directive = regexp.MustCompile(`^#[ \t]*include[ \t]*["<]([^">\n]+)[">]`)
 	numeral   = regexp.MustCompile(`^(0[xX][0-9a-fA-F]+|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?f?)`)
-	symbols   = strings.Fields("<<= >>= ++ -- += -= *= /= %= &= |= ^= == != <= >= && || << >> + - * / % = < > ! & | ^ ~ ? : ; , . ( ) [ ] { }")
+	// Longer symbols come before those that they start with.
+	symbols = strings.Fields("<<= >>= ++ -- += -= *= /= %= &= |= ^= == != <= >= && || << >> + - * / % = < > ! & | ^ ~ ? : ; , . ( ) [ ] { }")
 )
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
-func isLetter(c byte) bool { return c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' }
+func isLetter(c byte) bool { return c == '_' || ('a' <= c && c <= 'z') || ('A' <= c && c <= 'Z') }
 
+func isSpace(c byte) bool { return strings.IndexByte(" \t\n\v\f\r", c) >= 0 }
+
+// scan appends the tokens of src, with those of each included file in place of its directive.
 func (s *scanner) scan(src *Source) {
 	s.sources = append(s.sources, src)
 	s.bytes += len(src.Text)
@@ -63,30 +75,31 @@ func (s *scanner) scan(src *Source) {
 	}
 }
 
-// next deals with whatever starts rest, and returns its length.
+// next scans the token, space, comment or directive that starts rest, and returns its length.
 func (s *scanner) next(pos Pos, rest string) int {
 	add := func(kind tokenKind, n int) int {
 		s.tokens = append(s.tokens, token{pos, kind, rest[:n]})
 		return n
 	}
 	switch c := rest[0]; {
-	case c == ' ' || '\t' <= c && c <= '\r':
+	case isSpace(c):
 		return 1
-	case strings.HasPrefix(rest, "\ufeff"):
-		return len("\ufeff")
+	case strings.HasPrefix(rest, byteOrderMark):
+		return len(byteOrderMark)
 	case strings.HasPrefix(rest, "//"):
 		line, _, _ := strings.Cut(rest, "\n")
 		return len(line)
 	case strings.HasPrefix(rest, "/*"):
-		n := strings.Index(rest[2:], "*/")
-		if n < 0 {
+		comment, _, ends := strings.Cut(rest[len("/*"):], "*/")
+		if !ends {
 			pos.Failf("the comment never ends")
 		}
-		return n + 4
+		return len("/*") + len(comment) + len("*/")
 	case c == '#':
 		return s.include(pos, rest)
-	case isDigit(c) || c == '.' && len(rest) > 1 && isDigit(rest[1]):
-		return add(number, len(numeral.FindString(rest[:min(len(rest), 80)])))
+	case isDigit(c) || (c == '.' && len(rest) > 1 && isDigit(rest[1])):
+		text := numeral.FindString(rest[:min(len(rest), maxNumeral)])
+		return add(number, len(text))
 	case isLetter(c):
 		n := 1
 		for n < len(rest) && (isLetter(rest[n]) || isDigit(rest[n])) {
@@ -103,24 +116,27 @@ func (s *scanner) next(pos Pos, rest string) int {
 	panic(pos.Errorf("unexpected character %q", r))
 }
 
+// include scans the file that the directive at the start of rest names, and returns the directive's length.
 func (s *scanner) include(pos Pos, rest string) int {
-	m := directive.FindStringSubmatch(rest[:min(len(rest), 1024)])
-	if m == nil {
+	match := directive.FindStringSubmatch(rest[:min(len(rest), maxDirective)])
+	if match == nil {
 		pos.Failf(`the only directive is #include "file"; for a constant, use const`)
 	}
-	name := path.Join(path.Dir(pos.Source.Name), m[1])
+	whole, quoted := match[0], match[1]
+	name := path.Join(path.Dir(pos.Source.Name), quoted)
+	included := slices.ContainsFunc(s.sources, func(src *Source) bool { return path.Clean(src.Name) == name })
 	switch {
-	case slices.ContainsFunc(s.sources, func(src *Source) bool { return path.Clean(src.Name) == name }):
+	case included:
 	case s.read == nil:
-		pos.Failf("cannot include %q: the program does not come from a folder", m[1])
+		pos.Failf("cannot include %q: the program does not come from a folder", quoted)
 	case len(s.sources) == MaxFiles:
 		pos.Failf("the program has more than %d files", MaxFiles)
 	default:
 		text, err := s.read(name)
 		if err != nil {
-			pos.Failf("cannot include %q: %v", m[1], err)
+			pos.Failf("cannot include %q: %v", quoted, err)
 		}
 		s.scan(&Source{name, text})
 	}
-	return len(m[0])
+	return len(whole)
 }

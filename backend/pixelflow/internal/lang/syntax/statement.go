@@ -1,13 +1,18 @@
 package syntax
 
-var jumps = map[string]StmtOp{"break": Break, "continue": Continue, "return": Return, "interpolator_return": InterpolatorReturn}
+var jumps = map[string]StmtOp{
+	"break":               Break,
+	"continue":            Continue,
+	"return":              Return,
+	"interpolator_return": InterpolatorReturn,
+}
 
 func (p *parser) statement() *Stmt {
 	defer p.nest()()
 	s := &Stmt{Pos: p.Pos}
 	op, isJump := jumps[p.text]
 	switch {
-	case p.accept(";"):
+	case p.accept(";"): // an empty Block
 	case p.accept("{"):
 		for !p.accept("}") {
 			if p.kind == end {
@@ -39,7 +44,8 @@ func (p *parser) statement() *Stmt {
 	case isJump:
 		p.take()
 		s.Op = op
-		if op >= Return && p.text != ";" {
+		takesValue := op == Return || op == InterpolatorReturn
+		if takesValue && p.text != ";" {
 			s.Expr = p.expression()
 		}
 		p.expect(";")
@@ -49,6 +55,7 @@ func (p *parser) statement() *Stmt {
 	return s
 }
 
+// simpleStatement parses a declaration, an expression or nothing, through its semicolon.
 func (p *parser) simpleStatement() *Stmt {
 	s := &Stmt{Pos: p.Pos}
 	if p.startsType() {
@@ -85,7 +92,7 @@ func (p *parser) forLoop(s *Stmt) {
 func (p *parser) interpolation(s *Stmt) {
 	s.Op = Interpolation
 	p.expect("{")
-	isLabel := func() bool { return p.text == "case" || p.kind == word && p.peek(1) == ":" }
+	isLabel := func() bool { return p.text == "case" || (p.kind == word && p.peek(1) == ":") }
 	for !p.accept("}") {
 		c := &Stmt{Pos: p.Pos, Op: Case}
 		if !isLabel() {
