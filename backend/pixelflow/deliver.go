@@ -6,6 +6,7 @@ import (
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/internal/prefetch"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -64,6 +65,19 @@ func (d *destination) eachRow(rect image.Rectangle, use func(row)) {
 			index:  (y-bounds.Min.Y)*bounds.Dx() + landed.Min.X - bounds.Min.X,
 			length: landed.Dx(),
 		})
+	}
+}
+
+// prefetchColors starts to fetch the memory that a region's colours will go to. Its rows are
+// too short for the processor to see them coming, and a write that misses holds up all later ones.
+func (d *destination) prefetchColors(rect image.Rectangle) {
+	d.eachRow(rect, func(r row) { prefetch.Slice(d.frame.Pix[d.frame.PixOffset(r.at.X, r.at.Y):][:4*r.length]) })
+}
+
+// prefetchDepths does the same for its depths, if d has any.
+func (d *destination) prefetchDepths(rect image.Rectangle) {
+	if d.outputs&pr.OutputDepth != 0 {
+		d.eachRow(rect, func(r row) { prefetch.Slice(d.frame.Depth[r.index:][:r.length]) })
 	}
 }
 

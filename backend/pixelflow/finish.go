@@ -9,6 +9,7 @@ import (
 // finish shades the region in the worker's tile, and delivers it.
 func (w *worker) finish(region int) {
 	j, rect := w.job, w.job.pass.region(region)
+	j.destinations[0].prefetchDepths(rect)
 	_, blended := w.nearestFirst(&j.pass, j.pass.blendedBin(region))
 	var batches []shade.Batch
 	if len(blended) == 0 || j.outputs&pr.OutputNormals != 0 || j.list.outlines {
@@ -18,6 +19,7 @@ func (w *worker) finish(region int) {
 		w.shade(batches, shade.ToNormals)
 	}
 	w.deliverOutputs(rect, afterVisibility)
+	j.colorDestination().prefetchColors(rect)
 	w.markOutlines(region, batches)
 
 	// Blended surfaces are in none of those outputs, but they may hide what is.
