@@ -5,10 +5,12 @@ import (
 	"image/color"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -162,7 +164,7 @@ func darkPixels(f *pr.Frame) (n int) {
 }
 
 func TestSmallShadowsDoNotDependOnTheGroundOrThePlace(t *testing.T) {
-	shadow := func(ground float32, place mgl64.Vec3, ortho bool) int {
+	darkOn := func(ground float32, place mgl64.Vec3, ortho bool) int {
 		s := deepStage(t, 96, 96, place.Add(mgl64.Vec3{0, -0.2, 0.3}), place)
 		s.View.Camera.Frustum = pr.Perspective(60, 1, 0.01, 1e6)
 		if ortho {
@@ -175,10 +177,10 @@ func TestSmallShadowsDoNotDependOnTheGroundOrThePlace(t *testing.T) {
 		return darkPixels(s.draw(Config{}))
 	}
 	for _, ortho := range []bool{false, true} {
-		want := shadow(1, mgl64.Vec3{}, ortho)
+		want := darkOn(1, mgl64.Vec3{}, ortho)
 		for name, got := range map[string]int{
-			"a ground of 20 km":        shadow(1e4, mgl64.Vec3{}, ortho),
-			"the surface of the Earth": shadow(1, mgl64.Vec3{4e6, -3e6, 4e6}, ortho),
+			"a ground of 20 km":        darkOn(1e4, mgl64.Vec3{}, ortho),
+			"the surface of the Earth": darkOn(1, mgl64.Vec3{4e6, -3e6, 4e6}, ortho),
 		} {
 			if want < 300 || math.Abs(float64(got-want)) > 0.05*float64(want) {
 				t.Errorf("on %s, orthographic %v: %d pixels are dark, not %d", name, ortho, got, want)
@@ -214,5 +216,42 @@ func TestNoPagesAreDrawnForWhatCannotShowThem(t *testing.T) {
 	s.drawWith(r)
 	if awayPages := r.Stats().ShadowPages; unlitPages+awayPages > 0 {
 		t.Errorf("an unlit floor has %d pages, and a light that points away %d", unlitPages, awayPages)
+	}
+}
+
+// squareShadow returns a floor with the shadow of a square in the middle of the picture.
+func squareShadow(t *testing.T, width, height int) *stage {
+	s := deepStage(t, width, height, mgl64.Vec3{0, -3, 3}, mgl64.Vec3{})
+	s.View.Lights = []pr.Light{{Color: white, Intensity: math.Pi, Direction: mgl64.Vec3{0, 0, -1}, Shadows: true}}
+	floor := matte()
+	floor.CastShadows = pr.Off
+	s.add(level(99, 0), floor)
+	s.Add(pr.Item{GeoSet: s.geoSet(level(0.2, 1), matte()), ShadowOnly: true})
+	return s
+}
+
+func TestAViewThatAsksForTooManyPagesGetsCoarserOnes(t *testing.T) {
+	const lights = 16
+	s, r := squareShadow(t, 256, 256), mustNew(t, Config{ShadowSize: 8192})
+	s.drawWith(r)
+	one := r.Stats().ShadowPages
+	s.View.Lights[0].Intensity /= lights
+	s.View.Lights = slices.Repeat(s.View.Lights, lights)
+	f := s.drawWith(r)
+	if all := r.Stats().ShadowPages; lights*one <= shadow.MaxPages || all > shadow.MaxPages {
+		t.Errorf("one light has %d pages, and %d have %d", one, lights, all)
+	}
+	expect(t, f, 128, 128, 0, 0, 0)
+	expect(t, f, 20, 128, 1, 1, 1)
+}
+
+func TestRegionsThatAreNotKeptAreRasterisedAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a large picture")
+	}
+	// Eight samples of this many pixels are over maxKeptBytes, but several renderers keep all.
+	s := squareShadow(t, 1216, 1088)
+	if !bytes.Equal(s.draw(Config{Samples: 8}).Pix, s.draw(Config{Samples: 8, Renderers: 2}).Pix) {
+		t.Error("the pictures differ")
 	}
 }
