@@ -3,6 +3,7 @@ package pixelflow
 import (
 	"fmt"
 	"image"
+	"math"
 	"sync/atomic"
 	"unsafe"
 
@@ -58,7 +59,10 @@ func (j *job) planShadows(camera pr.Camera, size image.Point) {
 	s := &j.shadows
 	s.camera = camera
 	s.size = size
-	s.pixelsPerTexel = shadow.PixelsPerTexel(j.viewport.Size()) * defaultShadowSize / float64(j.r.config.ShadowSize)
+	// Texels that are finer than the surfaces are true would only call for finer casters. On
+	// average a texel covers 1/√2 of its limit.
+	strays := math.Sqrt2 * min(j.r.config.AutoLOD, 1)
+	s.pixelsPerTexel = max(shadow.PixelsPerTexel(j.viewport.Size()), strays) * defaultShadowSize / float64(j.r.config.ShadowSize)
 	s.needed = false
 	s.undrawn = nil
 	s.Plan(j.view.Lights, camera, size, s.pixelsPerTexel, j.r.config.Threads)
