@@ -50,6 +50,9 @@ type culler struct {
 	cullMask, drawMask uint32
 	overlap            bool // whether DRAW takes items as they are found
 
+	// split is set while the culler walks only the top of the graph.
+	split *splitCull
+
 	// The view.
 	camera     *pr.Camera // that culls, which may not be the one that draws
 	ranger     ranger
@@ -97,7 +100,11 @@ func (c *culler) run(p *Pass, overlap bool) CullStats {
 		root := p.snapshot.root
 		c.gatherLights(root)
 		p.queue.put(batch{}) // the view is complete, so DRAW may begin
-		c.visit(root, &c.world, c.worldSides)
+		if c.splits(root) {
+			c.visitInPieces(root)
+		} else {
+			c.visit(root, &c.world, c.worldSides)
+		}
 		if !c.ended {
 			c.call(ch.Cull.Post, nil, nil)
 		}
@@ -118,7 +125,6 @@ func (c *culler) start(p *Pass, overlap bool) {
 	*c = culler{
 		Traversal: p.traversal(),
 		pass:      p,
-		list:      &p.list,
 		cullMask:  maskOrAll(ch.CullMask),
 		drawMask:  maskOrAll(ch.DrawMask),
 		overlap:   overlap,
@@ -130,8 +136,15 @@ func (c *culler) start(p *Pass, overlap bool) {
 		addFunc:   c.addFunc,
 	}
 	c.add = c.addFunc
-	c.list.Reset()
-	c.State = &c.list.State
+	c.useList(&p.list)
+}
+
+// useList empties a list, and has the culler add to it.
+func (c *culler) useList(list *pr.DispList) {
+	ch := &c.pass.channel
+	list.Reset()
+	c.list = list
+	c.State = &list.State
 	c.State.Apply(ch.Global)
 	c.State.Override(ch.Override)
 }
@@ -336,6 +349,10 @@ func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 		c.visitFound(from, s)
 		return
 	}
+	if c.split != nil {
+		c.split.setAsideKids(r.kids, s, sides)
+		return
+	}
 	if d := r.detail; sides == 0 && d != nil && len(d.instances) > 0 && c.motion == nil {
 		c.emitInstances(d.instances, s.matrix)
 		return
@@ -398,7 +415,8 @@ func (c *culler) searchPage(page *record, s *space, sides planeSet) {
 // visitFound visits c.found[from:] in the order of the graph, and drops them.
 func (c *culler) visitFound(from int, s *space) {
 	c.found = sortByKey(c.found, from)
-	for i := from; i < len(c.found) && !c.ended; i++ {
+	setAside := c.split != nil && c.split.setAsideFound(c.found[from:], s)
+	for i := from; i < len(c.found) && !setAside && !c.ended; i++ {
 		c.visit(c.found[i].rec, s, c.found[i].planes)
 	}
 	clear(c.found[from:])

@@ -22,6 +22,7 @@ type Pass struct {
 	list     pr.DispList
 	own      viewMemory
 	fluxes   []pr.AnyFlux
+	split    *splitCull // made at first use
 	culler   culler
 	drawer   drawer
 	queue    batchQueue

@@ -31,6 +31,7 @@ type record struct {
 	form     form  // that of its kind
 	shared   bool  // the node has several parents
 	mistaken bool  // one of its GeoSets is; see rarities
+	weight   int32 // roughly, the GeoSets at or below; at least 1
 	refs     int32 // for APP alone
 
 	kids    []*record
@@ -131,6 +132,7 @@ func (r *record) addKid(k *record) {
 	k.retain()
 	r.kids = append(r.kids, k)
 	r.traits |= k.traits
+	r.weight = min(r.weight+k.weight, maxWeight)
 	r.lastID = max(r.lastID, k.lastID)
 	r.layers = max(r.layers, k.layers)
 	if k.reach > r.reach {
@@ -138,6 +140,9 @@ func (r *record) addKid(k *record) {
 	}
 	grow(&r.box, &k.box)
 }
+
+// maxWeight keeps a sum of two weights from overflowing.
+const maxWeight = 1 << 29
 
 // addBox records the box of part i, one of n that are added in order. Boxes are
 // kept in fours, so that a segment can be tested against four at once.
@@ -158,6 +163,10 @@ func (r *record) finish() {
 			r.addBox(i, len(r.kids), &k.box)
 		}
 	}
+	if r.form == geodeForm {
+		r.weight = int32(min(len(r.detail.sets), pieceWeight))
+	}
+	r.weight = max(r.weight, 1)
 	r.fitSphere()
 	if r.form == transformForm {
 		r.box = r.matrix.box(&r.box)

@@ -51,6 +51,7 @@ func (n *node) blankRecord() *record {
 	r.boxes = r.boxes[:0]
 	r.traits, r.reach, r.layers = 0, 0, 0
 	r.mistaken = false
+	r.weight = 0
 	r.fingerprinted = false
 	if n.accent != nil {
 		r.setAccent(n.accent)

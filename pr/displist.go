@@ -98,6 +98,14 @@ func (l *DispList) Add(it Item) {
 	l.items = append(l.items, it)
 }
 
+// Extend appends n items and returns them, so that several goroutines can fill them in. They
+// hold arbitrary values, and the caller sets every field, Order and a resolved State included.
+func (l *DispList) Extend(n int) []Item {
+	first := len(l.items)
+	l.items = slices.Grow(l.items, n)[:first+n]
+	return l.items[first:]
+}
+
 // Items returns the items. Adding more leaves them as they are, so another
 // goroutine may read them meanwhile.
 func (l *DispList) Items() []Item { return l.items }
