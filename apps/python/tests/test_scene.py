@@ -171,6 +171,15 @@ def test_arrays_are_copies_unless_asked(scene, camera):
     assert kept.rgb.max() == 0 and shared.rgb.min() == 255
 
 
+def test_a_view_of_an_old_image_is_never_overwritten(scene, camera):
+    corners = []
+    for level in (0, 1, 0, 1, 0):
+        scene.set_background([level] * 3)
+        camera.render()
+        corners.append(camera.render().rgb[0, 0, 0])
+    assert [corner[0] for corner in corners] == [0, 255, 0, 255, 0]
+
+
 def test_mistakes_say_what_is_wrong_and_do_no_harm(scene, camera, arm, tmp_path):
     before = camera.render().rgba
     for error, words, mistake in [

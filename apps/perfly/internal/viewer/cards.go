@@ -185,7 +185,9 @@ func (v *viewer) helpGroups() [][]helpLine {
 				lines = append(lines, helpLine{strings.Join(c.keys, " "), c.label})
 			}
 		}
-		groups = append(groups, lines)
+		if len(lines) > 1 { // joints have no keys
+			groups = append(groups, lines)
+		}
 	}
 	return groups
 }

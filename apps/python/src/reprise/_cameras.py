@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any, Literal, Mapping
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, batched, identities, unit
 from ._entity import Entity, Shared
-from ._memory import Block, Layout
+from ._memory import Block, Copier, Layout
 
 Output = Literal["depth", "ids", "classes", "normals", "flow", "radiance", "boxes"]
 
@@ -119,6 +120,7 @@ class Camera(Entity):
         self.height = height
         self._first_intrinsics = intrinsics
         self._block = Block(shared.process.memory)
+        self._copiers: defaultdict[str, Copier] = defaultdict(Copier)  # by output
 
     def set_pose(
         self, position: ArrayLike | None = None, quaternion: ArrayLike | None = None, *, matrix: ArrayLike | None = None
@@ -193,4 +195,6 @@ class Camera(Entity):
                 layouts["boxes"] = Layout(np.int32, (shared.copies, shared.ids, 4))
                 layouts["pixel_counts"] = Layout(np.int32, (shared.copies, shared.ids))
             _, arrays = shared.process.call("render", {"handle": self._handle}, outputs=layouts, block=self._block)
-            return Images({name: array.copy() for name, array in arrays.items()} if copy else arrays)
+            if copy:
+                arrays = {name: self._copiers[name].copy(array) for name, array in arrays.items()}
+            return Images(arrays)

@@ -9,6 +9,8 @@ import math
 import mmap
 import os
 import tempfile
+import weakref
+from collections import deque
 from typing import IO, Any, Mapping, NamedTuple
 
 import numpy as np
@@ -82,3 +84,25 @@ class Block:
             places[name] = {"offset": self.start + offset, "size": layout.size}
             offset += round_up(layout.size, ALIGNMENT)
         return arrays, places
+
+
+class Copier:
+    """Copies arrays into the memory of earlier copies that have been dropped.
+
+    Memory that is new costs a page fault for every 4 KB, which takes several times as long as the copying.
+    """
+
+    def __init__(self) -> None:
+        self.spares: deque[NDArray[np.uint8]] = deque(maxlen=2)
+
+    def copy(self, array: NDArray[Any]) -> NDArray[Any]:
+        """Returns a copy that shares its memory with no array that is still in use."""
+        memory = self.spares.pop() if self.spares else None
+        if memory is None or memory.nbytes != array.nbytes:
+            memory = np.empty(array.nbytes, np.uint8)
+        # Since this is made from a buffer and not an array, every view of it keeps it alive.
+        flat = np.frombuffer(memory.data, array.dtype)
+        weakref.finalize(flat, self.spares.append, memory)
+        result = flat.reshape(array.shape)
+        result[...] = array
+        return result
