@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+	"sync"
 
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/mp"
@@ -110,9 +111,15 @@ func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f 
 	}()
 
 	var err error
-	for i := 0; i < len(views) && err == nil; i++ {
-		err = s.start(ctx, i, views[i])
-	}
+	// The window's package locks the main goroutine to a thread. Waking that for each frame needs
+	// the system's scheduler, which halves the rate of small frames.
+	var app sync.WaitGroup
+	app.Go(func() {
+		for i := 0; i < len(views) && err == nil; i++ {
+			err = s.start(ctx, i, views[i])
+		}
+	})
+	app.Wait()
 	for i := range frames {
 		err = cmp.Or(err, s.lane(i).pipe.Flush(ctx))
 	}
