@@ -114,7 +114,9 @@ func (s tintedLevels) Open(level int) pr.RowReader {
 	}
 }
 
-func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) { check(lazyCards()) }
+func testLazyTextures(_ *testing.T, _ *cluster.Renderer, check func(*pr.DispList)) {
+	check(lazyCards())
+}
 
 func lazyCards() *pr.DispList {
 	l := emptyScene()
