@@ -11,8 +11,16 @@ type ToneMap uint8
 
 // The tone maps.
 const (
-	NoToneMap      ToneMap = iota // light above 1 is clamped
-	NeutralToneMap                // Khronos PBR Neutral
+	// NoToneMap clamps light above 1.
+	NoToneMap ToneMap = iota
+	// NeutralToneMap is Khronos PBR Neutral, which keeps all but the brightest colours.
+	NeutralToneMap
+	// AgXToneMap is a fit to Blender's. It is soft, holds detail to 4 stops above white, and
+	// takes bright colours to white without changing their hue.
+	AgXToneMap
+	// ACESToneMap is that of the Academy Color Encoding System, with more contrast. It is as
+	// bright as in three.js.
+	ACESToneMap
 )
 
 // A LUT recolours a finished picture, as a sensor would.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/builder"
 	inputs "github.com/reprise3d/reprise/internal/material"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -17,8 +18,9 @@ var fields = inputs.Bind[pr.Material, pr.Map]()
 // A look is a material's state, and the TEXCOORD attributes that its two sets of
 // texture coordinates stand for.
 type look struct {
-	state *pr.GeoState
-	sets  [2]int
+	state       *pr.GeoState
+	sets        [2]int
+	anisotropic bool
 }
 
 // look returns material i, or with -1 the specification's default.
@@ -41,6 +43,7 @@ func (d *decoder) look(i int) (*look, error) {
 		if err := d.bindMaps(m.maps(&values), &l.sets); err != nil {
 			return nil, err
 		}
+		l.anisotropic = values.Anisotropy > 0
 		a := pr.Appearance{Material: &values}
 		switch d.keyword("alphaMode", m.AlphaMode, "OPAQUE", "MASK", "BLEND") {
 		case "MASK":
@@ -231,4 +234,19 @@ func (u *textureUse) placement() pr.Map {
 		m.Transform = mgl32.Mat3{c * scale[0], -s * scale[0], 0, s * scale[1], c * scale[1], 0, t.Offset[0], t.Offset[1], 1}
 	}
 	return m
+}
+
+// withTangents gives an anisotropic surface smooth tangents if the file has none, since its
+// triangles would show otherwise. That renumbers the vertices, so it is not done for those that
+// move, or that belong to features.
+func (l *look) withTangents(set *pr.GeoSet, p *primitive) *pr.GeoSet {
+	_, given := p.Attributes["TANGENT"]
+	_, batched := p.Attributes["_BATCHID"]
+	if given || batched || len(p.Extensions.Features.FeatureIDs) > 0 || !l.anisotropic {
+		return set
+	}
+	if smooth, err := builder.AddTangents(set); err == nil {
+		return smooth
+	}
+	return set
 }

@@ -140,3 +140,15 @@ func TestAWrongMaterialNamesItsProperty(t *testing.T) {
 		}
 	}
 }
+
+func TestAnisotropyGetsTangents(t *testing.T) {
+	for strength, want := range []int{0, 3} {
+		m := must(load(t, file(fmt.Sprintf(`"nodes":[{"mesh":0}],
+			"meshes":[{"primitives":[{"attributes":{"POSITION":0,"TEXCOORD_0":1,"NORMAL":2},"material":0}]}],
+			"materials":[{"extensions":{"KHR_materials_anisotropy":{"anisotropyStrength":%d}}}]`, strength),
+			triangle, floats("VEC2", 2, 0, 0, 1, 0, 0, 1), floats("VEC3", 3, 0, 0, 1, 0, 0, 1, 0, 0, 1))))
+		if got := len(firstSet(m).Geometry().Tangents); got != want {
+			t.Errorf("with strength %d there are %d tangents, want %d", strength, got, want)
+		}
+	}
+}

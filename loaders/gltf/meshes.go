@@ -216,6 +216,7 @@ func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 	}
 	set, err := pr.NewGeoSet(shape, l.state)
 	if err == nil {
+		set = l.withTangents(set, p)
 		g.keepFeatures(r, set)
 	}
 	if rigid {

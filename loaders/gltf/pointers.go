@@ -139,7 +139,8 @@ func (g *graph) look(i int) (*look, error) {
 		live.document.adoptOldColor()
 		live.maps = live.document.maps(&live.present)
 		a.LiveMaterial = live.values
-		live.look = look{pr.NewGeoState(a), fixed.sets}
+		live.look = *fixed
+		live.state = pr.NewGeoState(a)
 		g.liveMaterials[i] = live
 	}
 	return &live.look, nil

@@ -120,7 +120,11 @@ func kernelsFor(tier vir.Tier) *kernels {
 func (m *Map) allocate(top int) {
 	count := 0
 	for level, side := range maxSides {
-		side = min(side, top)
+		if level == 0 {
+			side = top
+		} else {
+			side = min(side, top*5/8) // the panorama has no detail that would need more
+		}
 		for _, i := range [2]int{level, level + 1} {
 			m.side[i] = float32(side)
 			m.pitch[i] = int32((side + 2) * pairBytes)

@@ -104,7 +104,7 @@ func (t lightTree) finish(depth int) {
 
 // coarseness is the greatest width of a patch that is taken as a point, as a share of the
 // width of the lobe or of its distance from the lobe's centre, whichever is more.
-const coarseness = 0.45
+const coarseness = 0.55
 
 // A cone is the directions within a radius of a middle. Distances are chords of the unit
 // sphere, which for small angles are radians.

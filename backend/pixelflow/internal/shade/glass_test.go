@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -302,5 +303,78 @@ func TestGlassCastsColouredShadows(t *testing.T) {
 		check("from the cache", vec{0.36, 0.14, 0.0192})
 		s.add(small(7), floor)
 		check("and a board", vec{})
+	}
+}
+
+// lenses returns a scene of glass that uses every part of the method.
+func lenses(t testing.TB) *stage {
+	m := glass(0.9, 1, 0.8)
+	m.Thickness, m.Roughness, m.Dispersion, m.Matte = 1, 0.2, 1, 0
+	s := newStage(t, vec{-0.3, -0.4, 1})
+	s.View.Camera.Frustum = pr.Perspective(40, 1, 0.1, 100)
+	s.View.Exposure = -6
+	s.View.Environment.Panorama = panorama(func(d vec) vec { return vec{40, 40 + 30*d[0], 40} })
+	s.View.Lights = []pr.Light{sun(vec{0.2, 0.1, 1})}
+	s.View.Lights[0].Shadows = true
+	s.addRuler(-3)
+	s.add(sheet(0), pr.Appearance{Material: &m})
+	s.add(flipped(sheet(-1)), pr.Appearance{Material: &m})
+	return s
+}
+
+func TestGlassIsAlikeOnEveryTier(t *testing.T) {
+	s := lenses(t)
+	want := s.frame(24, 24).Pix
+	for _, tier := range []vir.Tier{vir.None, vir.AVX2} {
+		if !tier.Supported() {
+			continue
+		}
+		s.config.SIMD = tier.String()
+		for i, got := range s.frame(24, 24).Pix {
+			if math.Abs(float64(got)-float64(want[i])) > 2 {
+				t.Fatalf("%s: byte %d is %d, want %d", tier, i, got, want[i])
+			}
+		}
+	}
+}
+
+func TestASteadyFrameOfGlassAllocatesNothing(t *testing.T) {
+	s, r, f := lenses(t), must(pixelflow.New(pixelflow.Config{Threads: 1})), pr.NewFrame(70, 70, 0)
+	draw := func() { must(s.Draw(r, f)) }
+	draw()
+	if n := testing.AllocsPerRun(3, draw); n > 0 {
+		t.Errorf("a frame makes %v allocations", n)
+	}
+}
+
+// BenchmarkMaterials fills a picture with each kind, under a sun and a sky.
+func BenchmarkMaterials(b *testing.B) {
+	for _, m := range []pr.Material{
+		{Name: "paint"},
+		{Name: "clearcoat", Clearcoat: 1},
+		{Name: "sheen", Sheen: mgl32.Vec3{1, 1, 1}},
+		{Name: "iridescence", Iridescence: 1},
+		{Name: "anisotropy", Anisotropy: 0.7},
+		{Name: "translucent", DiffuseTransmission: 0.5},
+		{Name: "thin", Transmission: 1},
+		{Name: "solid", Transmission: 1, Thickness: 1},
+		{Name: "frosted", Transmission: 1, Thickness: 1, Roughness: 0.4},
+		{Name: "dispersive", Transmission: 1, Thickness: 1, Dispersion: 1},
+	} {
+		b.Run(m.Name, func(b *testing.B) {
+			const side = 256
+			m.Color = mgl32.Vec4{1, 1, 1, 1}
+			s := newStage(b, angles[0][0])
+			s.View.Environment.Panorama = panorama(func(vec) vec { return vec{1, 1, 1} })
+			s.View.Lights = []pr.Light{sun(angles[0][1])}
+			s.addRuler(-3)
+			s.add(sheet(0), pr.Appearance{Material: &m})
+			r, f := must(pixelflow.New(pixelflow.Config{Threads: 1})), pr.NewFrame(side, side, 0)
+			must(s.Draw(r, f))
+			for b.Loop() {
+				must(s.Draw(r, f))
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*side*side), "ns/pixel")
+		})
 	}
 }

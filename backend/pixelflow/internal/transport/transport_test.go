@@ -11,7 +11,7 @@ import (
 func TestFragmentsRoundTrip(t *testing.T) {
 	want := []Fragment{
 		{Pixel: 4095, Mask: 0b1001, Z: [8]float32{0: 0.3, 3: 1e-9}, Key: 1 << 31, Color: mgl32.Vec4{0.5, 0, 96, 1}, HasNormal: true, Normal: mgl32.Vec3{0.6, -0.8, 0}},
-		{Pixel: 2, Mask: 0b1111, Z: [8]float32{1, 2, 3, 4}, Key: 7, Color: mgl32.Vec4{0.25, 0.25, 0, 0.25}, Blended: true},
+		{Pixel: 2, Mask: 0b1111, Z: [8]float32{1, 2, 3, 4}, Key: 7, Color: mgl32.Vec4{0.25, 0.25, 0, 0.25}, Blended: true, Tint: mgl32.Vec3{0.25, 0, -0.25}},
 	}
 	var e Encoder
 	e.Add(&want[0])
