@@ -68,6 +68,11 @@ type node struct {
 	spare   *record    // versions that nothing reads any more
 	id      uint32     // automatic object ID, or 0 until first published
 	dirty   bool
+
+	// scenery is the fingerprint of its current record, if fingerprinted is set. It is kept here
+	// so that records stay small for CULL.
+	scenery       fingerprint
+	fingerprinted bool
 }
 
 // control holds the settings that few nodes have. Records share it, so a setter

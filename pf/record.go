@@ -47,10 +47,6 @@ type record struct {
 	detail *detail
 	node   *node
 	next   *record // among the node's spares
-
-	// These are for APP alone, and only if a channel has Occlusion.
-	scenery       fingerprint
-	fingerprinted bool
 }
 
 // traits say what there is at or below a record, so that a search for something

@@ -60,11 +60,11 @@ func fingerprintOf[T comparable](v T) fingerprint {
 	return fingerprint(maphash.Comparable(fingerprintSeed, v))
 }
 
-// fingerprint works that out at first use, for APP alone. Records that have not changed keep
-// theirs, so the cost follows the changes.
+// fingerprint works that out at first use, on APP, for a node's current record. Nodes that have
+// not changed keep theirs, so the cost follows the changes.
 func (r *record) fingerprint() fingerprint {
-	if r.fingerprinted {
-		return r.scenery
+	if r.node.fingerprinted {
+		return r.node.scenery
 	}
 	var sum fingerprint
 	kids, sets := r.stillParts()
@@ -82,8 +82,8 @@ func (r *record) fingerprint() fingerprint {
 	if sum != 0 && r.control != nil && r.control.masks != noControl.masks {
 		sum = fingerprintOf(sum + fingerprintOf(r.control.masks))
 	}
-	r.scenery = sum
-	r.fingerprinted = true
+	r.node.scenery = sum
+	r.node.fingerprinted = true
 	return sum
 }
 

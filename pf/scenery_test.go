@@ -59,3 +59,11 @@ func TestSceneryIsWhatCannotMoveAndLastsWhileThatHolds(t *testing.T) {
 		t.Errorf("the margins are %d for a whole frame and %d for half", whole, half)
 	}
 }
+
+// CULL waits mostly for records. One more word would put each in the allocator's next size
+// class, where it straddles six cache lines and not five.
+func TestARecordFillsFiveCacheLines(t *testing.T) {
+	if pf.RecordSize > 5*64 {
+		t.Errorf("a record has %d bytes", pf.RecordSize)
+	}
+}

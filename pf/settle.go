@@ -52,7 +52,7 @@ func (n *node) blankRecord() *record {
 	r.traits, r.reach, r.layers = 0, 0, 0
 	r.mistaken = false
 	r.weight = 0
-	r.fingerprinted = false
+	n.fingerprinted = false
 	if n.accent != nil {
 		r.setAccent(n.accent)
 	}
