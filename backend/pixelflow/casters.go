@@ -38,7 +38,7 @@ func (s *shadows) noteCaster(number int32, e *entity) {
 	*c = caster{Caster: shadow.Caster{Signature: e.signature(), Glass: e.material.Transmits()}, view: s.views}
 	c.Center, c.Extent = e.worldBox()
 	if e.Extras != nil {
-		c.OnlyLight = int32(e.Extras.CastsFor)
+		c.OnlyLight = e.Extras.CastsFor
 	}
 }
 

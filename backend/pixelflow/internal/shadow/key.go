@@ -3,9 +3,9 @@ package shadow
 import "github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 
 const (
-	// A page is a region's worth of depths, a row after a row.
-	pageSide  = raster.Size
+	// PageArea is the number of depths in a page, which is a region's worth, a row after a row.
 	PageArea  = raster.Area
+	pageSide  = raster.Size
 	pageBytes = 4 * PageArea
 
 	// Pages overlap, so that a look-up reads only one. The filter reaches two texels, and the

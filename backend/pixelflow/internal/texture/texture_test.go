@@ -392,7 +392,8 @@ func TestLoaderBuildsAheadOnlyWithinItsAllowance(t *testing.T) {
 		t.Errorf("a large image is preloaded, or its first small level is %d", m.firstSmallLevel())
 	}
 	asked := small()
-	if !l.WorthPreloading(asked) || !l.WorthPreloading(asked) || l.spentAhead.Load() != int64(asked.bytesFrom(0)) {
+	first, second := l.WorthPreloading(asked), l.WorthPreloading(asked)
+	if !first || !second || l.spentAhead.Load() != int64(asked.bytesFrom(0)) {
 		t.Errorf("two views that asked for one texture spent %d bytes", l.spentAhead.Load())
 	}
 	for _, ahead := range []bool{true, false} {
