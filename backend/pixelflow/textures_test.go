@@ -2,6 +2,7 @@ package pixelflow
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
 	"math/rand/v2"
 	"runtime"
@@ -32,7 +33,8 @@ func (s *noiseSource) Open(int) pr.RowReader {
 	return func(pix []uint8, top, _ int) {
 		for i := range len(pix) / 4 {
 			x, y := i%s.size.X, top+i/s.size.X
-			copy(pix[4*i:], []uint8{uint8(x * y), uint8(x / 5), 255, uint8(255 * min((x/90+y/70)%3, 1))})
+			red, green, alpha := uint32(uint8(x*y)), uint32(x/5), uint32(255*min((x/90+y/70)%3, 1))
+			binary.LittleEndian.PutUint32(pix[4*i:], red|green<<8|255<<16|alpha<<24)
 		}
 	}
 }
@@ -78,7 +80,11 @@ func TestWarmAndColdTexturesGiveTheSameBytes(t *testing.T) {
 		return s
 	}
 	warm, r := sheets(), mustNew(t, Config{Samples: 4, Threads: 3})
-	for _, distance := range []float64{9, 0.12, 2} {
+	distances := []float64{9, 0.12, 2}
+	if testing.Short() {
+		distances = distances[:1]
+	}
+	for _, distance := range distances {
 		eye := mgl64.Vec3{random.Float64() - 0.5, -distance, random.Float64() - 0.5}
 		cold := sheets()
 		cold.View.Camera = pr.LookAt(eye, eye.Add(mgl64.Vec3{0.1, 1, 0}), pr.Perspective(60, 9.0/7, 0.01, 100))
