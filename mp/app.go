@@ -14,22 +14,23 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// app is what a leading pipe keeps for APP.
+// app is the state of the APP stage. Only a leading pipe uses its own.
 type app struct {
 	pacer pacer
 	epoch time.Time // the start of frame 0
 	count uint64    // of frames started
-	tick  Tick
+	tick  Tick      // the latest frame
 	isect forkedIsect
 
-	// From Sync until Frame:
+	// These hold from Sync until Frame.
 	synced bool
-	start  time.Time
+	start  time.Time // when Sync returned
 	task   task
 
-	scenes   []*pf.Scene
-	channels []*pf.Channel
-	resolved pf.Channel
+	// These are reused in every frame, so that it allocates nothing.
+	scenes   []*pf.Scene   // those in view, each once
+	channels []*pf.Channel // of this pipe and its followers
+	resolved pf.Channel    // room for the channel that is being captured
 }
 
 // leave ends APP's part in the frame, if it has begun.
@@ -40,9 +41,9 @@ func (a *app) leave(ctx context.Context) {
 	}
 }
 
-// Sync waits for the start of the next frame, as the phase says. What the program
-// does between Sync and Frame reaches the picture soonest, so that is the place to
-// set the view. Until Frame is called, Sync returns the same frame at once.
+// Sync waits for the start of the next frame, which the [Timing] decides. Changes made
+// between Sync and Frame reach the picture with the least delay, so set the view there.
+// Calling Sync again before Frame returns the same frame at once.
 func (p *Pipe) Sync(ctx context.Context) (Tick, error) {
 	a := &p.app
 	switch {
@@ -56,19 +57,9 @@ func (p *Pipe) Sync(ctx context.Context) (Tick, error) {
 		return a.tick, nil
 	}
 
-	var seconds float64
-	if p.stepped() {
-		seconds = p.config.Time(a.count)
-	} else {
-		start, missed, err := a.pacer.wait(ctx, p.config.Timing)
-		if err != nil {
-			return Tick{}, err
-		}
-		if a.count == 0 {
-			a.epoch = start
-		}
-		seconds = start.Sub(a.epoch).Seconds()
-		p.ledger.recordMissed(missed)
+	seconds, err := p.awaitFrameTime(ctx)
+	if err != nil {
+		return Tick{}, err
 	}
 	a.tick = Tick{Number: a.count, Seconds: seconds, Delta: seconds - a.tick.Seconds}
 	if a.count == 0 {
@@ -81,6 +72,25 @@ func (p *Pipe) Sync(ctx context.Context) (Tick, error) {
 	return a.tick, nil
 }
 
+// awaitFrameTime waits until the next frame is due, and returns its time in seconds.
+// A stepped run never waits.
+func (p *Pipe) awaitFrameTime(ctx context.Context) (float64, error) {
+	a := &p.app
+	if p.stepped() {
+		return p.config.Time(a.count), nil
+	}
+	start, missed, err := a.pacer.wait(ctx, p.config.Timing)
+	if err != nil {
+		return 0, err
+	}
+	if a.count == 0 {
+		a.epoch = start
+	}
+	p.ledger.recordMissed(missed)
+	return start.Sub(a.epoch).Seconds(), nil
+}
+
+// stepped reports whether the frames' times come from Config.Time instead of the clock.
 func (p *Pipe) stepped() bool { return p.leader.config.Time != nil }
 
 // Frame runs the scenes' APP traversals, publishes the channels as they are now and
@@ -97,6 +107,8 @@ func (p *Pipe) Frame(ctx context.Context) error {
 		}
 	}
 	p.app.leave(ctx)
+
+	// Frames that were published go on even after an error, so that their jobs come back.
 	for _, q := range p.pipes {
 		q.dispatch(ctx)
 	}
@@ -118,11 +130,13 @@ func (p *Pipe) Frames(ctx context.Context) iter.Seq[Tick] {
 	return func(yield func(Tick) bool) {
 		tick, err := p.Sync(ctx)
 		for err == nil && yield(tick) {
-			if err = p.Frame(ctx); err == nil {
+			err = p.Frame(ctx)
+			if err == nil {
 				tick, err = p.Sync(ctx)
 			}
 		}
-		if err = cmp.Or(err, p.Flush(ctx)); ctx.Err() == nil {
+		err = cmp.Or(err, p.Flush(ctx))
+		if ctx.Err() == nil { // cancelling is a normal way to end the loop
 			p.fail(err)
 		}
 	}
@@ -142,7 +156,8 @@ func (p *Pipe) update(ctx context.Context) error {
 		pager.begin(p)
 	}
 	for _, c := range a.channels {
-		if scene := c.Resolved().Scene; scene != nil && !slices.Contains(a.scenes, scene) {
+		scene := c.Resolved().Scene
+		if scene != nil && !slices.Contains(a.scenes, scene) {
 			a.scenes = append(a.scenes, scene)
 			scene.Logger = p.log.Logger
 			p.config.Pager.traverse(scene, a.tick)
@@ -181,10 +196,12 @@ func (p *Pipe) publish(ctx context.Context) error {
 	frame.Tick = a.tick
 	frame.Stats = stats
 
+	// The job stays among the idle ones until dispatch takes it.
 	j := p.idle[len(p.idle)-1]
 	j.frame = frame
 	j.mode = p.config.Mode
-	j.timing, j.level = timing, level
+	j.timing = timing
+	j.level = level
 	j.grid = a.pacer.grid
 	j.size = scalePoint(p.Size(), stats.Resolution)
 	j.paced = timing.Phase != FreeRun || timing.Rate > 0
@@ -211,22 +228,26 @@ func (p *Pipe) timing() Timing {
 
 // admit returns the frame to draw into, or nil if this one is to be dropped.
 func (p *Pipe) admit(ctx context.Context) (*Frame, error) {
-	room := p.latency() - 1
+	mostInFlight := p.latency() - 1
 	if p.keepsTime() {
-		if p.inFlight() > room || p.backlog.behind() {
+		if p.inFlight() > mostInFlight || p.backlog.behind() {
 			return nil, nil
 		}
-	} else if err := p.await(ctx, room); err != nil { // there is room already, unless the last call was cancelled
+		return p.takeFrame(ctx)
+	}
+	// The last call of Frame has waited for this already, unless it was cancelled.
+	if err := p.await(ctx, mostInFlight); err != nil {
 		return nil, err
 	}
 	return p.takeFrame(ctx)
 }
 
+// scalePoint returns p times k, rounded up.
 func scalePoint(p image.Point, k float64) image.Point {
 	return image.Pt(int(math.Ceil(float64(p.X)*k)), int(math.Ceil(float64(p.Y)*k)))
 }
 
-// capture fills j's passes.
+// capture gives j a pass for each channel. Those with a Target come first, since the others may show their textures.
 func (p *Pipe) capture(j *job) {
 	j.passes = j.passes[:0]
 	j.small = 0
@@ -238,14 +259,18 @@ func (p *Pipe) capture(j *job) {
 			lastSolid = i
 		}
 	}
-	for _, targets := range [2]bool{true, false} {
-		for i, c := range p.channels {
-			if (c.Target != nil) == targets {
-				p.fail(j.capture(c, &p.app.resolved, targets || i <= lastSolid))
-			}
+	for _, c := range p.channels {
+		if c.Target != nil {
+			p.fail(j.capture(c, &p.app.resolved, true))
 		}
 	}
-	p.app.resolved = pf.Channel{}
+	for i, c := range p.channels {
+		if c.Target == nil {
+			mayShrink := i <= lastSolid
+			p.fail(j.capture(c, &p.app.resolved, mayShrink))
+		}
+	}
+	p.app.resolved = pf.Channel{} // so as not to keep a scene alive
 }
 
 // dispatch starts the job that publish has filled, if any, running the stages that
@@ -257,6 +282,8 @@ func (p *Pipe) dispatch(ctx context.Context) {
 	}
 	j := p.idle[last]
 	p.idle = p.idle[:last]
+
+	// In APP_CULLDRAW, the goroutine that draws also culls.
 	switch j.mode {
 	case APPCULLDRAW, APPCULL_DRAW:
 		p.cull(ctx, j)

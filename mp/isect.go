@@ -7,11 +7,12 @@ import (
 	"github.com/reprise3d/reprise/pf"
 )
 
-// forkedIsect is the way to an ISECT stage that has its own goroutine. Its channels
-// are nil if there is none.
+// forkedIsect connects APP to an ISECT stage that has its own goroutine. Its channels
+// are nil if there is no such stage.
 type forkedIsect struct {
 	work chan isectJob
-	busy chan struct{} // holds a token while it works
+	// busy is a semaphore. APP fills it before sending a job, and ISECT empties it when it is done.
+	busy chan struct{}
 }
 
 type isectJob struct {
@@ -23,7 +24,7 @@ func (p *Pipe) startIsect() {
 	if p.config.Isect == nil || !p.config.ForkIsect || p.leader != p {
 		return
 	}
-	s := forkedIsect{make(chan isectJob, 1), make(chan struct{}, 1)}
+	s := forkedIsect{work: make(chan isectJob, 1), busy: make(chan struct{}, 1)}
 	p.app.isect = s
 	p.stages.Go(func() {
 		for j := range s.work {
@@ -54,23 +55,31 @@ func (p *Pipe) awaitIsect(ctx context.Context) error {
 	}
 }
 
-// intersect runs or starts ISECT for the frame in hand.
+// intersect runs ISECT on the first scene of the current frame or, if ISECT is forked, starts it.
+// If it is still busy with an earlier frame, a real-time run skips this one, and a stepped run waits.
 func (p *Pipe) intersect(ctx context.Context) error {
 	a := &p.app
-	switch {
-	case p.config.Isect == nil || len(a.scenes) == 0:
-	case a.isect.work == nil:
-		p.runIsect(appStage.labels, isectJob{a.tick, a.scenes[0].Snapshot()})
-	case p.stepped() || len(a.isect.busy) == 0:
-		if err := p.awaitIsect(ctx); err != nil {
-			return err
-		}
-		a.isect.busy <- struct{}{}
-		a.isect.work <- isectJob{a.tick, a.scenes[0].Snapshot()}
+	if p.config.Isect == nil || len(a.scenes) == 0 {
+		return nil
 	}
+	forked := a.isect.work != nil
+	if !forked {
+		p.runIsect(appStage.labels, isectJob{a.tick, a.scenes[0].Snapshot()})
+		return nil
+	}
+	busy := len(a.isect.busy) > 0
+	if busy && !p.stepped() {
+		return nil
+	}
+	if err := p.awaitIsect(ctx); err != nil {
+		return err
+	}
+	a.isect.busy <- struct{}{}
+	a.isect.work <- isectJob{a.tick, a.scenes[0].Snapshot()}
 	return nil
 }
 
+// runIsect calls the program's ISECT function, and releases the job's snapshot.
 func (p *Pipe) runIsect(ctx context.Context, j isectJob) {
 	defer j.scene.Release()
 	defer isectStage.begin().end(ctx)

@@ -26,23 +26,24 @@ type Pipe struct {
 	log      *warn.Log
 	renderer pr.Renderer
 	channels []*pf.Channel
-	leader   *Pipe   // itself, if it follows none
-	pipes    []*Pipe // a leader's: itself, then its followers
+	leader   *Pipe   // the pipe that it follows, or else itself
+	pipes    []*Pipe // for a leader, itself and then its followers; otherwise nil
 	closed   bool
 	app      app
 
-	ledger    ledger
-	pool      pool
+	ledger    ledger // statistics, and the first error
+	pool      pool   // of frame buffers
 	finished  chan *Frame
 	wanted    atomic.Bool // whether the program reads finished
-	discarded atomic.Bool // whether a frame was started before it did
+	discarded atomic.Bool // whether a frame was started before the program asked for finished
 
 	rendererLock *rendererLock
 	backlog      backlog
 	shortage     shortage
 	stall        sleeper // times a stepped run's wait for a frame
 
-	// Jobs go from idle through the queues and come back on done.
+	// The number of jobs is fixed. APP takes one from idle and sends it to CULL and DRAW,
+	// and it comes back on done. Every channel has room for all, so a send never blocks.
 	idle                 []*job
 	toCull, toDraw, done chan *job
 	drawer               drawer
@@ -53,15 +54,25 @@ type Pipe struct {
 	stages sync.WaitGroup
 }
 
+const (
+	defaultWidth  = 1280
+	defaultHeight = 720
+
+	// By default there is a buffer for every frame in flight, and this many for the program to hold.
+	spareBuffers = 2
+	maxBuffers   = 1 << 16
+)
+
 // NewPipe returns a pipe that draws with r, which nothing else may use until the
 // pipe is closed. If c is not valid, [Pipe.Err] and the first frame say why.
 func NewPipe(r pr.Renderer, c Config) *Pipe {
 	c.Mode = c.Mode.chosen()
 	jobs := min(max(c.InFlight, maxLatency), maxBuffers)
-	c.Buffers = cmp.Or(c.Buffers, min(jobs+2, maxBuffers))
+	c.Buffers = cmp.Or(c.Buffers, min(jobs+spareBuffers, maxBuffers))
 	if c.Width == 0 && c.Height == 0 {
-		c.Width, c.Height = 1280, 720
+		c.Width, c.Height = defaultWidth, defaultHeight
 	}
+	// Even a pipe with a bad Config is built whole, so that all its methods work.
 	buffers := min(max(c.Buffers, 1), maxBuffers)
 	p := &Pipe{
 		config:       c,
@@ -83,15 +94,7 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	}
 	p.pool.init(buffers, c.Outputs, p.log)
 	p.leader.pipes = append(p.leader.pipes, p)
-	for range jobs {
-		p.idle = append(p.idle, &job{culled: make(chan struct{}, 1)})
-	}
-	p.life, p.end = context.WithCancel(context.Background())
-	p.stages.Go(p.cullStage)
-	p.drawer.toDeliver = make(chan *job, jobs)
-	p.stages.Go(p.drawStage)
-	p.stages.Go(p.deliverStage)
-	p.startIsect()
+	p.startStages(jobs)
 
 	switch {
 	case isNil(r):
@@ -103,7 +106,28 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	return p
 }
 
-const maxBuffers = 1 << 16
+// startStages starts the goroutines of every stage. Those that the mode does not use stay idle,
+// so that the mode can change later.
+func (p *Pipe) startStages(jobs int) {
+	for range jobs {
+		p.idle = append(p.idle, &job{culled: make(chan struct{}, 1)})
+	}
+	p.drawer.toDeliver = make(chan *job, jobs)
+	p.life, p.end = context.WithCancel(context.Background())
+	p.stages.Go(p.cullStage)
+	p.stages.Go(p.drawStage)
+	p.stages.Go(p.deliverStage)
+	p.startIsect()
+}
+
+// stopStages waits for the stages to finish the frames in flight and end.
+func (p *Pipe) stopStages() {
+	p.end()
+	close(p.toCull)
+	close(p.toDraw)
+	p.stopIsect()
+	p.stages.Wait()
+}
 
 func checkSize(width, height int) error {
 	if min(width, height) < 1 || max(width, height) > pr.MaxImageSize {
@@ -127,8 +151,8 @@ func (p *Pipe) NewChannel(scene *pf.Scene) *pf.Channel {
 }
 
 // AddChannel adds c, and sets its Size. Channels are drawn in the order in which
-// they were added, except that those with a Target come first. A nil channel is
-// the pipe's error.
+// they were added, except that those with a Target come first. Adding a nil channel
+// makes the pipe fail; see [Pipe.Err].
 func (p *Pipe) AddChannel(c *pf.Channel) {
 	if c == nil {
 		p.fail(errors.New("cannot add a nil channel to the pipe"))
@@ -244,12 +268,9 @@ func (p *Pipe) Close() error {
 		_ = q.Close() // they share one error
 	}
 	p.leader.pipes = slices.DeleteFunc(p.leader.pipes, func(q *Pipe) bool { return q == p })
-	p.end()
-	close(p.toCull)
-	close(p.toDraw)
-	p.stopIsect()
-	p.stages.Wait()
+	p.stopStages()
 	close(p.finished)
+
 	p.rendererLock.unclaim(p.renderer)
 	if p.leader == p && p.config.Pager != nil {
 		p.config.Pager.pipes--

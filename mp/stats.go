@@ -18,7 +18,7 @@ func (s Span) Duration() time.Duration { return s.End.Sub(s.Start) }
 type FrameStats struct {
 	Number uint64
 	// App runs from Sync until the frame is published, and includes Isect unless
-	// that is forked. Isect is known only to [Pipe.History].
+	// that is forked. Isect is filled in only by [Pipe.History].
 	App, Cull, Draw, Isect Span
 	// Latency is the time from the publishing of the frame, which fixes its view,
 	// to its delivery.
@@ -29,8 +29,8 @@ type FrameStats struct {
 	// Load is as the [StressFilter] defines it. Stress and Resolution are those that
 	// the frame was drawn with.
 	Load, Stress, Resolution float64
-	// Dropped says that the frame was never drawn, and Overrun that a stage took
-	// longer over it than the frame rate allows.
+	// Dropped says that the frame was never drawn. Overrun says that a stage took
+	// longer than the frame rate allows.
 	Dropped, Overrun bool
 }
 
@@ -47,13 +47,14 @@ type Stats struct {
 // historyLength is how many frames a pipe remembers.
 const historyLength = 256
 
-// A ledger holds what any goroutine may ask of a pipe.
+// A ledger holds a pipe's statistics and first error, for any goroutine to read.
 type ledger struct {
 	mu       sync.Mutex
 	totals   Stats
 	governor governor
-	frames   [historyLength]FrameStats // by number
-	isects   [historyLength]struct {
+	frames   [historyLength]FrameStats // a ring, indexed by the frame's number
+	// A forked ISECT may end before or after its frame does, so it has a ring of its own.
+	isects [historyLength]struct {
 		number uint64
 		Span
 	}
@@ -82,13 +83,16 @@ func (p *Pipe) History(list []FrameStats) []FrameStats {
 	l := &p.ledger
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for n := l.end - min(l.end, historyLength); n < l.end; n++ {
+	oldest := l.end - min(l.end, historyLength)
+	for n := oldest; n < l.end; n++ {
 		f := l.frames[n%historyLength]
 		isect := &l.isects[n%historyLength]
 		if isect.number == n {
 			f.Isect = isect.Span
 		}
-		if f.Number == n && f.Stress > 0 {
+		// The slot of a frame in flight holds an older frame, or zeros. Only zeros have no Stress.
+		recorded := f.Number == n && f.Stress > 0
+		if recorded {
 			list = append(list, f)
 		}
 	}
@@ -104,6 +108,7 @@ func (p *Pipe) Err() error {
 	return l.err
 }
 
+// fail makes err the error of p's whole family, unless err is nil or there is one already.
 func (p *Pipe) fail(err error) {
 	l := &p.leader.ledger
 	l.mu.Lock()
@@ -113,7 +118,7 @@ func (p *Pipe) fail(err error) {
 	}
 }
 
-// record enters a frame that was drawn, or dropped, at a level of the filter.
+// record enters a frame that was drawn or dropped. Level is the stress level that it was published with.
 func (l *ledger) record(f *FrameStats, filter StressFilter, level float64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -136,9 +141,11 @@ func (l *ledger) recordIsect(number uint64, s Span) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	slot := &l.isects[number%historyLength]
-	slot.number, slot.Span = number, s
+	slot.number = number
+	slot.Span = s
 }
 
+// recordMissed counts frame boundaries at which no frame was started.
 func (l *ledger) recordMissed(boundaries int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
