@@ -24,6 +24,9 @@ func Flatten(root Parent) {
 	f.inPlace(root, 0)
 }
 
+// A flattener pushes matrices down a graph. In its methods, a is the product of the SCSs that
+// have been removed above, and own says that no other path leads to the node, so that it may be
+// changed or taken apart instead of copied.
 type flattener struct {
 	done map[*node]bool // nodes flattened in place, for all their parents
 }
@@ -36,16 +39,20 @@ func (f *flattener) inPlace(p Parent, depth int) {
 	}
 }
 
-// children gives to the children of from, flattened under a.
+// children flattens the children of from under a, and adds the results to the group to.
+// The two groups may be the same.
 func (f *flattener) children(to, from Parent, a affine, own bool, depth int) {
 	if stackFull(depth) {
 		onNewStack(func() { f.children(to, from, a, own, 0) })
 		return
 	}
 	g := from.asGroup()
-	flat := NewGroup() // a parent meanwhile, so that what is still needed counts as shared
+	// The results get a temporary parent. A node that is reused in one then counts as shared,
+	// and so is not changed when a later child leads to it.
+	flat := NewGroup()
 	for i, c := range g.children {
-		flat.insert(i, f.flatten(c.self, a, own && !c.isShared(), depth+1))
+		ownChild := own && !c.isShared()
+		flat.insert(i, f.flatten(c.self, a, ownChild, depth+1))
 	}
 	if own {
 		g.removeAll()
@@ -56,12 +63,13 @@ func (f *flattener) children(to, from Parent, a affine, own bool, depth int) {
 	flat.removeAll()
 }
 
-// flatten returns a node that draws what n draws under a. If own is set, nothing
-// else leads to n, so it may be changed or taken apart.
+// flatten returns a node that draws what n draws under a.
 func (f *flattener) flatten(n Node, a affine, own bool, depth int) Node {
 	row := rowOf(n)
 	settings := n.base().settings()
-	if row == nil || !settings.bound.Empty() || slices.ContainsFunc(settings.callbacks[:], Callbacks.set) {
+	foreign := row == nil
+	hasCallbacks := slices.ContainsFunc(settings.callbacks[:], Callbacks.set)
+	if foreign || hasCallbacks || !settings.bound.Empty() {
 		return placedBy(a, n)
 	}
 	switch {
@@ -78,6 +86,7 @@ func (f *flattener) flatten(n Node, a affine, own bool, depth int) Node {
 	return placedBy(a, n)
 }
 
+// placedBy returns n under an SCS with the matrix a, or n itself if a changes nothing.
 func placedBy(a affine, n Node) Node {
 	if a == identity {
 		return n
@@ -85,6 +94,8 @@ func placedBy(a affine, n Node) Node {
 	return NewSCS(a.mat4(), n)
 }
 
+// dissolve removes an SCS, and hands its matrix down. It returns a Group of the flattened
+// children, or the only child if the Group would add nothing.
 func (f *flattener) dissolve(s *SCS, a affine, own bool, depth int) Node {
 	var m mgl64.Mat4
 	s.matrix.under(&m, new(a.mat4()))
@@ -126,6 +137,7 @@ func scaled(values []float64, by float64) []float64 {
 	return mapped(values, func(v float64) float64 { return v * by })
 }
 
+// mapped returns a new slice, with f applied to each of values.
 func mapped[E any](values []E, f func(E) E) []E {
 	values = slices.Clone(values)
 	for i, v := range values {
@@ -134,6 +146,7 @@ func mapped[E any](values []E, f func(E) E) []E {
 	return values
 }
 
+// flattenGeode applies a to all of g's GeoSets or, if any cannot take it, to none.
 func flattenGeode(g *Geode, a affine, own bool) Node {
 	if a == identity {
 		return g
@@ -153,15 +166,27 @@ func flattenGeode(g *Geode, a affine, own bool) Node {
 // its own radii. It leaves float32 at least 11 bits for the shape.
 const farthestBake = 1 << 12
 
+// canBake reports whether applying a to the vertices of set would leave it looking the same.
+func canBake(set *pr.GeoSet, a *affine) bool {
+	g := set.Geometry()
+	fixedVertices := g.Live == (pr.LiveArrays{}) && g.Primitive == nil && len(g.Coords) > 0
+
+	// These may depend on the GeoSet's own coordinates.
+	appearance := set.State().Appearance()
+	usesCoordinates := appearance.Shader != nil || appearance.Interpolators != nil || appearance.LightPoint != nil
+
+	bound := a.sphere(set.Bound(pr.Stamp{}).Sphere())
+	tooFar := bound.Center.Len() > farthestBake*bound.Radius
+	return fixedVertices && !usesCoordinates && !tooFar
+}
+
 // baked returns set with a applied to its vertices, or nil if that would change
 // how it looks.
 func baked(set *pr.GeoSet, a *affine) *pr.GeoSet {
-	g := set.Geometry()
-	look := set.State().Appearance()
-	s := a.sphere(set.Bound(pr.Stamp{}).Sphere())
-	if g.Live != (pr.LiveArrays{}) || g.Primitive != nil || look.Shader != nil || look.Interpolators != nil || look.LightPoint != nil || len(g.Coords) == 0 || s.Center.Len() > farthestBake*s.Radius {
+	if !canBake(set, a) {
 		return nil
 	}
+	g := set.Geometry()
 	mirror := a.mat4().Mat3().Det() < 0
 	point := func(p mgl32.Vec3) mgl32.Vec3 { return narrow(a.point(widen(p))) }
 	g.Coords = mapped(g.Coords, point)
@@ -176,7 +201,7 @@ func baked(set *pr.GeoSet, a *affine) *pr.GeoSet {
 	g.Normals = mapped(g.Normals, func(n mgl32.Vec3) mgl32.Vec3 { return narrow(normals.Mul3x1(widen(n))) })
 	g.Tangents = mapped(g.Tangents, func(t mgl32.Vec4) mgl32.Vec4 {
 		if mirror {
-			t[3] = -t[3]
+			t[3] = -t[3] // the handedness
 		}
 		return narrow(a.vector(widen(t.Vec3())).Mul(1 / a.scale())).Vec4(t[3])
 	})
@@ -199,7 +224,7 @@ func turnOver(g *pr.Geometry, e *pr.Elements) {
 			order = append(order, uint32(i))
 		}
 	}
-	lengths := g.Lengths
+	lengths := g.Lengths // of each triangle, quad, strip, fan or polygon
 	switch {
 	case g.Prim == pr.Triangles:
 		lengths = slices.Repeat([]int{3}, e.Len())
@@ -221,7 +246,7 @@ func turnOver(g *pr.Geometry, e *pr.Elements) {
 			strips[i] = n + 1
 			g.Lengths = strips
 		} else {
-			slices.Reverse(run[1:])
+			slices.Reverse(run[1:]) // the diagonals start at the first vertex, which stays
 		}
 		g.Indices = append(g.Indices, run...)
 	}

@@ -30,12 +30,12 @@ func (c *candidate) geoSet() *pr.GeoSet {
 	return c.path[len(c.path)-1].rec.detail.sets[c.set]
 }
 
-// offer judges a hit at the tracer's present place, and returns the limit from
-// then on.
+// offer judges a hit on the GeoSet that is being tested, and returns the new limit of the search.
 func (t *tracer) offer(h pr.Hit) float64 {
 	c := &t.candidate
 	c.Hit = h
 	switch {
+	// The first three cases reject the hit.
 	case h.Back && t.query.CullBack:
 	case t.goal == findNearest && t.found && !t.beatsBest():
 	case t.goal == findAll && t.repeats():
@@ -54,16 +54,23 @@ func (t *tracer) offer(h pr.Hit) float64 {
 	return t.limit
 }
 
+// accept records the candidate, and shortens the search as far as the goal allows.
 func (t *tracer) accept() {
 	t.found = true
-	switch best := &t.best; t.goal {
+	best := &t.best
+	switch t.goal {
 	case findNearest:
-		best.Hit, best.set, best.normal, best.path = t.Hit, t.set, t.normal, append(best.path[:0], t.path...)
+		best.Hit = t.Hit
+		best.set = t.set
+		best.normal = t.normal
+		best.path = append(best.path[:0], t.path...)
+		// Keep looking a little further, for a surface that coincides and is drawn over this one.
 		if limit := t.Along * (1 + t.tie); limit < t.limit {
 			t.limit = limit
 		}
 	case findDistance:
-		t.limit, best.Along = t.Along, t.Along
+		best.Along = t.Along
+		t.limit = t.Along
 	case findAll:
 		t.describe(t.newHit(), &t.candidate)
 	case findAny:
@@ -77,10 +84,14 @@ func (t *tracer) beatsBest() bool {
 	if t.Along*(1+t.tie) < t.best.Along {
 		return true
 	}
-	for a, b := t.path, t.best.path; len(a) > 0 && len(b) > 0; a, b = a[1:], b[1:] {
-		if a, b = pastPages(a), pastPages(b); a[0].order != b[0].order {
+	// They coincide, so the later in the graph wins. Find where their paths part.
+	a, b := t.path, t.best.path
+	for len(a) > 0 && len(b) > 0 {
+		a, b = pastPages(a), pastPages(b)
+		if a[0].order != b[0].order {
 			return a[0].order > b[0].order
 		}
+		a, b = a[1:], b[1:]
 	}
 	if t.set != t.best.set {
 		return t.set > t.best.set
@@ -88,6 +99,7 @@ func (t *tracer) beatsBest() bool {
 	return t.surface(&t.candidate).Prim > t.surface(&t.best).Prim
 }
 
+// pastPages skips the pages of a wide group at the start of path, since their order means nothing.
 func pastPages(path []step) []step {
 	for path[0].rec.kind == pageKind {
 		path = path[1:]
@@ -95,17 +107,22 @@ func pastPages(path []step) []step {
 	return path
 }
 
+// sameEdge is the fraction of a segment's length within which two hits on a GeoSet count as one.
+const sameEdge = 1e-12
+
 // repeats reports whether the candidate is on an edge that has been hit from its
 // other side.
 func (t *tracer) repeats() bool {
 	for i := t.setHits; i < len(t.hits); i++ {
-		if h := &t.hits[i]; h.Back == t.Back && math.Abs(h.Distance-t.Along*t.length) <= 1e-12*t.length {
+		h := &t.hits[i]
+		if h.Back == t.Back && math.Abs(h.Distance-t.Along*t.length) <= sameEdge*t.length {
 			return true
 		}
 	}
 	return false
 }
 
+// newHit extends t.hits by one, without clearing it, so that its Path's memory is reused.
 func (t *tracer) newHit() *Hit {
 	t.hits = slices.Grow(t.hits, 1)[:len(t.hits)+1]
 	return &t.hits[len(t.hits)-1]
@@ -121,23 +138,34 @@ func (t *tracer) surface(c *candidate) pr.Surface {
 // describe fills h from c.
 func (t *tracer) describe(h *Hit, c *candidate) {
 	s := t.surface(c)
-	h.Segment, h.Distance, h.Back, h.GeoSet, h.Path = t.number, c.Along*t.length, c.Back, c.geoSet(), h.Path[:0]
+	h.Segment = t.number
+	h.Distance = c.Along * t.length
+	h.Back = c.Back
+	h.GeoSet = c.geoSet()
+	h.UV = s.UV
+	h.Prim = s.Prim
 	for k, from := range &t.segment.From {
 		h.Point[k] = from + c.Along*(t.segment.To[k]-from)
 	}
+
+	h.Path = h.Path[:0]
 	var object objectID
 	for _, s := range c.path {
 		if s.rec.kind != pageKind {
-			h.Path, object = append(h.Path, s.rec.self), object.at(s.rec)
+			h.Path = append(h.Path, s.rec.self)
+			object = object.at(s.rec)
 		}
 	}
+	h.ID = object.id
+
 	matrixOf(&h.Matrix, c.path)
-	if leaf := c.path[len(c.path)-1].rec; leaf.kind == billboardKind && c.set >= 0 {
+	leaf := c.path[len(c.path)-1].rec
+	if leaf.kind == billboardKind && c.set >= 0 {
 		turn := leaf.detail.billboard.place(c.set, t.query.Camera, &h.Matrix)
 		turn.under(&h.Matrix, &h.Matrix)
 	}
 	a := affineOf(&h.Matrix)
-	h.ID, h.Normal, h.UV, h.Prim = object.id, a.normal(s.Normal), s.UV, s.Prim
+	h.Normal = a.normal(s.Normal)
 }
 
 // matrixOf sets m to the product of the transforms along path.

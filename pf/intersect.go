@@ -86,7 +86,8 @@ func (s *Snapshot) Nearest(seg pr.Segment, q Query, hit *Hit) bool {
 // Distance is like Nearest, but saves the time of describing the place.
 func (s *Snapshot) Distance(seg pr.Segment, q Query) (distance float64, ok bool) {
 	t := s.tracer(&q, findDistance)
-	if ok = t.trace(&seg, 0); ok {
+	ok = t.trace(&seg, 0)
+	if ok {
 		distance = t.best.Along * t.length
 	}
 	t.done()
@@ -116,7 +117,8 @@ func (s *Snapshot) Intersect(segs []pr.Segment, q Query, hits []Hit) []Hit {
 // LineOfSight reports whether nothing lies between two points. A surface that
 // either point is on does not count.
 func (s *Snapshot) LineOfSight(from, to mgl64.Vec3, q Query) bool {
-	margin := to.Sub(from).Mul(1e-6)
+	const trimmed = 1e-6 // the fraction of the segment that is left off each end
+	margin := to.Sub(from).Mul(trimmed)
 	t := s.tracer(&q, findAny)
 	blocked := t.trace(&pr.Segment{From: from.Add(margin), To: to.Sub(margin)}, 0)
 	t.done()
@@ -131,7 +133,8 @@ func (s *Snapshot) HeightAboveTerrain(p mgl64.Vec3, q Query) (float64, bool) {
 	if !(drop >= 0) {
 		return 0, false
 	}
-	return s.Distance(pr.Segment{From: p, To: p.Sub(mgl64.Vec3{0, 0, 2*drop + 1})}, q)
+	wellBelow := p.Sub(mgl64.Vec3{0, 0, 2*drop + 1})
+	return s.Distance(pr.Segment{From: p, To: wellBelow}, q)
 }
 
 // Pick returns what c shows at a point of the frame, in pixels from its top left

@@ -52,7 +52,8 @@ func (p *Partition) list(g *grid, r *record, up int32, depth int) {
 			continue
 		}
 		opened := k.form == groupForm && k.control == nil && !k.shared && depth < openedLevels
-		if g.entries = append(g.entries, gridEntry{rec: k, up: up, opened: opened}); opened {
+		g.entries = append(g.entries, gridEntry{rec: k, up: up, opened: opened})
+		if opened {
 			p.list(g, k, int32(len(g.entries)-1), depth+1)
 		}
 	}
@@ -89,31 +90,48 @@ func (c cellRange) has(cell [2]int32) bool {
 func (c cellRange) count() int { return int(c.hi[0]-c.lo[0]+1) * int(c.hi[1]-c.lo[1]+1) }
 
 const (
-	entriesPerCell = 3
-	largeCells     = 256
+	entriesPerCell = 3 // on average
+	maxCellsAcross = 1 << 15
+	largeCells     = 256  // an entry in more cells than this is large
 	cellMargin     = 1e-6 // the share of a cell by which rounding is allowed for
 )
 
 func (g *grid) reset() *grid {
 	if g != nil {
 		clear(g.entries)
-		g.entries, g.large = g.entries[:0], g.large[:0]
+		g.entries = g.entries[:0]
+		g.large = g.large[:0]
 	}
 	return g
 }
 
-// build chooses square cells, and deals the entries into them.
-func (g *grid) build(box pr.Box) {
-	g.box, g.size, g.cell = box, [2]int32{1, 1}, [2]float64{1, 1}
-	if s, n := box.Size(), float64(len(g.entries))/entriesPerCell; !box.Empty() {
-		side := max(math.Sqrt(s[0]*s[1]/n), max(s[0], s[1])/n)
-		for k := range 2 {
-			if s[k] > 0 {
-				g.size[k] = int32(max(1, min(s[k]/side, 1<<15)))
-				g.cell[k] = s[k] / float64(g.size[k])
-			}
+// chooseCells divides box into nearly square cells, about one for every entriesPerCell entries.
+func (g *grid) chooseCells(box pr.Box) {
+	g.box = box
+	g.size = [2]int32{1, 1}
+	g.cell = [2]float64{1, 1}
+	if box.Empty() {
+		return
+	}
+	extent := box.Size()
+	cells := float64(len(g.entries)) / entriesPerCell
+	squareSide := math.Sqrt(extent[0] * extent[1] / cells)
+	rowSide := max(extent[0], extent[1]) / cells // for a box so thin that it has only one row
+	side := max(squareSide, rowSide)
+	for k := range 2 {
+		if extent[k] > 0 {
+			g.size[k] = int32(max(1, min(extent[k]/side, maxCellsAcross)))
+			g.cell[k] = extent[k] / float64(g.size[k])
 		}
 	}
+}
+
+// allCells returns the range of the whole grid.
+func (g *grid) allCells() cellRange { return cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}} }
+
+// build lays cells over box, and lists the entries that reach into each.
+func (g *grid) build(box pr.Box) {
+	g.chooseCells(box)
 	cells := int(g.size[0] * g.size[1])
 	g.starts = appendZeros(g.starts[:0], cells+1)
 	for i := range g.entries {
@@ -123,6 +141,8 @@ func (g *grid) build(box pr.Box) {
 			g.large = append(g.large, int32(i))
 		}
 	}
+
+	// A counting sort. The sums give each cell's end, and filling it backward leaves its start.
 	g.eachMembership(func(cell, _ int32) { g.starts[cell]++ })
 	for i := range cells {
 		g.starts[i+1] += g.starts[i]
@@ -131,7 +151,8 @@ func (g *grid) build(box pr.Box) {
 	g.boxes = appendZeros(g.boxes[:0], (len(g.members)+3)/4)
 	g.eachMembership(func(cell, entry int32) {
 		g.starts[cell]--
-		at, box := g.starts[cell], &g.entries[entry].rec.box
+		at := g.starts[cell]
+		box := &g.entries[entry].rec.box
 		g.members[at] = entry
 		g.boxes[at/4].Set(int(at%4), (*[3]float64)(&box.Min), (*[3]float64)(&box.Max))
 	})
@@ -184,9 +205,10 @@ func (g *grid) boxOf(c cellRange) pr.Box {
 // bit set, which both drops repeats and restores their order.
 func (c *culler) visitGrid(r *record, s *space, sides planeSet) {
 	g := r.detail.grid
-	from, words := len(c.marks), (len(g.entries)+63)/64
+	from := len(c.marks)
+	words := (len(g.entries) + 63) / 64
 	c.marks = appendZeros(c.marks, words)
-	c.markCells(g, cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}, s, sides, c.marks[from:])
+	c.markCells(g, g.allCells(), s, sides, c.marks[from:])
 	mark(c.marks[from:], g.large, true)
 	object := c.object
 	for w := range words {
@@ -194,13 +216,15 @@ func (c *culler) visitGrid(r *record, s *space, sides planeSet) {
 		var soon [64]*record
 		n := 0
 		for rest := marks.found; rest != 0; rest &= rest - 1 {
-			soon[n], n = g.entries[64*w+bits.TrailingZeros64(rest)].rec, n+1
+			soon[n] = g.entries[64*w+bits.TrailingZeros64(rest)].rec
+			n++
 		}
 		c.fetched += prefetch(soon[:n])
 		for rest := marks.found; rest != 0 && !c.ended; rest &= rest - 1 {
 			bit := bits.TrailingZeros64(rest)
 			e := &g.entries[64*w+bit]
-			if c.object = object; e.up >= 0 {
+			c.object = object
+			if e.up >= 0 {
 				c.object = object.at(g.entries[e.up].rec)
 			}
 			if marks.crossing>>bit&1 == 0 {
@@ -219,18 +243,22 @@ type gridMarks struct{ found, crossing uint64 }
 
 func mark(marks []gridMarks, entries []int32, crossing bool) {
 	for _, e := range entries {
-		if marks[e/64].found |= 1 << (e % 64); crossing {
+		marks[e/64].found |= 1 << (e % 64)
+		if crossing {
 			marks[e/64].crossing |= 1 << (e % 64)
 		}
 	}
 }
 
+// markCells marks the entries of the cells that matter, halving the range wherever it crosses a side of the view.
 func (c *culler) markCells(g *grid, cells cellRange, s *space, sides planeSet, marks []gridMarks) {
 	if sides != 0 {
-		box, matters := g.boxOf(cells), false
-		if sides, matters = c.classify(&box, s, sides); !matters {
+		box := g.boxOf(cells)
+		crossed, matters := c.classify(&box, s, sides)
+		if !matters {
 			return
 		}
+		sides = crossed
 	}
 	if sides == 0 || cells.count() <= 2 {
 		for y := cells.lo[1]; y <= cells.hi[1]; y++ {
@@ -262,10 +290,12 @@ func (t *tracer) visitGrid(r *record, p *probe) {
 			t.visitEntry(g, e, p)
 		}
 	}
-	whole, dir := g.boxOf(cellRange{hi: [2]int32{g.size[0] - 1, g.size[1] - 1}}), p.To.Sub(p.From)
+	whole := g.boxOf(g.allCells())
 	whole.Min[2], whole.Max[2] = math.Inf(-1), math.Inf(1)
 	entry, ok := enterBox(&p.Segment, &whole, t.limit)
-	cell, last := g.cellAt(p.From.Add(dir.Mul(entry.along)), 0), [2]int32{-1, -1}
+	dir := p.To.Sub(p.From)
+	cell := g.cellAt(p.From.Add(dir.Mul(entry.along)), 0)
+	last := [2]int32{-1, -1} // no cell
 	for ok {
 		t.visitCell(g, cell, last, p)
 		last = cell
@@ -282,7 +312,9 @@ func (t *tracer) visitCell(g *grid, cell, last [2]int32, p *probe) {
 	for four := first &^ 3; four < end; four += bvh.MaxBoxes {
 		for met := p.ray.Meets(g.boxes[four/4:(end+3)/4], t.limit, &enter); met != 0; met &= met - 1 {
 			k := bits.TrailingZeros32(met)
-			if m := four + k; m >= first && m < end && float64(enter[k]) <= t.limit && !g.entries[g.members[m]].cells.has(last) {
+			m := four + k
+			inCell := m >= first && m < end // the boxes come in fours, which may overlap other cells
+			if inCell && float64(enter[k]) <= t.limit && !g.entries[g.members[m]].cells.has(last) {
 				t.visitEntry(g, g.members[m], p)
 			}
 		}
@@ -298,9 +330,12 @@ func (g *grid) next(cell [2]int32, from, dir mgl64.Vec3, limit float64) ([2]int3
 		if dir[k] > 0 {
 			edge, to = cell[k]+1, cell[k]+1
 		}
-		if at := (g.box.Min[k] + float64(edge)*g.cell[k] - from[k]) / dir[k]; dir[k] != 0 && at <= limit {
-			next, limit, ok = cell, at, to >= 0 && to < g.size[k]
+		at := (g.box.Min[k] + float64(edge)*g.cell[k] - from[k]) / dir[k]
+		if dir[k] != 0 && at <= limit {
+			limit = at // the other axis must be crossed sooner to win
+			next = cell
 			next[k] = to
+			ok = to >= 0 && to < g.size[k]
 		}
 	}
 	return next, ok
@@ -308,7 +343,8 @@ func (g *grid) next(cell [2]int32, from, dir mgl64.Vec3, limit float64) ([2]int3
 
 // visitEntry visits an entry with the groups that hold it on the path.
 func (t *tracer) visitEntry(g *grid, i int32, p *probe) {
-	e, from := &g.entries[i], len(t.path)
+	e := &g.entries[i]
+	from := len(t.path)
 	for up := e.up; up >= 0; up = g.entries[up].up {
 		t.path = append(t.path, step{g.entries[up].rec, uint64(up)})
 	}

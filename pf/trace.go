@@ -10,6 +10,7 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
+// A goal is what a search is for.
 type goal uint8
 
 const (
@@ -22,6 +23,15 @@ const (
 // ended is the limit of a search that is over.
 const ended = -1
 
+// Two hits coincide if their distances differ by less than this fraction.
+const (
+	surfaceTie = 1e-10
+	decalTie   = 1e-6 // decals are only as coplanar as float32 allows
+)
+
+// boxesPerGroup is the number of boxes in a bvh.Box4.
+const boxesPerGroup = 4
+
 // A tracer is the ISECT traversal. It carries a segment down into each
 // coordinate system, and visits nearer children first.
 type tracer struct {
@@ -29,24 +39,26 @@ type tracer struct {
 	snapshot *Snapshot
 	query    Query
 	goal     goal
-	tie      float64 // hits closer than this share of their distance coincide
+	tie      float64 // surfaceTie or decalTie
 	route    []int   // the only kid that query.Bound meets, level by level
 
+	// These describe the segment that is being traced.
 	segment   pr.Segment
-	number    int
+	number    int // its index among the query's segments
 	length    float64
-	limit     float64 // the share of the segment that is still of interest
-	candidate         // where the search has got to
-	branches  []branch
-	entries   bvh.Entries
-	depth     int      // of calls to visit
-	probes    []*probe // one for each depth
-	setHits   int      // the hits before those of the GeoSet being tested
+	limit     float64     // the fraction of it, from the start, that is still of interest
+	candidate             // where the search has got to
+	branches  []branch    // a stack of those still to visit
+	entries   bvh.Entries // working memory for nearestKid
+	depth     int         // of calls to visit
+	probes    []*probe    // one for each depth
+	setHits   int         // the index in hits of the first one on the GeoSet being tested
 
+	// These are the results.
 	found  bool
 	best   candidate
 	hits   []Hit
-	judged Hit
+	judged Hit // the one that the Discriminator is shown
 }
 
 // A probe is the segment in some coordinate system.
@@ -55,12 +67,13 @@ type probe struct {
 	ray bvh.Ray
 }
 
+// aim prepares p for tests against boxes. Call it after setting the segment.
 func (p *probe) aim() {
 	p.ray.Aim((*[3]float64)(&p.From), (*[3]float64)(&p.To))
 }
 
-// enter sets p's segment to outer's, in the coordinates that a transforms from.
-// It reports false if a flattens them.
+// enter sets p's segment to outer's, moved into the local coordinates of the transform a.
+// It reports false if a is singular.
 func (p *probe) enter(outer *probe, a *affine) bool {
 	var inv affine
 	ok := a.invert(&inv)
@@ -69,28 +82,38 @@ func (p *probe) enter(outer *probe, a *affine) bool {
 	return ok
 }
 
+// tracer returns a tracer from the scene's pool, ready for a query. Call done to give it back.
 func (s *Snapshot) tracer(q *Query, g goal) *tracer {
 	t, _ := s.live().tracers.Get().(*tracer)
 	if t == nil {
 		t = new(tracer)
 	}
-	t.snapshot, t.query, t.goal, t.tie = s, *q, g, 1e-10
-	t.query.Mask, t.Frame, t.Seconds = maskOrAll(q.Mask), s.frame, s.seconds
+	t.snapshot = s
+	t.Frame = s.frame
+	t.Seconds = s.seconds
+	t.query = *q
+	t.query.Mask = maskOrAll(q.Mask)
+	t.goal = g
+
+	t.tie = surfaceTie
 	if s.root.layers > 0 {
-		t.tie = 1e-6 // decals are only as coplanar as float32 allows
+		t.tie = decalTie
 	}
-	if t.route = t.route[:0]; q.Bound.Radius > 0 && q.Precision != HitSpheres {
+	t.route = t.route[:0]
+	if q.Bound.Radius > 0 && q.Precision != HitSpheres {
 		t.findRoute(s.root, boxAround(q.Bound))
 	}
 	return t
 }
 
 func (t *tracer) done() {
-	t.hits, t.query = nil, Query{}
+	// The pool must not keep the caller's memory alive.
+	t.hits = nil
+	t.query = Query{}
 	t.snapshot.scene.tracers.Put(t)
 }
 
-// findRoute goes down from r for as long as box meets a single kid.
+// findRoute fills t.route, by going down from r for as long as box meets exactly one kid.
 func (t *tracer) findRoute(r *record, box pr.Box) {
 	for r.form == groupForm || r.form == transformForm {
 		if r.form == transformForm {
@@ -113,22 +136,34 @@ func (t *tracer) findRoute(r *record, box pr.Box) {
 		if only < 0 {
 			return
 		}
-		t.route, r = append(t.route, only), r.kids[only]
+		t.route = append(t.route, only)
+		r = r.kids[only]
 	}
 }
 
 // trace searches the scene with one segment, and reports whether it met anything.
 func (t *tracer) trace(seg *pr.Segment, number int) bool {
-	t.segment, t.number, t.limit, t.found = *seg, number, 1, false
-	t.path, t.branches, t.depth = t.path[:0], t.branches[:0], 0
+	t.segment = *seg
+	t.number = number
+	t.limit = 1
+	t.found = false
+	t.path = t.path[:0]
+	t.branches = t.branches[:0]
+	t.depth = 0
+
 	x, y, z := seg.To[0]-seg.From[0], seg.To[1]-seg.From[1], seg.To[2]-seg.From[2]
-	if t.length = math.Sqrt(x*x + y*y + z*z); t.length > 0 && finite(t.length) {
-		p := t.spareProbe()
-		p.Segment = *seg
-		p.aim()
-		if root := t.snapshot.root; root.control == nil || t.meets(root, p) {
-			t.visit(step{rec: root}, p)
-		}
+	t.length = math.Sqrt(x*x + y*y + z*z)
+	if t.length == 0 || !finite(t.length) {
+		return false
+	}
+	p := t.spareProbe()
+	p.Segment = *seg
+	p.aim()
+
+	// The root's own bound matters only if it has callbacks, since its kids' bounds are tested anyway.
+	root := t.snapshot.root
+	if root.control == nil || t.meets(root, p) {
+		t.visit(step{rec: root}, p)
 	}
 	return t.found
 }
@@ -140,6 +175,7 @@ func (t *tracer) visitIfMet(s step, p *probe) {
 	}
 }
 
+// meets reports whether p meets r's bound within the limit.
 func (t *tracer) meets(r *record, p *probe) bool {
 	if t.query.Precision == HitSpheres {
 		_, ok := enterSphere(&p.Segment, r.sphere, t.limit)
@@ -148,8 +184,10 @@ func (t *tracer) meets(r *record, p *probe) bool {
 	return p.ray.MeetsBox((*[3]float64)(&r.box.Min), (*[3]float64)(&r.box.Max), t.limit)
 }
 
+// visit searches a record and all below it. The caller has tested its bound.
 func (t *tracer) visit(s step, p *probe) {
-	t.path, t.depth = append(t.path, s), t.depth+1
+	t.path = append(t.path, s)
+	t.depth++
 	switch r := s.rec; {
 	case stackFull(t.depth):
 		t.visitDeep(r, p)
@@ -158,9 +196,11 @@ func (t *tracer) visit(s step, p *probe) {
 	default:
 		t.visitContents(r, p)
 	}
-	t.path, t.depth = t.path[:len(t.path)-1], t.depth-1
+	t.depth--
+	t.path = t.path[:len(t.path)-1]
 }
 
+// visitDeep goes on with a fresh stack, so that no depth of graph can overflow one.
 func (t *tracer) visitDeep(r *record, p *probe) { onNewStack(func() { t.visitControlled(r, p) }) }
 
 // visitControlled deals with any mask and callbacks that r has.
@@ -177,7 +217,8 @@ func (t *tracer) visitControlled(r *record, p *probe) {
 	calls := r.control.callbacks[Isect]
 	result := t.call(calls.Pre, r.self, &m)
 	if result == Continue {
-		if t.visitContents(r, p); t.limit >= 0 {
+		t.visitContents(r, p)
+		if t.limit >= 0 { // the search has not ended
 			result = t.call(calls.Post, r.self, &m)
 		}
 	}
@@ -207,6 +248,7 @@ func (t *tracer) visitTransform(r *record, p *probe) {
 	if !inner.enter(p, &r.matrix) {
 		return
 	}
+	// A transform over one GeoSet is common, and needs no more tests of boxes.
 	if r.only != nil && t.query.Precision == HitPrimitives {
 		t.path = append(t.path, step{rec: r.kids[0]})
 		t.testSet(r.only, 0, &inner.Segment)
@@ -231,12 +273,14 @@ func (r *record) kid(i int) step {
 	return step{r.kids[i], uint64(i)}
 }
 
+// visitKids visits the kids of r that p may meet, by the cheapest means that applies.
 func (t *tracer) visitKids(r *record, p *probe) {
-	switch level := len(t.path) - 1; {
+	level := len(t.path) - 1
+	switch {
 	case level < len(t.route):
 		t.visit(r.kid(t.route[level]), p)
 	case len(r.kids) == 1 && r.kids[0].control == nil && t.query.Precision != HitSpheres:
-		t.visit(r.kid(0), p)
+		t.visit(r.kid(0), p) // r's box stands for its only kid's
 	case len(r.kids) == 1 || t.query.Precision == HitSpheres:
 		for i := range r.kids {
 			t.visitIfMet(r.kid(i), p)
@@ -249,23 +293,31 @@ func (t *tracer) visitKids(r *record, p *probe) {
 // A branch is a record whose box the segment enters, waiting to be visited.
 type branch struct {
 	step
-	enter float32
-	level int32 // the length of the path above it
+	enter float32 // how far along the segment it enters the box, from 0 to 1
+	level int32   // the length of the path above it
 }
 
 // search visits the kids of r that p meets, nearest first. It goes down through
 // plain groups in a loop, which is much faster than calls.
 func (t *tracer) search(r *record, p *probe) {
-	waiting, level := len(t.branches), len(t.path)
-	for b, ok := t.nearestKid(r, p); ; {
-		for !ok && len(t.branches) > waiting {
-			b, t.branches = t.branches[len(t.branches)-1], t.branches[:len(t.branches)-1]
-			ok, t.path = float64(b.enter) <= t.limit, t.path[:b.level]
+	bottom := len(t.branches) // those below belong to the callers
+	level := len(t.path)
+	b, ok := t.nearestKid(r, p)
+	for {
+		// At a dead end, go back to the latest branch that a hit has not since put out of reach.
+		for !ok && len(t.branches) > bottom {
+			top := len(t.branches) - 1
+			b = t.branches[top]
+			t.branches = t.branches[:top]
+			t.path = t.path[:b.level]
+			ok = float64(b.enter) <= t.limit
 		}
 		if !ok {
 			break
 		}
-		if k := b.rec; k.control == nil && k.form == groupForm && len(k.kids) > 1 && k.index.Load() == nil {
+		k := b.rec
+		plainGroup := k.control == nil && k.form == groupForm && len(k.kids) > 1 && k.index.Load() == nil
+		if plainGroup {
 			t.path = append(t.path, b.step)
 			b, ok = t.nearestKid(k, p)
 		} else {
@@ -281,17 +333,21 @@ func (t *tracer) search(r *record, p *probe) {
 func (t *tracer) nearestKid(r *record, p *probe) (first branch, ok bool) {
 	from := len(t.branches)
 	for start := 0; start < len(r.kids); start += bvh.MaxBoxes {
-		for met := p.ray.Meets(r.boxes[start/4:], t.limit, &t.entries); met != 0; met &= met - 1 {
-			k := bits.TrailingZeros32(met) % bvh.MaxBoxes
+		met := p.ray.Meets(r.boxes[start/boxesPerGroup:], t.limit, &t.entries) // a bit for each box
+		for ; met != 0; met &= met - 1 {
+			k := bits.TrailingZeros32(met) % bvh.MaxBoxes // the % spares a bounds check
 			b := branch{r.kid(start + k), t.entries[k], int32(len(t.path))}
 			if !ok {
-				first, ok = b, true
+				first = b
+				ok = true
 				continue
 			}
 			if b.enter < first.enter {
 				first, b = b, first
 			}
-			stack, at := append(t.branches, b), len(t.branches)
+			// Stack the further of the two, by insertion.
+			at := len(t.branches)
+			stack := append(t.branches, b)
 			for ; at > from && stack[at-1].enter < b.enter; at-- {
 				stack[at], stack[at-1] = stack[at-1], b
 			}
@@ -301,6 +357,7 @@ func (t *tracer) nearestKid(r *record, p *probe) (first branch, ok bool) {
 	return first, ok
 }
 
+// visitLeaf tests the GeoSets of a leaf.
 func (t *tracer) visitLeaf(r *record, p *probe) {
 	switch sets := r.detail.sets; {
 	case len(sets) == 0:
@@ -311,17 +368,25 @@ func (t *tracer) visitLeaf(r *record, p *probe) {
 	case len(sets) == 1:
 		t.visitSet(r, 0, p)
 	default:
-		var enter bvh.Entries
-		for i := 0; i < len(r.boxes); i += bvh.MaxBoxes / 4 {
-			for met := p.ray.Meets(r.boxes[i:], t.limit, &enter); met != 0; met &= met - 1 {
-				if k := bits.TrailingZeros32(met); float64(enter[k]) <= t.limit {
-					t.visitSet(r, 4*i+k, p)
-				}
+		t.visitSets(r, p)
+	}
+}
+
+// visitSets tests those GeoSets of a leaf whose boxes p meets.
+func (t *tracer) visitSets(r *record, p *probe) {
+	var enter bvh.Entries
+	for group := 0; group < len(r.boxes); group += bvh.MaxBoxes / boxesPerGroup {
+		met := p.ray.Meets(r.boxes[group:], t.limit, &enter)
+		for ; met != 0; met &= met - 1 {
+			k := bits.TrailingZeros32(met)
+			if float64(enter[k]) <= t.limit { // a hit may have lowered the limit
+				t.visitSet(r, group*boxesPerGroup+k, p)
 			}
 		}
 	}
 }
 
+// visitSet tests GeoSet i of a leaf, turned to the camera if the leaf is a billboard.
 func (t *tracer) visitSet(r *record, i int, p *probe) {
 	var inner probe
 	if f := r.detail.billboard; f != nil {
@@ -345,55 +410,17 @@ func (t *tracer) visitSet(r *record, i int, p *probe) {
 	}
 }
 
+// offerEntry offers a hit on the box of a leaf's GeoSet or, if set is -1, on the leaf's sphere.
 func (t *tracer) offerEntry(e entry, set int) {
-	t.set, t.setHits, t.normal = set, len(t.hits), e.normal
+	t.set = set
+	t.setHits = len(t.hits)
+	t.normal = e.normal
 	t.offer(pr.Hit{Along: e.along})
 }
 
+// testSet offers each hit on the primitives of set, which is GeoSet i of its leaf.
 func (t *tracer) testSet(set *pr.GeoSet, i int, seg *pr.Segment) {
-	t.set, t.setHits = i, len(t.hits)
+	t.set = i
+	t.setHits = len(t.hits)
 	set.Intersect(*seg, t.snapshot.stamp, t.limit, t.offer)
-}
-
-// An entry is where a segment is first inside a box or a sphere.
-type entry struct {
-	along  float64
-	normal mgl64.Vec3
-}
-
-// enterBox returns where seg is first inside b, if that is within limit.
-func enterBox(seg *pr.Segment, b *pr.Box, limit float64) (entry, bool) {
-	var e entry
-	for k := range 3 {
-		d := seg.To[k] - seg.From[k]
-		if d == 0 {
-			if seg.From[k] < b.Min[k] || seg.From[k] > b.Max[k] {
-				return e, false
-			}
-			continue
-		}
-		near, far := (b.Min[k]-seg.From[k])/d, (b.Max[k]-seg.From[k])/d
-		if d < 0 {
-			near, far = far, near
-		}
-		if near > e.along {
-			e.along, e.normal = near, mgl64.Vec3{}
-			e.normal[k] = -math.Copysign(1, d)
-		}
-		limit = min(limit, far)
-	}
-	return e, e.along <= limit
-}
-
-// enterSphere returns where seg is first inside s, if that is within limit.
-func enterSphere(seg *pr.Segment, s pr.Sphere, limit float64) (entry, bool) {
-	d, from := seg.To.Sub(seg.From), seg.From.Sub(s.Center)
-	closest := -from.Dot(d) / d.LenSqr()
-	half := math.Sqrt((s.Radius*s.Radius - from.Add(d.Mul(closest)).LenSqr()) / d.LenSqr())
-	var e entry
-	if closest > half {
-		e.along = closest - half
-		e.normal = from.Add(d.Mul(e.along))
-	}
-	return e, !s.Empty() && closest+half >= 0 && e.along <= limit
 }

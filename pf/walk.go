@@ -40,40 +40,48 @@ type chooser interface{ chosen(child int) bool }
 // Walk yields root and every node below it, parents first, once for each path.
 // The loop may change the children of the node that it is at.
 func Walk(root Node) iter.Seq[*Visit] {
-	type level struct {
-		group  *group
-		next   int
-		matrix mgl64.Mat4
-		drawn  bool
-	}
 	return func(yield func(*Visit) bool) {
-		var stack []level
-		v := &Visit{Node: root, Matrix: mgl64.Ident4(), Drawn: true}
 		if isNil(root) {
 			return
 		}
-		for v.Node != nil {
+		var stack []walkLevel
+		v := &Visit{Node: root, Matrix: mgl64.Ident4(), Drawn: true}
+		for {
 			v.enter(len(stack))
 			if !yield(v) {
 				return
 			}
 			if p, ok := v.Node.(Parent); ok && !v.pruned {
-				stack = append(stack, level{p.asGroup(), 0, v.Matrix, v.Drawn})
+				stack = append(stack, walkLevel{group: p.asGroup(), matrix: v.Matrix, drawn: v.Drawn})
 			}
-			for v.Node = nil; v.Node == nil && len(stack) > 0; {
-				top := &stack[len(stack)-1]
-				if top.next >= len(top.group.children) {
-					stack = stack[:len(stack)-1]
-					continue
-				}
-				c, chooses := top.group.self.(chooser)
-				v.Node = top.group.Child(top.next)
-				v.Matrix = top.matrix
-				v.Drawn = top.drawn && (!chooses || c.chosen(top.next))
-				top.next++
+			for len(stack) > 0 && stack[len(stack)-1].finished() {
+				stack = stack[:len(stack)-1]
 			}
+			if len(stack) == 0 {
+				return
+			}
+			stack[len(stack)-1].advance(v)
 		}
 	}
+}
+
+// A walkLevel is a group whose children a walk is visiting.
+type walkLevel struct {
+	group  *group
+	next   int // the child to visit next
+	matrix mgl64.Mat4
+	drawn  bool
+}
+
+func (l *walkLevel) finished() bool { return l.next >= len(l.group.children) }
+
+// advance moves v to the next child.
+func (l *walkLevel) advance(v *Visit) {
+	c, chooses := l.group.self.(chooser)
+	v.Node = l.group.Child(l.next)
+	v.Matrix = l.matrix
+	v.Drawn = l.drawn && (!chooses || c.chosen(l.next))
+	l.next++
 }
 
 // enter completes v, which has its parent's Matrix and Drawn.
@@ -91,11 +99,15 @@ func distinct(root Node) iter.Seq[Node] {
 	return func(yield func(Node) bool) {
 		seen := map[*node]bool{}
 		for v := range Walk(root) {
-			if b := v.Node.base(); seen[b] {
+			b := v.Node.base()
+			if seen[b] {
 				v.Prune()
-			} else if !yield(v.Node) {
+				continue
+			}
+			if !yield(v.Node) {
 				return
-			} else if b.isShared() {
+			}
+			if b.isShared() { // no other node can be met again
 				seen[b] = true
 			}
 		}
@@ -128,6 +140,7 @@ func GeoSets(root Node) iter.Seq2[*pr.GeoSet, mgl64.Mat4] {
 	}
 }
 
+// yieldSets yields the GeoSets of v's node, and reports whether the loop wants more.
 func (v *Visit) yieldSets(yield func(*pr.GeoSet, mgl64.Mat4) bool) bool {
 	g, ok := v.Node.(geometric)
 	if !ok || v.Node.kind() == sketchKind {
@@ -154,8 +167,10 @@ func Outline(root Node) string {
 	var out strings.Builder
 	seen := map[*node]bool{}
 	for v := range Walk(root) {
-		out.WriteString(strings.Repeat("  ", min(len(v.Path)-1, deepest)) + label(v.Node))
-		if g, ok := v.Node.(geometric); ok && v.Node.kind() != sketchKind && v.Node.kind() != streamKind {
+		indent := strings.Repeat("  ", min(len(v.Path)-1, deepest))
+		out.WriteString(indent + label(v.Node))
+		sizeVaries := v.Node.kind() == sketchKind || v.Node.kind() == streamKind
+		if g, ok := v.Node.(geometric); ok && !sizeVaries {
 			out.WriteString(contents(g.asGeode().sets))
 		}
 		if b := v.Node.base(); seen[b] {

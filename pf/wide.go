@@ -17,25 +17,35 @@ const (
 	pageFill       = 8   // the members of a newly packed page
 	pageLimit      = 12  // a page with more is split
 	repackChildren = 128 // fewer than this are never packed afresh
-	keyStep        = 1 << 20
+	// maxStretch is how many times their size when filled that pages may grow before all are packed afresh.
+	maxStretch = 2
 )
 
+// Keys start in the middle of their range and far apart, which leaves room to insert children anywhere.
+const (
+	firstKey = 1 << 62
+	keyStep  = 1 << 20
+)
+
+// A wideIndex is the R-tree of one wide group.
 type wideIndex struct {
 	group   *group
 	root    *page    // nil when the children are to be packed afresh
 	keys    []uint64 // parallel to group.children
 	waiting []member // children not yet in a page; the group holds them itself
 	moved   movement
-	free    []*page
+	free    []*page  // discarded pages, for reuse
 	placed  []placed // working memory
 }
 
-// movement sums up the pages of children that one settling has refitted.
+// movement sums over the leaf pages that one call of settle has refitted.
 type movement struct {
 	children    int
-	girth, snug float64
+	girth       float64 // as they are now
+	filledGirth float64 // as they were when last filled
 }
 
+// A member is a child or a page, as a page holds it.
 type member struct {
 	node *node
 	key  uint64 // zero for a page
@@ -44,11 +54,11 @@ type member struct {
 // A page holds either children or other pages.
 type page struct {
 	node
-	index   *wideIndex
-	members []member
-	inner   bool
-	box     pr.Box  // around the members, for choosing where to insert
-	snug    float64 // its girth when it last gained a member; negative until known
+	index       *wideIndex
+	members     []member
+	inner       bool    // whether its members are pages
+	box         pr.Box  // around the members, for choosing where to insert
+	filledGirth float64 // its girth when it last gained a member; negative until known
 }
 
 // ownerOf returns the group that n is a page of, or else n.
@@ -70,18 +80,23 @@ func (p *page) fill(r *record, depth int) {
 		}
 	}
 	p.box = r.box
-	if p.snug < 0 {
-		p.snug = girth(p.box)
-	} else if m := &p.index.moved; !p.inner {
-		m.children, m.girth, m.snug = m.children+len(p.members), m.girth+girth(p.box), m.snug+p.snug
+	if p.filledGirth < 0 {
+		p.filledGirth = girth(p.box)
+	} else if !p.inner {
+		moved := &p.index.moved
+		moved.children += len(p.members)
+		moved.girth += girth(p.box)
+		moved.filledGirth += p.filledGirth
 	}
 }
 
+// parent returns the page that holds p, or nil if p is the root.
 func (p *page) parent() *page {
 	up, _ := p.parents.only.self.(*page)
 	return up
 }
 
+// inserted gives the group's new child i a key between its neighbours', and leaves it for settle to place.
 func (w *wideIndex) inserted(i int) {
 	if w.root == nil {
 		return
@@ -96,8 +111,9 @@ func (w *wideIndex) inserted(i int) {
 	}
 	w.keys = slices.Insert(w.keys, i, key)
 	w.waiting = append(w.waiting, member{w.group.children[i], key})
-	crowded := i+1 < len(w.keys) && key == w.keys[i+1]
-	if crowded || len(w.waiting) > len(w.keys)/2 {
+	outOfKeys := i+1 < len(w.keys) && key == w.keys[i+1]
+	mostlyNew := len(w.waiting) > len(w.keys)/2 // packing afresh is then cheaper
+	if outOfKeys || mostlyNew {
 		w.dissolve()
 	}
 }
@@ -135,6 +151,7 @@ func (w *wideIndex) indexOf(n *node) int {
 	return -1
 }
 
+// drop removes a member from p, and p from its parent if that leaves it empty.
 func (p *page) drop(m member) {
 	p.members = slices.DeleteFunc(p.members, func(o member) bool { return o == m })
 	p.touch()
@@ -152,7 +169,8 @@ func (p *page) drop(m member) {
 func (p *page) discard() {
 	p.retire()
 	clear(p.members)
-	p.members, p.index.free = p.members[:0], append(p.index.free, p)
+	p.members = p.members[:0]
+	p.index.free = append(p.index.free, p)
 }
 
 // dissolve hands every child back to the group.
@@ -169,7 +187,8 @@ func (w *wideIndex) dissolve() {
 		p.discard()
 	}
 	undo(w.root)
-	w.root, w.waiting = nil, nil
+	w.root = nil
+	w.waiting = nil
 }
 
 // settle places the children that are waiting, and returns the root's record.
@@ -187,7 +206,9 @@ func (w *wideIndex) settle(depth int) *record {
 
 	// Children that wander stretch their pages. Packing afresh is worth its cost
 	// only when a good share of them are being published anyway.
-	if m := w.moved; m.children >= max(len(w.keys)/4, repackChildren) && m.girth > 2*m.snug {
+	manyMoved := w.moved.children >= max(len(w.keys)/4, repackChildren)
+	stretched := w.moved.girth > maxStretch*w.moved.filledGirth
+	if manyMoved && stretched {
 		w.dissolve()
 		w.packAll(depth)
 	}
@@ -197,7 +218,8 @@ func (w *wideIndex) settle(depth int) *record {
 func (w *wideIndex) newPage(parent *node, inner bool) *page {
 	var p *page
 	if n := len(w.free); n > 0 {
-		p, w.free = w.free[n-1], w.free[:n-1]
+		p = w.free[n-1]
+		w.free = w.free[:n-1]
 	} else {
 		p = &page{index: w}
 	}
@@ -208,11 +230,12 @@ func (w *wideIndex) newPage(parent *node, inner bool) *page {
 	return p
 }
 
+// packAll builds the whole tree, and gives every child a new key.
 func (w *wideIndex) packAll(depth int) {
 	all := slices.Grow(w.placed[:0], len(w.group.children))[:len(w.group.children)]
 	w.keys = w.keys[:0]
 	for i, n := range w.group.children {
-		w.keys = append(w.keys, 1<<62+uint64(i)*keyStep)
+		w.keys = append(w.keys, firstKey+uint64(i)*keyStep)
 		all[i] = placedAt(member{n, w.keys[i]}, &n.settle(depth).box)
 	}
 	w.root = w.pack(&w.group.node, all)
@@ -229,19 +252,22 @@ func (w *wideIndex) pack(parent *node, all []placed) *page {
 		}
 		return p
 	}
-	each := pageFill
-	for each*pageFill < len(all) {
-		each *= pageFill
+	// A full subtree holds a power of pageFill. Take the least with which p needs at most pageFill of them.
+	perSubtree := pageFill
+	for perSubtree*pageFill < len(all) {
+		perSubtree *= pageFill
 	}
+	// Halve the children along their longest axis, at a whole number of subtrees, until each part is one.
 	var divide func(part []placed)
 	divide = func(part []placed) {
-		if len(part) <= each {
+		if len(part) <= perSubtree {
 			sub := w.pack(&p.node, part)
 			p.take(member{node: &sub.node}, &p.node)
 			return
 		}
 		sortAlongSpread(part)
-		half := (len(part) + each - 1) / each / 2 * each
+		subtrees := (len(part) + perSubtree - 1) / perSubtree
+		half := subtrees / 2 * perSubtree
 		divide(part[:half])
 		divide(part[half:])
 	}
@@ -249,9 +275,10 @@ func (w *wideIndex) pack(parent *node, all []placed) *page {
 	return p
 }
 
-// take makes m a member of p, in place of from.
+// take makes m a member of p, which replaces from as its parent.
 func (p *page) take(m member, from *node) {
-	p.members, p.snug = append(p.members, m), -1
+	p.members = append(p.members, m)
+	p.filledGirth = -1
 	m.node.moveParent(from, &p.node)
 	grow(&p.box, m.box())
 	p.touch()
@@ -269,19 +296,29 @@ func (w *wideIndex) place(m member, box *pr.Box) {
 	p := w.root
 	for p.inner {
 		grow(&p.box, box)
-		best, least := p.members[0], math.Inf(1)
-		for _, sub := range p.members {
-			was := girth(*sub.box())
-			if cost := girth(sub.box().Union(*box)) - 0.99*was; cost < least {
-				best, least = sub, cost
-			}
-		}
-		p = best.node.self.(*page)
+		p = p.bestPageFor(box)
 	}
 	p.take(m, &w.group.node)
 	for len(p.members) > pageLimit {
 		p = w.split(p)
 	}
+}
+
+// bestPageFor returns the member of an inner page that box enlarges least.
+func (p *page) bestPageFor(box *pr.Box) *page {
+	// Not quite all of the old girth is taken off, so that of two pages that grow alike the smaller wins.
+	const discount = 0.99
+	best := p.members[0]
+	least := math.Inf(1)
+	for _, sub := range p.members {
+		before := girth(*sub.box())
+		after := girth(sub.box().Union(*box))
+		if cost := after - discount*before; cost < least {
+			best = sub
+			least = cost
+		}
+	}
+	return best.node.self.(*page)
 }
 
 // split moves half of p to a new page beside it, and returns their parent.
@@ -299,7 +336,8 @@ func (w *wideIndex) split(p *page) *page {
 	sortAlongSpread(all)
 	halves := [2]*page{p, w.newPage(&up.node, p.inner)}
 	clear(p.members)
-	p.members, p.box = p.members[:0], pr.EmptyBox()
+	p.members = p.members[:0]
+	p.box = pr.EmptyBox()
 	for i, c := range all {
 		halves[2*i/len(all)].take(c.member, &p.node)
 	}
@@ -309,6 +347,8 @@ func (w *wideIndex) split(p *page) *page {
 	return up
 }
 
+// girth returns the sum of a box's sides, which the R*-tree calls its margin. Unlike
+// volume, it also tells flat boxes apart.
 func girth(b pr.Box) float64 {
 	if b.Empty() {
 		return 0
@@ -317,6 +357,7 @@ func girth(b pr.Box) float64 {
 	return s[0] + s[1] + s[2]
 }
 
+// A placed is a member with the centre of its box, for sorting.
 type placed struct {
 	member
 	at [3]float64
