@@ -26,14 +26,8 @@ func (f *Flux[E]) Len() int { return len(f.At(Stamp{})) }
 // not keep the slice. Frames that are already published do not see the change.
 func (f *Flux[E]) Update(change func(values []E)) {
 	f.mu.Lock()
-	if old := f.newest; f.slots[old].readers > 0 {
-		f.newest = slices.IndexFunc(f.slots, func(s fluxSlot) bool { return s.readers == 0 })
-		if f.newest < 0 {
-			f.newest = len(f.slots)
-			f.slots = append(f.slots, fluxSlot{})
-			f.buffers = append(f.buffers, make([]E, len(f.buffers[old])))
-		}
-		copy(f.buffers[f.newest], f.buffers[old])
+	if f.slots[f.newest].readers > 0 {
+		f.copyOnWrite()
 	}
 	f.updates++
 	f.slots[f.newest].version = f.updates
@@ -44,6 +38,20 @@ func (f *Flux[E]) Update(change func(values []E)) {
 	for _, t := range f.tracks {
 		t.changed()
 	}
+}
+
+// copyOnWrite copies the newest values to a buffer that no frame reads, and makes that the newest.
+// The caller holds f.mu.
+func (f *Flux[E]) copyOnWrite() {
+	values := f.buffers[f.newest]
+	free := slices.IndexFunc(f.slots, func(s fluxSlot) bool { return s.readers == 0 })
+	if free < 0 {
+		free = len(f.slots)
+		f.slots = append(f.slots, fluxSlot{})
+		f.buffers = append(f.buffers, make([]E, len(values)))
+	}
+	copy(f.buffers[free], values)
+	f.newest = free
 }
 
 // At returns the values as they were when s was published, which the caller
@@ -72,10 +80,10 @@ type AnyFlux interface {
 // fluxCore is the bookkeeping of a Flux, which does not depend on its type.
 type fluxCore struct {
 	mu      sync.Mutex
-	slots   []fluxSlot
-	newest  int
-	updates uint64
-	tracks  []*track
+	slots   []fluxSlot // one for each buffer
+	newest  int        // the slot that the last Update changed
+	updates uint64     // the number of calls of Update
+	tracks  []*track   // one for each Timeline that tracks the Flux
 }
 
 type fluxSlot struct {
@@ -85,6 +93,7 @@ type fluxSlot struct {
 
 func (c *fluxCore) core() *fluxCore { return c }
 
+// slotAt returns the slot of the buffer that s reads. The caller holds c.mu.
 func (c *fluxCore) slotAt(s Stamp) int {
 	if t := c.trackOf(s.timeline); t != nil {
 		for _, p := range slices.Backward(t.published) {
@@ -96,6 +105,7 @@ func (c *fluxCore) slotAt(s Stamp) int {
 	return c.newest
 }
 
+// trackOf returns the Flux's track on tl, or nil.
 func (c *fluxCore) trackOf(tl *Timeline) *track {
 	if tl == nil {
 		return nil

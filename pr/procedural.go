@@ -66,12 +66,17 @@ func (p *Prims) Cache() *Cache { return &p.shape.cache }
 
 // procedural splits the vertices into primitives. Each is one element: its first point.
 func (e *Elements) procedural(order []uint32, lengths []int) {
-	if e.Indices = order; lengths == nil {
+	if lengths == nil {
+		e.Indices = order
 		return
 	}
-	e.Indices, e.points, e.starts = nil, order, []uint32{0}
+	e.Indices = nil
+	e.points = order
+	e.starts = []uint32{0}
 	for i, n := range lengths {
-		e.Indices, e.starts = append(e.Indices, order[e.starts[i]]), append(e.starts, e.starts[i]+uint32(n))
+		start := e.starts[i]
+		e.Indices = append(e.Indices, order[start])
+		e.starts = append(e.starts, start+uint32(n))
 	}
 }
 
@@ -153,7 +158,8 @@ func (s *shape) targetAt(at Stamp) *target {
 	if _, err := c.bound(s, at); err != nil {
 		return t
 	}
-	if c.target = t; len(s.fluxes) > 0 {
+	c.target = t
+	if len(s.fluxes) > 0 {
 		t.prims.Geometry = t.prims.clone() // live buffers are recycled
 	}
 	switch primitive := s.geometry.Primitive.(type) {
@@ -164,7 +170,8 @@ func (s *shape) targetAt(at Stamp) *target {
 	case Subdivider:
 		var g Geometry
 		for i, box := range c.boxes {
-			primitive.Subdivide(&t.prims, i, func(mgl32.Vec3) float32 { return float32(intersectionDetail / box.Size().Len()) }, &g)
+			pixelsPerUnit := func(mgl32.Vec3) float32 { return float32(intersectionDetail / box.Size().Len()) }
+			primitive.Subdivide(&t.prims, i, pixelsPerUnit, &g)
 			t.ends = append(t.ends, len(g.Indices)/3)
 		}
 		t.triangles, _ = NewGeoSet(g, nil) // what is not valid cannot be hit

@@ -11,24 +11,31 @@ type State struct {
 	top   stateLevel
 	stack []stateLevel
 
-	// Merged states are remembered, so that equal requests give the same
-	// pointer. Those not asked for over two generations are forgotten.
-	merged, older map[[2]*GeoState]*GeoState
-	recent        *[stateSlots]resolution // of this generation, to save most look-ups
+	// Merged states are cached, so that equal requests give the same pointer. Each reset
+	// starts a generation, and a state that is not asked for in a whole one is forgotten.
+	merged, older map[[2]*GeoState]*GeoState // this generation's, and the last one's
+	recent        *[stateSlots]resolution    // a direct-mapped cache, which saves most map look-ups
 }
 
+// A resolution is one result of Resolve.
 type resolution struct {
 	level    stateLevel
 	from, to *GeoState
 }
 
-const stateSlots = 256
+// The caches that are indexed by a GeoState's slot have this size.
+const (
+	stateSlotBits = 8
+	stateSlots    = 1 << stateSlotBits
+)
 
-// slot hashes s by its address. Nothing but speed depends on the result.
+// slot hashes s by its address, with Fibonacci hashing. Nothing but speed depends on the result.
 func (s *GeoState) slot() uint8 {
-	return uint8(uint64(uintptr(unsafe.Pointer(s))) * 0x9e3779b97f4a7c15 >> 56)
+	const golden = 0x9e3779b97f4a7c15 // 2⁶⁴ divided by the golden ratio
+	return uint8(uint64(uintptr(unsafe.Pointer(s))) * golden >> (64 - stateSlotBits))
 }
 
+// A stateLevel is what Push saves. Either state may be nil.
 type stateLevel struct{ global, override *GeoState }
 
 // Push saves the state, for Pop to restore.
@@ -68,13 +75,14 @@ func (s *State) resolve(g *GeoState) *GeoState {
 	r := &s.recent[g.slot()]
 	if r.from != g || r.level != s.top {
 		own := s.merge(g, s.top.global, g)
-		*r = resolution{s.top, g, s.merge(s.top.override, own, own)}
+		forced := s.merge(s.top.override, own, own)
+		*r = resolution{level: s.top, from: g, to: forced}
 	}
 	return r.to
 }
 
-// merge returns a with what it leaves unset taken from b. keeper is
-// whichever of them is to remember the result.
+// merge returns a, with whatever it leaves unset taken from b. The result is also cached
+// in keeper, which is a or b; see lastMerges.
 func (s *State) merge(a, b, keeper *GeoState) *GeoState {
 	if a == nil || a == b {
 		return b
@@ -117,7 +125,9 @@ func (l *lastMerges) merge(a, b *GeoState) *GeoState {
 	}
 	e := &l.list[l.next]
 	l.next = (l.next + 1) % len(l.list)
-	switch look := a.look.over(b.look); {
+	// Reuse a or b if the other adds nothing to it.
+	look := a.look.over(b.look)
+	switch {
 	case look.same(a.look):
 		e.merged = a
 	case look.same(b.look):
@@ -140,11 +150,25 @@ func (s *State) reset() {
 	}
 }
 
-// same reports whether a and b have equal modes and share their attributes.
+// same reports whether a and b have equal modes and share their attributes. An appearance
+// with a shader, parameters or interpolators is never the same as another.
 func (a Appearance) same(b Appearance) bool {
-	return a.Material == b.Material && a.LiveMaterial == b.LiveMaterial && a.LightPoint == b.LightPoint &&
-		a.Shader == nil && b.Shader == nil && a.Params == nil && b.Params == nil && a.Interpolators == nil && b.Interpolators == nil &&
-		a.Cull == b.Cull && a.Alpha == b.Alpha && a.AlphaCutoff == b.AlphaCutoff && a.Style == b.Style &&
-		a.Shading == b.Shading && a.LineWidth == b.LineWidth && a.PointSize == b.PointSize && a.PointDiameter == b.PointDiameter &&
-		a.Textures == b.Textures && a.Fog == b.Fog && a.CastShadows == b.CastShadows && a.ReceiveShadows == b.ReceiveShadows
+	return a.Shader == nil && b.Shader == nil &&
+		a.Params == nil && b.Params == nil &&
+		a.Interpolators == nil && b.Interpolators == nil &&
+		a.Material == b.Material &&
+		a.LiveMaterial == b.LiveMaterial &&
+		a.LightPoint == b.LightPoint &&
+		a.Cull == b.Cull &&
+		a.Alpha == b.Alpha &&
+		a.AlphaCutoff == b.AlphaCutoff &&
+		a.Style == b.Style &&
+		a.Shading == b.Shading &&
+		a.LineWidth == b.LineWidth &&
+		a.PointSize == b.PointSize &&
+		a.PointDiameter == b.PointDiameter &&
+		a.Textures == b.Textures &&
+		a.Fog == b.Fog &&
+		a.CastShadows == b.CastShadows &&
+		a.ReceiveShadows == b.ReceiveShadows
 }

@@ -8,7 +8,7 @@ import (
 
 // A Timeline numbers the frames of one scene and fixes what its Fluxes hold in
 // each. A scene graph keeps its own. A program that uses pr alone needs one
-// only to draw on another goroutine than the one that updates.
+// only if it updates Fluxes on one goroutine and draws on another.
 //
 // The zero Timeline is ready to use. Its methods belong to APP, as does
 // [Flux.Update]; stamps may be released on any goroutine.
@@ -30,15 +30,17 @@ type Stamp struct {
 
 // A track is one Flux's history on one Timeline.
 type track struct {
-	timeline       weak.Pointer[Timeline] // so that a shared Flux does not keep a dropped scene
-	flux           *fluxCore
-	source         AnyFlux
-	users          int
-	dirty, pending bool
-	published      []publication // oldest first; guarded by flux.mu
-	dropped        uint64        // the last frame that may use it, once users is 0
+	timeline  weak.Pointer[Timeline] // so that a shared Flux does not keep a dropped scene
+	flux      *fluxCore
+	source    AnyFlux       // the same Flux, as Changed yields it
+	users     int           // calls of Track that Untrack has not yet matched
+	dirty     bool          // whether it has changed since the last Publish
+	pending   bool          // whether it is in the Timeline's pending list
+	published []publication // oldest first; guarded by flux.mu
+	dropped   uint64        // the last frame that may use it, once users is 0
 }
 
+// A publication says which of a Flux's buffers is read from a frame on, until the next publication.
 type publication struct {
 	frame uint64
 	slot  int
@@ -108,7 +110,7 @@ func (tl *Timeline) Changed(yield func(AnyFlux) bool) {
 }
 
 // Publish ends a frame and returns its stamp, which the caller releases when
-// the frame is no longer read. The cost follows the number of Fluxes changed.
+// the frame is no longer read. Its cost is proportional to the number of Fluxes changed.
 func (tl *Timeline) Publish() Stamp {
 	tl.init()
 	tl.frame++
@@ -116,6 +118,8 @@ func (tl *Timeline) Publish() Stamp {
 	tl.held = append(tl.held, tl.frame)
 	oldest := tl.held[0]
 	tl.mu.Unlock()
+
+	// Publish every pending track, and keep those that still have buffers to give back.
 	tl.pending = slices.DeleteFunc(tl.pending, func(t *track) bool {
 		t.pending = t.publish(tl.frame, oldest)
 		return !t.pending
@@ -137,6 +141,7 @@ func (s Stamp) Release() {
 	}
 }
 
+// changed makes the next Publish attend to t.
 func (t *track) changed() {
 	t.dirty = true
 	if t.pending {
@@ -160,6 +165,7 @@ func (t *track) publish(frame, oldest uint64) bool {
 	}
 	t.dirty = false
 
+	// A publication is stale once the next one serves even the oldest frame.
 	stale := 0
 	for stale+1 < len(t.published) && t.published[stale+1].frame <= oldest {
 		stale++
