@@ -31,7 +31,7 @@ type Layers struct {
 		fragment [vir.MaxLanes]int32
 	}
 
-	// The fragments. Number 0 is clear, and seen at no sample.
+	// These are indexed by fragment. Fragment 0 is clear, and no sample sees it.
 	colors []mgl32.Vec4 // premultiplied
 	// tints is empty unless some fragment has one. See Add.
 	tints  []mgl32.Vec4
@@ -41,8 +41,10 @@ type Layers struct {
 	tails  []tail
 	tailOf [raster.Area]int32 // one more than each pixel's place in tails, or 0
 
-	buffer  *raster.Plane
-	target  *Colors
+	// Apply's arguments, for the kernel to read.
+	buffer *raster.Plane
+	target *Colors
+
 	kernel  *Kernel
 	scratch vir.Scratch
 }
@@ -67,7 +69,8 @@ func (l *Layers) Clear() {
 
 // resize makes the number of fragments n.
 func (l *Layers) resize(n int) {
-	l.colors, l.ids = resized(l.colors, n), resized(l.ids, n)
+	l.colors = resized(l.colors, n)
+	l.ids = resized(l.ids, n)
 	if len(l.tints) > 0 {
 		l.resizeTints(n)
 	}
@@ -104,16 +107,22 @@ func (l *Layers) Add(f *raster.Fragments, colors, tints []mgl32.Vec4) {
 	for s := range l.kernel.samples {
 		copy(l.depths[s][first:], f.Z[s][:])
 	}
-	kept, ids := first, l.ids[first:][:len(colors)]
+
+	// Link each fragment to its pixel, closing the gaps left by those that are not kept.
+	kept := first
+	ids := l.ids[first:][:len(colors)]
 	for i, e := range f.Entries[:len(colors)] {
 		p := e.Pixel()
-		switch n := l.counts[p]; {
-		case colors[i][3] == 0 && colors[i] == mgl32.Vec4{}:
+		n := l.counts[p]
+		switch {
+		case colors[i][alpha] == 0 && colors[i] == mgl32.Vec4{}: // clear; the first test is only for speed
 		case n < MaxLayers:
-			if ids[i] = f.IDs[e.Slot()]; kept != first+i {
+			ids[i] = f.IDs[e.Slot()]
+			if kept != first+i {
 				l.move(kept, first+i)
 			}
-			l.index[n][p], l.counts[p] = int32(kept), n+1
+			l.index[n][p] = int32(kept)
+			l.counts[p] = n + 1
 			kept++
 		default:
 			ids[i] = f.IDs[e.Slot()]
@@ -123,8 +132,10 @@ func (l *Layers) Add(f *raster.Fragments, colors, tints []mgl32.Vec4) {
 	l.resize(kept)
 }
 
+// move copies one fragment over another.
 func (l *Layers) move(to, from int) {
-	l.colors[to], l.ids[to] = l.colors[from], l.ids[from]
+	l.colors[to] = l.colors[from]
+	l.ids[to] = l.ids[from]
 	if len(l.tints) > 0 {
 		l.tints[to] = l.tints[from]
 	}
@@ -133,9 +144,11 @@ func (l *Layers) move(to, from int) {
 	}
 }
 
-// Apply blends the layers over colors, where a surface's colour is at the first sample that
-// buf gives its ID, unless samples never share shading. Samples that may have come to differ
-// are given different IDs, which but for the first mean nothing else.
+// Apply blends the layers over colors.
+//
+// Unless every sample is shaded by itself, samples of a pixel that have the same ID in buf share one
+// colour, which is stored at the first of them. Where blending may make them differ, Apply gives them
+// different IDs. After that, only the first sample's ID still names a surface.
 func (l *Layers) Apply(buf raster.Buffer, colors *Colors) {
 	if len(l.colors) == 1 {
 		return
@@ -143,7 +156,8 @@ func (l *Layers) Apply(buf raster.Buffer, colors *Colors) {
 	for i := range l.tails {
 		l.addTail(&l.tails[i])
 	}
-	l.buffer, l.target = &buf[0], colors
+	l.buffer = &buf[0]
+	l.target = colors
 	code := l.kernel.plain
 	if len(l.tints) > 0 {
 		code = l.kernel.tinted

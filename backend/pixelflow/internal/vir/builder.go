@@ -27,12 +27,16 @@ type Builder struct {
 	p       *ir.Program
 	err     error
 
-	known  map[ir.Inst]ir.Value // expressions that may be shared
-	bodyOf []int32              // the body that made each value
-	closed []bool               // for each body
-	body   int32                // the one being written
-	vars   []*variable          // those in scope
-	loops  []*loop
+	known map[ir.Inst]ir.Value // for common subexpression elimination
+
+	// A body is the whole kernel (number 0), a side of a branch or the inside of a loop.
+	// A value may be used only while the body that made it is still open.
+	body   int32   // the one being written
+	bodyOf []int32 // the body that made each value
+	closed []bool  // whether each body has ended
+
+	vars  []*variable // those in scope
+	loops []*loop     // those that are open, the innermost last
 }
 
 // NewBuilder returns a builder of an empty program.
@@ -42,10 +46,12 @@ func NewBuilder(tier Tier, options Options) *Builder {
 		p.Lanes *= lower.MaxParts
 	}
 	return &Builder{
-		tier: tier, options: options, p: p,
-		known:  map[ir.Inst]ir.Value{},
-		bodyOf: make([]int32, len(p.Insts)),
-		closed: []bool{false},
+		tier:    tier,
+		options: options,
+		p:       p,
+		known:   map[ir.Inst]ir.Value{},
+		bodyOf:  make([]int32, len(p.Insts)),
+		closed:  []bool{false},
 	}
 }
 
@@ -93,12 +99,13 @@ func (x value) shift(op ir.Op, n, width int) value {
 		return x
 	case n == 0:
 		return x
-	case n >= width && op != ir.Sar && op != ir.SarS:
+	case n >= width && op != ir.Sar && op != ir.SarS: // an arithmetic shift leaves the sign instead
 		return x.b.constant(op.Result(), 0)
 	}
 	return x.b.pure(ir.NewInst(op, int64(min(n, width-1)), x.b.use(x)))
 }
 
+// fail notes a mistake, for Compile to return if it is the first.
 func (b *Builder) fail(format string, args ...any) {
 	if b.err == nil {
 		b.err = fmt.Errorf("vir: "+format, args...)
@@ -121,13 +128,13 @@ func (b *Builder) use(x value) ir.Value {
 func (b *Builder) emit(in ir.Inst) value {
 	body := b.body
 	if in.Floats() {
-		body = 0
+		body = 0 // it can be computed again anywhere, so it may be used anywhere
 	}
 	b.bodyOf = append(b.bodyOf, body)
 	return value{b, b.p.Append(in)}
 }
 
-// share appends an instruction, unless an equal one is sure to have run.
+// share returns the result of an equal instruction that is sure to have run, or else appends this one.
 func (b *Builder) share(in ir.Inst) value {
 	if id, ok := b.known[in]; ok && !b.closed[b.bodyOf[id]] {
 		return value{b, id}
@@ -140,7 +147,8 @@ func (b *Builder) share(in ir.Inst) value {
 // constant returns k as a value of type t. A vector's k is sign-extended from
 // 32 bits, and a mask's is 0 or -1.
 func (b *Builder) constant(t ir.Type, k int64) value {
-	return b.share(ir.NewInst([...]ir.Op{ir.Vector: ir.ConstV, ir.Mask: ir.ConstM, ir.Scalar: ir.ConstS}[t], k))
+	ops := [...]ir.Op{ir.Vector: ir.ConstV, ir.Mask: ir.ConstM, ir.Scalar: ir.ConstS}
+	return b.share(ir.NewInst(ops[t], k))
 }
 
 func (b *Builder) constantOf(id ir.Value) (int64, bool) {

@@ -2,6 +2,10 @@ package vir
 
 import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 
+// This file turns variables and structured control flow into static single assignment form.
+// Setting a variable emits nothing. Where paths meet and a variable may differ between them,
+// it becomes a phi, and the instruction that ends each path gets a move into that phi.
+
 // A Var is a variable: it carries a value out of a body, or round a loop. It
 // lasts to the end of the body in which it was made.
 type Var[T F | I | M | S] struct{ v *variable }
@@ -79,6 +83,7 @@ func (b *Builder) exit(in ir.Inst, n int) exit {
 	return exit{b.emit(in).id, b.values(n)}
 }
 
+// values returns what the first n variables hold now.
 func (b *Builder) values(n int) []ir.Value {
 	values := make([]ir.Value, n)
 	for i := range values {
@@ -99,6 +104,7 @@ func (b *Builder) connect(e exit, i int, phi ir.Value) {
 	*edge = append(*edge, ir.Move{Phi: phi, Src: e.values[i]})
 }
 
+// phi makes v hold a new phi, and returns that.
 func (b *Builder) phi(v *variable) ir.Value {
 	v.value = b.emit(ir.Inst{Op: ir.Phi, Type: v.typ})
 	return v.id
@@ -108,6 +114,7 @@ func (b *Builder) phi(v *variable) ir.Value {
 func (b *Builder) join(exits ...exit) {
 	for i, v := range b.vars {
 		v.id = exits[0].values[i]
+		// No phi is needed if every path gives one value, which is still usable here.
 		same := !b.closed[b.bodyOf[v.id]]
 		for _, e := range exits[1:] {
 			same = same && e.values[i] == v.id
@@ -124,24 +131,28 @@ func (b *Builder) join(exits ...exit) {
 
 // nest calls f to write a body of its own.
 func (b *Builder) nest(f func()) {
-	outer, vars := b.body, len(b.vars)
+	outer := b.body
+	outerVars := len(b.vars)
 	b.body = int32(len(b.closed))
 	b.closed = append(b.closed, false)
 	if f != nil {
 		f()
 	}
 	b.closed[b.body] = true
-	b.body, b.vars = outer, b.vars[:vars]
+	b.body = outer
+	b.vars = b.vars[:outerVars]
 }
 
-// test returns an If or Break that is taken when c is not zero.
+// test returns an If or Break that is taken when c is not zero. If c is a comparison,
+// the instruction makes the comparison itself.
 func (b *Builder) test(op ir.Op, c S) ir.Inst {
 	id := b.use(c.value)
 	in := b.p.Insts[id]
 	if in.Op != ir.Compare {
 		in = ir.Inst{Aux: uint8(ir.Ne), Args: [ir.MaxArgs]ir.Value{id, b.S(0).id}}
 	}
-	in.Op, in.Type = op, ir.Void
+	in.Op = op
+	in.Type = ir.Void
 	return in
 }
 
@@ -168,19 +179,22 @@ func (b *Builder) IfElse(c S, then, otherwise func()) {
 		b.restore(before)
 		return
 	}
-	first := b.exit(ir.Inst{Op: ir.Else}, n)
+	thenExit := b.exit(ir.Inst{Op: ir.Else}, n)
 	b.restore(before)
 	b.nest(otherwise)
-	b.join(first, b.exit(ir.Inst{Op: ir.EndIf}, n))
+	otherwiseExit := b.exit(ir.Inst{Op: ir.EndIf}, n)
+	b.join(thenExit, otherwiseExit)
 }
 
-// mergeBreak makes one conditional Break of an If that holds only a Break.
+// mergeBreak turns the If at start into a conditional Break, if its body is only a Break.
+// It reports whether it did.
 func (b *Builder) mergeBreak(start ir.Value) bool {
 	insts := b.p.Insts[start:]
 	if len(insts) != 2 || insts[1].Op != ir.Break || ir.Cond(insts[1].Aux) != ir.Always {
 		return false
 	}
-	insts[1].Args, insts[1].Aux = insts[0].Args, insts[0].Aux
+	insts[1].Args = insts[0].Args
+	insts[1].Aux = insts[0].Aux
 	insts[0] = ir.Inst{}
 	return true
 }
@@ -192,17 +206,12 @@ func (b *Builder) While(cond func() S, body func()) {
 	b.loops = append(b.loops, l)
 	entry := b.exit(ir.Inst{Op: ir.Loop}, l.vars)
 	b.nest(func() {
+		// It is not yet known which variables the body sets, so every one gets a phi.
 		for i, v := range b.vars {
 			b.connect(entry, i, b.phi(v))
 		}
 		phis := b.values(l.vars)
-		if c := cond(); c.b == nil || c.inst().Op != ir.ConstS {
-			leave := b.test(ir.Break, c)
-			leave.Aux = uint8(ir.Cond(leave.Aux).Not())
-			l.breaks = append(l.breaks, b.exit(leave, l.vars))
-		} else if c.inst().Imm == 0 {
-			b.Break()
-		}
+		b.breakUnless(l, cond())
 		body()
 		back := b.exit(ir.Inst{Op: ir.EndLoop}, l.vars)
 		for i, phi := range phis {
@@ -215,6 +224,19 @@ func (b *Builder) While(cond func() S, body func()) {
 		return
 	}
 	b.join(l.breaks...)
+}
+
+// breakUnless leaves l, the innermost loop, when c is zero.
+func (b *Builder) breakUnless(l *loop, c S) {
+	if k, known := c.constant(); known {
+		if k == 0 {
+			b.Break()
+		}
+		return
+	}
+	leave := b.test(ir.Break, c)
+	leave.Aux = uint8(ir.Cond(leave.Aux).Not())
+	l.breaks = append(l.breaks, b.exit(leave, l.vars))
 }
 
 // Break leaves the innermost loop.
@@ -243,5 +265,5 @@ func (b *Builder) For(from, to S, step int, body func(i S)) {
 		body(i.Get())
 		i.Set(i.Get().Add(b.S(step)))
 	})
-	b.vars = b.vars[:slot]
+	b.vars = b.vars[:slot] // the counter goes out of scope
 }

@@ -15,8 +15,8 @@ import (
 // A Kernel is a compiled program. Many goroutines may run it at once.
 type Kernel struct {
 	program *ir.Program
-	code    *native.Code // or else
-	steps   *interp.Code
+	code    *native.Code // nil if the kernel is interpreted
+	steps   *interp.Code // nil if it is not
 }
 
 // Scratch is the working memory of a running kernel. The zero value is ready
@@ -37,8 +37,9 @@ func (b *Builder) Compile() (*Kernel, error) {
 		if !b.tier.Supported() {
 			return nil, fmt.Errorf("vir: this processor cannot run %v code", b.tier)
 		}
-		var err error
-		if k.code, err = native.Load(assemble(k.program, b.tier)); err == nil {
+		code, err := native.Load(assemble(k.program, b.tier))
+		if err == nil {
+			k.code = code
 			return k, nil
 		}
 	}

@@ -5,10 +5,11 @@ import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 // P is an address. Nothing checks an access: the kernel's author keeps each
 // within the object that the base pointer points into.
 type P struct {
+	// The address is base + index + disp.
 	base  value
 	index S // may be unset
 	disp  int
-	fixed bool
+	fixed bool // see Const
 }
 
 // maxDisp bounds the displacement of an instruction, well inside 32 bits.
@@ -28,7 +29,8 @@ func (p P) Add(bytes S) P {
 	if k, ok := bytes.Const(); ok {
 		return p.Off(k)
 	}
-	if p.base.b.use(bytes.value); p.index.b != nil {
+	p.base.b.use(bytes.value) // only to check it
+	if p.index.b != nil {
 		bytes = p.index.Add(bytes)
 	}
 	p.index = bytes
@@ -51,7 +53,8 @@ func (p P) access(op ir.Op, aux int, args ...value) ir.Inst {
 		b.fail("displacement %d is too large", p.disp)
 	}
 	in := ir.NewInst(op, int64(p.disp), b.use(p.base))
-	in.Aux, in.Fixed = uint8(aux), p.fixed && op.Reads()
+	in.Aux = uint8(aux)
+	in.Fixed = p.fixed && op.Reads()
 	if p.index.b != nil {
 		in.Args[1] = b.use(p.index.value)
 	}
@@ -116,9 +119,11 @@ func (p P) CompressF(x F, m M) { p.CompressI(I(x), m) }
 func (p P) CompressI(x I, m M) { p.storeSome(ir.Compress, x, m) }
 
 func (p P) storeSome(op ir.Op, x I, m M) {
-	if all, ok := m.Const(); !ok {
+	all, known := m.Const()
+	switch {
+	case !known:
 		p.store(op, x.value, m.value)
-	} else if all {
+	case all:
 		p.StoreI(x)
 	}
 }

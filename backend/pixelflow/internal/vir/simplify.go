@@ -8,9 +8,12 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 )
 
+// The layout of a float32.
 const (
-	oneBits = 0x3f800000 // of the float 1
-	signBit = math.MinInt32
+	fractionBits = 23
+	exponentBias = 127
+	signBit      = math.MinInt32
+	oneBits      = exponentBias << fractionBits // of the float 1
 )
 
 // pure returns the result of an instruction that touches no memory, by the
@@ -19,7 +22,9 @@ func (b *Builder) pure(in ir.Inst) value {
 	if b.err != nil {
 		return b.constant(in.Type, 0)
 	}
-	if (in.Op.Commutes() || in.Op == ir.Compare) && b.rank(in.Args[0]) > b.rank(in.Args[1]) {
+	// Put the arguments in a standard order, so that x+y and y+x are shared.
+	swappable := in.Op.Commutes() || in.Op == ir.Compare
+	if swappable && b.rank(in.Args[0]) > b.rank(in.Args[1]) {
 		in.Args[0], in.Args[1] = in.Args[1], in.Args[0]
 		if in.Op == ir.Compare {
 			in.Aux = uint8(ir.Cond(in.Aux).Swapped())
@@ -46,10 +51,11 @@ func (b *Builder) rank(id ir.Value) ir.Value {
 func (b *Builder) fold(in *ir.Inst) (int64, bool) {
 	var k [3]int64
 	for i, id := range in.Args[:len(k)] {
-		var ok bool
-		if k[i], ok = b.constantOf(id); !ok && id != ir.None {
+		arg, known := b.constantOf(id)
+		if !known && id != ir.None {
 			return 0, false
 		}
+		k[i] = arg
 	}
 	switch in.Op {
 	case ir.First, ir.Splat:
@@ -60,16 +66,19 @@ func (b *Builder) fold(in *ir.Inst) (int64, bool) {
 	return interp.Fold(in, k[0], k[1], k[2])
 }
 
+// allLanes returns a number with a bit set for each lane.
 func (b *Builder) allLanes() int64 { return int64(^uint64(0) >> (64 - b.Lanes())) }
 
-// simplify applies the identities of arithmetic.
+// simplify applies the identities of arithmetic. Like the functions below it, it reports
+// whether one applied; if none did, the value means nothing.
 func (b *Builder) simplify(in *ir.Inst) (value, bool) {
 	x, y, z := value{b, in.Args[0]}, value{b, in.Args[1]}, value{b, in.Args[2]}
 	switch in.Op {
 	case ir.Select:
 		return simplifySelect(x, y, z)
 	case ir.NotM:
-		return simplifyNot(x.inst(), b)
+		inner := x.inst()
+		return value{b, inner.Args[0]}, inner.Op == ir.NotM
 	case ir.MulAdd, ir.MulSub, ir.NegMulAdd:
 		return simplifyFused(in.Op, x, y, z)
 	case ir.AndM:
@@ -95,10 +104,11 @@ func (b *Builder) simplify(in *ir.Inst) (value, bool) {
 }
 
 func simplifySelect(m, x, y value) (value, bool) {
-	switch k, ok := m.constant(); {
-	case x == y || ok && k != 0:
+	k, known := m.constant()
+	switch {
+	case x == y, known && k != 0:
 		return x, true
-	case ok:
+	case known:
 		return y, true
 	}
 	if not := m.inst(); not.Op == ir.NotM {
@@ -107,19 +117,17 @@ func simplifySelect(m, x, y value) (value, bool) {
 	return value{}, false
 }
 
-func simplifyNot(of ir.Inst, b *Builder) (value, bool) {
-	return value{b, of.Args[0]}, of.Op == ir.NotM
-}
-
 // simplifyFused splits a fused operation if half of it then goes away.
 func simplifyFused(op ir.Op, x, y, z value) (value, bool) {
 	_, constantX := x.constant()
 	factor, constantY := y.constant()
 	term, constantZ := z.constant()
-	if split := constantX && constantY || factor == oneBits || constantZ && term == 0 && op != ir.NegMulAdd; !split {
-		return value{}, false
+	productGoes := (constantX && constantY) || factor == oneBits
+	sumGoes := constantZ && term == 0 && op != ir.NegMulAdd // 0 - xy would still take a subtraction
+	if productGoes || sumGoes {
+		return unfused(op, x, y, z), true
 	}
-	return unfused(op, x, y, z), true
+	return value{}, false
 }
 
 func unfused(op ir.Op, x, y, z value) value {
@@ -144,8 +152,7 @@ func simplifyWithConstant(op ir.Op, x value, k int64) (value, bool) {
 	case ir.MulF:
 		return x, k == oneBits
 	case ir.DivF:
-		// The reciprocal of a power of two is exact.
-		if exponent := k >> 23 & 0xff; k&(1<<23-1) == 0 && exponent > 0 && exponent < 254 {
+		if hasExactReciprocal(k) {
 			return x.op(ir.MulF, b.F(1/math.Float32frombits(uint32(k))).value), true
 		}
 	case ir.And, ir.AndM, ir.AndS:
@@ -170,6 +177,15 @@ func simplifyWithConstant(op ir.Op, x value, k int64) (value, bool) {
 	return value{}, false
 }
 
+// hasExactReciprocal reports whether k is the bits of a power of two, of either sign,
+// that is a normal float and has a normal reciprocal.
+func hasExactReciprocal(k int64) bool {
+	fraction := k & (1<<fractionBits - 1)
+	exponent := k>>fractionBits&0xff - exponentBias
+	return fraction == 0 && exponent > -exponentBias && exponent < exponentBias
+}
+
+// multiplyByShift simplifies x * k, if k is 0 or a power of two.
 func multiplyByShift(x value, k int64, shl ir.Op, width int) (value, bool) {
 	if k < 0 || k&(k-1) != 0 {
 		return value{}, false
