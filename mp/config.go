@@ -24,7 +24,7 @@ type Config struct {
 	// once, in any mode but APPCULLDRAW. Small frames need that to keep the cores busy. The
 	// default for Buffers is then InFlight + 2.
 	InFlight int
-	Mode    Mode
+	Mode     Mode
 
 	// Time, if set, makes the run stepped: it gives each frame's time in seconds.
 	Time func(frame uint64) float64

@@ -16,7 +16,7 @@ import (
 
 func TestLensModelsOnPaper(t *testing.T) {
 	p := pf.Pinhole{Fx: 100, Fy: 200, Cx: 10, Cy: 20, Width: 64, Height: 64}
-	angle := math.Pi / 2 * (1 - 0.01*math.Pow(math.Pi/2, 2) + 0.0001*math.Pow(math.Pi/2, 8))
+	angle := math.Pi / 2 * (1 - 0.01*math.Pi*math.Pi/4 + 0.0001*math.Pow(math.Pi/2, 8))
 	for name, c := range map[string]struct {
 		lens  *pf.Lens
 		point mgl64.Vec3

@@ -50,7 +50,7 @@ var batchCommand = cli.Command{
 			ctx, stop := context.WithCancel(ctx)
 			defer stop()
 			go watchParent(ctx, os.Getppid(), stop)
-			return batch.Serve(ctx, os.Stdin, f.Stdout, shared, renderer)
+			return batch.Serve(ctx, batch.StandardInput(), f.Stdout, shared, renderer)
 		}
 	},
 }
