@@ -174,7 +174,7 @@ func (p *peeler) describe(layered bool) {
 		r.Colors[pixel][3] = 0
 		if z > proj.Far {
 			r.Distances[pixel] = proj.Distance(z)
-		} else if plain && !(layered && p.layers.Covers(pixel)) {
+		} else if plain && (!layered || !p.layers.Covers(pixel)) {
 			r.Colors[pixel][3] = 1
 		}
 	}

@@ -147,7 +147,7 @@ func (k kernel) spread(int, bool) {
 		offset := surface.Mul(k.S(int(unsafe.Sizeof(surfaceCount{}))))
 		c, field := vmath.Struct[surfaceCount](at(&s.sorter.surfaces).Add(offset))
 		next := field(&c.next).LoadS()
-		entry := field(&c.slot).SplatI().Or(start.SplatI().And(k.I(1<<lengthShift-1))).Add(k.Iota())
+		entry := field(&c.slot).SplatI().Or(start.SplatI().And(k.I(1<<lengthShift - 1))).Add(k.Iota())
 		field(&c.next).StoreS(next.Add(length))
 		write := func(j vir.S) {
 			vmath.Word(at(&s.sorter.entries), next.Add(j)).StoreMaskedI(entry.Add(j.Splat()), k.below(j, length))
