@@ -153,7 +153,7 @@ func queueSubject() string { return "reprise.frames." + protocol }
 func connect(ctx context.Context, address, name string, patience time.Duration, options []nats.Option) (*nats.Conn, jetstream.JetStream, error) {
 	address = cmp.Or(address, nats.DefaultURL)
 	conn, err := nats.Connect(address, append([]nats.Option{
-		nats.Name(name), nats.MaxReconnects(-1), nats.ReconnectWait(200 * time.Millisecond),
+		nats.Name(name), nats.Timeout(searchTime), nats.MaxReconnects(-1), nats.ReconnectWait(200 * time.Millisecond),
 		nats.FlusherTimeout(patience), nats.ReconnectOnFlusherError(), // for a server that has stopped reading
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // links notice what is lost
 	}, options...)...)

@@ -51,7 +51,9 @@ func TestMain(m *testing.M) {
 		trip.onWrite = func() { select {} }
 	}
 	options := []nats.Option{nats.SetCustomDialer(trip)}
-	fmt.Fprintln(os.Stderr, cluster.ServeNode(context.Background(), cluster.NodeConfig{URL: os.Args[2], Name: os.Args[3], Threads: 1, Options: options}))
+	for range 5 { // on an overloaded machine, the server may be too slow at first
+		fmt.Fprintln(os.Stderr, cluster.ServeNode(context.Background(), cluster.NodeConfig{URL: os.Args[2], Name: os.Args[3], Threads: 1, Options: options}))
+	}
 	os.Exit(1)
 }
 
