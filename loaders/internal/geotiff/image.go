@@ -114,8 +114,8 @@ func (im *image) readBlock(ctx context.Context, column, row int) ([]raster.Sampl
 			copy(pixels[at*im.planes+plane*im.sampleSize:], data[at:at+im.sampleSize])
 		}
 	}
-	samples := make([]raster.Sample, im.BlockWidth*im.BlockHeight)
-	im.convert(samples[:len(pixels)/im.bands/im.sampleSize], pixels)
+	samples := make([]raster.Sample, im.BlockWidth*min(im.BlockHeight, im.Height-row*im.BlockHeight))
+	im.convert(samples, pixels)
 	return samples, nil
 }
 

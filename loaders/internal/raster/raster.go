@@ -96,7 +96,7 @@ type Raster struct {
 type Level struct {
 	Width, Height           int
 	BlockWidth, BlockHeight int
-	// ReadBlock returns the BlockWidth × BlockHeight samples of a block, row by row, or
-	// nil if all are void. Any goroutine may call it.
+	// ReadBlock returns the samples of a block, in rows of BlockWidth, or nil if all are void.
+	// It may leave out rows that are below the level's last. Any goroutine may call it.
 	ReadBlock func(ctx context.Context, column, row int) ([]Sample, error)
 }

@@ -98,6 +98,7 @@ func isTileset(name string) bool {
 	}
 	defer f.Close()
 	head, _ := io.ReadAll(io.LimitReader(f, 1<<20)) // whatever it gives is enough to go by
+	head = bytes.ReplaceAll(head, []byte{0}, nil)   // in case it is UTF-16
 	return bytes.Contains(head, []byte(`"geometricError"`)) || bytes.Contains(head, []byte(`"boundingVolume"`))
 }
 
