@@ -36,6 +36,9 @@ const (
 	maxCloudSet = 1 << 16
 )
 
+// hugeCloud is the number of points from which the peak of memory is worth a collection.
+const hugeCloud = 1 << 22
+
 // Node returns the points, sorted by place into GeoSets of some tens of thousands. In that
 // order a renderer draws them fastest, and needs no copy of its own. Those far from the origin
 // are recentred below an SCS. Dropped counts those whose positions no float32 can hold.
@@ -58,7 +61,10 @@ func (c *Cloud) Node() (node pf.Node, dropped int, err error) {
 			if pieces[i].err != nil {
 				return
 			}
-			pieces[i] = w.build(division.Piece(i))
+			if c.Len >= hugeCloud && i == len(pieces)*7/8 {
+				runtime.GC() // so that the last GeoSets go where the lists of the earlier ones were
+			}
+			pieces[i] = w.build(division.Take(i))
 		}
 	})
 

@@ -26,7 +26,8 @@ type Subdivider interface {
 	Primitive
 	// Subdivide appends primitive i's triangles to the Coords and Indices of out, and
 	// to whichever of its other arrays it fills for every vertex. PixelsPerUnit says
-	// how large a unit at some point appears.
+	// how large a unit at some point appears. The result must depend on nothing else, since
+	// a renderer may keep it from frame to frame.
 	Subdivide(p *Prims, i int, pixelsPerUnit func(mgl32.Vec3) float32, out *Geometry)
 }
 

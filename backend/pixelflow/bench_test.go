@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
@@ -19,6 +20,26 @@ func BenchmarkGrowth(b *testing.B) {
 			s.View.Lights = []pr.Light{{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2, Direction: mgl64.Vec3{1, 1, -2}}}
 			s.add(ball(int(math.Sqrt(float64(c.triangles)/2))), pr.Appearance{})
 			s.time(b)
+		})
+	}
+}
+
+// BenchmarkAutoLOD draws the same ball from a hierarchy, and reports how long the first frame took.
+func BenchmarkAutoLOD(b *testing.B) {
+	for _, triangles := range []int{1e6, 1e7} {
+		b.Run(fmt.Sprint(triangles), func(b *testing.B) {
+			s := deepStage(b, 1280, 720, mgl64.Vec3{0, -2, 0}, mgl64.Vec3{})
+			s.View.Lights = []pr.Light{{Color: mgl32.Vec3{1, 1, 1}, Intensity: 2, Direction: mgl64.Vec3{1, 1, -2}}}
+			s.add(ball(int(math.Sqrt(float64(triangles)/2))), pr.Appearance{})
+			r, start := mustNew(b, Config{AutoLOD: 1}), time.Now()
+			f := s.drawWith(r)
+			first := time.Since(start)
+			for b.Loop() {
+				if _, err := s.Draw(r, f); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(first.Seconds(), "s/first")
 		})
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -127,5 +128,49 @@ func TestNothingIsShadedBehindOpaqueTexels(t *testing.T) {
 	}
 	if s.stats.Shaded != 64*64 || f.Depth[64*10+10] != 100 {
 		t.Errorf("%d pixels are shaded %d times, and the depth behind a leaf is %v", 64*64, s.stats.Shaded, f.Depth[64*10+10])
+	}
+}
+
+// A countedSquare is a primitive that counts its subdivisions. If it is sized, it is 8 pixels wide.
+type countedSquare struct {
+	calls atomic.Int32
+	sized bool
+}
+
+func (*countedSquare) Bounds(_ *pr.Prims, boxes []pr.Box) error {
+	boxes[0] = pr.Box{Min: mgl64.Vec3{-9, -9, -9}, Max: mgl64.Vec3{9, 9, 9}}
+	return nil
+}
+
+func (c *countedSquare) Subdivide(p *pr.Prims, _ int, pixelsPerUnit func(mgl32.Vec3) float32, out *pr.Geometry) {
+	c.calls.Add(1)
+	at, side := p.Coords[0], float32(1)
+	if c.sized {
+		side = 8 / pixelsPerUnit(at)
+	}
+	out.Coords = append(out.Coords, at, at.Add(mgl32.Vec3{side, 0, 0}), at.Add(mgl32.Vec3{side, 0, side}), at.Add(mgl32.Vec3{0, 0, side}))
+	out.Indices = append(out.Indices, 0, 1, 2, 0, 2, 3)
+}
+
+func TestASubdivisionIsKeptUntilWhatItReadsChanges(t *testing.T) {
+	for _, sized := range []bool{false, true} {
+		square, place := &countedSquare{sized: sized}, pr.NewFlux([]mgl32.Vec3{{}})
+		s := deepStage(t, 64, 64, mgl64.Vec3{0, -5, 0}, mgl64.Vec3{})
+		s.add(pr.Geometry{Prim: pr.Procedural, Primitive: square, Live: pr.LiveArrays{Coords: place}}, unlit(1, 1, 1, 1))
+		r := mustNew(t, Config{})
+		draw := func(change string, want bool) {
+			before := square.calls.Load()
+			lit := bytes.Count(s.drawWith(r).Pix, []byte{255, 255, 255, 255})
+			if again := square.calls.Load() > before; again != want || lit == 0 || sized && lit != 8*8 {
+				t.Errorf("sized: %v; after %s it is subdivided: %v, and covers %d pixels", sized, change, again, lit)
+			}
+		}
+		draw("nothing", true)
+		s.View.Time++
+		draw("a second", false)
+		s.View.Camera.Eye[1]--
+		draw("a step back", sized)
+		place.Update(func(p []mgl32.Vec3) { p[0][0]-- })
+		draw("a move", true)
 	}
 }

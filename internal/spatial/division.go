@@ -22,16 +22,18 @@ const (
 type Parallel = func(n int, task func(i int))
 
 // A Division is many things dealt into pieces of space, which can be worked on independently.
-type Division struct {
-	order  []uint32 // the things, piece by piece
-	starts []int32  // where each piece begins, and then the end
-}
+type Division struct{ things [][]uint32 }
 
 // Len returns the number of pieces.
-func (d Division) Len() int { return len(d.starts) - 1 }
+func (d Division) Len() int { return len(d.things) }
 
-// Piece returns the things in piece i, in rising order.
-func (d Division) Piece(i int) []uint32 { return d.order[d.starts[i]:d.starts[i+1]] }
+// Take returns the things in piece i, in rising order. It forgets them, so that their memory can
+// be used for what is made of them.
+func (d Division) Take(i int) []uint32 {
+	piece := d.things[i]
+	d.things[i] = nil
+	return piece
+}
 
 // Divide deals n things into pieces that each have from about half of size to about size.
 // The result does not depend on how parallel shares out the work.
@@ -39,7 +41,7 @@ func (d Division) Piece(i int) []uint32 { return d.order[d.starts[i]:d.starts[i+
 // It is a parallel sample sort. A k-d tree is built from a few of the things, and then
 // batches of all of them are classified by it and scattered.
 func Divide(n, size int, position Positions, parallel Parallel) Division {
-	d := &divider{things: n, position: position}
+	d := &divider{count: n, position: position}
 	d.pieces = 1 << min(bits.Len(uint(max(n-1, 0)/size)), maxPieceBits)
 	d.batches = min(d.pieces, maxBatches)
 	d.planes = make([]splitPlane, d.pieces)
@@ -57,7 +59,7 @@ func Divide(n, size int, position Positions, parallel Parallel) Division {
 // A divider is the working memory of Divide.
 type divider struct {
 	Division
-	things   int
+	count    int // of things
 	position Positions
 	pieces   int // a power of two
 	batches  int
@@ -67,7 +69,7 @@ type divider struct {
 	planes  []splitPlane
 	pieceOf []uint16 // for each thing
 	// places has a row for each batch and a column for each piece. First it holds counts,
-	// and then where in order the batch's next thing of that piece goes.
+	// and then where in that piece the batch's next thing goes.
 	places []int32
 }
 
@@ -82,7 +84,7 @@ func (d *divider) sample() []mgl32.Vec3 {
 	samples := make([]mgl32.Vec3, samplesPerPiece*d.pieces)
 	for i := range samples {
 		p := &samples[i]
-		p[0], p[1], p[2] = d.position(uint32(random.IntN(d.things)))
+		p[0], p[1], p[2] = d.position(uint32(random.IntN(d.count)))
 	}
 	return samples
 }
@@ -106,9 +108,9 @@ func (d *divider) halve(node int, samples []mgl32.Vec3) {
 
 // batch returns the range of things in batch i, and its row of places.
 func (d *divider) batch(i int) (first, end int, places []int32) {
-	size := (d.things + d.batches - 1) / d.batches
-	first = min(i*size, d.things)
-	end = min(first+size, d.things)
+	size := (d.count + d.batches - 1) / d.batches
+	first = min(i*size, d.count)
+	end = min(first+size, d.count)
 	return first, end, d.places[i*d.pieces:][:d.pieces]
 }
 
@@ -145,26 +147,25 @@ func (d *divider) classify(batch int) {
 
 // allot turns the counts into places, once every batch is classified.
 func (d *divider) allot() {
-	d.order = make([]uint32, d.things)
-	d.starts = make([]int32, d.pieces+1)
-	next := int32(0)
+	d.things = make([][]uint32, d.pieces)
 	for piece := range d.pieces {
+		next := int32(0)
 		for batch := range d.batches {
 			place := &d.places[batch*d.pieces+piece]
 			count := *place
 			*place = next
 			next += count
 		}
-		d.starts[piece+1] = next
+		d.things[piece] = make([]uint32, next)
 	}
 }
 
-// scatter puts a batch's things in order.
+// scatter puts a batch's things in their pieces.
 func (d *divider) scatter(batch int) {
 	first, end, places := d.batch(batch)
 	for thing := first; thing < end; thing++ {
 		piece := d.pieceOf[thing]
-		d.order[places[piece]] = uint32(thing)
+		d.things[piece][places[piece]] = uint32(thing)
 		places[piece]++
 	}
 }

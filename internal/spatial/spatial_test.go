@@ -29,7 +29,7 @@ func TestPiecesAreEvenAndDoNotOverlap(t *testing.T) {
 	var all []uint32
 	var boxes []Box
 	for i := range d.Len() {
-		piece := d.Piece(i)
+		piece := d.Take(i)
 		if len(piece) < 500 || len(piece) > 2000 || !slices.IsSorted(piece) {
 			t.Errorf("piece %d has %d things, or is out of order", i, len(piece))
 		}

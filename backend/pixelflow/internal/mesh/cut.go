@@ -83,7 +83,7 @@ func (c *cut) inPieces(cutPiece func(*clusterBuilder) []Cluster) []Cluster {
 	c.each(len(pieces), func(i int) {
 		b := c.newBuilder()
 		defer b.release()
-		for _, element := range division.Piece(i) {
+		for _, element := range division.Take(i) {
 			b.keys = append(b.keys, spatial.Key(element))
 		}
 		pieces[i] = cutPiece(b)

@@ -29,13 +29,46 @@ type Expansion struct {
 	first         int // of the batch
 	interpolators string
 	detail        prim.Detail
-	pixelsPerUnit func(mgl32.Vec3) float32 // detail's method, bound once
+	pixelsPerUnit func(mgl32.Vec3) float32 // made once
+	askedSize     bool                     // whether a primitive in Go has called that
+
+	// made is what the result was made from. It is zero if there is none.
+	made expansionInputs
 
 	expander prim.Expander
 	results  []*prim.List
 	vertices prim.Geometry
 	elements pr.Elements
 	mesh     mesh.Mesh
+}
+
+// expansionInputs are all that decides an expansion's result.
+type expansionInputs struct {
+	source        *primitives
+	generation    uint64 // of the source
+	first         int
+	interpolators string
+	detail        prim.Detail
+}
+
+// inputs returns x's, without what its primitives do not read of the view.
+func (x *Expansion) inputs() expansionInputs {
+	in := expansionInputs{source: x.source, generation: x.source.generation, first: x.first, interpolators: x.interpolators}
+	readsSize, readsTime := x.askedSize, false
+	if f := x.source.function; f != nil {
+		for _, entry := range f.Program.Entries {
+			readsSize = readsSize || entry.Uses("px_pixels_per_unit")
+			readsTime = readsTime || entry.Uses("px_time")
+		}
+	}
+	if readsSize {
+		in.detail = x.detail
+		in.detail.Time = 0
+	}
+	if readsTime {
+		in.detail.Time = x.detail.Time
+	}
+	return in
 }
 
 // Directs returns the direct primitives that x was subdivided into.
@@ -66,9 +99,14 @@ func (v *View) Expand(item *pr.Item, p *Procedural, m *Material) *Expansion {
 // Expansions returns all that the view has. Each must be subdivided, after the preparations.
 func (v *View) Expansions() []*Expansion { return v.expansions }
 
-// Subdivide fills x, as finely as a view needs.
+// Subdivide fills x, as finely as a view needs. It keeps the last result if that would be the same.
 func (x *Expansion) Subdivide(view *pr.View, projection *raster.Projection) error {
 	x.setDetail(view, projection)
+	if x.made == x.inputs() {
+		return nil
+	}
+	x.made = expansionInputs{}
+	x.askedSize = false
 	x.vertices.Reset()
 	x.directs.reset()
 	var err error
@@ -84,6 +122,7 @@ func (x *Expansion) Subdivide(view *pr.View, projection *raster.Projection) erro
 	x.mesh.Recut(x.vertices.Coords, &x.elements)
 	x.Triangles.Mesh = &x.mesh
 	x.Triangles.setArrays(x.vertices.Geometry, &x.elements)
+	x.made = x.inputs()
 	return nil
 }
 
@@ -109,7 +148,10 @@ func (x *Expansion) setDetail(view *pr.View, projection *raster.Projection) {
 
 func (x *Expansion) subdivideInGo() error {
 	if x.pixelsPerUnit == nil {
-		x.pixelsPerUnit = x.detail.PixelsPerUnit
+		x.pixelsPerUnit = func(p mgl32.Vec3) float32 {
+			x.askedSize = true
+			return x.detail.PixelsPerUnit(p)
+		}
 	}
 	prims := &x.source.prims
 	subdivider := prims.Primitive.(pr.Subdivider)

@@ -69,6 +69,8 @@ func (c *proceduralCache) in(v *View, set *pr.GeoSet) *Geometry {
 // arrays, but not on the view.
 type primitives struct {
 	once
+	generation uint64 // counts the versions that this memory has held
+
 	prims    pr.Prims
 	bound    pr.Box
 	function *lang.Function // nil for a primitive that is written in Go
@@ -82,6 +84,7 @@ type primitives struct {
 
 func (p *primitives) reset(set *pr.GeoSet, stamp pr.Stamp, tier vir.Tier) {
 	p.done.Store(false)
+	p.generation++
 	p.prims = set.Prims(stamp)
 	p.function = lang.FunctionOf(p.prims.Primitive)
 	if p.function != nil {
