@@ -65,7 +65,8 @@ func (r *Rasterizer) divertLarge() {
 }
 
 // sortNearestFirst orders the edge table's triangles, if they may fill several lists.
-// That is unlikely if the last triangles were nearly all hidden.
+// That is unlikely if the last triangles were nearly all hidden. Layers that are being deferred
+// are always sorted, since blending them is then much quicker.
 func (r *Rasterizer) sortNearestFirst() {
 	t := &r.edges
 	present := t.present[:t.n]
@@ -73,7 +74,8 @@ func (r *Rasterizer) sortNearestFirst() {
 	for _, i := range present {
 		area += (t.x1[i] - t.x0[i] + 1) * (t.x1[i] - t.x0[i] + 1) // as if its box were square
 	}
-	if area < 4*enoughFragments || r.lastFragments < enoughFragments/2 {
+	mayFillSeveral := area >= 4*enoughFragments && r.lastFragments >= enoughFragments/2
+	if !mayFillSeveral && r.deferred.n == 0 {
 		return
 	}
 	// A key is a triangle's number below the leading bits of its depth, which do for this.
