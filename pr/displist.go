@@ -15,23 +15,30 @@ type DispList struct {
 	// State resolves the GeoStates of items as they are added.
 	State State
 
-	items, spare []Item
-	sorted       int                // the items that earlier calls of Sort dealt with
-	previous     int                // the number of items before the last Reset
-	matrices     []*[256]mgl64.Mat4 // in blocks, so that they never move
-	nmatrices    int
-	extras       []*[256]Extras // likewise
-	nextras      int
-	sorter       stateSorter
+	items     []Item
+	spare     []Item                   // what Sort sorts into
+	sorted    int                      // the items that earlier calls of Sort dealt with
+	previous  int                      // the number of items before the last Reset
+	matrices  []*[blockSize]mgl64.Mat4 // in blocks, so that they never move
+	nmatrices int
+	extras    []*[blockSize]Extras // likewise
+	nextras   int
+	sorter    stateSorter
 }
+
+// blockSize is the number of matrices, or extras, that are allocated together. It is a multiple of clearAhead.
+const blockSize = 256
 
 // Reset empties l and its State, and keeps its View.
 func (l *DispList) Reset() {
 	// Items that are about to be overwritten need not be cleared, but older ones
 	// must not keep their GeoSets alive.
 	n := len(l.items)
+	used := max(n, l.previous)
 	for _, items := range [][]Item{l.items, l.spare} {
-		clear(items[min(n, cap(items)):min(max(n, l.previous), cap(items))])
+		start := min(n, cap(items))
+		end := min(used, cap(items))
+		clear(items[start:end])
 	}
 	l.items = l.items[:0]
 	l.previous = n
@@ -41,20 +48,20 @@ func (l *DispList) Reset() {
 	l.State.reset()
 }
 
-// claim is how many items or matrices are cleared ahead of being filled. DRAW has left their
+// clearAhead is how many items or matrices are cleared ahead of being filled. DRAW has left their
 // memory in another core's cache, and a clear takes it back far sooner than scattered stores.
-const claim = 128
+const clearAhead = 128
 
 // NewMatrix returns storage for an item's matrix, to be filled by the caller. It
 // is valid until Reset.
 func (l *DispList) NewMatrix() *mgl64.Mat4 {
-	block := l.nmatrices / 256
-	i := l.nmatrices % 256
+	block := l.nmatrices / blockSize
+	i := l.nmatrices % blockSize
 	if block == len(l.matrices) {
-		l.matrices = append(l.matrices, new([256]mgl64.Mat4))
+		l.matrices = append(l.matrices, new([blockSize]mgl64.Mat4))
 	}
-	if i%claim == 0 {
-		clear(l.matrices[block][i : i+claim])
+	if i%clearAhead == 0 {
+		clear(l.matrices[block][i : i+clearAhead])
 	}
 	l.nmatrices++
 	return &l.matrices[block][i]
@@ -62,9 +69,10 @@ func (l *DispList) NewMatrix() *mgl64.Mat4 {
 
 // NewExtras returns zeroed storage for an item's extras, which is valid until Reset.
 func (l *DispList) NewExtras() *Extras {
-	block, i := l.nextras/256, l.nextras%256
+	block := l.nextras / blockSize
+	i := l.nextras % blockSize
 	if block == len(l.extras) {
-		l.extras = append(l.extras, new([256]Extras))
+		l.extras = append(l.extras, new([blockSize]Extras))
 	}
 	l.nextras++
 	l.extras[block][i] = Extras{}
@@ -76,8 +84,8 @@ func (l *DispList) NewExtras() *Extras {
 func (l *DispList) NewItem(set *GeoSet) *Item {
 	n := len(l.items)
 	l.items = slices.Grow(l.items, 1)[:n+1]
-	if n%claim == 0 {
-		clear(l.items[n:min(n+claim, cap(l.items))])
+	if n%clearAhead == 0 {
+		clear(l.items[n:min(n+clearAhead, cap(l.items))])
 	}
 	it := &l.items[n]
 	*it = Item{}
@@ -148,12 +156,17 @@ type stateSorter struct {
 	of        []int32 // each item's bucket
 }
 
+// transparentBit puts the buckets of transparent states after all others.
+const transparentBit = 1 << 30
+
+// A stateBucket stands for the items that have one state.
 type stateBucket struct {
 	state *GeoState
 	key   int32 // transparency, then the first bucket with the same texture
 	next  int32 // a count, then the position of the next item
 }
 
+// sort copies src to dst, grouped by state. Items with one state keep their order.
 func (s *stateSorter) sort(dst, src []Item) {
 	if s.byState == nil {
 		s.byState = map[*GeoState]int32{}
@@ -162,6 +175,8 @@ func (s *stateSorter) sort(dst, src []Item) {
 	s.buckets = s.buckets[:0]
 	s.ranked = s.ranked[:0]
 	s.of = s.of[:0]
+
+	// Count the items of each state.
 	for i := range src {
 		state := src[i].State
 		guess := &s.recent[state.slot()]
@@ -172,22 +187,30 @@ func (s *stateSorter) sort(dst, src []Item) {
 		s.buckets[b].next++
 		s.of = append(s.of, b)
 	}
+
+	// Order the buckets, and turn each count into the bucket's first position.
 	slices.SortFunc(s.ranked, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(s.buckets[a].key, s.buckets[b].key), cmp.Compare(a, b))
 	})
 	at := int32(0)
 	for _, b := range s.ranked {
-		at, s.buckets[b].next = at+s.buckets[b].next, at
+		count := s.buckets[b].next
+		s.buckets[b].next = at
+		at += count
 	}
+
 	for i, b := range s.of {
 		dst[s.buckets[b].next] = src[i]
 		s.buckets[b].next++
 	}
+
+	// The sorter must not keep states or textures alive.
 	clear(s.buckets)
 	clear(s.byState)
 	clear(s.byTexture)
 }
 
+// bucket returns the number of a state's bucket, which it adds if there is none.
 func (s *stateSorter) bucket(state *GeoState) int32 {
 	b, ok := s.byState[state]
 	if ok {
@@ -200,7 +223,7 @@ func (s *stateSorter) bucket(state *GeoState) int32 {
 		s.byTexture[state.colorTexture()] = b
 	}
 	if state.transparent() {
-		key |= 1 << 30
+		key |= transparentBit
 	}
 	s.byState[state] = b
 	s.buckets = append(s.buckets, stateBucket{state: state, key: key})
