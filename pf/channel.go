@@ -45,7 +45,8 @@ type Channel struct {
 	// Follow, if set, carries the camera: its Eye and Axes are then in that node's
 	// coordinates. Each frame finds the node where App callbacks have left it. Only one
 	// path may lead to the node.
-	Follow     Node
+	Follow Node
+	// FollowMode says how much of that node's motion the camera takes.
 	FollowMode FollowMode
 
 	// EarthSky, if set, replaces Sky and adds daylight.

@@ -22,7 +22,8 @@ type LabelStyle struct {
 	// Color is white if it is zero.
 	Color mgl32.Vec4
 	// Size is the font's em in pixels, from 4 to 256: 16.
-	Size    int
+	Size int
+	// Justify says which part of each line lies at the label's point.
 	Justify Justify
 	// Font is Go Regular if it is nil.
 	Font *Font

@@ -40,7 +40,7 @@ func (s *LightSource) Light() pr.Light {
 // SetLight replaces the light with a copy of l.
 func (s *LightSource) SetLight(l pr.Light) {
 	l.Params = copyParams(nil, l.Params)
-	s.light = &lightData{Light: l, mistake: l.Validate()}
+	s.light = &lightData{Light: l, mistake: l.Check()}
 	s.touch()
 }
 
@@ -86,7 +86,7 @@ func (c *culler) gatherLights(root *record) {
 	given := c.View.Lights
 	c.View.Lights = own.lights[:0]
 	for i := range given {
-		if err := given[i].Validate(); err != nil {
+		if err := given[i].Check(); err != nil {
 			c.Warn(err.Error())
 		}
 		if given[i].Finite() {

@@ -20,9 +20,12 @@ type Stream struct{ stream }
 // Vertices are the contents of a [Stream]. Each array but Coords may be empty, and
 // otherwise has a value for each coordinate. They are as in [pr.Geometry].
 type Vertices struct {
+	// Coords are the positions, and Normals need not have unit length.
 	Coords, Normals []mgl32.Vec3
-	Colors          []mgl32.Vec4
-	UV              []mgl32.Vec2
+	// Colors multiply the material's colour.
+	Colors []mgl32.Vec4
+	// UV is the first set of texture coordinates.
+	UV []mgl32.Vec2
 }
 
 // NewStream returns an empty Stream of points, lines, triangles or quads, or of one

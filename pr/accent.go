@@ -71,6 +71,7 @@ func clampFinite(x, most float32) float32 {
 
 // Extras are the settings that few items have.
 type Extras struct {
+	// Accent tints, fades or outlines the item.
 	Accent Accent
 	// CastsFor, if positive, makes the item cast a shadow from View.Lights[CastsFor-1]
 	// alone. If it is negative, the item casts none.

@@ -9,7 +9,9 @@ import (
 // A Globe is the ball that a round world lies on: its surface is at height zero, and
 // up is away from its centre. The zero Globe is a flat world, in which up is +Z.
 type Globe struct {
+	// Center is in world coordinates.
 	Center mgl64.Vec3
+	// Radius is the distance from there to height zero.
 	Radius float64
 }
 

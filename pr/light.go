@@ -51,7 +51,7 @@ func (l Light) Transform(m mgl64.Mat4) Light {
 	return l
 }
 
-// The errors of Validate are made once, since it is asked in every frame.
+// The errors of Check are made once, since it is asked in every frame.
 var (
 	errLightNotFinite   = errors.New("a light has a number that is not finite, and is left out")
 	errLightKind        = errors.New("a light's Kind is not one of the kinds")
@@ -60,9 +60,9 @@ var (
 	errLightNoCone      = errors.New("a spot light has no OuterCone, and so lights nothing")
 )
 
-// Validate reports why l cannot be what was meant, or nil. A light with no Intensity
+// Check reports why l cannot be what was meant, or nil. A light with no Intensity
 // is only turned off.
-func (l Light) Validate() error {
+func (l Light) Check() error {
 	switch {
 	case !l.Finite():
 		return errLightNotFinite

@@ -9,12 +9,14 @@ import (
 // A Volume is a box in any orientation, grown by Radius on all sides. With no
 // Radius it is a box, and with no Half it is a sphere.
 type Volume struct {
+	// Center is the middle of the box.
 	Center mgl64.Vec3
 	// Axes has the directions of the box's edges as its columns. They are of unit
 	// length and at right angles. Zero means the identity.
 	Axes mgl64.Mat3
 	// Half is half the box's length along each axis.
-	Half   mgl64.Vec3
+	Half mgl64.Vec3
+	// Radius is how far the volume reaches beyond the box.
 	Radius float64
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"net/http"
+	"net/http/httptest"
 
 	"github.com/reprise3d/reprise/apps/remote"
 	"github.com/reprise3d/reprise/backend/pixelflow"
@@ -55,4 +56,18 @@ func ExampleDisplay_ServeHTTP() {
 	routes.Handle("/view", display)
 	fmt.Println("Open http://localhost:8080/view?token=" + display.Token())
 	log.Print(http.ListenAndServe("localhost:8080", routes))
+}
+
+// Only a request that has the token gets the page.
+func ExampleDisplay_Token() {
+	display := remote.New(remote.Config{})
+	defer display.Close()
+	for _, query := range []string{"", "?token=" + display.Token()} {
+		reply := httptest.NewRecorder()
+		display.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "http://localhost/"+query, nil))
+		fmt.Println(reply.Result().Status)
+	}
+	// Output:
+	// 403 Forbidden
+	// 200 OK
 }

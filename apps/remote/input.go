@@ -31,6 +31,7 @@ type Input struct {
 	Held []string
 	// Typed lists the keys that have gone down. One that types a character repeats.
 	Typed []Key
+	// Shift is true while a shift key is down.
 	Shift bool
 }
 

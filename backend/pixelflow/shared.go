@@ -22,9 +22,9 @@ func (r *Renderer) EndAsReceiver(from *transport.Receiver) (pr.DrawStats, error)
 	return r.endShared(nil, from)
 }
 
-// Resources gives package cluster what r keeps between views, such as the pictures of target
-// textures, which nodes draw too. No view may be in flight while it uses them.
-func (r *Renderer) Resources() *resource.Settings { return &r.settings }
+func init() {
+	resource.SettingsOf = func(r pr.Renderer) *resource.Settings { return &r.(*Renderer).settings }
+}
 
 func (r *Renderer) endShared(sender *transport.Sender, receiver *transport.Receiver) (pr.DrawStats, error) {
 	if r.config.Renderers > 1 {

@@ -33,7 +33,9 @@ func (k Kind) String() string {
 
 // A Joint hangs one link from another.
 type Joint struct {
+	// Name is how mimics and [Robot.Set] refer to the joint.
 	Name string
+	// Kind says how it moves.
 	Kind Kind
 	// Parent and Child are the names of links.
 	Parent, Child string
@@ -61,6 +63,7 @@ type Mimic struct {
 // NAME.y and NAME.yaw, and a floating joint NAME.x, NAME.y, NAME.z, NAME.roll, NAME.pitch
 // and NAME.yaw. A spherical joint has the last three. Fixed and mimic joints have none.
 type DOF struct {
+	// Name is what [Robot.Set] and [Robot.Index] take.
 	Name string
 	// Angular is true if the value is in radians, and false if it is in metres.
 	Angular bool

@@ -16,6 +16,7 @@ import (
 
 // A Link is a rigid part of a robot.
 type Link struct {
+	// Name is how joints refer to the link, and becomes the name of its node.
 	Name string
 	// Shape is what the link draws, in its own coordinates. It may be nil.
 	Shape pf.Node

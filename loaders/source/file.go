@@ -136,6 +136,7 @@ func New(ctx context.Context, name string, data []byte, o Options) *File {
 	l.collision = o.Collision
 	l.textureBudget = cmp.Or(o.TextureBudget, DefaultTextureBudget)
 	l.lateWarning = o.LateWarning
+	l.pool = sidecar.PoolOf(ctx)
 	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
 	l.roots = []string{path.Dir(f.path)}
 	for _, dir := range o.AllowDirs {

@@ -17,7 +17,7 @@ type Metadata struct {
 	// Packet is an XMP packet, as JSON-LD.
 	Packet json.RawMessage `json:"packet"`
 
-	// One of these is what the part has become, if it is in the model's graph.
+	// Node, State or Texture is what the part has become, if it is in the model's graph.
 	Node    pf.Node      `json:"-"`
 	State   *pr.GeoState `json:"-"`
 	Texture *pr.Texture  `json:"-"`

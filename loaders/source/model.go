@@ -48,7 +48,8 @@ type Model struct {
 // A Unit is a unit of length.
 type Unit struct {
 	// Name is in the plural, as in "feet".
-	Name   string
+	Name string
+	// Meters is its length in metres.
 	Meters float64
 }
 

@@ -6,7 +6,6 @@ import (
 	"path"
 	"sync"
 
-	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -58,10 +57,6 @@ func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 	t, _ := slot.samplers.LoadOrStore(s, slot.texture.WithSampler(s))
 	return t.(*pr.Texture), nil
 }
-
-// ShareTextures makes f's model take the images in its side files from a pool, as the
-// tiles of one tileset do. Call it before decoding.
-func (f *File) ShareTextures(pool *sidecar.Pool) { f.load.pool = pool }
 
 // DecodeTexture returns an image that is embedded in f, with the zero sampler. The
 // name starts any error. The texture keeps a copy of data, and a large image is decoded

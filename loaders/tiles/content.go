@@ -12,6 +12,7 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/gltf"
 	"github.com/reprise3d/reprise/loaders/internal/feature"
+	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/loaders/internal/store"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
@@ -69,8 +70,7 @@ func (d *contentDecoder) upTurn() mgl64.Mat4 {
 
 // model decodes glTF that came from some file, leaving its axes as they are.
 func (d *contentDecoder) model(ctx context.Context, from store.File, data []byte) (pf.Node, error) {
-	file := from.Model(ctx, data)
-	file.ShareTextures(&d.document.tileset.images)
+	file := from.Model(sidecar.WithPool(ctx, &d.document.tileset.images), data)
 	m, err := gltf.Decode(file)
 	if err != nil {
 		return nil, err

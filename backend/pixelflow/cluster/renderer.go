@@ -10,6 +10,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/balance"
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/parcel"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -57,7 +58,7 @@ func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
 		settings: portable(config),
 		local:    local,
 		split:    c.config.Split,
-		packer:   parcel.Packer{Resources: local.Resources()},
+		packer:   parcel.Packer{Resources: resource.SettingsOf(local)},
 		sent:     map[string]*roster{},
 		costs:    map[image.Rectangle]*balance.Costs{},
 	}, nil
@@ -81,7 +82,7 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 		if !v.Target.IsTarget() {
 			return errors.New("the view's target is not a target texture")
 		}
-		f = r.local.Resources().Targets.Of(v.Target).Frame
+		f = resource.SettingsOf(r.local).Targets.Of(v.Target).Frame
 	}
 	if err := errors.Join(f.Validate(), v.Camera.Validate()); err != nil {
 		return err
@@ -135,7 +136,7 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 		stats.Shaded, r.stats = stats.Shaded+w.result.Shaded, append(r.stats, w.stats())
 	}
 	if r.view.Target != nil {
-		r.local.Resources().Targets.Of(r.view.Target).Drawn()
+		resource.SettingsOf(r.local).Targets.Of(r.view.Target).Drawn()
 	}
 	r.packer.Release()
 	clear(r.items)
