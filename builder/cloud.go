@@ -25,7 +25,8 @@ type Cloud struct {
 	Position func(i int) mgl64.Vec3
 	// Attributes, if it is set, fills in the rest of point i, in a Vertex that has only its Position.
 	Attributes func(i int, v *Vertex)
-	State      *pr.GeoState
+	// State is that of every GeoSet that is made.
+	State *pr.GeoState
 	// Progress, if it is set, is told the share of the work that is done. An error ends the work.
 	Progress func(share float64) error
 }
