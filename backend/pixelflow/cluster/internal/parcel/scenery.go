@@ -1,13 +1,10 @@
 package parcel
 
 import (
-	"runtime"
-	"sync"
-	"sync/atomic"
-
 	"github.com/reprise3d/reprise/backend/pixelflow/cluster/internal/wire"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
+	"github.com/reprise3d/reprise/internal/parallel"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -37,15 +34,8 @@ func openScenery(data []byte) (*pr.Scenery, error) {
 }
 
 // onAllCores calls task for each number below n.
-func onAllCores(n int, task func(i int)) {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				task(i)
-			}
-		})
-	}
-	workers.Wait()
-}
+func onAllCores(n int, task func(i int)) { new(parallel.Loop).Run(n, turn(task)) }
+
+type turn func(i int)
+
+func (t turn) Turn(i int) { t(i) }
