@@ -188,8 +188,9 @@ func TestSteadyViewsInFlightAllocateNothing(t *testing.T) {
 		draw()
 	}
 	// A new overlap of jobs may still grow a buffer now and then, which a retry will not repeat.
-	if testing.AllocsPerRun(20, draw) != 0 && testing.AllocsPerRun(20, draw) != 0 {
-		t.Error("a frame allocates")
+	first := testing.AllocsPerRun(20, draw)
+	if n := min(first, testing.AllocsPerRun(20, draw)); n != 0 {
+		t.Errorf("%v allocations a frame", n)
 	}
 }
 
