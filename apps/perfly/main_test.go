@@ -242,6 +242,9 @@ func TestAPI(t *testing.T) {
 	for _, c := range commands {
 		for _, m := range regexp.MustCompile(`(?m)^  (-\S+) ?(\S*\|\S*)?`).FindAllStringSubmatch(perfly(t, 0, c.Name+" -h"), -1) {
 			for word := range strings.SplitSeq(m[2], "|") {
+				if word == "STOPS" || word == "PIXELS" { // a number, where a word will do too
+					word = ""
+				}
 				lines = append(lines, strings.Join(strings.Fields(fmt.Sprintln("perfly", c.Name, m[1], word)), " "))
 			}
 		}

@@ -2,6 +2,7 @@ package envmap
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -130,7 +131,9 @@ func TestASmallSourceKeepsItsLobe(t *testing.T) {
 	var m Map
 	m.Build(p, vir.Best(), serial)
 	read, convolve, rng := reader(&m), convolver(p), rand.New(rand.NewPCG(3, 4))
-	for roughness, slack := range map[float64]float32{0.25: 0.15, 0.375: 0.06, 0.44: 0.15, 0.5: 0.05, 0.75: 0.03, 1: 0.03} {
+	slacks := map[float64]float32{0.25: 0.15, 0.375: 0.06, 0.44: 0.15, 0.5: 0.05, 0.75: 0.03, 1: 0.03}
+	for _, roughness := range slices.Sorted(maps.Keys(slacks)) { // in order, since they share the generator
+		slack := slacks[roughness]
 		for i := range 24 {
 			d := sun.Add(randomDirection(rng).Mul(float32(float64(i) / 4 * roughness * roughness))).Normalize()
 			got, want := read(d, float32(roughness)), convolve(d, roughness)
