@@ -137,7 +137,14 @@ func TestASmallSourceKeepsItsLobe(t *testing.T) {
 		for i := range 24 {
 			d := sun.Add(randomDirection(rng).Mul(float32(float64(i) / 4 * roughness * roughness))).Normalize()
 			got, want := read(d, float32(roughness)), convolve(d, roughness)
-			if got.Sub(want).Len() > slack*want.Len() {
+			allowed := slack * want.Len()
+			// A wide lobe ends in a kink where the sun sets. Interpolating across a texel there
+			// is out by up to half a texel's worth of its slope, which is about its height.
+			const texel = 3.5 / 32 // radians
+			if mgl32.Abs(d.Dot(sun)) < texel {
+				allowed += texel / 2 * convolve(sun, roughness).Len()
+			}
+			if got.Sub(want).Len() > allowed {
 				t.Errorf("at roughness %v, %.2f from the sun, the light is %v, want %v", roughness, d.Sub(sun).Len(), got, want)
 			}
 		}
