@@ -77,7 +77,7 @@ func (p *picture) prepare() (err error) {
 			return err
 		}
 	}
-	if edits := &p.source.edits; edits.AutoLOD {
+	if edits := &p.edits; edits.AutoLOD {
 		// The renderer chooses a level for each part of a mesh, which levels in the graph cannot.
 		edits.AutoLOD = false
 		p.renderer.AutoLOD = 1

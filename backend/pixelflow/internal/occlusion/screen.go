@@ -144,7 +144,7 @@ func (s *Screen) SetVolume(v *Volume, view *pr.View) {
 	s.radius = math.MaxFloat32
 	s.records = nil
 	if v != nil {
-		s.Field.set(v, view)
+		s.set(v, view)
 		s.radius = float32(radiusSpacings * v.spacing)
 	}
 }

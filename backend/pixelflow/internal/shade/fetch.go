@@ -52,7 +52,7 @@ func find(surfaces []fetched, ids []uint32, objects *Objects) {
 		s.element = id - o.FirstID
 		if o.Arrays != previous {
 			previous = o.Arrays
-			prefetch.Around(previous, 0, unsafe.Offsetof(previous.Geometry)+unsafe.Offsetof(previous.Geometry.Tangents))
+			prefetch.Around(previous, 0, unsafe.Offsetof(previous.Geometry)+unsafe.Offsetof(pr.Geometry{}.Tangents))
 		}
 	}
 	for i := range surfaces {
