@@ -345,7 +345,12 @@ func (c *culler) visitTransform(r *record, s *space, sides planeSet) {
 func (c *culler) visitKids(r *record, s *space, sides planeSet) {
 	if r.wide() {
 		from := len(c.found)
-		c.searchPage(r.kids[0], s, sides)
+		if c.split != nil && r.weight >= leastPieces*pieceWeight {
+			c.split.search.run(c, r.kids[0], s, sides)
+		} else {
+			c.searchPage(r.kids[0], s, sides)
+			c.found = sortByKey(c.found, from)
+		}
 		c.visitFound(from, s)
 		return
 	}
@@ -412,9 +417,8 @@ func (c *culler) searchPage(page *record, s *space, sides planeSet) {
 	}
 }
 
-// visitFound visits c.found[from:] in the order of the graph, and drops them.
+// visitFound visits c.found[from:], which are in the order of the graph, and drops them.
 func (c *culler) visitFound(from int, s *space) {
-	c.found = sortByKey(c.found, from)
 	setAside := c.split != nil && c.split.setAsideFound(c.found[from:], s)
 	for i := from; i < len(c.found) && !setAside && !c.ended; i++ {
 		c.visit(c.found[i].rec, s, c.found[i].planes)

@@ -25,8 +25,9 @@ const (
 
 // A splitCull is the memory for culling one pass in pieces.
 type splitCull struct {
-	loop parallel.Loop
-	top  *culler
+	loop   parallel.Loop
+	search wideSearch
+	top    *culler
 	// topList has the items that the top culler finds itself, between the pieces.
 	topList pr.DispList
 	pieces  []*piece
