@@ -25,6 +25,9 @@ type fetched struct {
 	vertices [3]uint32
 }
 
+// fetchStep is how many surfaces are found at once.
+const fetchStep = 64
+
 // begin starts on a new list.
 func (f *fetcher) begin(ids []uint32) {
 	f.ids = ids
@@ -33,9 +36,8 @@ func (f *fetcher) begin(ids []uint32) {
 
 // get returns the surfaces in the slots from first to end.
 func (f *fetcher) get(objects *Objects, first, end int) []fetched {
-	const step = 64
-	for ahead := min(end+step, len(f.ids)); f.found < ahead; {
-		n := min(step, len(f.ids)-f.found)
+	for ahead := min(end+fetchStep, len(f.ids)); f.found < ahead; {
+		n := min(fetchStep, len(f.ids)-f.found)
 		find(f.surfaces[f.found:][:n], f.ids[f.found:][:n], objects)
 		f.found += n
 	}
@@ -55,10 +57,12 @@ func find(surfaces []fetched, ids []uint32, objects *Objects) {
 			prefetch.Around(previous, 0, unsafe.Offsetof(previous.Geometry)+unsafe.Offsetof(pr.Geometry{}.Tangents))
 		}
 	}
+	var corners [fetchStep][]uint32
 	for i := range surfaces {
 		s := &surfaces[i]
 		if a := objects.List[s.object].Arrays; a != nil && a.corners > 0 {
-			a.vertices(&s.vertices, s.element)
+			corners[i] = a.cornersOf(s.element)
+			prefetch.Slice(corners[i])
 		}
 	}
 	for i := range surfaces {
@@ -66,6 +70,9 @@ func find(surfaces []fetched, ids []uint32, objects *Objects) {
 		a := objects.List[s.object].Arrays
 		if a == nil {
 			continue // the background
+		}
+		if len(corners[i]) > 0 {
+			setVertices(&s.vertices, corners[i])
 		}
 		prefetch.Three(a.Coords, &s.vertices)
 		if len(a.Normals) > 0 && a.NormalBinding == pr.PerVertex {

@@ -52,16 +52,22 @@ func (a *Arrays) Origin(element uint32) uint32 {
 	return a.Simplified.Origins[int(element)-a.Elements.Len()]
 }
 
-// vertices sets v to the vertices at an element's corners. Lines and points repeat their first.
-func (a *Arrays) vertices(v *[3]uint32, element uint32) {
+// cornersOf returns the indices of an element's corners, without reading them.
+func (a *Arrays) cornersOf(element uint32) []uint32 {
 	corners, indices := a.corners, a.indices
 	first := int(element) * corners
 	if first >= len(indices) {
 		first -= len(indices)
 		indices = a.Simplified.Indices
 	}
-	second, third := min(1, corners-1), corners/3*2
-	v[0], v[1], v[2] = indices[first], indices[first+second], indices[first+third]
+	return indices[first : first+corners]
+}
+
+// setVertices sets v to the vertices at an element's corners. Lines and points repeat their first.
+func setVertices(v *[3]uint32, corners []uint32) {
+	second := min(1, len(corners)-1)
+	third := len(corners) / 3 * 2
+	v[0], v[1], v[2] = corners[0], corners[second], corners[third]
 }
 
 // An ArraysKey is what in a GeoSet decides the code that shades it.
