@@ -125,11 +125,18 @@ func (f *Frame) Erase(r image.Rectangle) {
 	r = r.Sub(f.Rect.Min)
 	for i := range outputTable {
 		row := &outputTable[i]
-		if len(row.data(f)) == 0 {
+		data := row.data(f)
+		if len(data) == 0 || r.Empty() {
 			continue
 		}
-		for y := r.Min.Y; y < r.Max.Y; y++ {
-			row.erase(f, y*f.Rect.Dx()+r.Min.X, r.Dx())
+		// Fill the first row, and copy it to the rest.
+		first := r.Min.Y*f.Rect.Dx() + r.Min.X
+		row.erase(f, first, r.Dx())
+		data = data[first*row.words:]
+		erased := data[:r.Dx()*row.words]
+		stride := f.Rect.Dx() * row.words
+		for y := 1; y < r.Dy(); y++ {
+			copy(data[y*stride:], erased)
 		}
 	}
 }
