@@ -91,14 +91,14 @@ func TestPicturesOfTheChessboard(t *testing.T) {
 // The chart is drawn from the first table of the page that shows it.
 func TestPicturesOfSpeed(t *testing.T) {
 	var svg strings.Builder
-	svg.WriteString(`<svg xmlns="http://www.w3.org/2000/svg" width="640" height="270" font-family="sans-serif" font-size="13">
-<rect width="640" height="270" fill="white"/>
+	svg.WriteString(`<svg xmlns="http://www.w3.org/2000/svg" width="640" height="450" font-family="sans-serif" font-size="13">
+<rect width="640" height="450" fill="white"/>
 <text x="80" y="22">Frames a second: <tspan fill="#1a62c4" font-weight="bold">Reprise</tspan> and <tspan fill="#777" font-weight="bold">OpenSceneGraph on llvmpipe</tspan></text>
 `)
 	for i, row := range regexp.MustCompile(`(?m)^\| (\S+) \| ([\d.]+) \| (\d+) \|.*against`).FindAllStringSubmatch(pages()["performance.md"], -1) {
 		fmt.Fprintf(&svg, "<text x=\"72\" y=\"%d\" text-anchor=\"end\">%s</text>\n", 60+45*i, row[1])
 		for k, fill := range []string{"#1a62c4", "#999"} {
-			width, y := 1.5*must(strconv.ParseFloat(row[3-k], 64)), 40+45*i+17*k
+			width, y := 4*must(strconv.ParseFloat(row[3-k], 64)), 40+45*i+17*k
 			fmt.Fprintf(&svg, "<rect x=\"80\" y=\"%d\" width=\"%.0f\" height=\"16\" fill=\"%s\"/><text x=\"%.0f\" y=\"%d\">%s</text>\n", y, width, fill, width+86, y+13, row[3-k])
 		}
 	}
