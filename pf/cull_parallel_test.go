@@ -42,10 +42,11 @@ func TestCullingOnManyCoresGivesTheSameList(t *testing.T) {
 	}
 	for seed := range uint64(3) {
 		rng, leaf := rand.New(rand.NewPCG(seed, 0)), pf.NewGeode(set)
-		crowd := pf.NewGroup() // wide enough to be searched on all cores
-		for range 10_000 {
-			crowd.AddChild(mixedGraph(rng, leaf, 1))
+		members := make([]pf.Node, 10_000) // enough to be searched on all cores
+		for i := range members {
+			members[i] = mixedGraph(rng, leaf, 1)
 		}
+		crowd := pf.NewGroup(members...)
 		c := pf.NewChannel(pf.NewScene(mixedGraph(rng, leaf, 9000), leaf, crowd, mixedGraph(rng, leaf, 6000)))
 		c.Size = image.Pt(80, 60)
 		c.Lights = []pr.Light{{Intensity: 1, Color: mgl32.Vec3{1, 1, 1}, Direction: mgl64.Vec3{1, 0, -1}, Shadows: true}}
