@@ -82,7 +82,8 @@ func (c *isectJob) run(ctx context.Context, files []string) error {
 		runtime.GC() // of what that and loading left
 		took, err = c.pagedPass(ctx, w, segments, hits)
 	}
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	err = cmp.Or(ctx.Err(), err)
+	if err != nil {
 		return err
 	}
 	if err := outfile.Write(c.out, func(w io.Writer) error { return c.write(w, segments, hits) }); err != nil {

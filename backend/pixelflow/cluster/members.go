@@ -15,7 +15,8 @@ import (
 func (r *Renderer) retry(attempt func() error) (err error) {
 	const attempts = 8
 	for i := range attempts {
-		if err = attempt(); !errors.Is(err, link.ErrBroken) {
+		err = attempt()
+		if !errors.Is(err, link.ErrBroken) {
 			return err
 		}
 		select {

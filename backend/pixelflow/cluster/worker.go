@@ -130,7 +130,8 @@ func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.
 		case m.Kind == pixelsMessage:
 			err = w.pixels.read(m.Data)
 		case m.Kind == resultMessage:
-			if err = w.readResult(m.Data); err == nil && (len(w.pixels.awaited) > 0 || len(w.result.Costs) != w.job.Regions.Len()) {
+			err = w.readResult(m.Data)
+			if err == nil && (len(w.pixels.awaited) > 0 || len(w.result.Costs) != w.job.Regions.Len()) {
 				return wire.ErrDamaged
 			}
 			return err

@@ -119,7 +119,8 @@ func (c *cutter) list(root pf.Node) ([]element, error) {
 		c.parts = append(c.parts, part{set, m})
 		c.images.add(set)
 		box = box.Union(set.Bound(pr.Stamp{}).Transform(m))
-		if c.total += set.Elements().Len(); c.total > maxElements {
+		c.total += set.Elements().Len()
+		if c.total > maxElements {
 			return nil, fmt.Errorf("the model has more than %d triangles, lines and points", maxElements)
 		}
 	}
@@ -255,7 +256,8 @@ func (c *cutter) leaf(path string, elements []element) (*Tile, error) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.done += len(elements); c.Progress != nil {
+	c.done += len(elements)
+	if c.Progress != nil {
 		c.Progress(float64(c.done) / float64(c.total))
 	}
 	return t, nil

@@ -174,7 +174,8 @@ func (l *layout) readRows(name, text string) ([]pr.Segment, Poses, error) {
 		} else if err != nil {
 			break
 		}
-		if fields = trimBlanks(fields); len(fields) == 0 || isSummary(fields) {
+		fields = trimBlanks(fields)
+		if len(fields) == 0 || isSummary(fields) {
 			continue
 		}
 		line, _ := r.FieldPos(0)

@@ -199,7 +199,8 @@ func (l *Link) send(kind byte, data []byte, compress bool) error {
 // fill puts part of a message in the body of a packet, compressed if that is allowed and saves an eighth.
 func fill(body, part []byte, compress bool) (length int, flags byte) {
 	if compress {
-		if length = len(s2.Encode(body, part)); length < len(part)-len(part)/8 {
+		length = len(s2.Encode(body, part))
+		if length < len(part)-len(part)/8 {
 			return length, compressed
 		}
 	}

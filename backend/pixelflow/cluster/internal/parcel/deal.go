@@ -180,7 +180,10 @@ func (e *entry) line() Line {
 	if e.item.Extras != nil {
 		place.Extras, place.HasExtras = *e.item.Extras, true
 	}
-	place.Item.GeoSet, place.Item.State, place.Item.Matrix, place.Item.Extras = nil, nil, nil, nil
+	place.Item.GeoSet = nil
+	place.Item.State = nil
+	place.Item.Matrix = nil
+	place.Item.Extras = nil
 	place.Item.Order = 0
 	return Line{place, e.key}
 }
