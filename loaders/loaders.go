@@ -16,6 +16,8 @@ import (
 
 	"github.com/reprise3d/reprise/internal/plain"
 	"github.com/reprise3d/reprise/loaders/internal/archive"
+	"github.com/reprise3d/reprise/loaders/internal/files"
+	"github.com/reprise3d/reprise/loaders/internal/finish"
 	"github.com/reprise3d/reprise/loaders/source"
 )
 
@@ -52,7 +54,7 @@ func load(ctx context.Context, name string, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m, f.Complete(m, cmp.Or(o.Up, m.Up, format.Up))
+	return m, finish.Model(m, f, cmp.Or(o.Up, m.Up, format.Up))
 }
 
 // A Format is a kind of file that models can be loaded from.
@@ -111,7 +113,8 @@ func unpack(f *source.File) (*source.File, error) {
 			endings = append(endings, ending)
 		}
 	}
-	return f.Unpack(endings)
+	model, err := (*files.File)(f).Unpack(endings)
+	return (*source.File)(model), err
 }
 
 // identify trusts a file's extension, unless its content belongs to another format

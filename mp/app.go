@@ -159,7 +159,7 @@ func (p *Pipe) update(ctx context.Context) error {
 		scene := c.Resolved().Scene
 		if scene != nil && !slices.Contains(a.scenes, scene) {
 			a.scenes = append(a.scenes, scene)
-			scene.Logger = p.log.Logger
+			scene.Log = p.log.Logger
 			p.config.Pager.traverse(scene, a.tick)
 		}
 	}

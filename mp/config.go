@@ -45,9 +45,9 @@ type Config struct {
 	// the leader's Time, Isect, Pager, rate and phase stand for its own.
 	Leader *Pipe
 
-	// Logger is warned, once each, of mistakes that do not stop the pipe, such as
+	// Log is warned, once each, of mistakes that do not stop the pipe, such as
 	// frames that are never released or a light with no direction: [slog.Default].
-	Logger *slog.Logger
+	Log *slog.Logger
 }
 
 // Steps returns a [Config.Time] that advances by the same seconds each frame.

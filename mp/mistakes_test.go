@@ -145,7 +145,7 @@ func (m mistake) check(t *testing.T) {
 	defer cancel()
 	var log strings.Builder
 	x := &trial{ctx: ctx, scene: pf.NewScene()}
-	x.config = mp.Config{Width: 16, Height: 16, Mode: mp.APPCULLDRAW, Logger: slog.New(slog.NewTextHandler(&log, nil))}
+	x.config = mp.Config{Width: 16, Height: 16, Mode: mp.APPCULLDRAW, Log: slog.New(slog.NewTextHandler(&log, nil))}
 	err := m.try(x)
 	for _, p := range x.pipes {
 		_ = p.Close() // make has returned any error

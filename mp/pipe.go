@@ -76,7 +76,7 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	buffers := min(max(c.Buffers, 1), maxBuffers)
 	p := &Pipe{
 		config:       c,
-		log:          &warn.Log{Logger: cmp.Or(c.Logger, slog.Default())},
+		log:          &warn.Log{Logger: cmp.Or(c.Log, slog.Default())},
 		renderer:     r,
 		rendererLock: claimRenderer(r),
 		ledger:       ledger{totals: Stats{Stress: 1}, governor: newGovernor()},
@@ -88,7 +88,7 @@ func NewPipe(r pr.Renderer, c Config) *Pipe {
 	p.leader = p
 	if c.Leader != nil {
 		p.leader = c.Leader.leader
-		p.log.Logger = cmp.Or(c.Logger, p.leader.log.Logger)
+		p.log.Logger = cmp.Or(c.Log, p.leader.log.Logger)
 	} else if c.Pager != nil {
 		c.Pager.pipes++
 	}
@@ -276,7 +276,7 @@ func (p *Pipe) Close() error {
 		p.config.Pager.pipes--
 	}
 	for _, scene := range p.app.scenes {
-		scene.Logger = nil
+		scene.Log = nil
 	}
 	return p.Err()
 }

@@ -13,9 +13,9 @@ import (
 // Any number of channels and pipes may share one, if they share its APP.
 type Scene struct {
 	group
-	// Logger, if set, is warned once of each mistake that the traversals find, such as
+	// Log, if set, is warned once of each mistake that the traversals find, such as
 	// a light with no direction. A pipe sets it to its own while it draws the scene.
-	Logger *slog.Logger
+	Log *slog.Logger
 
 	warned  warn.Log
 	app     appTraversal
@@ -201,13 +201,13 @@ func count[K comparable](counts map[K]int, key K, change int) bool {
 	return n == change
 }
 
-// A warner is a scene's Logger as it was in one frame, for any goroutine to use.
+// A warner is a scene's Log as it was in one frame, for any goroutine to use.
 type warner struct {
 	logger *slog.Logger
 	warned *warn.Log
 }
 
-func (s *Scene) warner() warner { return warner{s.Logger, &s.warned} }
+func (s *Scene) warner() warner { return warner{s.Log, &s.warned} }
 
 func (w warner) warn(message string) {
 	if w.logger != nil && w.warned.First(message) {

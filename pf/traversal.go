@@ -69,7 +69,7 @@ type Traversal struct {
 	warner warner
 }
 
-// Warn reports a mistake to [Scene.Logger], unless the same message has been before.
+// Warn reports a mistake to [Scene.Log], unless the same message has been before.
 // It works in App, Cull and Draw callbacks.
 func (t *Traversal) Warn(message string) { t.warner.warn(message) }
 

@@ -106,15 +106,3 @@ const MaxClipPlanes = 8
 
 // MaxMargin is the widest margin that a [View] may have.
 const MaxMargin = 1024
-
-// Widened returns the frustum of a picture of the given size, with a margin of that many
-// pixels added on each side.
-func (f Frustum) Widened(size image.Point, margin int) Frustum {
-	across := (f.Right - f.Left) * float64(margin) / float64(size.X)
-	up := (f.Top - f.Bottom) * float64(margin) / float64(size.Y)
-	f.Left -= across
-	f.Right += across
-	f.Bottom -= up
-	f.Top += up
-	return f
-}

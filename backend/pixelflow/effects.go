@@ -101,7 +101,7 @@ func withMargin(c pr.Camera, size image.Point, margin int) (pr.Camera, image.Poi
 	if margin == 0 {
 		return c, size
 	}
-	c.Frustum = c.Frustum.Widened(size, margin)
+	c.Frustum = raster.Widen(c.Frustum, size, margin)
 	return c, size.Add(image.Pt(2*margin, 2*margin))
 }
 

@@ -17,6 +17,7 @@ import (
 	qgltf "github.com/qmuntal/gltf"
 
 	"github.com/reprise3d/reprise/internal/plain"
+	"github.com/reprise3d/reprise/loaders/internal/finish"
 	"github.com/reprise3d/reprise/loaders/source"
 )
 
@@ -64,7 +65,7 @@ func FromDocument(ctx context.Context, doc *qgltf.Document, name string, o sourc
 	if err != nil {
 		return nil, plain.Error(err)
 	}
-	return m, f.Complete(m, cmp.Or(o.Up, source.YUp))
+	return m, finish.Model(m, f, cmp.Or(o.Up, source.YUp))
 }
 
 // WriteGLB writes a document as a GLB file that holds all its buffers. Unlike

@@ -7,16 +7,10 @@ package source
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io/fs"
-	"path"
-	"path/filepath"
-	"slices"
-	"strings"
-	"sync"
 
-	"github.com/reprise3d/reprise/internal/plain"
-	"github.com/reprise3d/reprise/loaders/internal/sidecar"
+	"github.com/reprise3d/reprise/loaders/internal/files"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // Limits that every format keeps to. They are far above what real files need.
@@ -28,9 +22,10 @@ const (
 	MaxInstances = 1 << 24
 	// MaxDepth is the deepest that nodes may nest.
 	MaxDepth = 4096
-
-	maxWarnings = 100
 )
+
+// DefaultTextureBudget is what an [Options.TextureBudget] of zero stands for.
+const DefaultTextureBudget = 16 << 30
 
 // An Axis is the direction that a file takes to be up.
 type Axis uint8
@@ -71,177 +66,91 @@ type Options struct {
 	Progress func(share float64)
 }
 
+func (o Options) config() files.Config {
+	return files.Config{
+		FS:            o.FS,
+		AllowDirs:     o.AllowDirs,
+		AllowRelative: o.AllowRelative,
+		MaxFileSize:   MaxFileSize,
+		TextureBudget: cmp.Or(o.TextureBudget, DefaultTextureBudget),
+		TwoSided:      o.TwoSided,
+		Collision:     o.Collision,
+		LateWarning:   o.LateWarning,
+		Progress:      o.Progress,
+	}
+}
+
 // A File is a model, or a side file of one, read into memory. Its methods may be
-// called on several goroutines at once.
-type File struct {
-	// Name is its path, for messages.
-	Name string
-	Data []byte
+// called on several goroutines at once. It has two fields:
+//
+//	Name string // its path, for messages
+//	Data []byte // its contents
+type File files.File
 
-	path  string // with forward slashes; absolute, unless it is in an FS
-	load  *load
-	quiet bool // whether Progress reports nothing
-	// packed is the size of the compressed file that Data came out of, or zero.
-	packed int
-}
-
-// A load is what the files of one model share.
-type load struct {
-	ctx      context.Context
-	progress func(float64)
-	disk     disk
-	roots    []string // the folders that may be read; the model's is first
-
-	// original is the load that this one is the finished form of, and takes its warnings.
-	original    *load
-	lateWarning func(string)
-
-	allowRelative, twoSided bool
-	archiveSize             int // of the one that the model is in, as stored
-
-	collision bool
-
-	textureBudget int64
-
-	mu       sync.Mutex
-	done     float64
-	warnings []string
-	unshown  int
-	complete bool // whether the program has had the warnings so far
-	textures map[string]*textureSlot
-	pool     *sidecar.Pool // in place of textures, if set
-	images   []*imageFile
-	unused   []*File             // the other models in the archive, until they are read
-	outside  map[string][]string // for each file that was refused, the folders to allow
-}
+func (f *File) inner() *files.File { return (*files.File)(f) }
 
 // Open reads the file of a model. Its path may lead through an archive, as in
 // "city.zip/tower.obj". Loading ends early once ctx is done.
 func Open(ctx context.Context, name string, o Options) (*File, error) {
-	f := New(ctx, name, nil, o)
-	if err := f.mountParents(); err != nil {
-		return nil, err
-	}
-	if err := f.read(); err != nil {
-		return nil, err
-	}
-	return f, f.Progress(0)
+	f, err := files.Open(ctx, name, o.config())
+	return (*File)(f), err
 }
 
 // New is like Open for a model that is in memory already. Its side files are looked
 // for beside name.
 func New(ctx context.Context, name string, data []byte, o Options) *File {
-	l := &load{ctx: ctx, progress: o.Progress, disk: newDisk(o.FS), textures: map[string]*textureSlot{}}
-	l.allowRelative, l.twoSided = o.AllowRelative, o.TwoSided
-	l.collision = o.Collision
-	l.textureBudget = cmp.Or(o.TextureBudget, DefaultTextureBudget)
-	l.lateWarning = o.LateWarning
-	l.pool = sidecar.PoolOf(ctx)
-	f := &File{Name: name, Data: data, path: l.disk.absolute(name), load: l}
-	l.roots = []string{path.Dir(f.path)}
-	for _, dir := range o.AllowDirs {
-		l.roots = append(l.roots, l.disk.absolute(dir))
-	}
-	return f
+	return (*File)(files.New(ctx, name, data, o.config()))
 }
 
 // Open reads the side file that f calls name. It forgives what moving a model
 // between machines does to names: backslashes, letter case, code pages and folders
 // that existed only on the author's. An error gives the path that was tried.
 func (f *File) Open(name string) (*File, error) {
-	side, err := f.find(name)
-	if err != nil {
-		return nil, err
-	}
-	if err := side.read(); err != nil {
-		return nil, err
-	}
-	if strings.EqualFold(path.Ext(side.path), ".gz") {
-		if err := side.gunzip(); err != nil {
-			return nil, err
-		}
-	}
-	return side, nil
+	side, err := f.inner().Open(name)
+	return (*File)(side), err
 }
+
+// Texture returns the image in the side file that f calls name. Asking for the
+// same file and sampler again gives the same texture.
+func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
+	return f.inner().Texture(name, s)
+}
+
+// DecodeTexture returns an image that is embedded in f, with the zero sampler. The
+// name starts any error. The texture keeps a copy of data, and a large image is decoded
+// from that only when it is drawn.
+func (f *File) DecodeTexture(data []byte, name string) (*pr.Texture, error) {
+	return f.inner().DecodeTexture(data, name)
+}
+
+// StoredSize returns the bytes that f takes on disk, roughly so if it is in an archive.
+// A limit that grows with a file's size should go by this, since compression would
+// otherwise multiply it.
+func (f *File) StoredSize() int { return f.inner().StoredSize() }
 
 // TwoSided reports whether the program has asked for [Options.TwoSided].
-func (f *File) TwoSided() bool { return f.load.twoSided }
+func (f *File) TwoSided() bool { return f.inner().TwoSided() }
 
-// shown returns a path near f's as messages give it: starting as f's name does.
-func (f *File) shown(p string) string {
-	if rel, err := filepath.Rel(path.Dir(f.path), p); err == nil && f.load.disk.fsys == nil && f.load.inside(p) {
-		return filepath.Join(filepath.Dir(f.Name), rel)
-	}
-	return p
-}
+// Collision reports whether the program has asked for [Options.Collision].
+func (f *File) Collision() bool { return f.inner().Collision() }
 
 // Warnf notes something that is wrong with the model but does not stop it from
 // loading. The message should start with the file's name. Repeats are dropped,
 // and control codes are written as escapes.
-func (f *File) Warnf(format string, args ...any) {
-	l, message := cmp.Or(f.load.original, f.load), plain.Line(fmt.Sprintf(format, args...))
-	if isLate := l.addWarning(message); isLate && l.lateWarning != nil {
-		l.lateWarning(message)
-	}
-}
-
-// addWarning reports whether it has kept a warning that is too late for the model's list.
-func (l *load) addWarning(message string) (isLate bool) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	switch {
-	case slices.Contains(l.warnings, message):
-	case len(l.outside) > 0 && strings.Contains(message, outsideCause):
-	case len(l.warnings) < maxWarnings:
-		l.warnings = append(l.warnings, message)
-		return l.complete
-	default:
-		l.unshown++
-	}
-	return false
-}
+func (f *File) Warnf(format string, args ...any) { f.inner().Warnf(format, args...) }
 
 // Warnings returns those of the whole model so far.
-func (f *File) Warnings() []string {
-	l := f.load
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	all := slices.Concat(f.unusedWarning(), f.outsideWarning(), l.warnings)
-	if l.unshown > 0 {
-		all = append(all, fmt.Sprintf("%s: and %d more warnings", f.Name, l.unshown))
-	}
-	for i, warning := range all {
-		all[i] = plain.Line(warning)
-	}
-	return all
-}
+func (f *File) Warnings() []string { return f.inner().Warnings() }
 
 // Progress reports the share of the model that is done; one less than the last is
 // ignored. It returns an error if the load has been cancelled, and a decoder should
 // call it often enough to notice.
-func (f *File) Progress(share float64) error {
-	l := f.load
-	if err := l.ctx.Err(); err != nil {
-		return fmt.Errorf("%s: %w", f.Name, err)
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if share = min(share, 1); share > l.done && l.progress != nil && !f.quiet {
-		l.done = share
-		l.progress(share)
-	}
-	return nil
-}
+func (f *File) Progress(share float64) error { return f.inner().Progress(share) }
+
+// Quiet returns f for the decoder of a model that is part of another. Its calls of
+// [File.Progress] notice that the load is cancelled, but report nothing.
+func (f *File) Quiet() *File { return (*File)(f.inner().Quiet()) }
 
 // Finished returns f for use after its load is over, when it no longer reports
 // progress and cannot be cancelled.
-func (f *File) Finished() *File {
-	l := f.load
-	finished := *f
-	finished.load = &load{
-		ctx: context.Background(), disk: l.disk, roots: l.roots, textures: l.textures,
-		allowRelative: l.allowRelative, twoSided: l.twoSided, archiveSize: l.archiveSize,
-		original: cmp.Or(l.original, l), textureBudget: l.textureBudget, lateWarning: l.lateWarning,
-	}
-	return &finished
-}
+func (f *File) Finished() *File { return (*File)(f.inner().Finished()) }

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/reprise3d/reprise/loaders/internal/finish"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
 )
@@ -98,7 +99,7 @@ func TestWarningsAfterLoadingGoToTheProgram(t *testing.T) {
 	f := source.New(t.Context(), "m", nil, source.Options{LateWarning: func(w string) { late = append(late, w) }})
 	kept, m := f.Finished(), &source.Model{Root: pf.NewGroup()}
 	kept.Warnf("early")
-	err := f.Complete(m, source.ZUp)
+	err := finish.Model(m, f, source.ZUp)
 	for _, w := range []string{"early", "late", "late"} {
 		kept.Warnf("%s", w)
 	}

@@ -48,7 +48,7 @@ func (r *reader) state(e *element) (*pr.GeoState, error) {
 	m.Name = e.Attr("name")
 	a := pr.Appearance{Material: &m}
 	if name := e.Child("texture").Attr("filename"); name != "" {
-		texture, err := r.file.Texture(r.file.ResolvePackage(name), pr.Sampler{})
+		texture, err := r.file.Texture(r.resolve(name), pr.Sampler{})
 		if err == nil {
 			m.ColorMap.Texture = texture
 			m.Color = soup.White

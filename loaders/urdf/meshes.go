@@ -62,7 +62,7 @@ func (r *reader) readMesh(name string) (*mesh, error) {
 	if decode == nil {
 		return nil, fmt.Errorf("%q is not a COLLADA, STL, OBJ, PLY or glTF file", name)
 	}
-	side, err := r.file.Open(r.file.ResolvePackage(name))
+	side, err := r.file.Open(r.resolve(name))
 	if err != nil {
 		return nil, err
 	}

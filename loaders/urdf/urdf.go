@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/loaders/internal/files"
 	"github.com/reprise3d/reprise/loaders/internal/xmltree"
 	"github.com/reprise3d/reprise/loaders/robot"
 	"github.com/reprise3d/reprise/loaders/source"
@@ -40,7 +41,7 @@ func Decode(f *source.File) (*source.Model, error) {
 		name := filepath.Base(f.Name)
 		return nil, e.Errorf("this is a xacro file; expand it to URDF first, with: xacro %q > robot.urdf (pip install xacro)", name)
 	}
-	f.AllowPackage()
+	(*files.File)(f).AllowPackage()
 
 	r := &reader{
 		file:      f,
@@ -221,3 +222,6 @@ func readOrigin(parent *element) (mgl64.Mat4, error) {
 	err := cmp.Or(origin.ScanAttr("xyz", xyz[:], 3), origin.ScanAttr("rpy", rpy[:], 3))
 	return robot.Origin(xyz, rpy), err
 }
+
+// resolve returns the side file's name for one that may be a package:// URL.
+func (r *reader) resolve(name string) string { return (*files.File)(r.file).ResolvePackage(name) }

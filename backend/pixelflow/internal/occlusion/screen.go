@@ -89,7 +89,7 @@ func (s *Screen) Plan(view *pr.View, size image.Point, margin int) {
 	beyond := min(margin+reach(size), view.Margin)
 	camera := view.Camera
 	f := &camera.Frustum
-	*f = f.Widened(size, beyond)
+	*f = raster.Widen(*f, size, beyond)
 
 	// Its last row and column may reach a little further.
 	wide := size.Add(image.Pt(2*beyond, 2*beyond))

@@ -152,3 +152,15 @@ func (p *Projection) EyeFor(a *Affine) (eye mgl32.Vec3, w float32) {
 	}
 	return a.Solve(p.eye, 1), 1
 }
+
+// Widen returns the frustum f of a picture of the given size, with a margin of that many
+// pixels added on each side.
+func Widen(f pr.Frustum, size image.Point, margin int) pr.Frustum {
+	across := (f.Right - f.Left) * float64(margin) / float64(size.X)
+	up := (f.Top - f.Bottom) * float64(margin) / float64(size.Y)
+	f.Left -= across
+	f.Right += across
+	f.Bottom -= up
+	f.Top += up
+	return f
+}

@@ -1,14 +1,15 @@
-package source
+package finish
 
 import (
 	"errors"
 	"slices"
 
+	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
 )
 
 // copyGraph is the Copy of a model whose decoder gave it none.
-func (m *Model) copyGraph() (*Model, error) {
+func copyGraph(m *source.Model) (*source.Model, error) {
 	if m.Rig != nil || m.Robot != nil || len(m.Variants) > 0 {
 		return nil, errors.New("the model's format cannot copy its animations, joints or variants; load it again instead")
 	}
@@ -17,7 +18,7 @@ func (m *Model) copyGraph() (*Model, error) {
 	c.Warnings = slices.Clone(m.Warnings)
 	c.Cameras = slices.Clone(m.Cameras)
 	c.Metadata = slices.Clone(m.Metadata)
-	c.Copy = c.copyGraph
+	c.Copy = func() (*source.Model, error) { return copyGraph(c) }
 	for i, about := range c.Metadata {
 		if about.Node != nil {
 			c.Metadata[i].Node = counterpart(about.Node, m.Root, c.Root)

@@ -1,4 +1,4 @@
-package source
+package files
 
 import (
 	"errors"
@@ -16,8 +16,9 @@ import (
 // A disk is an fs.FS or, if that is nil, the operating system's files. Its paths
 // have forward slashes.
 type disk struct {
-	fsys     fs.FS
-	listings *sync.Map
+	fsys        fs.FS
+	maxFileSize int64
+	listings    *sync.Map
 	// mounts are the archives that count as folders, the innermost last. They are all
 	// in place before a decoder starts.
 	mounts []mount
@@ -29,8 +30,13 @@ type mount struct {
 	*archive.Archive
 }
 
-func newDisk(fsys fs.FS) disk {
-	return disk{fsys: fsys, listings: new(sync.Map), budget: archive.NewBudget(MaxFileSize)}
+func newDisk(fsys fs.FS, maxFileSize int64) disk {
+	return disk{
+		fsys:        fsys,
+		maxFileSize: maxFileSize,
+		listings:    new(sync.Map),
+		budget:      archive.NewBudget(maxFileSize),
+	}
 }
 
 // mounted returns the archive that p is or is in, if any, and p's path within it.
@@ -126,8 +132,8 @@ func (d disk) read(p string) (data []byte, err error) {
 		err = errors.New("it is a folder, not a file")
 	case !info.Mode().IsRegular():
 		err = errors.New("it is not a regular file")
-	case info.Size() > MaxFileSize:
-		err = fmt.Errorf("it has %d bytes; the limit is %d", info.Size(), int64(MaxFileSize))
+	case info.Size() > d.maxFileSize:
+		err = fmt.Errorf("it has %d bytes; the limit is %d", info.Size(), d.maxFileSize)
 	case a != nil:
 		data, err = a.Read(inner)
 	case d.fsys != nil:

@@ -1,4 +1,4 @@
-package source
+package files
 
 import (
 	"path"
@@ -8,14 +8,6 @@ import (
 
 // Collision reports whether a robot's collision shapes are wanted in place of its visual ones.
 func (f *File) Collision() bool { return f.load.collision }
-
-// Quiet returns f for the decoder of a model that is part of another. Its calls of
-// [File.Progress] notice that the load is cancelled, but report nothing.
-func (f *File) Quiet() *File {
-	quiet := *f
-	quiet.quiet = true
-	return &quiet
-}
 
 // AllowPackage lets side files be read from the whole of f's ROS package. That is the
 // nearest folder above f with a package.xml or else, if f's folder is named "urdf" or

@@ -1,7 +1,4 @@
-package source
-
-// DefaultTextureBudget is what an [Options.TextureBudget] of zero stands for.
-const DefaultTextureBudget = 16 << 30
+package files
 
 // drawnBytes returns the most memory that a renderer takes for an image's levels. A
 // texel is 4 bytes, or 5 with alpha; tiling adds a third, and so do the coarser levels.

@@ -1,4 +1,4 @@
-package source
+package files
 
 import (
 	"bytes"
@@ -141,7 +141,7 @@ func isOversize(size image.Point) bool { return max(size.X, size.Y) > pr.MaxImag
 type imageFile struct {
 	image  lazy.Image
 	name   string
-	warn   func(string) // see Options.LateWarning
+	warn   func(string) // see Config.LateWarning
 	warned sync.Once
 }
 

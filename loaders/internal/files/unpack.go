@@ -1,4 +1,4 @@
-package source
+package files
 
 import (
 	"bytes"
@@ -51,8 +51,6 @@ func (f *File) Unpack(endings []string) (*File, error) {
 }
 
 // StoredSize returns the bytes that f takes on disk, roughly so if it is in an archive.
-// A limit that grows with a file's size should go by this, since compression would
-// otherwise multiply it.
 func (f *File) StoredSize() int {
 	if f.packed > 0 {
 		return min(f.packed, len(f.Data))

@@ -1,4 +1,4 @@
-package source
+package files
 
 import (
 	"bytes"
@@ -17,8 +17,7 @@ type textureSlot struct {
 	samplers sync.Map // from pr.Sampler to *pr.Texture
 }
 
-// Texture returns the image in the side file that f calls name. Asking for the
-// same file and sampler again gives the same texture.
+// Texture returns the image in a side file, from the load's pool if it has one.
 func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 	if pool := f.load.pool; pool != nil {
 		t, err := pool.Get(path.Join(path.Dir(f.path), name), func() (*pr.Texture, error) {
@@ -58,9 +57,7 @@ func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 	return t.(*pr.Texture), nil
 }
 
-// DecodeTexture returns an image that is embedded in f, with the zero sampler. The
-// name starts any error. The texture keeps a copy of data, and a large image is decoded
-// from that only when it is drawn.
+// DecodeTexture returns a texture that has its own copy of an image file.
 func (f *File) DecodeTexture(data []byte, name string) (*pr.Texture, error) {
 	return f.newTexture(bytes.Clone(data), name)
 }
