@@ -308,21 +308,39 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) { decode.Survives(t, file{}.files(), "m.dae", "m.dae", data) })
 }
 
-func TestKMZ(t *testing.T) {
-	var kmz bytes.Buffer
-	archive := zip.NewWriter(&kmz)
-	for name, data := range map[string]string{"doc.kml": "<kml/>", "models/m.dae": textured("", "i").String(), "models/my skin.png": picture} {
-		if w, err := archive.Create(name); err != nil {
+func zipped(t *testing.T, files sourcetest.Files) string {
+	t.Helper()
+	var data bytes.Buffer
+	archive := zip.NewWriter(&data)
+	for name, content := range files {
+		w, err := archive.Create(name)
+		if err != nil {
 			t.Fatal(err)
-		} else if _, err := w.Write([]byte(data)); err != nil {
+		}
+		if _, err := w.Write([]byte(content)); err != nil {
 			t.Fatal(err)
 		}
 	}
 	if err := archive.Close(); err != nil {
 		t.Fatal(err)
 	}
-	m, err := loaders.LoadWith(context.Background(), "m.kmz", loaders.Options{FS: fstest.MapFS{"m.kmz": {Data: kmz.Bytes()}}})
-	if err != nil || len(m.Warnings) > 0 || sourcetest.Looks(m.Root)[0].Material.ColorMap.Texture == nil {
-		t.Errorf("got %+v, %v", m, err)
+	return data.String()
+}
+
+func TestKMZ(t *testing.T) {
+	kmz := zipped(t, sourcetest.Files{
+		"doc.kml":            "<kml/>",
+		"models/m.dae":       textured("", "i").String(),
+		"models/my skin.png": picture,
+	})
+	for name, data := range map[string]string{
+		"m.kmz":        kmz,
+		"download.zip": zipped(t, sourcetest.Files{"m.kmz": kmz}),
+	} {
+		fsys := fstest.MapFS{name: {Data: []byte(data)}}
+		m, err := loaders.LoadWith(context.Background(), name, loaders.Options{FS: fsys})
+		if err != nil || len(m.Warnings) > 0 || sourcetest.Looks(m.Root)[0].Material.ColorMap.Texture == nil {
+			t.Errorf("%s: got %+v, %v", name, m, err)
+		}
 	}
 }
