@@ -14,12 +14,14 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
+var overheadPinhole = pf.Pinhole{Fx: 40, Fy: 40, Cx: 31.5, Cy: 31.5, Width: 64, Height: 64}
+
 // overhead returns a channel that looks down from a height of 4. A unit at z = 0 is 10 pixels,
 // so the point (x, y, z) is at the pixel (32, 32) + (x, -y) · 40 / (4 - z).
 func overhead(nodes ...pf.Node) *pf.Channel {
 	c := pf.NewChannel(pf.NewScene(nodes...))
 	c.Size = image.Pt(64, 64)
-	c.SetPinhole(pf.Pinhole{Fx: 40, Fy: 40, Cx: 31.5, Cy: 31.5, Width: 64, Height: 64})
+	c.SetPinhole(overheadPinhole)
 	c.LookAt(mgl64.Vec3{0, 0, 4}, mgl64.Vec3{})
 	return c
 }
@@ -156,6 +158,43 @@ func TestFlowOfAMorph(t *testing.T) {
 		morph.SetWeights(1-half, half)
 	})
 	expectFlow(t, f, func(x, y float64) mgl64.Vec3 { return mgl64.Vec3{2 * x, y + x/2, 0} })
+}
+
+func TestFlowOfAMorphThatIsTurned(t *testing.T) {
+	g := builder.Grid(2, 2, 1, 1)
+	var stretched []mgl32.Vec3
+	for _, p := range g.Coords {
+		stretched = append(stretched, mgl32.Vec3{2 * p[0], p[1], 0})
+	}
+	morph := pf.NewMorph()
+	g.Live.Coords = must(pf.MorphArray(morph, pf.MorphSource[mgl32.Vec3]{Values: g.Coords}, pf.MorphSource[mgl32.Vec3]{Values: stretched}))
+	g.Coords = nil
+	plate := identified(t, g, 1)
+	plate.SetRot(90, 0, 0) // so its X is the world's Y
+	check(morph.AddChild(plate))
+
+	c := overhead(morph)
+	for _, lens := range []*pf.Lens{nil, must(pf.NewLens(overheadPinhole))} {
+		c.Lens = lens
+		f := flowTo(c, func(then bool) {
+			weight := float32(either(then, 0, 1))
+			morph.SetWeights(1-weight, weight)
+		})
+		expectFlow(t, f, func(x, y float64) mgl64.Vec3 { return mgl64.Vec3{x, 2 * y, 0} })
+	}
+}
+
+func TestAThingThatIsNewFlowsWithItsParent(t *testing.T) {
+	thing := identified(t, builder.Grid(2, 2, 1, 1), 1)
+	thing.SetTrans(1, 0, 0)
+	carrier := pf.NewDCS()
+	f := flowTo(overhead(carrier), func(then bool) {
+		carrier.SetTrans(0, either(then, 0, 0.5), 0)
+		if !then {
+			check(carrier.AddChild(thing))
+		}
+	})
+	expectFlow(t, f, func(x, y float64) mgl64.Vec3 { return mgl64.Vec3{x, y + 0.5, 0} })
 }
 
 func TestFlowInAnOrthographicViewport(t *testing.T) {

@@ -148,3 +148,72 @@ func TestALensWithNoDistortionIsAPinhole(t *testing.T) {
 		t.Errorf("%d pixels differ", n)
 	}
 }
+
+// distorted returns an overhead view through a lens whose pixels fall between those of its face.
+func distorted(nodes ...pf.Node) *pf.Channel {
+	c := overhead(nodes...)
+	c.Lens = must(pf.NewLens(overheadPinhole, 0.1))
+	return c
+}
+
+// unlit returns a node of g in one colour.
+func unlit(g pr.Geometry, color mgl32.Vec4) *pf.Geode {
+	state := pr.NewGeoState(pr.Appearance{Material: &pr.Material{Model: pr.Unlit, Color: color}})
+	return pf.NewGeode(must(pr.NewGeoSet(g, state)))
+}
+
+func TestALensKeepsLabelsApartAtAnEdge(t *testing.T) {
+	const floorID, plateID = 1, 2
+	floor := identified(t, builder.Grid(10, 10, 1, 1), floorID)
+	plate := identified(t, builder.Grid(2, 2, 1, 1), plateID)
+	plate.SetTrans(0, 0, 1)
+	f := sense(distorted(floor, plate), pr.OutputIDs|pr.OutputDepth|pr.OutputSurfaces)
+
+	const corner, middle = 0, 32*64 + 32
+	depths := map[uint32]float32{floorID: 4, plateID: 3}
+	items := map[uint32]uint32{floorID: f.Surfaces[corner].Item, plateID: f.Surfaces[middle].Item}
+	if items[floorID] == items[plateID] {
+		t.Errorf("the floor and the plate are both item %d", items[floorID])
+	}
+	for i, id := range f.IDs {
+		if mgl32.Abs(f.Depth[i]-depths[id]) > 1e-4 || f.Surfaces[i].Item != items[id] {
+			t.Fatalf("pixel %d has ID %d, but depth %g and item %d", i, id, f.Depth[i], f.Surfaces[i].Item)
+		}
+	}
+}
+
+func TestALensInterpolatesColours(t *testing.T) {
+	// The floor's red rises from 0 at x = -5 to 1 at x = 5.
+	floor := builder.Grid(10, 10, 1, 1)
+	for _, p := range floor.Coords {
+		floor.Colors = append(floor.Colors, mgl32.Vec4{0.5 + p[0]/10, 0, 0, 1})
+	}
+	c := distorted(unlit(floor, mgl32.Vec4{1, 1, 1, 1}))
+	for i, got := range sense(c, pr.OutputRadiance).Radiance {
+		ray, _ := c.Lens.Ray(mgl64.Vec2{float64(i % 64), float64(i / 64)})
+		x := 4 * ray[0] / ray[2]
+		want := 0.5 + x/10
+		// The nearest pixel alone could be wrong by 0.005.
+		if math.Abs(float64(got[0])-want) > 0.001 {
+			t.Fatalf("pixel %d has a red of %g, want %g", i, got[0], want)
+		}
+	}
+}
+
+func TestALensDoesNotDarkenAnOutline(t *testing.T) {
+	c := distorted(unlit(builder.Grid(2, 2, 1, 1), mgl32.Vec4{1, 0, 0, 1}))
+	partlyCovered := 0
+	for pixel := range slices.Chunk(sense(c, 0).Pix, 4) {
+		red, alpha := pixel[0], pixel[3]
+		if alpha == 0 || alpha == 255 {
+			continue
+		}
+		partlyCovered++
+		if red != 255 {
+			t.Fatalf("a pixel of the outline is %v, want pure red", pixel)
+		}
+	}
+	if partlyCovered == 0 {
+		t.Error("no pixel is partly covered")
+	}
+}

@@ -64,3 +64,36 @@ func TestLidarInARoom(t *testing.T) {
 		t.Error("a flat pose or a short array gave no error")
 	}
 }
+
+func TestLidarBeamsWithTheirOwnOrigins(t *testing.T) {
+	snapshot := pf.NewScene(identified(t, builder.Box(8, 6, 4), 1)).Snapshot()
+	defer snapshot.Release()
+
+	// The sensor's +X is the room's +Y, so the beams start at y = 1 and y = -2. The wall is at y = 3.
+	pose := mgl64.HomogRotate3DZ(math.Pi / 2)
+	l := pf.Lidar{
+		Beams:   []mgl64.Vec3{{10, 0, 0}, {0.1, 0, 0}, {}},
+		Origins: []mgl64.Vec3{{1, 0, 0}, {-2, 0, 0}, {}},
+		Near:    0.5,
+	}
+	ranges := make([]float32, len(l.Beams))
+	check(snapshot.Scan(&l, pose, ranges, nil))
+	if want := []float32{2, 5, float32(math.Inf(1))}; !slices.Equal(ranges, want) {
+		t.Errorf("the ranges are %v, want %v", ranges, want)
+	}
+}
+
+func TestLidarObeysItsQuery(t *testing.T) {
+	// From inside a box, only the backs of its faces can be met.
+	snapshot := pf.NewScene(identified(t, builder.Box(2, 2, 2), 1)).Snapshot()
+	defer snapshot.Release()
+
+	l := pf.Lidar{Beams: []mgl64.Vec3{{1, 0, 0}}, Query: pf.Query{CullBack: true}}
+	for _, ids := range [][]uint32{nil, {0}} {
+		ranges := []float32{0}
+		check(snapshot.Scan(&l, mgl64.Ident4(), ranges, ids))
+		if !math.IsInf(float64(ranges[0]), 1) {
+			t.Errorf("with the IDs %v, the beam met a back face at %g", ids, ranges[0])
+		}
+	}
+}

@@ -119,6 +119,15 @@ func TestClassesAndCOCO(t *testing.T) {
 	}
 }
 
+func TestCOCONeedsNoOtherOutput(t *testing.T) {
+	withSlider(t)
+	perfly(t, 0, "render"+sliderView+"-eye 0,-5,0 -at 0,0,0 -coco a.json")
+	// Each of the two cubes covers 10 by 10 pixels.
+	if got := string(read(t, "a.json")); strings.Count(got, `"area":100,`) != 2 {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestAMountedCameraMovesWithItsLink(t *testing.T) {
 	withSlider(t)
 	perfly(t, 0, "render"+sliderView+"-joint slide=7 -mount carriage -eye 0,-5,0 -at 0,0,0 -depth d.npy")
