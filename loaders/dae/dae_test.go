@@ -296,6 +296,24 @@ func TestErrors(t *testing.T) {
 	})
 }
 
+func TestNamesThatXMLForbids(t *testing.T) {
+	for written, want := range map[string]string{
+		`"<STL_BINARY>"`:   "<STL_BINARY>",
+		`'a "<" sign'`:     `a "<" sign`,
+		`"nuts & bolts"`:   "nuts & bolts",
+		"\"part\x00\x01\"": "part__",
+		"\"r\uffffr\"":     "r\ufffdr",
+	} {
+		f := file{
+			asset: `<title>It's 2" wide <![CDATA[<a b="]]></title>`,
+			nodes: "<node name=" + written + ">" + instance + "</node>",
+		}
+		if _, found := pf.Find[pf.Node](f.load(t).Root, want); !found {
+			t.Errorf("the node %q is not named %q", written, want)
+		}
+	}
+}
+
 func TestCutFileIsAnError(t *testing.T) {
 	if silent := decode.Cut(t, textured(sampler14, "sampler").files(), "m.dae", "m.dae"); len(silent) > 0 {
 		t.Errorf("no complaint at lengths %v", silent)

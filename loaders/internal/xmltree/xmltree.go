@@ -25,7 +25,7 @@ const (
 
 // Parse returns the root element of f. It reports progress from 0 up to share.
 func Parse(f *source.File, share float64) (*Element, error) {
-	data := blankComments(text.Decode(f.Data))
+	data := mend(text.Decode(f.Data))
 	decoder := xml.NewDecoder(bytes.NewReader(data))
 	decoder.Strict = false // exporters leave & unescaped in names
 
@@ -145,7 +145,7 @@ func RootName(data []byte) string {
 	if !bytes.HasPrefix(head, []byte("<")) {
 		return ""
 	}
-	decoder := xml.NewDecoder(bytes.NewReader(blankComments(head)))
+	decoder := xml.NewDecoder(bytes.NewReader(mend(head)))
 	decoder.Strict = false
 	for {
 		token, err := decoder.RawToken()
