@@ -66,6 +66,12 @@ func TestEveryTypeOfJoint(t *testing.T) {
 	}
 }
 
+func TestAnOriginMayHaveAQuaternion(t *testing.T) {
+	// Once it has unit length, this is a quarter turn about Z.
+	m := posed(t, hang("a", "fixed", `<origin xyz="10 0 0" quat_xyzw="0 0 1 1"/>`))
+	expectPoint(t, m, "a", mgl64.Vec3{8, 1, 3})
+}
+
 func TestMimics(t *testing.T) {
 	parts := hang("leader", "prismatic", "") +
 		hang("same", "prismatic", `<mimic joint="leader"/>`) +

@@ -31,7 +31,7 @@ type piece struct {
 	sets   []*pr.GeoSet
 }
 
-// decoders holds the formats of meshes by extension. As in ROS, none is turned upright.
+// decoders holds the formats of meshes by extension. None turns its model upright.
 var decoders = map[string]func(*source.File) (*source.Model, error){
 	".dae":  dae.Decode,
 	".stl":  stl.Decode,
@@ -58,7 +58,8 @@ func (r *reader) meshFile(e *element) *mesh {
 }
 
 func (r *reader) readMesh(name string) (*mesh, error) {
-	decode := decoders[strings.ToLower(path.Ext(name))]
+	extension := strings.ToLower(path.Ext(name))
+	decode := decoders[extension]
 	if decode == nil {
 		return nil, fmt.Errorf("%q is not a COLLADA, STL, OBJ, PLY or glTF file", name)
 	}
@@ -70,8 +71,12 @@ func (r *reader) readMesh(name string) (*mesh, error) {
 	if err != nil {
 		return nil, err
 	}
+	root := model.Root
+	if r.forDrake && (extension == ".gltf" || extension == ".glb") {
+		root = pf.NewSCS(yUpToZUp, root)
+	}
 	m := &mesh{name: path.Base(name)}
-	for set, matrix := range pf.GeoSets(model.Root) {
+	for set, matrix := range pf.GeoSets(root) {
 		if len(m.pieces) == 0 || m.pieces[len(m.pieces)-1].matrix != matrix {
 			m.pieces = append(m.pieces, piece{matrix: matrix})
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/loaders"
 	"github.com/reprise3d/reprise/loaders/internal/sourcetest"
 )
 
@@ -127,11 +128,15 @@ func TestAMeshWithATextureKeepsIt(t *testing.T) {
 	}
 }
 
-// Each case has a file that cannot be read, in a place that a simpler search would try first.
+// Each case has a file that cannot be read, in a place where a simpler search would look.
 func TestTheRightFileOfAPackageIsFound(t *testing.T) {
 	for name, c := range map[string]struct{ address, urdf, right, wrong string }{
 		"in an ancestor of that name": {"package://arm/m.obj", "ws/arm/urdf/r.urdf", "ws/arm/m.obj", "ws/arm/urdf/m.obj"},
 		"by Gazebo's scheme":          {"model://arm/m.obj", "ws/r.urdf", "ws/arm/m.obj", "ws/m.obj"},
+		"by $(find)":                  {"$(find arm)/m.obj", "ws/r.urdf", "ws/arm/m.obj", "ws/m.obj"},
+		"by file://$(find)":           {"file://$(find arm)/m.obj", "ws/r.urdf", "ws/arm/m.obj", "ws/m.obj"},
+		"with an empty package":       {"package:///m.obj", "ws/arm/r.urdf", "ws/arm/m.obj", "ws/m.obj"},
+		"with no package":             {"package://m.obj", "ws/arm/r.urdf", "ws/arm/m.obj", "ws/m.obj"},
 		"in a renamed package":        {"package://arm/meshes/m.obj", "ws/copy/urdf/r.urdf", "ws/copy/meshes/m.obj", "ws/copy/urdf/m.obj"},
 		"by the end of its name":      {"package://arm/old/meshes/m.obj", "ws/r.urdf", "ws/meshes/m.obj", "ws/m.obj"},
 	} {
@@ -145,6 +150,18 @@ func TestTheRightFileOfAPackageIsFound(t *testing.T) {
 			t.Errorf("%s: %s was not read; the error is %v", name, c.right, err)
 		}
 	}
+}
+
+func TestARobotWithNoVisualsShowsItsCollisionShapes(t *testing.T) {
+	robot := strings.ReplaceAll(oneShape(`<box size="2 4 6"/>`), "visual", "collision")
+	m, err := load(sourcetest.Files{"r.urdf": robot}, "r.urdf", loaders.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := boxOf(m.Root); !sourcetest.Near(got, []mgl64.Vec3{{-1, -2, -3}, {1, 2, 3}}) {
+		t.Errorf("the bounds are %v", got)
+	}
+	expectWarning(t, m, "the collision shapes are drawn")
 }
 
 func TestOnlyWhatNeedsExpandingIsXacro(t *testing.T) {

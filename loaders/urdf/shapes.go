@@ -17,14 +17,32 @@ import (
 // there are vertices on the axes and the bounds are true.
 const segments = 32
 
+// shapeTag returns the name of the elements that are drawn. Some of Bullet's robots have only
+// collision shapes, which it shows in place of visual ones.
+func shapeTag(f *source.File, root *element) string {
+	if f.Collision() {
+		return "collision"
+	}
+	if !anyLinkHas(root, "visual") && anyLinkHas(root, "collision") {
+		root.Warnf("no link has a <visual>, so the collision shapes are drawn")
+		return "collision"
+	}
+	return "visual"
+}
+
+func anyLinkHas(root *element, tag string) bool {
+	for link := range root.All("link") {
+		if link.Child(tag) != nil {
+			return true
+		}
+	}
+	return false
+}
+
 // linkShape returns what a <link> draws, or nil.
 func (r *reader) linkShape(link *element) (pf.Node, error) {
-	kind := "visual"
-	if r.file.Collision() {
-		kind = "collision"
-	}
 	var nodes []pf.Node
-	for e := range link.All(kind) {
+	for e := range link.All(r.shapeTag) {
 		m, matrix, err := r.geometry(e)
 		if err != nil {
 			return nil, err
@@ -102,6 +120,13 @@ func (r *reader) basicShape(e *element) (*mesh, error) {
 	if err := cmp.Or(radiusErr, lengthErr, e.ScanAttr("size", key.size[:], 3)); err != nil {
 		return nil, err
 	}
+	if e.Name == "ellipsoid" {
+		var err error
+		key.size, err = semiAxes(e)
+		if err != nil {
+			return nil, err
+		}
+	}
 	if m, seen := r.shapes[key]; seen {
 		return m, nil
 	}
@@ -119,8 +144,11 @@ func (r *reader) basicShape(e *element) (*mesh, error) {
 		matrix = mgl64.Translate3D(0, 0, -length/2)
 	case "capsule":
 		g = capsule(radius, length)
+	case "ellipsoid":
+		g = builder.Sphere(1, segments)
+		matrix = mgl64.Scale3D(key.size.Elem())
 	default:
-		e.Warnf("this shape is not drawn; those known are box, sphere, cylinder, capsule and mesh")
+		e.Warnf("this shape is not drawn; those known are box, sphere, cylinder, capsule, ellipsoid and mesh")
 		return nil, nil
 	}
 	if len(g.Coords) == 0 { // a size of zero is a common way to hide a link

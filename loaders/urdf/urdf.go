@@ -36,7 +36,7 @@ func Decode(f *source.File) (*source.Model, error) {
 	if root.Name != "robot" {
 		return nil, root.Errorf("a URDF file starts with <robot>")
 	}
-	useDefaults(root)
+	substitute(root)
 	if e := findXacro(root); e != nil {
 		name := filepath.Base(f.Name)
 		return nil, e.Errorf("this is a xacro file; expand it to URDF first, with: xacro %q > robot.urdf (pip install xacro)", name)
@@ -45,6 +45,8 @@ func Decode(f *source.File) (*source.Model, error) {
 
 	r := &reader{
 		file:      f,
+		shapeTag:  shapeTag(f, root),
+		forDrake:  isForDrake(root),
 		materials: map[string]*element{},
 		states:    map[*element]*pr.GeoState{},
 		meshes:    map[string]*mesh{},
@@ -83,11 +85,18 @@ func modelOf(r *robot.Robot) *source.Model {
 // optionalVariable matches roslaunch's $(optenv NAME DEFAULT).
 var optionalVariable = regexp.MustCompile(`\$\(optenv\s+[^\s()]+\s*([^()]*)\)`)
 
-// useDefaults puts its default in the place of each optional environment variable, which
-// old versions of xacro left unexpanded. A model never reads the environment.
-func useDefaults(root *element) {
+// packageFolder matches the start of a file name such as file://$(find NAME)/rest.
+var packageFolder = regexp.MustCompile(`^(?:file://)?\$\(find\s+([^\s()]+)\s*\)`)
+
+// substitute expands the two of roslaunch's substitutions that are common in plain URDF. An
+// optional environment variable takes its default, since a model never reads the environment.
+// A package's folder becomes package://NAME.
+func substitute(root *element) {
 	for e := range root.Descendants() {
-		e.ReplaceInAttrs(func(value string) string { return optionalVariable.ReplaceAllString(value, "$1") })
+		e.ReplaceInAttrs(func(value string) string {
+			value = optionalVariable.ReplaceAllString(value, "$1")
+			return packageFolder.ReplaceAllString(value, "package://$1")
+		})
 	}
 }
 
@@ -104,7 +113,7 @@ func findXacro(root *element) *element {
 			continue
 		}
 		for e := range part.Descendants() {
-			for _, name := range []string{"xyz", "rpy", "size", "radius", "length", "scale", "rgba", "lower", "upper", "link", "filename"} {
+			for _, name := range []string{"xyz", "rpy", "quat_xyzw", "size", "radius", "length", "scale", "rgba", "lower", "upper", "link", "filename"} {
 				if value := e.Attr(name); strings.Contains(value, "${") || strings.Contains(value, "$(") {
 					return e
 				}
@@ -117,6 +126,8 @@ func findXacro(root *element) *element {
 // A reader holds what the links of one file share.
 type reader struct {
 	file      *source.File
+	shapeTag  string // "visual" or "collision"
+	forDrake  bool
 	materials map[string]*element // those that define a look, by name
 	states    map[*element]*pr.GeoState
 	meshes    map[string]*mesh // by file name
@@ -184,9 +195,14 @@ func readJoint(e *element) (robot.Joint, error) {
 		Parent: e.Child("parent").Attr("link"),
 		Child:  e.Child("child").Attr("link"),
 	}
-	for j.Kind.String() != e.Attr("type") {
+	kind := e.Attr("type")
+	if e.Prefix == "drake" {
+		kind = standardType(e)
+		j.Axis = mgl64.Vec3{0, 0, 1} // Drake's planar joint moves in X and Y
+	}
+	for j.Kind.String() != kind {
 		if j.Kind == robot.Spherical {
-			return j, e.Errorf("%q has the type %q; want fixed, revolute, continuous, prismatic, planar, floating or spherical", j.Name, e.Attr("type"))
+			return j, e.Errorf("%q has the type %q; want fixed, revolute, continuous, prismatic, planar, floating or spherical", j.Name, kind)
 		}
 		j.Kind++
 	}
@@ -218,8 +234,13 @@ func readJoint(e *element) (robot.Joint, error) {
 // readOrigin returns the transform in the <origin> of a joint or shape.
 func readOrigin(parent *element) (mgl64.Mat4, error) {
 	var xyz, rpy mgl64.Vec3
+	var xyzw mgl64.Vec4
 	origin := parent.Child("origin")
-	err := cmp.Or(origin.ScanAttr("xyz", xyz[:], 3), origin.ScanAttr("rpy", rpy[:], 3))
+	err := cmp.Or(origin.ScanAttr("xyz", xyz[:], 3), origin.ScanAttr("rpy", rpy[:], 3), origin.ScanAttr("quat_xyzw", xyzw[:], 4))
+	if xyzw.Len() > 0 { // URDF 1.1 allows a quaternion in place of the angles
+		turn := mgl64.Quat{V: xyzw.Vec3(), W: xyzw.W()}.Normalize()
+		return mgl64.Translate3D(xyz.Elem()).Mul4(turn.Mat4()), err
+	}
 	return robot.Origin(xyz, rpy), err
 }
 

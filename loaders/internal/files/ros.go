@@ -37,6 +37,9 @@ func (f *File) ResolvePackage(name string) string {
 	}
 	l := f.load
 	pkg, rest, _ := strings.Cut(strings.ReplaceAll(inPackage, `\`, "/"), "/")
+	if rest == "" { // Onshape's exporter writes package://FILE
+		return pkg
+	}
 	var candidates []string
 	for _, dir := range slices.Concat(ancestors(f.path), l.roots) {
 		if path.Base(dir) == pkg {
