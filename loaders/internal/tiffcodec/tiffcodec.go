@@ -98,10 +98,13 @@ func (c *Codec) Check() error {
 // Decode returns the first rows of a block, in memory of their own. Samples of whole bytes
 // are little-endian; others are packed from the top bit, and each row starts a new byte.
 func (c *Codec) Decode(stored []byte, rows int) ([]byte, error) {
-	// No method here gains more than Zstandard's run-length blocks do.
+	// Apart from WebP, no method here gains more than Zstandard's run-length blocks do.
 	const greatestRatio = 1 << 15
+	// A WebP of one colour takes about 30 bytes at any size, so it is trusted up to a large tile.
+	const largestTile = 2048 * 2048 * 4
 	n := rows * c.RowSize()
-	if n/greatestRatio > len(stored) {
+	trusted := c.Compression == compressWebP && n <= largestTile
+	if !trusted && n/greatestRatio > len(stored) {
 		return nil, fmt.Errorf("%d bytes cannot hold %d", len(stored), n)
 	}
 	if c.LowBitFirst && !c.IsPicture() {

@@ -22,6 +22,7 @@ const (
 	Deflate  = 8
 	PackBits = 32773
 	Zstd     = 50000
+	WebP     = 50001
 )
 
 // The formats of samples.
@@ -212,6 +213,8 @@ func (w *writer) compress(data []byte, size image.Point) []byte {
 		}
 	case LZW:
 		return literalLZW(data)
+	case WebP:
+		return LosslessWebP(data, size, w.Bands)
 	case JPEG:
 		picture := image.NewRGBA(image.Rectangle{Max: size})
 		for i := range size.X * size.Y {
