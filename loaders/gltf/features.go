@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/go-gl/mathgl/mgl32"
+
 	"github.com/reprise3d/reprise/loaders/internal/feature"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -16,7 +18,7 @@ type featureIDs struct {
 	FeatureIDs []struct {
 		NullFeatureID, Attribute, PropertyTable *int
 		Texture                                 *struct {
-			Index    int
+			textureUse
 			Channels []int
 		}
 	}
@@ -40,8 +42,10 @@ func (d *decoder) keepFeatures(r *vertexReader, set *pr.GeoSet) {
 			s.IDs = r.attribute(r.Attributes, fmt.Sprint("_FEATURE_ID_", *ids.Attribute), 1)
 		case ids.Texture != nil:
 			var err error
-			s.Texture, err = d.texture(ids.Texture.Index)
-			s.Channels, r.err = ids.Texture.Channels, cmp.Or(r.err, err)
+			s.Texture, err = d.texture(or(ids.Texture.Index, 0))
+			r.err = cmp.Or(r.err, err)
+			s.Channels = ids.Texture.Channels
+			s.UV = r.placesIn(&ids.Texture.textureUse)
 		case r.keep != nil: // the vertices have been renumbered
 			for _, v := range r.keep {
 				s.IDs = append(s.IDs, float32(v))
@@ -56,6 +60,24 @@ func (d *decoder) keepFeatures(r *vertexReader, set *pr.GeoSet) {
 	} else if sets != nil {
 		feature.Of(set).All = sets
 	}
+}
+
+// placesIn returns each vertex's coordinates in a texture, after the texture's transform.
+func (r *vertexReader) placesIn(use *textureUse) []mgl32.Vec2 {
+	name := texCoordName(use.set())
+	stored := vectors[mgl32.Vec2](r.attribute(r.Attributes, name, 2))
+	if stored == nil {
+		r.err = cmp.Or(r.err, fmt.Errorf("it has no %s", name))
+	}
+	if use.Extensions.Transform == nil {
+		return stored
+	}
+	transform := use.placement().Transform
+	places := make([]mgl32.Vec2, len(stored))
+	for i, uv := range stored {
+		places[i] = transform.Mul3x1(uv.Vec3(1)).Vec2()
+	}
+	return places
 }
 
 // keepInstanceFeatures makes each of the instances that n places a feature.

@@ -58,7 +58,7 @@ func FeatureAt(hit *pf.Hit) (f Feature, ok bool) {
 // idAt returns a set's ID at a hit, or -1.
 func idAt(set *feature.Set, hit *pf.Hit) int {
 	if set.Texture != nil {
-		return idInTexture(set.Texture, set.Channels, hit.UV)
+		return idInTexture(set.Texture, set.Channels, uvAt(set.UV, hit))
 	}
 	vertex := nearestVertex(hit)
 	if set.IDs == nil || vertex < 0 {
@@ -85,11 +85,50 @@ func nearestVertex(hit *pf.Hit) int {
 	return nearest
 }
 
+// uvAt interpolates the vertices' coordinates at a hit. The hit's own UV will not do, since a
+// texture of IDs may use any set of coordinates.
+func uvAt(uvs []mgl32.Vec2, hit *pf.Hit) (uv mgl32.Vec2) {
+	elements := hit.GeoSet.Elements()
+	coords := hit.GeoSet.GeometryAt(pr.Stamp{}).Coords
+	least := math.Inf(1)
+	for i := range elements.Len() {
+		if elements.Corners != 3 || elements.Prim(i) != hit.Prim {
+			continue
+		}
+		vertices := elements.Indices[3*i:][:3]
+		var toCorner [3]mgl64.Vec3
+		for k, v := range vertices {
+			toCorner[k] = mgl64.TransformCoordinate(widen(coords[v]), hit.Matrix).Sub(hit.Point)
+		}
+
+		// A corner's weight is the area that the hit spans with the opposite edge.
+		var weighted mgl32.Vec2
+		var spanned float64
+		for k, v := range vertices {
+			area := toCorner[(k+1)%3].Cross(toCorner[(k+2)%3]).Len()
+			weighted = weighted.Add(uvs[v].Mul(float32(area)))
+			spanned += area
+		}
+
+		// A strip has many triangles. Those areas add up to more than the triangle's own, unless it
+		// holds the hit.
+		own := toCorner[1].Sub(toCorner[0]).Cross(toCorner[2].Sub(toCorner[0])).Len()
+		if excess := spanned / own; excess < least {
+			least = excess
+			uv = weighted.Mul(float32(1 / spanned))
+		}
+	}
+	return uv
+}
+
 func idInTexture(t *pr.Texture, channels []int, uv mgl32.Vec2) (id int) {
 	size, pix := t.Size(), t.Pix(pr.Stamp{})
 	texel := func(coordinate float32, count int, wrap pr.Wrap) int {
-		if wrap == pr.Repeat {
+		switch wrap {
+		case pr.Repeat:
 			coordinate -= float32(math.Floor(float64(coordinate)))
+		case pr.Mirror: // the distance from the nearest even number
+			coordinate = float32(math.Abs(math.Remainder(float64(coordinate), 2)))
 		}
 		return min(max(int(coordinate*float32(count)), 0), count-1)
 	}

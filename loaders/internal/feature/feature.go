@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/go-gl/mathgl/mgl32"
+
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -28,6 +30,8 @@ type Set struct {
 	// Texture has them in some Channels, the low byte first.
 	Texture  *pr.Texture
 	Channels []int
+	// UV holds each vertex's place in Texture.
+	UV []mgl32.Vec2
 	// Null is the ID of no feature, or -1.
 	Null int
 	// Table may be nil.
