@@ -184,6 +184,21 @@ func TestFlowOfAMorphThatIsTurned(t *testing.T) {
 	}
 }
 
+func TestFlowOfLinesThatMorph(t *testing.T) {
+	// Both lines run through the centres of pixels, and are stretched to twice their length.
+	ends := pf.MorphSource[mgl32.Vec3]{Values: []mgl32.Vec3{{-3, 0.05, 0}, {3, 0.05, 0}, {-3, 1.05, 0}, {3, 1.05, 0}}}
+	stretched := pf.MorphSource[mgl32.Vec3]{Values: []mgl32.Vec3{{-6, 0.05, 0}, {6, 0.05, 0}, {-6, 1.05, 0}, {6, 1.05, 0}}}
+	morph := pf.NewMorph()
+	g := pr.Geometry{Prim: pr.Lines}
+	g.Live.Coords = must(pf.MorphArray(morph, ends, stretched))
+	check(morph.AddChild(identified(t, g, 1)))
+	f := flowTo(overhead(morph), func(then bool) {
+		weight := float32(either(then, 0, 1))
+		morph.SetWeights(1-weight, weight)
+	})
+	expectFlow(t, f, func(x, y float64) mgl64.Vec3 { return mgl64.Vec3{2 * x, y, 0} })
+}
+
 func TestAThingThatIsNewFlowsWithItsParent(t *testing.T) {
 	thing := identified(t, builder.Grid(2, 2, 1, 1), 1)
 	thing.SetTrans(1, 0, 0)
