@@ -32,7 +32,8 @@ func editableTriangles(set *pr.GeoSet) (pr.Geometry, error) {
 // indices are the caller's to change; other arrays may be g's own.
 func separate(g pr.Geometry, e *pr.Elements) pr.Geometry {
 	g.Prim = [...]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners]
-	g.Indices, g.Lengths = append([]uint32{}, e.Indices...), nil
+	g.Indices = append([]uint32{}, e.Indices...)
+	g.Lengths = nil
 	normals := len(g.Normals) > 0 && g.NormalBinding == pr.PerPrimitive
 	colors := len(g.Colors) > 0 && g.ColorBinding == pr.PerPrimitive
 	if !normals && !colors {
@@ -41,20 +42,25 @@ func separate(g pr.Geometry, e *pr.Elements) pr.Geometry {
 	g = withVertices(g, e.Indices)
 	prims := make([]uint32, len(e.Indices))
 	for i := range prims {
-		g.Indices[i], prims[i] = uint32(i), uint32(e.Prim(i/e.Corners))
+		g.Indices[i] = uint32(i)
+		prims[i] = uint32(e.Prim(i / e.Corners))
 	}
 	if normals {
-		g.Normals, g.NormalBinding = gather(g.Normals, prims, 1), pr.PerVertex
+		g.Normals = gather(g.Normals, prims, 1)
+		g.NormalBinding = pr.PerVertex
 	}
 	if colors {
-		g.Colors, g.ColorBinding = gather(g.Colors, prims, 1), pr.PerVertex
+		g.Colors = gather(g.Colors, prims, 1)
+		g.ColorBinding = pr.PerVertex
 	}
 	return g
 }
 
 // withVertices returns g with vertex i replaced by its old vertex from[i].
 func withVertices(g pr.Geometry, from []uint32) pr.Geometry {
-	g.Coords, g.MorphTo, g.Tangents = gather(g.Coords, from, 1), gather(g.MorphTo, from, 1), gather(g.Tangents, from, 1)
+	g.Coords = gather(g.Coords, from, 1)
+	g.MorphTo = gather(g.MorphTo, from, 1)
+	g.Tangents = gather(g.Tangents, from, 1)
 	g.UV = [2][]mgl32.Vec2{gather(g.UV[0], from, 1), gather(g.UV[1], from, 1)}
 	if g.NormalBinding == pr.PerVertex {
 		g.Normals = gather(g.Normals, from, 1)

@@ -86,7 +86,8 @@ func (b *Builder) Polygon(corners ...Vertex) {
 	if !b.accept(corners, 3) {
 		return
 	}
-	to, smoothing := b.batch(pr.Triangles, false), max(b.Smoothing, Flat)
+	to := b.batch(pr.Triangles, false)
+	smoothing := max(b.Smoothing, Flat)
 	b.ring = b.ring[:0]
 	for i := range corners {
 		b.ring = append(b.ring, b.vertices.weld(&corners[i], smoothing))
@@ -139,7 +140,8 @@ func (b *Builder) Line(points ...Vertex) {
 	from := b.vertices.weld(&points[0], noSurface)
 	for i := 1; i < len(points); i++ {
 		next := b.vertices.weld(&points[i], noSurface)
-		to.indices, from = append(reserve(to.indices, 2), from, next), next
+		to.indices = append(reserve(to.indices, 2), from, next)
+		from = next
 	}
 }
 
@@ -164,7 +166,8 @@ func (b *Builder) Add(g pr.Geometry, m mgl64.Mat4) error {
 	g = separate(set.GeometryAt(pr.Stamp{}), set.Elements())
 	x, y, z := m.Col(0).Vec3(), m.Col(1).Vec3(), m.Col(2).Vec3()
 	// The cofactors turn normals as the inverse transpose does, but always exist.
-	turn, mirrored := mgl64.Mat3FromCols(y.Cross(z), z.Cross(x), x.Cross(y)), x.Cross(y).Dot(z) < 0
+	turn := mgl64.Mat3FromCols(y.Cross(z), z.Cross(x), x.Cross(y))
+	mirrored := x.Cross(y).Dot(z) < 0
 	if mirrored {
 		turn = turn.Mul(-1)
 	}
@@ -220,12 +223,14 @@ func (b *Builder) batch(prim pr.PrimType, lit bool) *batch {
 	if b.last != nil && b.last.batchKey == key {
 		return b.last
 	}
-	if b.last = b.byKey[key]; b.last == nil {
+	b.last = b.byKey[key]
+	if b.last == nil {
 		if b.byKey == nil {
 			b.byKey = map[batchKey]*batch{}
 		}
 		b.last = &batch{batchKey: key, normals: lit}
-		b.byKey[key], b.batches = b.last, append(b.batches, b.last)
+		b.byKey[key] = b.last
+		b.batches = append(b.batches, b.last)
 	}
 	return b.last
 }
@@ -244,14 +249,18 @@ func (b *Builder) GeoSets() []*pr.GeoSet {
 // finish supplies the missing normals, and hands over all that b has collected.
 func (b *Builder) finish() (*pool, []*batch) {
 	vertices, batches := b.vertices, b.batches
-	b.vertices, b.batches, b.byKey, b.last = pool{}, nil, nil, nil
+	b.vertices = pool{}
+	b.batches = nil
+	b.byKey = nil
+	b.last = nil
 	vertices.table = table{}
 
 	var surfaces []*batch
 	var lists [][]uint32
 	for _, batch := range batches {
 		if batch.prim == pr.Triangles && batch.normals {
-			surfaces, lists = append(surfaces, batch), append(lists, batch.indices)
+			surfaces = append(surfaces, batch)
+			lists = append(lists, batch.indices)
 		}
 	}
 	// All the surfaces are smoothed as one, so that no seam shows between states.
@@ -265,7 +274,8 @@ func (b *Builder) finish() (*pool, []*batch) {
 	vertices.smooth(all, cmp.Or(b.CreaseAngle, 40))
 	for _, batch := range surfaces {
 		n := len(batch.indices)
-		batch.indices, all = all[:n:n], all[n:]
+		batch.indices = all[:n:n]
+		all = all[n:]
 	}
 	return &vertices, batches
 }

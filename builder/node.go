@@ -64,7 +64,8 @@ func (p *pool) parts(t *tile) pf.Node {
 		if g == nil {
 			g = pf.NewGeode()
 			g.SetName(b.part)
-			geodes[b.part], nodes = g, append(nodes, g)
+			geodes[b.part] = g
+			nodes = append(nodes, g)
 		}
 		g.AddGeoSet(p.geoSet(b, t.origin))
 	}
@@ -76,7 +77,8 @@ func (p *pool) tiles(batches []*batch) []*tile {
 	for _, v := range p.positions {
 		box = box.Extend(v)
 	}
-	far, half := max(longest(box.Min), longest(box.Max)), longest(box.Size())/2
+	far := max(longest(box.Min), longest(box.Max))
+	half := longest(box.Size()) / 2
 	if box.Empty() || far <= exactRange {
 		return []*tile{{batches: batches}}
 	}
@@ -108,7 +110,8 @@ func (p *pool) cut(batches []*batch) []*tile {
 					return nil
 				}
 				t = &tile{origin: origin}
-				byOrigin[origin], tiles = t, append(tiles, t)
+				byOrigin[origin] = t
+				tiles = append(tiles, t)
 			}
 			if len(t.batches) == 0 || t.batches[len(t.batches)-1].batchKey != b.batchKey {
 				t.batches = append(t.batches, &batch{batchKey: b.batchKey, normals: b.normals})

@@ -26,10 +26,13 @@ func Smooth(set *pr.GeoSet, creaseAngle float64) (*pr.GeoSet, error) {
 	p := pool{positions: make([]mgl64.Vec3, len(g.Coords))}
 	from := make([]uint32, len(g.Coords))
 	for i, c := range g.Coords {
-		p.positions[i], from[i] = widen(c), uint32(i)
+		p.positions[i] = widen(c)
+		from[i] = uint32(i)
 	}
 	from = append(from, p.smooth(g.Indices, creaseAngle)...)
-	g.Normals, g.NormalBinding, g.Tangents = nil, pr.PerVertex, nil
+	g.Normals = nil
+	g.NormalBinding = pr.PerVertex
+	g.Tangents = nil
 	used := p.renamer.compact(g.Indices, len(from))
 	g = withVertices(g, gather(from, used, 1))
 	g.Normals = p.normals.pick(used)
@@ -59,7 +62,8 @@ func (p *pool) smooth(indices []uint32, creaseAngle float64) (copied []uint32) {
 	start := uint32(0)
 	for _, end := range ends {
 		around := corners[start:end]
-		if start = end; len(around) == 0 {
+		start = end
+		if len(around) == 0 {
 			continue
 		}
 		switch p.smoothing.at(indices[around[0]]) {
@@ -83,7 +87,8 @@ func (p *pool) cornersByPoint(indices []uint32) (corners, ends []uint32) {
 	points.resize(3 * len(p.positions) / 2)
 	pointOf := make([]uint32, len(p.positions))
 	for i := range uint32(len(p.positions)) {
-		at, s := &p.positions[i], p.smoothing.at(i)
+		at := &p.positions[i]
+		s := p.smoothing.at(i)
 		pointOf[i] = points.find(hashPoint(at, s), i, func(k uint32) bool { return p.positions[k] == *at && p.smoothing.at(k) == s })
 	}
 	ends = make([]uint32, len(p.positions))
@@ -94,7 +99,8 @@ func (p *pool) cornersByPoint(indices []uint32) (corners, ends []uint32) {
 	}
 	total := uint32(0)
 	for i, n := range ends {
-		ends[i], total = total, total+n
+		ends[i] = total
+		total += n
 	}
 	corners = make([]uint32, total)
 	for corner, i := range indices {
@@ -139,7 +145,9 @@ const (
 func (s *smoother) edges(corner uint32) (vertex uint32, u, v mgl64.Vec3) {
 	t := s.indices[corner-corner%3:]
 	vertex = t[corner%3]
-	a, b, c := &s.positions[vertex], &s.positions[t[(corner+1)%3]], &s.positions[t[(corner+2)%3]]
+	a := &s.positions[vertex]
+	b := &s.positions[t[(corner+1)%3]]
+	c := &s.positions[t[(corner+2)%3]]
 	return vertex, mgl64.Vec3{b[0] - a[0], b[1] - a[1], b[2] - a[2]}, mgl64.Vec3{c[0] - a[0], c[1] - a[1], c[2] - a[2]}
 }
 
@@ -171,14 +179,16 @@ func (s *smoother) point(corners []uint32, crease float64) {
 func (s *smoother) findFacets(corners []uint32) {
 	s.facets = s.facets[:0]
 	for k, corner := range corners {
-		normal, weight := widen(s.faces[corner/3]), 0.0
+		normal := widen(s.faces[corner/3])
+		weight := 0.0
 		if normal != (mgl64.Vec3{}) {
 			_, u, v := s.edges(corner)
 			weight = angle(u, v)
 		}
 		if n := len(s.facets) - 1; n >= 0 && s.facets[n].normal.Sub(normal).LenSqr() < slack*slack {
 			f := &s.facets[n]
-			f.weight, f.corners = f.weight+weight, f.corners[:len(f.corners)+1]
+			f.weight += weight
+			f.corners = f.corners[:len(f.corners)+1]
 		} else {
 			s.facets = append(s.facets, facet{normal, weight, corners[k : k+1]})
 		}
@@ -215,5 +225,6 @@ func (s *smoother) assign(corner uint32, normal mgl32.Vec3) {
 	v := s.vertex(i)
 	v.Normal = normal
 	s.indices[corner] = s.add(&v, s.smoothing.at(i))
-	s.made, s.copied = append(s.made, variant{i, s.indices[corner]}), append(s.copied, i)
+	s.made = append(s.made, variant{i, s.indices[corner]})
+	s.copied = append(s.copied, i)
 }

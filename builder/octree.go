@@ -37,7 +37,8 @@ func BreakUp(limit int, sets ...*pr.GeoSet) pf.Node {
 			}
 			items = append(items, item{sum.Mul(1 / float64(n)), uint32(len(b.sets)), uint32(first)})
 		}
-		b.sets, b.shapes = append(b.sets, set), append(b.shapes, g)
+		b.sets = append(b.sets, set)
+		b.shapes = append(b.shapes, g)
 	}
 	root := octree(items, limit, b.geode)
 	if live != nil {

@@ -34,22 +34,28 @@ func cacheOrder(indices []uint32, vertices int) []uint32 {
 	for _, v := range indices {
 		left[v]++
 	}
-	out, drawn := make([]uint32, 0, len(indices)), make([]bool, len(indices)/3)
+	out := make([]uint32, 0, len(indices))
+	drawn := make([]bool, len(indices)/3)
 	var recent []uint32
-	now, scanned := cacheSize+1, 0
+	now := cacheSize + 1
+	scanned := 0
 	for hub := 0; hub < vertices; {
 		start := len(out)
 		for _, c := range around.of(uint32(hub)) {
 			if !drawn[c/3] {
-				drawn[c/3], out = true, append(out, indices[c-c%3:][:3]...)
+				drawn[c/3] = true
+				out = append(out, indices[c-c%3:][:3]...)
 			}
 		}
 		for _, v := range out[start:] {
-			if left[v]--; now-entered[v] > cacheSize {
-				entered[v], now = now, now+1
+			left[v]--
+			if now-entered[v] > cacheSize {
+				entered[v] = now
+				now++
 			}
 		}
-		hub, recent = -1, append(recent, out[start:]...)
+		hub = -1
+		recent = append(recent, out[start:]...)
 		best := -1
 		for _, v := range out[start:] {
 			age := now - entered[v]
@@ -57,7 +63,8 @@ func cacheOrder(indices []uint32, vertices int) []uint32 {
 				age = 0
 			}
 			if left[v] > 0 && age > best {
-				hub, best = int(v), age
+				hub = int(v)
+				best = age
 			}
 		}
 		for ; hub < 0 && len(recent) > 0; recent = recent[:len(recent)-1] {

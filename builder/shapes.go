@@ -15,7 +15,8 @@ import (
 type sheet struct{ pr.Geometry }
 
 func (s *sheet) vertex(p, normal mgl64.Vec3, u, v float64) {
-	s.Coords, s.Normals = append(s.Coords, narrow(p)), append(s.Normals, narrow(normal))
+	s.Coords = append(s.Coords, narrow(p))
+	s.Normals = append(s.Normals, narrow(normal))
 	s.UV[0] = append(s.UV[0], mgl32.Vec2{float32(u), float32(v)})
 }
 
@@ -23,7 +24,8 @@ func (s *sheet) vertex(p, normal mgl64.Vec3, u, v float64) {
 // the side from which columns run rightward and rows upward. Triangles with two
 // corners in one place, as at a pole, are left out.
 func (s *sheet) grid(columns, rows int, at func(column, row int)) {
-	first, stride := uint32(len(s.Coords)), uint32(columns+1)
+	first := uint32(len(s.Coords))
+	stride := uint32(columns + 1)
 	for row := range rows + 1 {
 		for column := range columns + 1 {
 			at(column, row)
@@ -141,7 +143,8 @@ func Extrude(rings [][]mgl64.Vec2, height, creaseAngle float64) pr.Geometry {
 			})
 		}
 	}
-	points, triangles := slices.Concat(rings...), triangulate.Fill(rings)
+	points := slices.Concat(rings...)
+	triangles := triangulate.Fill(rings)
 	s.lid(points, triangles, height, 1)
 	slices.Reverse(triangles)
 	s.lid(points, triangles, 0, -1)
@@ -175,10 +178,12 @@ func stations(path []mgl64.Vec2, creaseAngle float64) []station {
 	if last < 1 {
 		return nil
 	}
-	normals, along := make([]mgl64.Vec2, last+2), make([]float64, last+1)
+	normals := make([]mgl64.Vec2, last+2)
+	along := make([]float64, last+1)
 	for i := range last {
 		d := path[i+1].Sub(path[i])
-		normals[i+1], along[i+1] = mgl64.Vec2{d[1], -d[0]}.Normalize(), along[i]+d.Len()
+		normals[i+1] = mgl64.Vec2{d[1], -d[0]}.Normalize()
+		along[i+1] = along[i] + d.Len()
 	}
 	normals[0], normals[last+1] = normals[1], normals[last]
 	if path[0] == path[last] {
@@ -203,7 +208,8 @@ func stations(path []mgl64.Vec2, creaseAngle float64) []station {
 
 func revolve(segments int, profile []station) pr.Geometry {
 	var s sheet
-	if segments = max(segments, 3); len(profile) > 0 {
+	segments = max(segments, 3)
+	if len(profile) > 0 {
 		s.grid(segments, len(profile)-1, func(column, row int) {
 			sin, cos := turn(column, segments)
 			spin := func(v mgl64.Vec2) mgl64.Vec3 { return mgl64.Vec3{-v[0] * cos, -v[0] * sin, v[1]} }
@@ -217,7 +223,8 @@ func revolve(segments int, profile []station) pr.Geometry {
 // turn returns the sine and cosine of i nths of a turn. Whole and half turns are
 // exact, so that seams and poles close.
 func turn(i, n int) (sin, cos float64) {
-	if i %= n; 2*i == n {
+	i %= n
+	if 2*i == n {
 		return 0, -1
 	}
 	return math.Sincos(2 * math.Pi * float64(i) / float64(n))

@@ -25,7 +25,8 @@ func Share(root pf.Node) {
 		images: map[imageKey][]*pr.Texture{}, looks: map[lookKey][]*pr.GeoState{},
 		textures: map[*pr.Texture]*pr.Texture{}, states: map[*pr.GeoState]*pr.GeoState{},
 	}
-	seen, sets := map[pf.Node]bool{}, map[*pr.GeoSet]*pr.GeoSet{}
+	seen := map[pf.Node]bool{}
+	sets := map[*pr.GeoSet]*pr.GeoSet{}
 	for v := range pf.Walk(root) {
 		if seen[v.Node] {
 			v.Prune()

@@ -14,22 +14,27 @@ func Strips(set *pr.GeoSet) (*pr.GeoSet, error) {
 	for c, v := range g.Indices {
 		s.corners[[2]uint32{v, g.Indices[nextCorner(c)]}] = c
 	}
-	g.Prim, g.Indices, g.Lengths = pr.TriangleStrips, []uint32{}, []int{}
+	g.Prim = pr.TriangleStrips
+	g.Indices = []uint32{}
+	g.Lengths = []int{}
 	for t := range s.taken {
 		if s.taken[t] {
 			continue
 		}
 		best, most := 0, 0
 		for c := 3 * t; c < 3*t+3; c++ {
-			if s.grow(c); len(s.strip) > most {
-				best, most = c, len(s.strip)
+			s.grow(c)
+			if len(s.strip) > most {
+				best = c
+				most = len(s.strip)
 			}
 			for _, used := range s.triangles {
 				s.taken[used] = false
 			}
 		}
 		s.grow(best)
-		g.Indices, g.Lengths = append(g.Indices, s.strip...), append(g.Lengths, most)
+		g.Indices = append(g.Indices, s.strip...)
+		g.Lengths = append(g.Lengths, most)
 	}
 	return rebuilt(g, set.State()), nil
 }
@@ -50,9 +55,11 @@ const maxStrip = 256
 
 // grow makes the strip that starts at corner c, and takes its triangles.
 func (s *stripper) grow(c int) {
-	s.strip, s.triangles = append(s.strip[:0], s.indices[c], s.indices[nextCorner(c)]), s.triangles[:0]
+	s.strip = append(s.strip[:0], s.indices[c], s.indices[nextCorner(c)])
+	s.triangles = s.triangles[:0]
 	for ok := true; ok && !s.taken[c/3] && len(s.strip) < maxStrip; {
-		s.taken[c/3], s.triangles = true, append(s.triangles, c/3)
+		s.taken[c/3] = true
+		s.triangles = append(s.triangles, c/3)
 		s.strip = append(s.strip, s.indices[nextCorner(nextCorner(c))])
 		edge := [2]uint32(s.strip[len(s.strip)-2:])
 		if len(s.strip)%2 == 1 { // every other triangle winds backward

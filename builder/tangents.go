@@ -34,7 +34,8 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 		along, up := textureAxes(p, uv[t[1]].Sub(uv[t[0]]), uv[t[2]].Sub(uv[t[0]]))
 		for k, i := range t {
 			normal := unit(widen(bound(g.Normals, g.NormalBinding, i)))
-			if t[k] = 2 * i; normal.Cross(along).Dot(up) < 0 {
+			t[k] = 2 * i
+			if normal.Cross(along).Dot(up) < 0 {
 				t[k]++
 			}
 			weight := angle(p[(k+1)%3].Sub(p[k]), p[(k+2)%3].Sub(p[k]))
@@ -48,7 +49,8 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 		if along == (mgl64.Vec3{}) {
 			along = perpendicular(widen(bound(g.Normals, g.NormalBinding, i/2)))
 		}
-		tangents[k], from[k] = narrow(along).Vec4(1-2*float32(i%2)), i/2
+		tangents[k] = narrow(along).Vec4(1 - 2*float32(i%2))
+		from[k] = i / 2
 	}
 	g = withVertices(g, from)
 	g.Tangents = tangents
@@ -59,7 +61,9 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 // whose edges from p[0] span a and b in the texture.
 func textureAxes(p [3]mgl64.Vec3, a, b mgl32.Vec2) (along, up mgl64.Vec3) {
 	au, av, bu, bv := float64(a[0]), float64(a[1]), float64(b[0]), float64(b[1])
-	e, f, det := p[1].Sub(p[0]), p[2].Sub(p[0]), au*bv-av*bu
+	e := p[1].Sub(p[0])
+	f := p[2].Sub(p[0])
+	det := au*bv - av*bu
 	return unit(e.Mul(bv).Sub(f.Mul(av)).Mul(det)), unit(e.Mul(bu).Sub(f.Mul(au)).Mul(det))
 }
 

@@ -43,7 +43,8 @@ func load(ctx context.Context, name string, o Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f, err = unpack(f); err != nil {
+	f, err = unpack(f)
+	if err != nil {
 		return nil, err
 	}
 	format, err := identify(f)

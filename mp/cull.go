@@ -25,7 +25,8 @@ type culler struct {
 // cull culls every pass, even after a failure, since DRAW may be waiting on any. It takes
 // them on all cores, unless there are callbacks, which programs expect one at a time.
 func (p *Pipe) cull(ctx context.Context, j *job) {
-	task, stats := cullStage.begin(), &j.frame.Stats
+	task := cullStage.begin()
+	stats := &j.frame.Stats
 	stats.Cull.Start = time.Now()
 
 	c := &j.culler

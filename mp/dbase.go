@@ -124,13 +124,16 @@ func (b *build) run() {
 	defer dbaseStage.begin().end(b.ctx)
 	defer func() {
 		if cause := recover(); cause != nil {
-			b.node, b.err = nil, dbaseStage.panicError(cause)
+			b.node = nil
+			b.err = dbaseStage.panicError(cause)
 		}
 	}()
-	if b.err = b.ctx.Err(); b.err != nil {
+	b.err = b.ctx.Err()
+	if b.err != nil {
 		return
 	}
-	if b.node, b.err = b.make(b.ctx); b.err == nil && b.node == nil {
+	b.node, b.err = b.make(b.ctx)
+	if b.err == nil && b.node == nil {
 		b.err = errors.New("the build returned no node")
 	} else if b.err == nil {
 		b.node.Bound() // so that attaching it costs APP next to nothing
@@ -184,7 +187,8 @@ func (p *Pager) mergeFinished() {
 		b := p.builds[i]
 		p.builds = slices.Delete(p.builds, i, i+1)
 		wanted := b.ctx.Err() == nil
-		if b.cancel(); wanted {
+		b.cancel()
+		if wanted {
 			b.merge(b.node, b.err)
 		}
 	}

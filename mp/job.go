@@ -102,11 +102,14 @@ func (j *job) hasCallbacks(s pf.Stage) bool {
 
 // measure completes the statistics of j's frame, at the moment of its delivery.
 func (j *job) measure() {
-	s, period := &j.frame.Stats, j.timing.period()
+	s := &j.frame.Stats
+	period := j.timing.period()
 	s.Latency = time.Since(s.App.End)
 	s.Load = s.Draw.Duration().Seconds() / period.Seconds() / cmp.Or(j.timing.Stress.Share, 1)
 	// Stages that share a goroutine share a frame's time.
-	app, cull, draw := s.App.Duration(), s.Cull.Duration(), s.Draw.Duration()
+	app := s.App.Duration()
+	cull := s.Cull.Duration()
+	draw := s.Draw.Duration()
 	switch j.mode {
 	case APPCULLDRAW:
 		app += cull + draw

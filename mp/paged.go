@@ -204,10 +204,13 @@ func (n *PagedLOD) load() {
 		}
 		return node, err
 	}, func(node pf.Node, err error) {
-		if n.cancel, n.bytes = nil, bytes; err == nil && p.canHold(n) {
+		n.cancel = nil
+		n.bytes = bytes
+		if err == nil && p.canHold(n) {
 			err = n.attach(node, inner)
 		}
-		if n.err = err; err != nil {
+		n.err = err
+		if err != nil {
 			p.stats.Failed++
 		}
 	})
@@ -224,9 +227,12 @@ func (n *PagedLOD) attach(node pf.Node, inner []placedLOD) error {
 		last := len(p.resident) - 1
 		gone := p.resident[last]
 		_ = gone.slot.ReplaceChild(gone.loaded, gone.tile.Coarse) // it was there before
-		gone.loaded, p.stats.Bytes, p.resident = nil, p.stats.Bytes-gone.bytes, slices.Delete(p.resident, last, last+1)
+		gone.loaded = nil
+		p.stats.Bytes -= gone.bytes
+		p.resident = slices.Delete(p.resident, last, last+1)
 	}
-	n.loaded, p.resident = node, append(p.resident, n)
+	n.loaded = node
+	p.resident = append(p.resident, n)
 	p.stats.Loaded++
 	for _, in := range inner {
 		in.node.visit(n.matrix.Mul4(in.matrix))
@@ -246,7 +252,8 @@ func survey(root pf.Node) (bytes int64, inner []placedLOD) {
 	counted := map[*pr.Cache]bool{} // objects that share data share a cache
 	count := func(c *pr.Cache, n int) {
 		if !counted[c] {
-			counted[c], bytes = true, bytes+int64(n)
+			counted[c] = true
+			bytes += int64(n)
 		}
 	}
 	for v := range pf.Walk(root) {

@@ -102,7 +102,8 @@ func (s *scaler) rowLength() int { return s.small.Rect.Dx() + 1 }
 // Turn enlarges one band.
 func (s *scaler) Turn(band int) {
 	blended := s.blended[band*s.rowLength():][:s.rowLength()]
-	outputs, height := s.large.Outputs(), s.large.Rect.Dy()
+	outputs := s.large.Outputs()
+	height := s.large.Rect.Dy()
 	for y := band * bandRows; y < min((band+1)*bandRows, height); y++ {
 		row := tapAt(y, height, s.small.Rect.Dy())
 		s.enlargeColors(y, row, blended)

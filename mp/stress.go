@@ -149,6 +149,7 @@ func (g *governor) fall(load, high float64, now time.Time) {
 	default:
 		return
 	}
-	g.fellFrom, g.fellAt = g.level, load
+	g.fellFrom = g.level
+	g.fellAt = load
 	g.level = next
 }

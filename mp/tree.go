@@ -188,7 +188,8 @@ func (tree *TileTree) warn(message string) {
 	if len(tree.warned) > maxWarnings {
 		message = "more warnings about tiles are not shown"
 	}
-	if message = plain.Line(message); tree.Warn != nil {
+	message = plain.Line(message)
+	if tree.Warn != nil {
 		tree.Warn(message)
 		return
 	}

@@ -65,7 +65,8 @@ var errPagerClosed = errors.New("the pager is closed")
 
 // startLoads cancels the loads that the plan has no use for, and queues those it wants.
 func (tree *TileTree) startLoads() {
-	p, q := tree.pager, &tree.loads
+	p := tree.pager
+	q := &tree.loads
 	q.all = slices.DeleteFunc(q.all, func(l *load) bool {
 		if l.tile.used == p.forest.plan && !l.tile.loaded {
 			return false
@@ -144,13 +145,15 @@ func loadContent(ctx context.Context, load func(context.Context) (Content, error
 	defer dbaseStage.begin().end(ctx)
 	defer func() {
 		if cause := recover(); cause != nil {
-			c, err = Content{}, dbaseStage.panicError(cause)
+			c = Content{}
+			err = dbaseStage.panicError(cause)
 		}
 	}()
 	if err := ctx.Err(); err != nil {
 		return c, err
 	}
-	if c, err = load(ctx); err != nil {
+	c, err = load(ctx)
+	if err != nil {
 		return Content{}, err
 	}
 	for _, node := range []pf.Node{c.Node, c.Skirt} {
@@ -189,7 +192,9 @@ func (tree *TileTree) merge(t *tile, c Content, err error) {
 	p := tree.pager
 	if err != nil {
 		p.stats.Failed++
-		t.failed, t.bytes, t.retryAt = true, 0, p.seconds+retrySeconds
+		t.failed = true
+		t.bytes = 0
+		t.retryAt = p.seconds + retrySeconds
 		t.forgetImages()
 		tree.retryAt = t.retryAt
 		tree.noteFailure(err)
@@ -207,7 +212,10 @@ func (tree *TileTree) merge(t *tile, c Content, err error) {
 	p.stats.Loaded++
 	p.forest.loaded++
 
-	t.loaded, t.content, t.bytes, t.inner = true, c.Node, c.Bytes, c.Children
+	t.loaded = true
+	t.content = c.Node
+	t.bytes = c.Bytes
+	t.inner = c.Children
 	t.share(c.Shared)
 	p.forest.hold(t.images, 1)
 	if c.Skirt != nil {

@@ -106,10 +106,13 @@ func (f *forest) budget() int64 {
 
 func (f *forest) makePlan() {
 	f.plan++
-	f.planned, f.tiles, f.short = 0, 0, nil
+	f.planned = 0
+	f.tiles = 0
+	f.short = nil
 	for _, tree := range f.trees {
 		tree.loads.wanted = tree.loads.wanted[:0]
-		if tree.root.judge(f.lookAhead); tree.root.sight > hidden {
+		tree.root.judge(f.lookAhead)
+		if tree.root.sight > hidden {
 			f.use(tree.root, max(tree.root.priority, holdPriority))
 		}
 	}
@@ -162,7 +165,8 @@ func (f *forest) refine(t *tile, budget int64) bool {
 	bytes, tiles := f.planned, f.tiles
 	for i := range t.kids {
 		kid := &t.kids[i]
-		if kid.judge(f.lookAhead); kid.sight >= least {
+		kid.judge(f.lookAhead)
+		if kid.sight >= least {
 			bytes += f.cost(kid)
 			tiles++
 		}

@@ -46,7 +46,8 @@ func (q *query) end() {
 //
 // It needs no pipe. A real-time program that cannot wait uses a [Hold] instead.
 func (tree *TileTree) LoadAlong(ctx context.Context, segments ...pr.Segment) error {
-	q, f := &tree.query, &tree.pager.forest
+	q := &tree.query
+	f := &tree.pager.forest
 	q.number++
 	inverse := tree.fromWorld()
 	for _, s := range segments {
@@ -102,7 +103,8 @@ func (t *tile) pinned() bool {
 			test(i)
 		}
 	}
-	if t.pins.met = len(t.pins.segments) > 0; t.pins.met {
+	t.pins.met = len(t.pins.segments) > 0
+	if t.pins.met {
 		q.tested = append(q.tested, t)
 	}
 	return t.pins.met
@@ -147,7 +149,8 @@ func (w *finestWalk) fetch(ctx context.Context, branches []Branch) []fetched {
 	slots := make(chan struct{}, w.tree.config.Loaders)
 	for i, b := range branches {
 		f := &all[i]
-		if f.Branch = b; b.Children != nil {
+		f.Branch = b
+		if b.Children != nil {
 			f.children = b.Children()
 		}
 		if b.Load != nil && (b.Add || len(f.children) == 0) {

@@ -71,7 +71,8 @@ func (v *viewer) set(c *pf.Channel, m, inverse mgl64.Mat4, stress float64) {
 	if c.CullCamera != nil {
 		camera = *c.CullCamera
 	}
-	v.eye, v.ortho = mgl64.TransformCoordinate(camera.Eye, inverse), camera.Frustum.Ortho
+	v.eye = mgl64.TransformCoordinate(camera.Eye, inverse)
+	v.ortho = camera.Frustum.Ortho
 	if v.ortho {
 		v.factor = stress * c.LODRange(v.eye, m)
 	} else {
@@ -139,7 +140,9 @@ const (
 // judge sets t's sight, and its priority: how much its children are wanted, if at all.
 func (t *tile) judge(lookAhead bool) {
 	tree := t.tree
-	t.sight, t.priority, t.forced = hidden, 0, false
+	t.sight = hidden
+	t.priority = 0
+	t.forced = false
 	margin := 1 + 1e-9 // CULL must not find a tile too coarse that APP found just fine enough
 	if lookAhead {
 		margin = errorMargin
@@ -161,12 +164,14 @@ func (t *tile) judge(lookAhead bool) {
 	for _, h := range tree.holds {
 		distance := t.outer().Distance(h.Center)
 		if distance <= h.Radius || lookAhead && distance <= prefetch*h.Radius {
-			t.sight, t.priority = inView, max(t.priority, holdPriority/(1+distance))
+			t.sight = inView
+			t.priority = max(t.priority, holdPriority/(1+distance))
 			t.forced = t.forced || h.Draw && distance <= h.Radius
 		}
 	}
 	if t.pinned() {
-		t.sight, t.priority = inView, queryPriority
+		t.sight = inView
+		t.priority = queryPriority
 	}
 }
 

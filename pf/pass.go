@@ -57,7 +57,8 @@ func (p *Pass) Capture(c *Channel) error {
 	}
 	v := &p.list.View
 	*v = c.View
-	v.Camera, v.Viewport = c.camera(), c.viewport()
+	v.Camera = c.camera()
+	v.Viewport = c.viewport()
 	p.own.detach(v, c)
 	if c.EarthSky != nil {
 		c.EarthSky.apply(v, &p.own.sky)
@@ -101,10 +102,14 @@ func (m *viewMemory) detach(v *pr.View, c *Channel) {
 	for i := range m.lights {
 		m.lights[i].Params = copyParamsInto(&m.params[i], m.lights[i].Params)
 	}
-	v.Atmosphere.Params, v.Image.Params = copyParamsInto(&m.effects[0], v.Atmosphere.Params), copyParamsInto(&m.effects[1], v.Image.Params)
+	v.Atmosphere.Params = copyParamsInto(&m.effects[0], v.Atmosphere.Params)
+	v.Image.Params = copyParamsInto(&m.effects[1], v.Image.Params)
 	m.clipPlanes = append(m.clipPlanes[:0], v.ClipPlanes...)
-	v.Lights, v.ClipPlanes = m.lights, m.clipPlanes
-	v.Sky, v.LUT, c.CullCamera = copyInto(&m.sky, v.Sky), copyInto(&m.lut, v.LUT), copyInto(&m.cullCamera, c.CullCamera)
+	v.Lights = m.lights
+	v.ClipPlanes = m.clipPlanes
+	v.Sky = copyInto(&m.sky, v.Sky)
+	v.LUT = copyInto(&m.lut, v.LUT)
+	c.CullCamera = copyInto(&m.cullCamera, c.CullCamera)
 }
 
 func copyInto[T any](room, p *T) *T {
@@ -241,7 +246,9 @@ type batchQueue struct {
 
 func (q *batchQueue) open() {
 	clear(q.batches)
-	q.more.L, q.batches, q.closed = &q.mu, q.batches[:0], false
+	q.more.L = &q.mu
+	q.batches = q.batches[:0]
+	q.closed = false
 }
 
 func (q *batchQueue) put(b batch) {

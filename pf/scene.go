@@ -107,7 +107,8 @@ func (s *Snapshot) Release() {
 func (s *Scene) reclaim() {
 	s.mu.Lock()
 	from := len(s.idle)
-	s.idle, s.released = append(s.idle, s.released...), s.released[:0]
+	s.idle = append(s.idle, s.released...)
+	s.released = s.released[:0]
 	s.mu.Unlock()
 	for _, snap := range s.idle[from:] {
 		snap.root.release(0)
@@ -181,7 +182,8 @@ func (s *Scene) watch(g *geode, sets []*pr.GeoSet, change int) {
 		if s.watchers[coords] == nil {
 			s.watchers[coords] = map[*geode]int{}
 		}
-		if count(s.watchers[coords], g, change); len(s.watchers[coords]) == 0 {
+		count(s.watchers[coords], g, change)
+		if len(s.watchers[coords]) == 0 {
 			delete(s.watchers, coords)
 		}
 	}

@@ -133,8 +133,10 @@ func (c *benchJob) measure(ctx context.Context, s *shoot, t *timings) error {
 	start := time.Now()
 	end := start
 	err := s.draw(ctx, s.views, func(i int, f *mp.Frame) error {
-		intervals[i], end = milliseconds(f.Stats.Draw.End.Sub(end)), f.Stats.Draw.End
-		t.Cull, t.Draw = t.Cull+milliseconds(f.Stats.Cull.Duration())/float64(n), t.Draw+milliseconds(f.Stats.Draw.Duration())/float64(n)
+		intervals[i] = milliseconds(f.Stats.Draw.End.Sub(end))
+		end = f.Stats.Draw.End
+		t.Cull += milliseconds(f.Stats.Cull.Duration()) / float64(n)
+		t.Draw += milliseconds(f.Stats.Draw.Duration()) / float64(n)
 		last = *f.NRGBA // nothing is drawn over the very last
 		return nil
 	})
@@ -143,7 +145,10 @@ func (c *benchJob) measure(ctx context.Context, s *shoot, t *timings) error {
 	t.NodeCPU = milliseconds(work.slowest) / float64(n)
 	t.NodeBytes = work.bytes / int64(n)
 	slices.Sort(intervals)
-	t.Frames, t.FPS, t.Median, t.Worst = n, float64(n)/max(end.Sub(start).Seconds(), 1e-9), intervals[n/2], intervals[(99*n-1)/100]
+	t.Frames = n
+	t.FPS = float64(n) / max(end.Sub(start).Seconds(), 1e-9)
+	t.Median = intervals[n/2]
+	t.Worst = intervals[(99*n-1)/100]
 	if err != nil || c.image == "" {
 		return err
 	}

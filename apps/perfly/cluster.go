@@ -109,7 +109,8 @@ func (c *remote) open(config pixelflow.Config, kind func(*cluster.Cluster, pixel
 	defer c.mu.Unlock()
 	var r *cluster.Renderer
 	var err error
-	if c.users++; c.users == 1 {
+	c.users++
+	if c.users == 1 {
 		err = c.connect(config)
 	}
 	if err == nil {
@@ -125,7 +126,8 @@ func (c *remote) open(config pixelflow.Config, kind func(*cluster.Cluster, pixel
 func (c *remote) connect(renderer pixelflow.Config) (err error) {
 	config := cluster.Config{URL: c.url, Nodes: c.nodes, Options: c.options()}
 	if c.url == "local" {
-		if c.local, config, err = startLocal(c.nodes, renderer, c.stderr); err != nil {
+		c.local, config, err = startLocal(c.nodes, renderer, c.stderr)
+		if err != nil {
 			return err
 		}
 	}
@@ -135,7 +137,8 @@ func (c *remote) connect(renderer pixelflow.Config) (err error) {
 }
 
 func (c *remote) release() {
-	if c.users--; c.users > 0 {
+	c.users--
+	if c.users > 0 {
 		return
 	}
 	if c.cluster != nil {

@@ -51,7 +51,8 @@ func (c *renderJob) isSequence() bool { return c.path != "" || c.film.makesViews
 func (c *renderJob) checkFilm() error {
 	m := &c.film
 	if video.Is(c.image) {
-		m.video, c.image = c.image, ""
+		m.video = c.image
+		c.image = ""
 		m.wholeClip = m.wholeClip || !c.isSequence()
 	}
 	switch {

@@ -153,7 +153,8 @@ func (c *isectJob) write(w io.Writer, segments []pr.Segment, hits []hit) error {
 	_, err := fmt.Fprintln(w, header)
 	var row []byte
 	for i := 0; i < len(hits) && err == nil; i++ {
-		if row = strconv.AppendInt(row[:0], int64(i), 10); hits[i].found {
+		row = strconv.AppendInt(row[:0], int64(i), 10)
+		if hits[i].found {
 			row = hits[i].appendTo(row, segments[i], c.surfaces)
 		} else {
 			row = append(row, miss...)

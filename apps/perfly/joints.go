@@ -25,7 +25,8 @@ func robotFlags(f *cli.Flags, s *source) {
 
 // bindJoints finds the joints that the path's columns name.
 func (s *shoot) bindJoints() (err error) {
-	if s.poser, err = s.world.NewPoser(s.poses.Joints); err != nil {
+	s.poser, err = s.world.NewPoser(s.poses.Joints)
+	if err != nil {
 		return fmt.Errorf("%s: %w", s.path, err)
 	}
 	for _, name := range s.poser.Ignored {

@@ -56,7 +56,8 @@ func (c *renderJob) checkLabels() (pr.Outputs, error) {
 func (l *labels) apply(s *shoot) (err error) {
 	if l.mount != "" {
 		var found bool
-		if s.mount, found = pf.Find[pf.Node](s.world.Scene, l.mount); !found {
+		s.mount, found = pf.Find[pf.Node](s.world.Scene, l.mount)
+		if !found {
 			return fmt.Errorf("%s has no link or node %q to mount the camera on", s.world.Name, l.mount)
 		}
 	}

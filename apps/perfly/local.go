@@ -28,8 +28,10 @@ func startLocal(nodes int, renderer pixelflow.Config, stderr io.Writer) (*localC
 	if err != nil {
 		return nil, cluster.Config{}, err
 	}
-	c, token := new(localCluster), rand.Text()
-	if c.server, err = cluster.StartServer(cluster.ServerConfig{Token: token}); err != nil {
+	c := new(localCluster)
+	token := rand.Text()
+	c.server, err = cluster.StartServer(cluster.ServerConfig{Token: token})
+	if err != nil {
 		return nil, cluster.Config{}, err
 	}
 	nodes = cmp.Or(nodes, 2)
@@ -37,11 +39,13 @@ func startLocal(nodes int, renderer pixelflow.Config, stderr io.Writer) (*localC
 	for i := range nodes {
 		node := exec.Command(self, "node", "-cluster", c.server.URL(), "-name", fmt.Sprint("local-", i+1),
 			"-threads", strconv.Itoa(threads), "-simd", cmp.Or(renderer.SIMD, "auto"), "-attached")
-		if node.Env = append(os.Environ(), tokenVariable+"="+token); stderr == os.Stderr {
+		node.Env = append(os.Environ(), tokenVariable+"="+token)
+		if stderr == os.Stderr {
 			node.Stderr = stderr
 		}
 		// The pipe closes however this process ends, and the node then follows.
-		if _, err = node.StdinPipe(); err == nil {
+		_, err = node.StdinPipe()
+		if err == nil {
 			err = node.Start()
 		}
 		if err != nil {

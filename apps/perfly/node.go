@@ -19,7 +19,8 @@ var nodeCommand = cli.Command{
 	Setup: func(f *cli.Flags) cli.Action {
 		var server access
 		var attached bool
-		config, megabytes := cluster.NodeConfig{SIMD: "auto"}, 2048
+		config := cluster.NodeConfig{SIMD: "auto"}
+		megabytes := 2048
 		server.define(f, "URL", "the NATS server")
 		f.Section("Machine")
 		f.String(&config.Name, "name", "NAME", "a unique name; by default the host's, with a random ending")
@@ -44,7 +45,9 @@ var nodeCommand = cli.Command{
 					stop()
 				}()
 			}
-			config.URL, config.Options, config.Cache = server.url, server.options(), int64(megabytes)<<20
+			config.URL = server.url
+			config.Options = server.options()
+			config.Cache = int64(megabytes) << 20
 			config.Log = slog.New(slog.NewTextHandler(f.Stderr, &logging))
 			return cluster.ServeNode(ctx, config)
 		}

@@ -109,7 +109,8 @@ func cameraFlags(f *cli.Flags, p *picture) {
 }
 
 func (p *picture) checkCamera() error {
-	placed, l := p.eye != nil || p.at != nil, &p.look
+	placed := p.eye != nil || p.at != nil
+	l := &p.look
 	switch {
 	case placed && p.path != "" || p.camera != "" && (placed || p.path != ""):
 		return cli.Usagef("the camera comes from -eye and -at, or -path, or -camera; give only one of them")
@@ -149,7 +150,8 @@ func imageFlags(f *cli.Flags, p *picture) {
 }
 
 func (p *picture) setPointSize(text string) error {
-	p.edits.SizePoints, p.look.PointSize = strings.EqualFold(text, "auto"), 0
+	p.edits.SizePoints = strings.EqualFold(text, "auto")
+	p.look.PointSize = 0
 	if p.edits.SizePoints {
 		return nil
 	}
@@ -160,7 +162,8 @@ func (p *picture) setPointSize(text string) error {
 
 func (p *picture) setExposure(text string) (err error) {
 	if strings.EqualFold(text, "auto") {
-		p.look.Exposure, p.look.Metering = 0, world.MeterAlways
+		p.look.Exposure = 0
+		p.look.Metering = world.MeterAlways
 		return nil
 	}
 	p.look.Metering = world.MeterNever

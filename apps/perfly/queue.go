@@ -27,7 +27,8 @@ func (s *shoot) spread(outputs pr.Outputs) error {
 		if err != nil {
 			return err
 		}
-		lane.drawer, lane.lanes = r, nil
+		lane.drawer = r
+		lane.lanes = nil
 		lane.connect(r, mp.Config{Outputs: outputs, Mode: mp.APPCULL_DRAW, Buffers: 2})
 		s.lanes = append(s.lanes, &lane)
 	}

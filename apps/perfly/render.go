@@ -111,11 +111,13 @@ func (c *renderJob) check(outputs []output) (needs pr.Outputs, err error) {
 		if j := slices.IndexFunc(outputs, func(p output) bool { return p.name == o.name }); j < i {
 			return 0, cli.Usagef("-%s and -%s name the same file", outputs[j].flag, o.flag)
 		}
-		needs, err = needs|o.needs, cmp.Or(err, checkOutput(o.flag, c.nameOf(o, 0), o.ext))
+		needs |= o.needs
+		err = cmp.Or(err, checkOutput(o.flag, c.nameOf(o, 0), o.ext))
 	}
 	if c.names != "" {
 		c.seen = map[uint32]bool{}
-		needs, err = needs|pr.OutputIDs, cmp.Or(err, checkOutput("id-names", c.names, ".csv"))
+		needs |= pr.OutputIDs
+		err = cmp.Or(err, checkOutput("id-names", c.names, ".csv"))
 	}
 	return needs, err
 }
@@ -167,7 +169,8 @@ func (c *renderJob) run(ctx context.Context, files []string) error {
 			return s.draw(ctx, s.views, func(i int, f *mp.Frame) error { return cmp.Or(add(f.NRGBA), annotate(i, f.Frame), save(i, f)) })
 		})
 	})
-	if bar.end(); err != nil {
+	bar.end()
+	if err != nil {
 		return err
 	}
 	c.explainBlank(s.world.Scene, drawn) // not in the callback, which runs while APP changes the scene

@@ -47,7 +47,8 @@ var serveCommand = cli.Command{
 			if err != nil {
 				return err
 			}
-			if _, err = fmt.Fprintln(f.Stdout, server.URL()); err == nil {
+			_, err = fmt.Fprintln(f.Stdout, server.URL())
+			if err == nil {
 				<-ctx.Done()
 			}
 			return errors.Join(err, server.Close())

@@ -31,7 +31,8 @@ func shaderFlags(f *cli.Flags, p *picture) {
 	f.String(&s.name, "shader", "FILE.pfman", "shade everything with its surface function, and use its atmosphere and image functions; or a surface of the library, such as toon")
 	f.Func("param", "NAME=VALUE", "a parameter of those: numbers between commas, or an image; may be repeated", func(text string) error {
 		name, value, _ := strings.Cut(text, "=")
-		if s.settings = append(s.settings, [2]string{name, value}); name == "" || value == "" {
+		s.settings = append(s.settings, [2]string{name, value})
+		if name == "" || value == "" {
 			return errors.New("want a name and a value, as in count=4 or color=1,0.5,0")
 		}
 		return nil
@@ -42,7 +43,8 @@ func shaderFlags(f *cli.Flags, p *picture) {
 			p.watch = s.update
 			_, err := s.update(&p.look)
 			if p.lenient && errors.As(err, new(*pfman.Error)) {
-				s.stamp, err = "", nil // the window shows it
+				s.stamp = ""
+				err = nil // the window shows it
 			}
 			return err
 		case s.settings != nil:
@@ -67,8 +69,10 @@ func (s *shaderFile) update(l *world.Look) (changed bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	l.Override.Shader, l.Override.Params = effects["surface"].Shader, effects["surface"].Params
-	l.Atmosphere, l.Image = effects["atmosphere"], effects["image"]
+	l.Override.Shader = effects["surface"].Shader
+	l.Override.Params = effects["surface"].Params
+	l.Atmosphere = effects["atmosphere"]
+	l.Image = effects["image"]
 	return true, nil
 }
 
@@ -95,7 +99,8 @@ func (s *shaderFile) load() (*pfman.Program, error) {
 		files = append(s.files, (*e).File)
 	}
 	if files != nil && !slices.Equal(files, s.files) {
-		s.files, s.stamp = files, stampOf(s.name, files)
+		s.files = files
+		s.stamp = stampOf(s.name, files)
 	}
 	return program, err
 }
@@ -115,7 +120,8 @@ func (s *shaderFile) effects(program *pfman.Program) (map[string]pr.Effect, erro
 		var names []string
 		for kind, e := range effects {
 			for _, want := range e.Shader.(*pfman.Shader).Params() {
-				if names = append(names, want.Name); want.Name != setting[0] {
+				names = append(names, want.Name)
+				if want.Name != setting[0] {
 					continue
 				}
 				p, err := parseParam(want, setting[1])
@@ -126,7 +132,8 @@ func (s *shaderFile) effects(program *pfman.Program) (map[string]pr.Effect, erro
 			}
 			effects[kind] = e
 		}
-		if slices.Sort(names); !slices.Contains(names, setting[0]) {
+		slices.Sort(names)
+		if !slices.Contains(names, setting[0]) {
 			return nil, cli.Usagef("%s has no parameter %q; it has %q", s.name, setting[0], names)
 		}
 	}

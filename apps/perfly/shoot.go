@@ -35,10 +35,12 @@ func (p *picture) newShoot(ctx context.Context, files []string, outputs pr.Outpu
 		return nil, err
 	}
 	s := &shoot{picture: p, views: p.views, fileCamera: -1}
-	if s.drawer, err = p.newRenderer(p.renderer); err != nil {
+	s.drawer, err = p.newRenderer(p.renderer)
+	if err != nil {
 		return nil, err
 	}
-	if s.world, err = p.open(ctx, files); err == nil && p.camera != "" {
+	s.world, err = p.open(ctx, files)
+	if err == nil && p.camera != "" {
 		s.fileCamera, err = s.world.FindCamera(p.camera)
 	}
 	if err == nil {
@@ -68,9 +70,12 @@ func (s *shoot) framesInFlight() int {
 
 // connect gives s a pipe and its channels.
 func (s *shoot) connect(r pr.Renderer, c mp.Config) {
-	c.Width, c.Height, c.Time = s.size.X, s.size.Y, func(uint64) float64 { return s.seconds }
+	c.Width = s.size.X
+	c.Height = s.size.Y
+	c.Time = func(uint64) float64 { return s.seconds }
 	s.flows = c.Outputs&pr.OutputFlow != 0
-	s.pipe, s.channels = mp.NewPipe(r, c), nil
+	s.pipe = mp.NewPipe(r, c)
+	s.channels = nil
 	for range s.picture.channels {
 		s.channels = append(s.channels, s.pipe.NewChannel(s.world.Scene))
 	}
@@ -92,7 +97,8 @@ func (s *shoot) close() {
 func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f *mp.Frame) error) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	frames, used := make([]<-chan *mp.Frame, max(len(s.lanes), 1)), make(chan struct{})
+	frames := make([]<-chan *mp.Frame, max(len(s.lanes), 1))
+	used := make(chan struct{})
 	for i := range frames {
 		frames[i] = s.lane(i).pipe.Finished()
 	}
@@ -133,14 +139,16 @@ func (s *shoot) draw(ctx context.Context, views []pr.Segment, use func(i int, f 
 func (s *shoot) pose(row int, view pr.Segment) {
 	s.poseJoints(row)
 	s.channels[0].Follow = s.mount
-	if s.seconds = s.time() + s.step*float64(row); s.step > 0 && len(s.world.Clips) > 0 {
+	s.seconds = s.time() + s.step*float64(row)
+	if s.step > 0 && len(s.world.Clips) > 0 {
 		s.world.Clips[0].Pose(s.seconds)
 	}
 	if s.world.Demo != nil { // its light changes with time
 		s.world.Scene.App(0, s.seconds)
 		s.look.Apply(s.channels[0], s.world)
 	}
-	if s.channels[0].LookAt(view.From, view.To); s.fileCamera >= 0 {
+	s.channels[0].LookAt(view.From, view.To)
+	if s.fileCamera >= 0 {
 		s.world.Cameras[s.fileCamera].Set(s.channels[0])
 	}
 	if s.fileCamera < 0 && s.mount == nil {

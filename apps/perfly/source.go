@@ -69,7 +69,8 @@ func (s *source) load(ctx context.Context, files []string, progress func(float64
 func (s *source) open(ctx context.Context, files []string) (*world.World, error) {
 	bar := newProgress(s.flags.Stderr, "loading")
 	w, err := s.load(ctx, files, bar.set)
-	if bar.end(); err != nil {
+	bar.end()
+	if err != nil {
 		return nil, err
 	}
 	s.warn(w.Warnings...)

@@ -44,7 +44,8 @@ func setSize(p *image.Point) func(string) error {
 // of the sRGB "r,g,b", or at transparent black for "none".
 func setBackground(p **mgl32.Vec4) func(string) error {
 	return func(s string) error {
-		if *p = new(mgl32.Vec4); strings.EqualFold(s, "none") {
+		*p = new(mgl32.Vec4)
+		if strings.EqualFold(s, "none") {
 			return nil
 		}
 		v, err := cli.Range{Most: 1}.ParseList(s)

@@ -40,7 +40,8 @@ func (d *document) accessor(src *element, width int) (*accessor, error) {
 	numbers, seen := d.arrays[array]
 	if !seen {
 		var err error
-		if numbers, err = array.Floats(); err != nil {
+		numbers, err = array.Floats()
+		if err != nil {
 			return nil, err
 		}
 		d.arrays[array] = numbers
@@ -158,7 +159,8 @@ func (d *document) addInput(l *layout, e *element, offset int, m *meshReader) er
 		l.colored = true
 	case "TEXCOORD":
 		in.set = uv
-		if l.uvSets[uv], err = e.CountAttr("set", uv); err != nil {
+		l.uvSets[uv], err = e.CountAttr("set", uv)
+		if err != nil {
 			return err
 		}
 	}

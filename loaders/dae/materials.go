@@ -191,7 +191,8 @@ func (r *effectReader) channel(name string, kind int) (mgl32.Vec3, bool) {
 func (r *effectReader) readColors() {
 	m := &pr.Material{Model: pr.Phong, Shininess: 1}
 	r.appearance.Material = m
-	diffuse, ok := soup.White.Vec3(), false
+	diffuse := soup.White.Vec3()
+	ok := false
 	if r.shader.Name == "constant" {
 		m.Model = pr.Unlit
 		diffuse, ok = r.channel("emission", colorMap)

@@ -128,7 +128,8 @@ func (d *document) readList(list *element, m *meshReader) (err error) {
 	if read == nil || list.Child("p") == nil && list.Child("ph") == nil {
 		return nil
 	}
-	if m.layout, err = d.layoutOf(list, m); err != nil {
+	m.layout, err = d.layoutOf(list, m)
+	if err != nil {
 		return err
 	}
 	s := slot{list.Attr("material"), m.layout.colored, m.layout.uvSets}

@@ -82,7 +82,8 @@ func (d *document) texture(picture *element, s pr.Sampler) (*pr.Texture, error) 
 		if err != nil {
 			return nil, fmt.Errorf("its data is not hexadecimal: %w", err)
 		}
-		if d.images[picture], err = d.file.DecodeTexture(data, fmt.Sprintf("%q", nameOf(picture))); err != nil {
+		d.images[picture], err = d.file.DecodeTexture(data, fmt.Sprintf("%q", nameOf(picture)))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -103,7 +104,8 @@ func inverted(t *pr.Texture) *pr.Texture {
 			}
 		}
 		var err error
-		if cached.texture, err = pr.NewTexture(img, pr.Sampler{}); err != nil {
+		cached.texture, err = pr.NewTexture(img, pr.Sampler{})
+		if err != nil {
 			return t // which cannot happen, since the size is that of a texture
 		}
 	}

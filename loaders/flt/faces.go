@@ -57,7 +57,8 @@ func (s *surfaces) builder(turning, level int) *builder.Builder {
 func (c *converter) nodes(s *surfaces) []pf.Node {
 	var nodes []pf.Node
 	for _, b := range s.levels {
-		nodes, c.dropped = append(nodes, b.Node()), c.dropped+b.Dropped()
+		nodes = append(nodes, b.Node())
+		c.dropped += b.Dropped()
 	}
 	if len(nodes) > 1 {
 		nodes = []pf.Node{pf.NewLayer(nodes...)}
@@ -81,7 +82,8 @@ func (c *converter) lone(b *bead) (pf.Node, error) {
 
 // surface adds a face or mesh at that level, and its subfaces above it.
 func (c *converter) surface(s *surfaces, b *bead, level int) error {
-	if c.faces++; c.faces%soup.Stride == 1 {
+	c.faces++
+	if c.faces%soup.Stride == 1 {
 		if err := c.db.file.Progress(0.3 + 0.7*float64(b.offset)/float64(len(c.db.file.Data))); err != nil {
 			return err
 		}
@@ -90,9 +92,11 @@ func (c *converter) surface(s *surfaces, b *bead, level int) error {
 		s.decals = 0
 	}
 	const hidden = 5
-	f, add := face{b.record}, c.face
+	f := face{b.record}
+	add := c.face
 	if b.op() == opMesh {
-		f, add = face{b.from(4)}, c.mesh
+		f = face{b.from(4)}
+		add = c.mesh
 	}
 	if !f.flag(44, hidden) {
 		if err := add(s, b, f, level); err != nil {
@@ -202,15 +206,19 @@ func (c *converter) listed(b *bead) ([]builder.Vertex, error) {
 func (c *converter) vertex(offset int) (builder.Vertex, error) {
 	r := c.db.vertexPalette.from(max(offset, 0))
 	op := r.op()
-	if r = r[:min(r.u16(2), len(r))]; op < opVertex || op > opVertexUV || len(r) < 32 {
+	r = r[:min(r.u16(2), len(r))]
+	if op < opVertex || op > opVertexUV || len(r) < 32 {
 		return builder.Vertex{}, fmt.Errorf("there is no vertex at offset %d of the vertex palette", offset)
 	}
-	v, at := builder.Vertex{Position: r.vec3(8)}, 32
+	v := builder.Vertex{Position: r.vec3(8)}
+	at := 32
 	if op == opVertexNormal || op == opVertexNormalUV {
-		v.Normal, at = r.vec3f(at), at+12
+		v.Normal = r.vec3f(at)
+		at += 12
 	}
 	if op == opVertexUV || op == opVertexNormalUV {
-		v.UV[0], at = r.uv(at), at+8
+		v.UV[0] = r.uv(at)
+		at += 8
 	}
 	index := r.i32(at + 4)
 	if c.db.version < 1510 {
@@ -255,7 +263,8 @@ func (c *converter) pool(r record) ([]builder.Vertex, error) {
 	var offsets [uv + 1]int
 	size := 0
 	for bit, n := range [...]int{position: 24, indexed: 4, packed: 4, normal: 12, uv: 8} {
-		if offsets[bit] = size; r.flag(8, bit) {
+		offsets[bit] = size
+		if r.flag(8, bit) {
 			size += n
 		}
 	}
@@ -267,7 +276,8 @@ func (c *converter) pool(r record) ([]builder.Vertex, error) {
 	pool := make([]builder.Vertex, n)
 	visible := false
 	for i := range pool {
-		v, in := &pool[i], r[12+i*size:]
+		v := &pool[i]
+		in := r[12+i*size:]
 		v.Position = in.vec3(0)
 		if at := offsets[indexed]; r.flag(8, indexed) {
 			v.Color = c.palettes.color(in.i32(at) & 0xffffff)
@@ -307,7 +317,8 @@ func (c *converter) primitive(to *builder.Builder, f face, r record, pool []buil
 		}
 		v = append(v, pool[i])
 	}
-	if c.corners = v; kind == polygon {
+	c.corners = v
+	if kind == polygon {
 		return draw(to, f, v)
 	}
 	for i := 2; i < n; i++ {

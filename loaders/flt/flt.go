@@ -115,10 +115,12 @@ func (c *converter) shared(b *bead) (pf.Node, error) {
 		}
 		return in.node, c.count(b, int64(in.paths))
 	}
-	in, before := new(instance), c.paths
+	in := new(instance)
+	before := c.paths
 	c.instances[b] = in
 	node, err := c.node(b)
-	in.node, in.paths = node, c.paths-before
+	in.node = node
+	in.paths = c.paths - before
 	return node, err
 }
 
@@ -148,8 +150,10 @@ func (c *converter) external(b *bead) (pf.Node, error) {
 		return group, err
 	}
 	root := db.root
-	if part = strings.TrimSuffix(part, ">"); part != "" {
-		if root = db.find(part); root == nil {
+	part = strings.TrimSuffix(part, ">")
+	if part != "" {
+		root = db.find(part)
+		if root == nil {
 			c.db.file.Warnf("%s: %s has no node called %q", c.db.file.Name, db.file.Name, part)
 			return group, nil
 		}
@@ -186,7 +190,8 @@ func (c *converter) open(name string) (*database, error) {
 		return nil, nil
 	}
 	if c.files[f.Name] == nil {
-		if c.files[f.Name], err = parse(f); err != nil {
+		c.files[f.Name], err = parse(f)
+		if err != nil {
 			return nil, err
 		}
 	}

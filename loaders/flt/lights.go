@@ -23,7 +23,8 @@ type lightSystem struct {
 func (c *converter) lightSystem(b *bead) (pf.Node, error) {
 	const intensityAt, animationAt, flagsAt = 12, 16, 20
 	const animationOff, enabled = 1, 0
-	outer, isWhole := c.system, len(b.record) >= flagsAt+4
+	outer := c.system
+	isWhole := len(b.record) >= flagsAt+4
 	if isWhole {
 		c.system = lightSystem{mgl32.Clamp(b.f32(intensityAt), 0, 1), b.i32(animationAt) == animationOff}
 	}
@@ -40,14 +41,17 @@ func (c *converter) lightSystem(b *bead) (pf.Node, error) {
 // lightPoint converts a light point, whose appearance is its own or in a palette.
 func (c *converter) lightPoint(b *bead) (pf.Node, error) {
 	const flashing, rotating = 9, 10
-	look, flags := b.record, 140
+	look := b.record
+	flags := 140
 	var rhythm []pulse
 	var delay float32
 	if b.op() == opIndexedLightPoint {
-		look, flags = (*c.palettes.lights)[b.i32(12)], 124
+		look = (*c.palettes.lights)[b.i32(12)]
+		flags = 124
 		rhythm, delay = animation((*c.palettes.flashes)[b.i32(16)])
 	} else if b.flag(flags, flashing) || b.flag(flags, rotating) {
-		rhythm, delay = strobe(b.f32(120), b.f32(128)), b.f32(124)
+		rhythm = strobe(b.f32(120), b.f32(128))
+		delay = b.f32(124)
 	}
 	vertices, err := c.listed(b)
 	if err != nil {
@@ -162,7 +166,8 @@ func flash(node pf.Node, rhythm []pulse, delay float64) pf.Node {
 			if !p.on {
 				step = pf.NewGroup()
 			}
-			steps, times = append(steps, step), append(times, seconds)
+			steps = append(steps, step)
+			times = append(times, seconds)
 		}
 		at += p.seconds
 	}

@@ -24,7 +24,8 @@ func (c *converter) lods(levels []*bead) ([]pf.Node, error) {
 	open := map[float64][]int{} // the chains that end at each range
 	for _, b := range levels {
 		candidates := open[b.near()]
-		best, gap := -1, b.near()/4
+		best := -1
+		gap := b.near() / 4
 		for k, i := range candidates[:min(len(candidates), lookAhead)] {
 			if d := chains[i][0].center().Sub(b.center()).Len(); d < gap {
 				best, gap = k, d
@@ -34,10 +35,12 @@ func (c *converter) lods(levels []*bead) ([]pf.Node, error) {
 		if best < 0 {
 			chains = append(chains, nil)
 		} else {
-			chain, candidates[best] = candidates[best], candidates[0]
+			chain = candidates[best]
+			candidates[best] = candidates[0]
 			open[b.near()] = candidates[1:]
 		}
-		chains[chain], open[b.far()] = append(chains[chain], b), append(open[b.far()], chain)
+		chains[chain] = append(chains[chain], b)
+		open[b.far()] = append(open[b.far()], chain)
 	}
 	var nodes []pf.Node
 	for _, chain := range chains {
@@ -60,20 +63,26 @@ func (c *converter) lod(chain []*bead, coarse bool) (pf.Node, error) {
 	c.depth++
 	defer func() { c.depth-- }()
 	var levels []pf.Node
-	ranges, widths := []float64{first.near()}, []float64{0}
+	ranges := []float64{first.near()}
+	widths := []float64{0}
 	if coarse {
-		levels, ranges, widths = []pf.Node{pf.NewGroup()}, []float64{0, first.near()}, []float64{0, 0}
+		levels = []pf.Node{pf.NewGroup()}
+		ranges = []float64{0, first.near()}
+		widths = []float64{0, 0}
 	}
 	for _, b := range chain {
 		children, err := c.children(b)
-		if err = cmp.Or(err, c.count(b, 1)); err != nil {
+		err = cmp.Or(err, c.count(b, 1))
+		if err != nil {
 			return nil, err
 		}
 		width := b.f64(64) / 2
 		if !(width > 0 && width < b.far()) {
 			width = 0
 		}
-		levels, ranges, widths = append(levels, named(pf.NewGroup(children...), b)), append(ranges, b.far()), append(widths, width)
+		levels = append(levels, named(pf.NewGroup(children...), b))
+		ranges = append(ranges, b.far())
+		widths = append(widths, width)
 	}
 	lod := pf.NewLOD(levels...)
 	if err := lod.SetRanges(ranges...); err != nil {

@@ -77,15 +77,18 @@ func (c *converter) place(b *bead, node pf.Node, paths int) (pf.Node, error) {
 	if b.replicas == 0 {
 		return pf.NewSCS(m, node), nil
 	}
-	if c.replicas += b.replicas; c.replicas > maxReplicas {
+	c.replicas += b.replicas
+	if c.replicas > maxReplicas {
 		return nil, c.errorAt(b, fmt.Errorf("there are more than %d replicas", maxReplicas))
 	}
 	if err := c.count(b, int64(paths)*int64(b.replicas)); err != nil {
 		return nil, err
 	}
-	copies, power := []pf.Node{node}, m
+	copies := []pf.Node{node}
+	power := m
 	for range b.replicas {
-		copies, power = append(copies, pf.NewSCS(power, node)), power.Mul4(m)
+		copies = append(copies, pf.NewSCS(power, node))
+		power = power.Mul4(m)
 	}
 	return pf.NewGroup(copies...), nil
 }
@@ -126,7 +129,8 @@ func (c *converter) each(b *bead) (nodes []pf.Node, paths []int, err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		nodes, paths = append(nodes, node), append(paths, c.paths-before)
+		nodes = append(nodes, node)
+		paths = append(paths, c.paths-before)
 	}
 	return nodes, paths, nil
 }
@@ -134,7 +138,9 @@ func (c *converter) each(b *bead) (nodes []pf.Node, paths []int, err error) {
 // switchNode returns a Switch with a child for each of b's masks.
 func (c *converter) switchNode(b *bead) (pf.Node, error) {
 	const first = 28
-	current, masks, words := b.i32(16), b.i32(20), b.i32(24)
+	current := b.i32(16)
+	masks := b.i32(20)
+	words := b.i32(24)
 	if masks < 0 || words < 0 || int64(masks)*int64(words) > int64(len(b.record)-first)/4 {
 		return nil, c.errorAt(b, fmt.Errorf("a switch of %d bytes cannot hold %d masks of %d words", len(b.record), masks, words))
 	}
@@ -145,7 +151,8 @@ func (c *converter) switchNode(b *bead) (pf.Node, error) {
 	if masks*words == 0 {
 		return named(pf.NewSwitch(nodes...), b), nil
 	}
-	choices, used := make([]pf.Node, masks), make([]bool, len(nodes))
+	choices := make([]pf.Node, masks)
+	used := make([]bool, len(nodes))
 	for mask := range choices {
 		var chosen []pf.Node
 		for word := range words {
@@ -154,7 +161,8 @@ func (c *converter) switchNode(b *bead) (pf.Node, error) {
 					if used[i] && err == nil {
 						err = c.count(b, int64(paths[i]))
 					}
-					chosen, used[i] = append(chosen, nodes[i]), true
+					chosen = append(chosen, nodes[i])
+					used[i] = true
 				}
 			}
 		}
@@ -167,7 +175,8 @@ func (c *converter) switchNode(b *bead) (pf.Node, error) {
 		}
 	}
 	s := pf.NewSwitch(choices...)
-	if s.Select(current); current < 0 || current >= masks {
+	s.Select(current)
+	if current < 0 || current >= masks {
 		s.Select(pf.SwitchOff)
 	}
 	return named(s, b), err
@@ -192,7 +201,8 @@ func (c *converter) sequence(b *bead, swing, backward bool) (pf.Node, error) {
 		seconds = 0.1 // older files leave the pace to the viewer
 	}
 	s.SetTimes(seconds)
-	if s.SetRepeats(-1); b.i32(32) > 0 {
+	s.SetRepeats(-1)
+	if b.i32(32) > 0 {
 		s.SetRepeats(b.i32(32))
 	}
 	if swing {
@@ -218,7 +228,8 @@ func dof(b *bead, children []pf.Node) pf.Node {
 	// Nine ranges follow, each a minimum, a maximum, the current value and a step.
 	var v [9]float64
 	for i := range v {
-		if v[i] = b.f64(104 + 32*i); v[i]*0 != 0 {
+		v[i] = b.f64(104 + 32*i)
+		if v[i]*0 != 0 {
 			v[i] = 0
 		}
 		if i >= 6 && v[i] == 0 {

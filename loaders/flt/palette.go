@@ -98,7 +98,8 @@ func (t *texture) get() *pr.Texture {
 			t.environment = environmentOf(attr.Data)
 		}
 		var err error
-		if t.loaded, err = t.file.Texture(t.name, sampler); err != nil {
+		t.loaded, err = t.file.Texture(t.name, sampler)
+		if err != nil {
 			t.file.Warnf("%s: texture: %v", t.file.Name, err)
 		}
 	}
@@ -134,14 +135,18 @@ func (c *converter) state(l look) *pr.GeoState {
 	}
 	m := pr.Material{Model: pr.Unlit, Color: soup.White, ColorMap: pr.Map{Texture: (*c.palettes.textures)[l.texture].get()}}
 	if l.lit {
-		m.Model, m.Shininess = pr.Phong, 1
+		m.Model = pr.Phong
+		m.Shininess = 1
 	}
 	if r, ok := (*c.palettes.materials)[l.material]; ok {
-		if m.Name = fmt.Sprint("material ", l.material); l.lit {
-			m.Color, m.Emissive = soup.Linear(r.vec3f(12)).Vec4(1), soup.Linear(r.vec3f(36))
+		m.Name = fmt.Sprint("material ", l.material)
+		if l.lit {
+			m.Color = soup.Linear(r.vec3f(12)).Vec4(1)
+			m.Emissive = soup.Linear(r.vec3f(36))
 		}
 		if l.lit && r.f32(48) >= 1 {
-			m.Specular, m.Shininess = soup.Linear(r.vec3f(24)), r.f32(48)
+			m.Specular = soup.Linear(r.vec3f(24))
+			m.Shininess = r.f32(48)
 		}
 		m.Color[3] = mgl32.Clamp(r.f32(52), 0, 1)
 	}

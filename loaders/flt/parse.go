@@ -132,7 +132,8 @@ func (p *parser) add(r record, offset int) error {
 		p.levels = append(p.levels, level{p.last, op == opPushSubface})
 	case op == opPop || op == opPopSubface:
 		if n := len(p.levels) - 1; n >= 0 {
-			p.last, p.levels = p.levels[n].parent, p.levels[:n]
+			p.last = p.levels[n].parent
+			p.levels = p.levels[:n]
 		}
 	case op == opVertexPalette:
 		p.vertexPalette = p.file.Data[offset:]
@@ -145,8 +146,10 @@ func (p *parser) add(r record, offset int) error {
 }
 
 func (p *parser) header(r record) error {
-	p.root, p.version = &bead{record: r}, r.i32(12)
-	if p.last = p.root; p.version < 100 {
+	p.root = &bead{record: r}
+	p.version = r.i32(12)
+	p.last = p.root
+	if p.version < 100 {
 		p.version *= 100
 	}
 	if p.version < 1400 {
@@ -173,7 +176,8 @@ func (p *parser) addBead(b *bead) {
 	if b.op() == opInstance {
 		b.definition = p.definitions[b.u16(6)]
 	}
-	switch p.last = b; {
+	p.last = b
+	switch {
 	case b.op() == opDefinition:
 		p.definitions[b.u16(6)] = b
 	case in.subfaces:

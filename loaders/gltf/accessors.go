@@ -68,7 +68,8 @@ func (d *decoder) table(t table, view, offset int) (table, error) {
 		return t, err
 	}
 	row := t.width * t.kind.size()
-	if t.stride = d.BufferViews[view].ByteStride; t.stride == 0 {
+	t.stride = d.BufferViews[view].ByteStride
+	if t.stride == 0 {
 		t.stride = row
 	}
 	switch {
@@ -91,14 +92,17 @@ func numbers[T float32 | uint32](t table) []T {
 	if T(1)/2 != 0 {
 		native = float32s
 	}
-	n, size := t.count*t.width, t.kind.size()
+	n := t.count * t.width
+	size := t.kind.size()
 	if start := unsafe.Pointer(unsafe.SliceData(t.data)); n > 0 && t.kind == native && t.stride == 4*t.width &&
 		uintptr(start)%4 == 0 && binary.NativeEndian.Uint16([]byte{1, 0}) == 1 {
 		return unsafe.Slice((*T)(start), n)
 	}
-	scale, least := 1.0, math.Inf(-1)
+	scale := 1.0
+	least := math.Inf(-1)
 	if t.normalized && t.kind <= uint16s {
-		scale, least = 1/[...]float64{127, 255, 32767, 65535}[t.kind-int8s], -1
+		scale = 1 / [...]float64{127, 255, 32767, 65535}[t.kind-int8s]
+		least = -1
 	}
 	out := make([]T, 0, n)
 	for i := range t.count {
@@ -134,7 +138,8 @@ func readAccessor[T float32 | uint32](d *decoder, a *accessor) ([]T, error) {
 }
 
 func applySparse[T float32 | uint32](d *decoder, a *accessor, out []T) ([]T, error) {
-	s, width := a.Sparse, widths[a.Type]
+	s := a.Sparse
+	width := widths[a.Type]
 	if s == nil {
 		return out, nil
 	}

@@ -21,7 +21,8 @@ type skeleton struct {
 }
 
 func (g *graph) findJoints() error {
-	g.parents, g.jointOf = slices.Repeat([]int{-1}, len(g.Nodes)), map[int]int{}
+	g.parents = slices.Repeat([]int{-1}, len(g.Nodes))
+	g.jointOf = map[int]int{}
 	g.isLevel = map[int]bool{}
 	for i := range g.Nodes {
 		for _, child := range g.Nodes[i].Children {
@@ -84,11 +85,13 @@ func (g *graph) joint(i, depth int) (int, error) {
 	j := rig.Joint{Node: pf.NewDCS(), Parent: -1, Rest: n.pose()}
 	j.Node.SetMatrix(n.matrix())
 	if g.parents[i] >= 0 {
-		if j.Parent, err = g.joint(g.parents[i], depth+1); err != nil {
+		j.Parent, err = g.joint(g.parents[i], depth+1)
+		if err != nil {
 			return 0, err
 		}
 	}
-	g.jointOf[i], g.joints = len(g.joints), append(g.joints, j)
+	g.jointOf[i] = len(g.joints)
+	g.joints = append(g.joints, j)
 	return g.jointOf[i], nil
 }
 
@@ -110,11 +113,13 @@ func (g *graph) bones(i int) ([]rig.Bone, error) {
 	}
 	var binds []float32
 	if s.InverseBindMatrices != nil {
-		if binds, err = g.floatsOfWidth(*s.InverseBindMatrices, 16); err == nil && len(binds) < 16*len(s.Joints) {
+		binds, err = g.floatsOfWidth(*s.InverseBindMatrices, 16)
+		if err == nil && len(binds) < 16*len(s.Joints) {
 			err = fmt.Errorf("it has %d joints, but %d inverse bind matrices", len(s.Joints), len(binds)/16)
 		}
 	}
-	if err = cmp.Or(err, g.spend(len(s.Joints), 256)); err != nil {
+	err = cmp.Or(err, g.spend(len(s.Joints), 256))
+	if err != nil {
 		return nil, within("skin", i, err)
 	}
 	bones := make([]rig.Bone, len(s.Joints))
@@ -159,14 +164,17 @@ func (g *graph) tracks(a *animation) (tracks []rig.Track, err error) {
 		if err != nil {
 			return nil, within("channel", i, err)
 		}
-		if t.Interpolation, ok = interpolations[strings.ToUpper(s.Interpolation)]; !ok {
+		t.Interpolation, ok = interpolations[strings.ToUpper(s.Interpolation)]
+		if !ok {
 			g.warnf("an animation with the unknown interpolation %q is left out", s.Interpolation)
 			continue
 		}
-		if t.Times, err = g.floatsOfWidth(s.Input, 1); err == nil {
+		t.Times, err = g.floatsOfWidth(s.Input, 1)
+		if err == nil {
 			t.Values, _, err = g.floats(s.Output)
 		}
-		if err = cmp.Or(err, g.spend(len(t.Values), 1)); err != nil {
+		err = cmp.Or(err, g.spend(len(t.Values), 1))
+		if err != nil {
 			return nil, within("sampler", c.Sampler, err)
 		}
 		tracks = append(tracks, t)

@@ -30,7 +30,8 @@ func dataURI(uri string) (data []byte, ok bool, err error) {
 		return nil, false, nil
 	}
 	kind, payload, _ := strings.Cut(uri, ",")
-	if payload, err = url.PathUnescape(payload); err == nil && strings.HasSuffix(kind, ";base64") {
+	payload, err = url.PathUnescape(payload)
+	if err == nil && strings.HasSuffix(kind, ";base64") {
 		data, err = base64.RawStdEncoding.DecodeString(strings.TrimRight(payload, "=\r\n"))
 	} else {
 		data = []byte(payload)
@@ -60,7 +61,8 @@ func (d *decoder) buffer(i int) ([]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			if data = side.Data; !d.sides[side.Name] {
+			data = side.Data
+			if !d.sides[side.Name] {
 				d.sides[side.Name] = true
 				d.earn(side.StoredSize())
 			}
@@ -98,7 +100,8 @@ func (d *decoder) view(i int) ([]byte, error) {
 			return d.slice(v.Buffer, v.ByteOffset, v.ByteLength)
 		}
 		packed, err := d.slice(p.Buffer, p.ByteOffset, p.ByteLength)
-		if err = cmp.Or(err, d.spend(p.Count, p.ByteStride)); err != nil {
+		err = cmp.Or(err, d.spend(p.Count, p.ByteStride))
+		if err != nil {
 			return nil, err
 		}
 		return meshopt.Decode(packed, p.Count, p.ByteStride, p.Mode, p.Filter)

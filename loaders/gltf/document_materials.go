@@ -177,7 +177,8 @@ func (m *material) marshal() ([]byte, error) {
 		root.object(at)
 	}
 	for at, factor := range m.factors {
-		object, name := root.object(path.Dir(at)), path.Base(at)
+		object := root.object(path.Dir(at))
+		name := path.Base(at)
 		object[name] = factor
 		if len(factor) == 1 {
 			object[name] = factor[0]

@@ -212,7 +212,8 @@ func (e *encoder) light(l pr.Light, h holder) {
 	if l.Shadows || l.Shader != nil {
 		e.warn("glTF's lights have neither shadows nor shaders")
 	}
-	l, h.leftOver = l.Transform(h.leftOver), mgl64.Ident4()
+	l = l.Transform(h.leftOver)
+	h.leftOver = mgl64.Ident4()
 	place := pr.LookAt(mgl64.Vec3{}, l.Direction, pr.Frustum{}).Axes.Mat4().Mul4(zUpToYUp.Transpose())
 	place.SetCol(3, l.Position.Vec4(1))
 	peak := max(l.Color[0], l.Color[1], l.Color[2], 1)
@@ -222,7 +223,8 @@ func (e *encoder) light(l pr.Light, h holder) {
 	}
 	if l.Kind == pr.SpotLight {
 		outer := mgl64.Clamp(mgl64.DegToRad(l.OuterCone), 1e-3, 1.570796)
-		out.Spot.Inner, out.Spot.Outer = mgl64.Clamp(mgl64.DegToRad(l.InnerCone), 0, outer-1e-4), &outer
+		out.Spot.Inner = mgl64.Clamp(mgl64.DegToRad(l.InnerCone), 0, outer-1e-4)
+		out.Spot.Outer = &outer
 	}
 	at := e.child(h, place)
 	e.extend(&e.Nodes[at.node].Extensions, lightsExtension, lightUse{add(&e.lights, out)})

@@ -45,7 +45,8 @@ func (e *encoder) material(state *pr.GeoState) int {
 	m.DoubleSided = a.Cull != pr.CullBack
 	switch a.Alpha {
 	case pr.AlphaMask:
-		m.AlphaMode, m.AlphaCutoff = "MASK", new(max(a.AlphaCutoff, 0))
+		m.AlphaMode = "MASK"
+		m.AlphaCutoff = new(max(a.AlphaCutoff, 0))
 	case pr.AlphaBlend, pr.AlphaScreenDoor:
 		m.AlphaMode = "BLEND"
 	}
@@ -92,12 +93,15 @@ func (e *encoder) warnOfModes(a pr.Appearance) {
 
 // foldAlpha moves v's alpha map into the alpha of its colour map, where glTF keeps it.
 func (e *encoder) foldAlpha(v *pr.Material) {
-	mask, size := v.AlphaMap.Texture.Pix(pr.Stamp{}), v.AlphaMap.Texture.Size()
+	mask := v.AlphaMap.Texture.Pix(pr.Stamp{})
+	size := v.AlphaMap.Texture.Size()
 	img := &image.NRGBA{Pix: bytes.Repeat([]byte{255}, len(mask)), Stride: 4 * size.X, Rect: image.Rectangle{Max: size}}
 	if c := v.ColorMap; c.Texture == nil {
 		v.ColorMap = v.AlphaMap
 	} else {
-		img.Pix, img.Stride, img.Rect.Max = bytes.Clone(c.Texture.Pix(pr.Stamp{})), 4*c.Texture.Size().X, c.Texture.Size()
+		img.Pix = bytes.Clone(c.Texture.Pix(pr.Stamp{}))
+		img.Stride = 4 * c.Texture.Size().X
+		img.Rect.Max = c.Texture.Size()
 	}
 	if len(mask) == 0 || len(img.Pix) == 0 || v.ColorMap.UV != v.AlphaMap.UV || v.ColorMap.Transform != v.AlphaMap.Transform {
 		e.warn("glTF has no alpha maps, and one could not be merged with its colour map")

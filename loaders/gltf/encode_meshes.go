@@ -59,7 +59,8 @@ func (e *encoder) mesh(set *pr.GeoSet, m mgl64.Mat4) *int {
 
 func (e *encoder) primitive(set *pr.GeoSet, key shapeKey) qgltf.Primitive {
 	g := perVertex(set)
-	turn, mirrored := key.matrix.Mat3(), key.matrix.Det() < 0 && g.Prim == pr.Triangles
+	turn := key.matrix.Mat3()
+	mirrored := key.matrix.Det() < 0 && g.Prim == pr.Triangles
 	for i := 0; mirrored && i < len(g.Indices); i += 3 {
 		g.Indices[i], g.Indices[i+1] = g.Indices[i+1], g.Indices[i]
 	}
@@ -108,23 +109,28 @@ func (e *encoder) primitive(set *pr.GeoSet, key shapeKey) qgltf.Primitive {
 // addAccessor writes a slice of 32-bit numbers, which a describes.
 func (e *encoder) addAccessor(values any, a qgltf.Accessor, target qgltf.Target) int {
 	data, err := binary.Append(nil, binary.LittleEndian, values)
-	a.BufferView, e.err = e.addView(data, target), cmp.Or(e.err, err)
+	a.BufferView = e.addView(data, target)
+	e.err = cmp.Or(e.err, err)
 	return add(&e.Accessors, &a)
 }
 
 // perVertex returns a GeoSet as indexed triangles, lines or points whose arrays are
 // all bound to vertices. The indices are a copy.
 func perVertex(set *pr.GeoSet) pr.Geometry {
-	g, e := set.GeometryAt(pr.Stamp{}), set.Elements()
-	g.Prim, g.Indices = map[int]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners], slices.Clone(e.Indices)
+	g := set.GeometryAt(pr.Stamp{})
+	e := set.Elements()
+	g.Prim = map[int]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners]
+	g.Indices = slices.Clone(e.Indices)
 	if g.NormalBinding == pr.PerVertex && g.ColorBinding == pr.PerVertex {
 		return g
 	}
 	for i := range g.Indices {
 		g.Indices[i] = uint32(i)
 	}
-	g.Normals, g.Colors = atCorners(g.Normals, g.NormalBinding, e), atCorners(g.Colors, g.ColorBinding, e)
-	g.Coords, g.Tangents = atCorners(g.Coords, pr.PerVertex, e), atCorners(g.Tangents, pr.PerVertex, e)
+	g.Normals = atCorners(g.Normals, g.NormalBinding, e)
+	g.Colors = atCorners(g.Colors, g.ColorBinding, e)
+	g.Coords = atCorners(g.Coords, pr.PerVertex, e)
+	g.Tangents = atCorners(g.Tangents, pr.PerVertex, e)
 	g.UV = [2][]mgl32.Vec2{atCorners(g.UV[0], pr.PerVertex, e), atCorners(g.UV[1], pr.PerVertex, e)}
 	return g
 }

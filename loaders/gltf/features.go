@@ -90,7 +90,8 @@ func (d *decoder) keepInstanceFeatures(n *node, placed pf.Node) {
 	var ids []float32
 	if i, ok := n.Extensions.Instancing.Attributes[fmt.Sprint("_FEATURE_ID_", or(described.Attribute, -1))]; ok {
 		var err error
-		if ids, err = d.floatsOfWidth(i, 1); err != nil {
+		ids, err = d.floatsOfWidth(i, 1)
+		if err != nil {
 			d.warnf("the IDs of instances are left out: %v", err)
 			return
 		}

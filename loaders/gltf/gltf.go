@@ -94,7 +94,8 @@ func (d *decoder) model(budget int64) (*source.Model, error) {
 		return nil, fmt.Errorf("%s: %w", d.file.Name, err)
 	}
 	if m.Rig != nil || len(m.Variants) > 0 || d.morphs() { // which a copy of the nodes would share
-		budget, d.file = max(budget, d.budget), d.file.Finished()
+		budget = max(budget, d.budget)
+		d.file = d.file.Finished()
 		m.Copy = func() (*source.Model, error) {
 			d.budget = budget
 			return d.model(budget)
@@ -170,7 +171,8 @@ func splitGLB(data []byte) (js, bin []byte, err error) {
 	if len(data) < 20 {
 		return nil, nil, fmt.Errorf("the file is cut short: a GLB header has 20 bytes, not %d", len(data))
 	}
-	version, length := binary.LittleEndian.Uint32(data[4:]), int(binary.LittleEndian.Uint32(data[8:]))
+	version := binary.LittleEndian.Uint32(data[4:])
+	length := int(binary.LittleEndian.Uint32(data[8:]))
 	if version != 2 {
 		return nil, nil, fmt.Errorf("GLB version %d is not supported, only 2", version)
 	}
@@ -178,7 +180,8 @@ func splitGLB(data []byte) (js, bin []byte, err error) {
 		return nil, nil, fmt.Errorf("the file is cut short: it has %d of its %d bytes", len(data), length)
 	}
 	for at := 12; at+8 <= length; {
-		size, kind := int(binary.LittleEndian.Uint32(data[at:])), string(data[at+4:at+8])
+		size := int(binary.LittleEndian.Uint32(data[at:]))
+		kind := string(data[at+4 : at+8])
 		if size > len(data)-at-8 {
 			return nil, nil, fmt.Errorf("the chunk at byte %d has %d bytes, but only %d follow", at, size, len(data)-at-8)
 		}

@@ -26,7 +26,8 @@ func splitAtRestarts(indices []uint32, kind componentType, vertices int) (kept [
 	if int64(restart) < int64(vertices) || !slices.Contains(indices, restart) {
 		return indices, nil
 	}
-	kept, lengths = make([]uint32, 0, len(indices)), []int{0}
+	kept = make([]uint32, 0, len(indices))
+	lengths = []int{0}
 	for _, i := range indices {
 		if i == restart {
 			lengths = append(lengths, 0)

@@ -126,13 +126,16 @@ func (w *checkedWriter) Write(data []byte) (n int, err error) {
 func mend(doc *qgltf.Document) (*qgltf.Document, error) {
 	out := *doc
 	var err error
-	if out.Extensions, err = mendLights(doc.Extensions, "lights"); err != nil {
+	out.Extensions, err = mendLights(doc.Extensions, "lights")
+	if err != nil {
 		return nil, err
 	}
-	if out.Buffers, err = copyAll(doc.Buffers, "buffer"); err != nil {
+	out.Buffers, err = copyAll(doc.Buffers, "buffer")
+	if err != nil {
 		return nil, err
 	}
-	if out.Nodes, err = copyAll(doc.Nodes, "node"); err != nil {
+	out.Nodes, err = copyAll(doc.Nodes, "node")
+	if err != nil {
 		return nil, err
 	}
 	for i, n := range out.Nodes {
@@ -142,7 +145,8 @@ func mend(doc *qgltf.Document) (*qgltf.Document, error) {
 		if filledIn && n.Scale == [3]float64{} {
 			n.Scale = nearlyZeroScale
 		}
-		if n.Extensions, err = mendLights(n.Extensions, "light"); err != nil {
+		n.Extensions, err = mendLights(n.Extensions, "light")
+		if err != nil {
 			return nil, within("node", i, err)
 		}
 	}

@@ -66,10 +66,12 @@ func (c *camera) project(out *source.Camera) bool {
 	p, o := c.Perspective, c.Orthographic
 	switch {
 	case o != nil && o.YMag != 0 && (p == nil || strings.EqualFold(c.Type, "orthographic")):
-		out.OrthoHeight, out.Aspect = 2*math.Abs(o.YMag), math.Abs(o.XMag/o.YMag)
+		out.OrthoHeight = 2 * math.Abs(o.YMag)
+		out.Aspect = math.Abs(o.XMag / o.YMag)
 		out.Near, out.Far = o.ZNear, o.ZFar
 	case p != nil && p.YFov > 0 && p.YFov < math.Pi:
-		out.FOV, out.Aspect = mgl64.RadToDeg(p.YFov), max(p.AspectRatio, 0)
+		out.FOV = mgl64.RadToDeg(p.YFov)
+		out.Aspect = max(p.AspectRatio, 0)
 		out.Near, out.Far = max(p.ZNear, 0), p.ZFar
 	default:
 		return false

@@ -39,7 +39,8 @@ func (d *decoder) look(i int) (*look, error) {
 			return nil, err
 		}
 		m.adoptOldColor()
-		values, l := m.values(), &look{sets: [2]int{0, 1}}
+		values := m.values()
+		l := &look{sets: [2]int{0, 1}}
 		if err := d.bindMaps(m.maps(&values), &l.sets); err != nil {
 			return nil, err
 		}
@@ -48,7 +49,8 @@ func (d *decoder) look(i int) (*look, error) {
 		switch d.keyword("alphaMode", m.AlphaMode, "OPAQUE", "MASK", "BLEND") {
 		case "MASK":
 			// A cutoff of zero cuts nothing away.
-			if a.AlphaCutoff = or(m.AlphaCutoff, 0.5); a.AlphaCutoff > 0 {
+			a.AlphaCutoff = or(m.AlphaCutoff, 0.5)
+			if a.AlphaCutoff > 0 {
 				a.Alpha = pr.AlphaMask
 			}
 		case "BLEND":
@@ -230,7 +232,9 @@ func (u *textureUse) placement() pr.Map {
 	m := pr.Map{Strength: cmp.Or(or(u.Scale, or(u.Strength, 1)), tiny)}
 	if t := u.Extensions.Transform; t != nil {
 		sin, cos := math.Sincos(float64(t.Rotation))
-		s, c, scale := float32(sin), float32(cos), or(t.Scale, [2]float32{1, 1})
+		s := float32(sin)
+		c := float32(cos)
+		scale := or(t.Scale, [2]float32{1, 1})
 		m.Transform = mgl32.Mat3{c * scale[0], -s * scale[0], 0, s * scale[1], c * scale[1], 0, t.Offset[0], t.Offset[1], 1}
 	}
 	return m

@@ -35,7 +35,8 @@ func (g *graph) mesh(i int, built *builtNode) (pf.Node, error) {
 		built.instances++
 		targets = max(targets, len(p.Targets))
 		if _, ok := p.Attributes["JOINTS_0"]; ok && n.Skin != nil && d.bones == nil {
-			if d.bones, err = g.bones(*n.Skin); err != nil {
+			d.bones, err = g.bones(*n.Skin)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -64,7 +65,8 @@ func (g *graph) mesh(i int, built *builtNode) (pf.Node, error) {
 		copy(built.weights[1:], m.Weights)
 		copy(built.weights[1:], n.Weights)
 		d.morph.SetWeights(built.weights...)
-		root, err = d.morph, d.morph.AddChild(root)
+		err = d.morph.AddChild(root)
+		root = d.morph
 	}
 	if d.anchor == nil || err != nil {
 		return root, err
@@ -90,7 +92,8 @@ func (g *graph) leaves(index int, d deformer) (pf.Node, error) {
 	}
 	for i := range m.Primitives {
 		err := g.addChoices(choices, &m.Primitives[i], d)
-		if err = cmp.Or(err, g.file.Progress(0)); err != nil {
+		err = cmp.Or(err, g.file.Progress(0))
+		if err != nil {
 			return nil, within("primitive", i, err)
 		}
 	}
@@ -98,7 +101,8 @@ func (g *graph) leaves(index int, d deformer) (pf.Node, error) {
 	for _, sets := range choices {
 		geode := pf.NewGeode(sets...)
 		geode.SetName(m.Name)
-		geodes, g.geodes = append(geodes, geode), append(g.geodes, geode)
+		geodes = append(geodes, geode)
+		g.geodes = append(g.geodes, geode)
 	}
 	if g.firstGeodes[index] == nil {
 		g.firstGeodes[index] = geodes[0]
@@ -172,7 +176,8 @@ func (g *graph) variants() (all []source.Variant) {
 	if len(g.switches) == 0 {
 		return nil
 	}
-	names, switches := []string{"default"}, g.switches
+	names := []string{"default"}
+	switches := g.switches
 	for i, v := range g.Extensions.Variants.Variants {
 		names = append(names, cmp.Or(v.Name, fmt.Sprint("variant ", i)))
 	}

@@ -87,7 +87,8 @@ func (g *graph) build() (*source.Model, error) {
 	_ = json.Unmarshal(g.Asset.Copyright, &m.Copyright) // there may be none
 	if len(clips)+len(g.skins) > 0 {
 		m.Rig = rig.New(g.joints, clips, g.skins)
-		err, m.Root = m.Rig.AddChild(m.Root), m.Rig
+		err = m.Rig.AddChild(m.Root)
+		m.Root = m.Rig
 	}
 	for _, lod := range g.lods {
 		err = cmp.Or(err, lod.setRanges()) // now that skins are bent, and have their true bounds
@@ -124,7 +125,8 @@ func (g *graph) nodes(list []int, parent *builtNode, depth int) ([]pf.Node, erro
 		if err != nil {
 			return nil, err
 		}
-		if parent.instances += b.instances; parent.instances > source.MaxInstances {
+		parent.instances += b.instances
+		if parent.instances > source.MaxInstances {
 			return nil, within("node", i, errInstances)
 		}
 		roots = append(roots, b.root)
@@ -232,12 +234,14 @@ func (g *graph) instances(mesh pf.Node, attributes map[string]int, b *builtNode)
 		if err != nil {
 			return nil, fmt.Errorf("EXT_mesh_gpu_instancing: %s: %w", name, err)
 		}
-		arrays[k], count = values, len(values)/width
+		arrays[k] = values
+		count = len(values) / width
 	}
 	if count < 0 {
 		return mesh, nil
 	}
-	if b.instances *= count; b.instances > source.MaxInstances || g.spend(count, 512) != nil {
+	b.instances *= count
+	if b.instances > source.MaxInstances || g.spend(count, 512) != nil {
 		return nil, errInstances
 	}
 	placed := make([]pf.Node, count)

@@ -15,7 +15,8 @@ func (d *decoder) parse() error {
 	js := d.file.Data
 	if bytes.HasPrefix(js, []byte("glTF")) {
 		var err error
-		if js, d.bin, err = splitGLB(js); err != nil {
+		js, d.bin, err = splitGLB(js)
+		if err != nil {
 			return fmt.Errorf("%s: %w", d.file.Name, err)
 		}
 	}

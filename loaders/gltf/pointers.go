@@ -133,7 +133,8 @@ func (g *graph) look(i int) (*look, error) {
 	if live == nil {
 		a := fixed.state.Appearance()
 		live = &liveMaterial{values: pr.NewFlux([]pr.Material{*a.Material}), present: *a.Material}
-		if live.document, err = parseMaterial(g.Materials[i]); err != nil {
+		live.document, err = parseMaterial(g.Materials[i])
+		if err != nil {
 			return nil, err
 		}
 		live.document.adoptOldColor()
@@ -237,8 +238,10 @@ func (g *graph) cutoffTarget(m *liveMaterial) target {
 			return
 		}
 		shown = cutoff
-		old, a := m.state, m.state.Appearance()
-		a.Alpha, a.AlphaCutoff = pr.AlphaMask, cutoff
+		old := m.state
+		a := m.state.Appearance()
+		a.Alpha = pr.AlphaMask
+		a.AlphaCutoff = cutoff
 		if cutoff <= 0 {
 			a.Alpha = pr.AlphaOpaque
 		}
@@ -260,11 +263,14 @@ func (g *graph) lightTarget(p pointer) (target, bool) {
 	var change func(l *pr.Light, values []float32)
 	switch p.property {
 	case "color":
-		rest, change = light.Color[:], func(l *pr.Light, v []float32) { l.Color = mgl32.Vec3(v) }
+		rest = light.Color[:]
+		change = func(l *pr.Light, v []float32) { l.Color = mgl32.Vec3(v) }
 	case "intensity":
-		rest, change = []float32{light.Intensity}, func(l *pr.Light, v []float32) { l.Intensity = max(v[0], 0) }
+		rest = []float32{light.Intensity}
+		change = func(l *pr.Light, v []float32) { l.Intensity = max(v[0], 0) }
 	case "range":
-		rest, change = []float32{float32(light.Range)}, func(l *pr.Light, v []float32) { l.Range = float64(v[0]) }
+		rest = []float32{float32(light.Range)}
+		change = func(l *pr.Light, v []float32) { l.Range = float64(v[0]) }
 	case "spot/innerConeAngle":
 		rest = []float32{float32(mgl64.DegToRad(light.InnerCone))}
 		change = func(l *pr.Light, v []float32) { l.InnerCone = mgl64.RadToDeg(float64(v[0])) }
@@ -308,12 +314,16 @@ func (g *graph) cameraTarget(p pointer) (target, bool) {
 	}
 	numbers := map[string]*float64{}
 	if c := live.Perspective; c != nil {
-		numbers["perspective/yfov"], numbers["perspective/aspectRatio"] = &c.YFov, &c.AspectRatio
-		numbers["perspective/znear"], numbers["perspective/zfar"] = &c.ZNear, &c.ZFar
+		numbers["perspective/yfov"] = &c.YFov
+		numbers["perspective/aspectRatio"] = &c.AspectRatio
+		numbers["perspective/znear"] = &c.ZNear
+		numbers["perspective/zfar"] = &c.ZFar
 	}
 	if c := live.Orthographic; c != nil {
-		numbers["orthographic/xmag"], numbers["orthographic/ymag"] = &c.XMag, &c.YMag
-		numbers["orthographic/znear"], numbers["orthographic/zfar"] = &c.ZNear, &c.ZFar
+		numbers["orthographic/xmag"] = &c.XMag
+		numbers["orthographic/ymag"] = &c.YMag
+		numbers["orthographic/znear"] = &c.ZNear
+		numbers["orthographic/zfar"] = &c.ZFar
 	}
 	number, ok := numbers[p.property]
 	if !ok {

@@ -38,7 +38,8 @@ func (d *decoder) geometry(p *primitive, uvSets [2]int) (g pr.Geometry, r *verte
 		return g, nil, nil
 	}
 	r = &vertexReader{decoder: d, primitive: p, count: -1, uvSets: uvSets}
-	if g.Indices, err = r.start(); err != nil {
+	g.Indices, err = r.start()
+	if err != nil {
 		return g, nil, err
 	}
 	g.Coords = vectors[mgl32.Vec3](r.attribute(p.Attributes, "POSITION", 3))
@@ -74,10 +75,12 @@ func (r *vertexReader) start() (indices []uint32, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.count = positions.Count; r.Indices == nil {
+	r.count = positions.Count
+	if r.Indices == nil {
 		return nil, nil
 	}
-	if indices, err = r.indices(*r.Indices); err != nil {
+	indices, err = r.indices(*r.Indices)
+	if err != nil {
 		return nil, err
 	}
 	indices, r.runs = splitAtRestarts(indices, r.Accessors[*r.Indices].ComponentType, r.count)
@@ -89,12 +92,14 @@ func (r *vertexReader) start() (indices []uint32, err error) {
 	}
 
 	// It has part of an array that others share, and should not copy the whole.
-	places, renumbered := map[uint32]uint32{}, make([]uint32, len(indices))
+	places := map[uint32]uint32{}
+	renumbered := make([]uint32, len(indices))
 	r.keep = []uint32{}
 	for i, v := range indices {
 		place, ok := places[v]
 		if !ok {
-			place, r.keep = uint32(len(r.keep)), append(r.keep, v)
+			place = uint32(len(r.keep))
+			r.keep = append(r.keep, v)
 			places[v] = place
 		}
 		renumbered[i] = place
@@ -121,7 +126,8 @@ func (r *vertexReader) attribute(from map[string]int, name string, width int) []
 	if r.keep != nil {
 		n = len(r.keep)
 	}
-	if err = cmp.Or(err, r.spend(n, 4*width)); err != nil {
+	err = cmp.Or(err, r.spend(n, 4*width))
+	if err != nil {
 		r.err = fmt.Errorf("%s: %w", name, err)
 		return nil
 	}
@@ -175,7 +181,8 @@ func (r *vertexReader) morph(g *pr.Geometry, m *pf.Morph) error {
 func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V,
 	newArray func(*pf.Morph, ...pf.MorphSource[V]) (*pr.Flux[V], error),
 ) *pr.Flux[V] {
-	sources, changes := []pf.MorphSource[V]{{Values: *base}}, false
+	sources := []pf.MorphSource[V]{{Values: *base}}
+	changes := false
 	for _, target := range r.Targets {
 		s := pf.MorphSource[V]{Indices: []uint32{}}
 		if i, ok := target[name]; ok && i >= 0 && i < len(r.Accessors) && len(*base) > 0 {
@@ -188,7 +195,9 @@ func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V,
 					delta[k] = finiteOrZero(deltas[v*width+k])
 				}
 				if delta != zero {
-					s.Values, s.Indices, changes = append(s.Values, delta), append(s.Indices, uint32(v)), true
+					s.Values = append(s.Values, delta)
+					s.Indices = append(s.Indices, uint32(v))
+					changes = true
 				}
 			}
 		} else if ok && len(*base) > 0 {
@@ -201,7 +210,8 @@ func morphed[V vector](r *vertexReader, m *pf.Morph, name string, base *[]V,
 		return nil
 	}
 	live, err := newArray(m, sources...)
-	*base, r.err = nil, err
+	*base = nil
+	r.err = err
 	return live
 }
 
@@ -210,7 +220,8 @@ func (r *vertexReader) influences() ([]rig.Influence, error) {
 	const mostSets = 8
 	var joints, weights [][]float32
 	for set := range mostSets {
-		j, w := r.attribute(r.Attributes, fmt.Sprint("JOINTS_", set), 4), r.attribute(r.Attributes, fmt.Sprint("WEIGHTS_", set), 4)
+		j := r.attribute(r.Attributes, fmt.Sprint("JOINTS_", set), 4)
+		w := r.attribute(r.Attributes, fmt.Sprint("WEIGHTS_", set), 4)
 		if j == nil || w == nil {
 			break
 		}

@@ -151,7 +151,8 @@ func (d *decoder) sampler(s *sampler) pr.Sampler {
 	case glLinear:
 		out.NoMipmaps = true
 	case glNearest:
-		out.Min, out.NoMipmaps = pr.Nearest, true
+		out.Min = pr.Nearest
+		out.NoMipmaps = true
 	default:
 		d.warnf("a sampler's minFilter %d is unknown; linear is used", s.MinFilter)
 	}

@@ -43,7 +43,8 @@ var libraryName = regexp.MustCompile(`(?i)"[^"]*"|\S.*?\.mtl(\s|$)|\S.*`)
 // read reads the files that an mtllib statement names.
 func (l *library) read(names string) error {
 	for _, name := range libraryName.FindAllString(names, -1) {
-		if name = unquote(strings.TrimSpace(name)); l.tried[name] {
+		name = unquote(strings.TrimSpace(name))
+		if l.tried[name] {
 			continue
 		}
 		l.tried[name] = true
@@ -98,7 +99,8 @@ func (l *library) find(written string) *material {
 func (l *library) define(written string, f *source.File) *material {
 	m := &material{name: name([]byte(written)), file: f}
 	whole := unquote(written)
-	l.exact[whole], l.loose[looseName(whole)] = m, m
+	l.exact[whole] = m
+	l.loose[looseName(whole)] = m
 	for _, end := range commentStarts(written) {
 		short := looseName(trimName(written[:end]))
 		if _, taken := l.shortened[short]; taken {

@@ -50,7 +50,8 @@ func (t *textureMap) options(b []byte) []byte {
 		case "-t", "-mm", "-boost", "-texres":
 			_, b = soup.Numbers(unused[:], rest)
 		case "-clamp":
-			if b = afterWord; strings.EqualFold(string(word), "on") {
+			b = afterWord
+			if strings.EqualFold(string(word), "on") {
 				t.sampler.WrapU, t.sampler.WrapV = pr.Clamp, pr.Clamp
 			}
 		case "-blendu", "-blendv", "-cc", "-imfchan", "-type", "-colorspace":
@@ -78,7 +79,8 @@ func (m *material) load(keyword string) pr.Map {
 	}
 	// The options work on coordinates whose v runs upward.
 	su, sv := float32(t.scale[0]), float32(t.scale[1])
-	ou, ov := float32(t.offset[0]), 1-sv-float32(t.offset[1])
+	ou := float32(t.offset[0])
+	ov := 1 - sv - float32(t.offset[1])
 	if move := (mgl32.Mat3{su, 0, 0, 0, sv, 0, ou, ov, 1}); move != mgl32.Ident3() && (su+sv+ou+ov)*0 == 0 {
 		out.Transform = move
 	}
@@ -92,7 +94,8 @@ func holdsNormals(t *pr.Texture) bool {
 	var sum mgl32.Vec3
 	n := 0
 	for i := 0; i < len(pix); i += 4 * (len(pix)/4/1021 + 1) {
-		sum, n = sum.Add(mgl32.Vec3{float32(pix[i]), float32(pix[i+1]), float32(pix[i+2])}), n+1
+		sum = sum.Add(mgl32.Vec3{float32(pix[i]), float32(pix[i+1]), float32(pix[i+2])})
+		n++
 	}
 	mean := sum.Mul(1 / float32(n))
 	return mean[2] > 1.4*max(mean[0], mean[1]) && mgl32.Abs(mean[0]-mean[1]) < 32
@@ -117,7 +120,8 @@ func pack(rough, metal pr.Map) pr.Map {
 		if t == nil {
 			continue
 		}
-		pix, from := t.Pix(pr.Stamp{}), t.Size()
+		pix := t.Pix(pr.Stamp{})
+		from := t.Size()
 		for y := range size.Y {
 			for x := range size.X {
 				img.Pix[img.PixOffset(x, y)+channel] = pix[4*(y*from.Y/size.Y*from.X+x*from.X/size.X)+channel]

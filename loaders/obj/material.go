@@ -34,7 +34,8 @@ var mapKeywords = map[string]string{
 // set records one statement.
 func (m *material) set(s *statements) error {
 	if m.values == nil {
-		m.values, m.maps = map[string]mgl32.Vec3{}, map[string]textureMap{}
+		m.values = map[string]mgl32.Vec3{}
+		m.maps = map[string]textureMap{}
 	}
 	switch keyword := string(s.keyword); keyword {
 	case "kd", "ks", "ke", "ns", "d", "tr", "illum", "pr", "pm", "pc", "pcr":
@@ -94,7 +95,8 @@ func (m *material) appearance(vertexColors bool) pr.Appearance {
 	if out.ColorMap.Texture == nil && (!m.has("kd") || color == (mgl32.Vec3{}) && m.maps["map_kd"].name != "") {
 		color = soup.Plain(vertexColors).Color.Vec3()
 	}
-	out.Color, out.Emissive = color.Vec4(m.opacity()), m.tint("ke", out.EmissiveMap)
+	out.Color = color.Vec4(m.opacity())
+	out.Emissive = m.tint("ke", out.EmissiveMap)
 	m.reflectance(&out)
 	m.relief(&out)
 	return pr.Appearance{Alpha: m.alpha(&out), Material: &out}
@@ -121,7 +123,8 @@ func (m *material) alpha(out *pr.Material) (mode pr.AlphaMode) {
 		mode = soup.AlphaOf(opacity.Texture, 3)
 		// If the images are one, the colour map supplies the opacity already.
 		if c := out.ColorMap.Texture; c == nil || c.Cache() != opacity.Texture.Cache() {
-			if out.AlphaMap = opacity; mode == pr.AlphaOpaque {
+			out.AlphaMap = opacity
+			if mode == pr.AlphaOpaque {
 				mode = soup.AlphaOf(opacity.Texture, 0)
 			}
 		}
@@ -138,8 +141,10 @@ func (m *material) alpha(out *pr.Material) (mode pr.AlphaMode) {
 func (m *material) reflectance(out *pr.Material) {
 	rough, metal := m.load("map_pr"), m.load("map_pm")
 	if m.has("pr") || m.has("pm") || rough.Texture != nil || metal.Texture != nil {
-		out.Roughness, out.Metallic = m.share("pr", 0.5), m.share("pm", 0)
-		out.Clearcoat, out.ClearcoatRoughness = m.share("pc", 0), m.share("pcr", 0)
+		out.Roughness = m.share("pr", 0.5)
+		out.Metallic = m.share("pm", 0)
+		out.Clearcoat = m.share("pc", 0)
+		out.ClearcoatRoughness = m.share("pcr", 0)
 		if rough.Texture != nil {
 			out.Roughness = 1
 		}
@@ -149,7 +154,8 @@ func (m *material) reflectance(out *pr.Material) {
 		out.MetallicRoughnessMap = pack(rough, metal)
 		return
 	}
-	out.Model, out.Shininess = pr.Phong, m.number("ns", 30)
+	out.Model = pr.Phong
+	out.Shininess = m.number("ns", 30)
 	// A highlight with no exponent would wash out the whole surface.
 	if m.number("illum", 2) >= 2 && out.Shininess >= 1 {
 		out.SpecularMap = m.load("map_ks")
@@ -160,7 +166,8 @@ func (m *material) reflectance(out *pr.Material) {
 
 // relief tells normal maps from height maps, which both go by the name of bump.
 func (m *material) relief(out *pr.Material) {
-	if out.NormalMap = m.load("norm"); out.NormalMap.Texture != nil {
+	out.NormalMap = m.load("norm")
+	if out.NormalMap.Texture != nil {
 		return
 	}
 	switch bump := m.load("bump"); {

@@ -76,7 +76,10 @@ func decode(f *source.File) (pf.Node, error) {
 			return nil, err
 		}
 	}
-	r.positions, r.colors, r.uvs, r.normals = nil, nil, nil, nil
+	r.positions = nil
+	r.colors = nil
+	r.uvs = nil
+	r.normals = nil
 	root, err := soup.Finish(f, &r.builder)
 	if err == nil && r.twins != nil {
 		r.twins.cullBackFaces(root)
@@ -219,8 +222,10 @@ func (r *reader) face(s *statements) error {
 // uniform reports whether a face's last corner has as many parts as its first.
 func uniform(b []byte) bool {
 	b, _, _ = bytes.Cut(b, []byte("#"))
-	fields, slash := bytes.Fields(b), []byte("/")
-	first, last := bytes.TrimRight(fields[0], "/"), bytes.TrimRight(fields[len(fields)-1], "/")
+	fields := bytes.Fields(b)
+	slash := []byte("/")
+	first := bytes.TrimRight(fields[0], "/")
+	last := bytes.TrimRight(fields[len(fields)-1], "/")
 	return bytes.Count(first, slash) == bytes.Count(last, slash)
 }
 
@@ -250,7 +255,8 @@ func (r *reader) readCorners(s *statements, element string) error {
 			}
 			switch valid := uint(i) < uint(counts[part]); {
 			case valid && part == position:
-				v.Position, v.Color = r.positions[i], soup.At(r.colors, i)
+				v.Position = r.positions[i]
+				v.Color = soup.At(r.colors, i)
 			case valid && part == texture:
 				v.UV[0] = r.uvs[i]
 			case valid:
@@ -302,7 +308,8 @@ func (r *reader) setPart(object, group string) {
 	if group == "default" || group == "(null)" || group == object {
 		group = ""
 	}
-	r.object, r.builder.Part = object, object+group
+	r.object = object
+	r.builder.Part = object + group
 	if object != "" && group != "" {
 		r.builder.Part = object + "/" + group
 	}

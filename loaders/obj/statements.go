@@ -33,7 +33,8 @@ func (s *statements) next() bool {
 			s.keyword, s.rest = line[:1], line[2:]
 			return true
 		}
-		if s.keyword, s.rest = text.Field(line); len(s.keyword) == 0 {
+		s.keyword, s.rest = text.Field(line)
+		if len(s.keyword) == 0 {
 			continue
 		}
 		for _, c := range s.keyword {
@@ -63,7 +64,8 @@ func (s *statements) join(line []byte) []byte {
 	s.joined = s.joined[:0]
 	for {
 		part, more := continued(line)
-		if s.joined = append(append(s.joined, part...), ' '); !more {
+		s.joined = append(append(s.joined, part...), ' ')
+		if !more {
 			return s.joined
 		}
 		line, _ = s.lines.Next()

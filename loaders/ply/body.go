@@ -164,7 +164,8 @@ func (b *body) textNumber() (float64, error) {
 func (b *body) nextLine() bool {
 	for {
 		line, ok := b.lines.Next()
-		if b.rest = text.SkipBlanks(line); !ok || len(b.rest) > 0 && b.rest[0] != '#' {
+		b.rest = text.SkipBlanks(line)
+		if !ok || len(b.rest) > 0 && b.rest[0] != '#' {
 			return ok
 		}
 	}

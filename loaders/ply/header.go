@@ -103,7 +103,8 @@ func readHeader(lines *text.Scanner) (*header, error) {
 func (h *header) declare(keyword string, words []string) error {
 	switch keyword {
 	case "format":
-		switch h.format = soup.At(words, 0); h.format {
+		h.format = soup.At(words, 0)
+		switch h.format {
 		case "ascii":
 		case "binary_little_endian":
 			h.order = binary.LittleEndian
@@ -137,10 +138,12 @@ func (h *header) declare(keyword string, words []string) error {
 func parseProperty(words []string) (p property, err error) {
 	types := []*scalar{&p.value}
 	if soup.At(words, 0) == "list" {
-		types, words = []*scalar{&p.length, &p.value}, words[1:]
+		types = []*scalar{&p.length, &p.value}
+		words = words[1:]
 	}
 	for i, t := range types {
-		if *t = scalars[soup.At(words, i)]; t.size == 0 {
+		*t = scalars[soup.At(words, i)]
+		if t.size == 0 {
 			return p, fmt.Errorf("expected a type such as float or uchar, but found %s", soup.Found([]byte(soup.At(words, i))))
 		}
 	}

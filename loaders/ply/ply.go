@@ -82,7 +82,10 @@ func decode(f *source.File) (pf.Node, error) {
 	if cloud != nil {
 		return r.finishCloud(cloud)
 	}
-	r.positions, r.normals, r.colors, r.uvs = nil, nil, nil, nil
+	r.positions = nil
+	r.normals = nil
+	r.colors = nil
+	r.uvs = nil
 	return soup.Finish(f, &r.builder)
 }
 
@@ -98,8 +101,10 @@ func open(f *source.File) (*reader, error) {
 	}
 	if h.order != nil && (len(data) != len(f.Data) || &data[0] != &f.Data[0]) {
 		// Decoding has spoiled a binary body after all.
-		lines, data = text.NewScanner(f.Data), f.Data
-		if h, err = readHeader(lines); err != nil {
+		lines = text.NewScanner(f.Data)
+		data = f.Data
+		h, err = readHeader(lines)
+		if err != nil {
 			return nil, fmt.Errorf("%s: the file is binary, but has been saved as text", f.Name)
 		}
 	}
@@ -185,7 +190,8 @@ func (r *reader) primitives(elements []*element) error {
 	cloud := true
 	for _, e := range elements {
 		var use func(*record) error
-		indices, ends := e.find("vertex_indices", "vertex_index"), e.findAll("vertex1 vertex2")
+		indices := e.find("vertex_indices", "vertex_index")
+		ends := e.findAll("vertex1 vertex2")
 		switch {
 		case e.count == 0:
 		case e.name == "face" && (indices < 0 || e.properties[indices].length.size == 0):
@@ -254,7 +260,8 @@ func (r *reader) faces(e *element, indices int) func(*record) error {
 		if err := r.gather(v.lists[indices]...); err != nil {
 			return err
 		}
-		mapped, number := r.uvs != nil, 0
+		mapped := r.uvs != nil
+		number := 0
 		if texcoord >= 0 && len(v.lists[texcoord]) == 2*len(r.corners) {
 			mapped = true
 			for i := range r.corners {
@@ -299,7 +306,8 @@ func (r *reader) texture(number int) *pr.GeoState {
 func (r *reader) strips(indices int) func(*record) error {
 	r.builder.State = soup.PlainState(r.file, r.colors != nil)
 	return func(v *record) error {
-		list, start := v.lists[indices], 0
+		list := v.lists[indices]
+		start := 0
 		for i, c := range list {
 			if c == -1 {
 				start = i + 1

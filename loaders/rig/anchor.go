@@ -76,12 +76,15 @@ func (a *Anchor) rewind(g *pr.Geometry, s *Skin) error {
 	if err != nil {
 		return err
 	}
-	reversed, rest := make([]bool, len(s.counts)), s.influences
+	reversed := make([]bool, len(s.counts))
+	rest := s.influences
 	for v, n := range s.counts {
 		reversed[v] = differs(s.bones[heaviest(rest[:n])])
 		rest = rest[n:]
 	}
-	g.Prim, g.Lengths, g.Indices = pr.Triangles, nil, slices.Clone(set.Elements().Indices)
+	g.Prim = pr.Triangles
+	g.Lengths = nil
+	g.Indices = slices.Clone(set.Elements().Indices)
 	for triangle := range slices.Chunk(g.Indices, 3) {
 		if reversed[triangle[0]] {
 			slices.Reverse(triangle)

@@ -67,7 +67,8 @@ func NewClip(name string, tracks []Track) (*Clip, error) {
 		if err := t.validate(); err != nil {
 			return nil, fmt.Errorf("track %d: %w", i, err)
 		}
-		if c.duration = max(c.duration, float64(t.Times[len(t.Times)-1])); t.Property == Weights {
+		c.duration = max(c.duration, float64(t.Times[len(t.Times)-1]))
+		if t.Property == Weights {
 			t.restWeights = t.Morph.Weights()
 		}
 	}
@@ -136,7 +137,8 @@ func (c *Clip) apply(r *Rig, seconds float64) {
 			t.Set(r.weights[1:])
 			continue
 		}
-		v, pose := r.weights[1:], &r.poses[t.Joint]
+		v := r.weights[1:]
+		pose := &r.poses[t.Joint]
 		switch xyz := (mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])}); t.Property {
 		case Translation:
 			pose.Translation = xyz
@@ -161,10 +163,14 @@ func (t *Track) sample(out []float32, at float32) []float32 {
 		return append(out, value(max(next-1, 0), 0)...)
 	}
 	span := t.Times[next] - t.Times[next-1]
-	u, a, b := (at-t.Times[next-1])/span, value(next-1, 0), value(next, 0)
+	u := (at - t.Times[next-1]) / span
+	a := value(next-1, 0)
+	b := value(next, 0)
 	switch {
 	case t.Interpolation == Cubic:
-		leaving, arriving, v := value(next-1, 1), value(next, -1), 1-u
+		leaving := value(next-1, 1)
+		arriving := value(next, -1)
+		v := 1 - u
 		for k := range a {
 			out = append(out, v*v*((1+2*u)*a[k]+u*span*leaving[k])+u*u*((1+2*v)*b[k]-v*span*arriving[k]))
 		}

@@ -82,7 +82,8 @@ func (r *Rig) Select(c *Clip) {
 	if r.clip != nil {
 		r.clip.rest(r)
 	}
-	r.clip, r.playing = c, false
+	r.clip = c
+	r.playing = false
 	r.Seek(0)
 }
 
@@ -117,7 +118,8 @@ func (r *Rig) Seek(seconds float64) {
 }
 
 func (r *Rig) pose(seconds float64) {
-	if r.time = 0; r.clip == nil {
+	r.time = 0
+	if r.clip == nil {
 		return
 	}
 	length := r.clip.Duration()
@@ -132,10 +134,12 @@ func (r *Rig) pose(seconds float64) {
 
 func (r *Rig) advance(now float64) {
 	elapsed := now - r.now
-	if r.now = math.NaN(); !r.playing {
+	r.now = math.NaN()
+	if !r.playing {
 		return
 	}
-	if r.now = now; !math.IsNaN(elapsed) {
+	r.now = now
+	if !math.IsNaN(elapsed) {
 		to := r.time + elapsed*r.speed
 		r.pose(to)
 		r.playing = r.loop || r.time == to
@@ -147,7 +151,8 @@ func (r *Rig) bend() {
 		return
 	}
 	for i, j := range r.joints {
-		if r.world[i] = j.Node.Matrix(); j.Parent >= 0 {
+		r.world[i] = j.Node.Matrix()
+		if j.Parent >= 0 {
 			r.world[i] = r.world[j.Parent].Mul4(r.world[i])
 		}
 	}

@@ -61,19 +61,23 @@ func NewSkin(g *pr.Geometry, bones []Bone, influences []Influence) (*Skin, error
 			return nil, fmt.Errorf("vertex %d: %w", v, err)
 		}
 	}
-	g.Coords, g.Live.Coords = nil, pr.NewFlux(coords)
+	g.Coords = nil
+	g.Live.Coords = pr.NewFlux(coords)
 	if len(normals) > 0 {
-		g.Normals, g.Live.Normals = nil, pr.NewFlux(normals)
+		g.Normals = nil
+		g.Live.Normals = pr.NewFlux(normals)
 	}
 	if len(tangents) > 0 {
-		g.Tangents, g.Live.Tangents = nil, pr.NewFlux(tangents)
+		g.Tangents = nil
+		g.Live.Tangents = pr.NewFlux(tangents)
 	}
 	s.live = g.Live
 	return s, nil
 }
 
 func (s *Skin) addVertex(influences []Influence) error {
-	first, sum := len(s.influences), float32(0)
+	first := len(s.influences)
+	sum := float32(0)
 	for _, in := range influences {
 		if !(in.Weight > 0) || in.Weight*0 != 0 {
 			continue
@@ -81,10 +85,12 @@ func (s *Skin) addVertex(influences []Influence) error {
 		if int(in.Bone) >= len(s.bones) {
 			return fmt.Errorf("it follows joint %d, but the skin has only %d", in.Bone, len(s.bones))
 		}
-		s.influences, sum = append(s.influences, in), sum+in.Weight
+		s.influences = append(s.influences, in)
+		sum += in.Weight
 	}
 	if sum == 0 {
-		s.influences, sum = append(s.influences, Influence{min(influences[0].Bone, uint32(len(s.bones)-1)), 1}), 1
+		s.influences = append(s.influences, Influence{min(influences[0].Bone, uint32(len(s.bones)-1)), 1})
+		sum = 1
 	}
 	for i := first; i < len(s.influences); i++ {
 		s.influences[i].Weight /= sum
@@ -160,7 +166,9 @@ func (s *Skin) bend(coords, normals []mgl32.Vec3, tangents []mgl32.Vec4) {
 		var x, y, z row
 		for _, in := range rest[:n] {
 			bone := &s.palette[in.Bone]
-			x, y, z = x.plus(&bone[0], in.Weight), y.plus(&bone[1], in.Weight), z.plus(&bone[2], in.Weight)
+			x = x.plus(&bone[0], in.Weight)
+			y = y.plus(&bone[1], in.Weight)
+			z = z.plus(&bone[2], in.Weight)
 		}
 		rest = rest[n:]
 

@@ -85,7 +85,9 @@ func readBinary(f *source.File, b *builder.Builder) error {
 		}
 		if color != nil {
 			c := soup.Linear(color(spare(facet))).Vec4(1)
-			corners[0].Color, corners[1].Color, corners[2].Color = c, c, c
+			corners[0].Color = c
+			corners[1].Color = c
+			corners[2].Color = c
 		}
 		b.Polygon(corners[:]...)
 	}
@@ -96,7 +98,8 @@ func facetBytes(f *source.File) ([]byte, error) {
 	if len(f.Data) < headerSize {
 		return nil, fmt.Errorf("%s: the file is not text STL, and at %d bytes is too short to be binary STL", f.Name, len(f.Data))
 	}
-	body, n := f.Data[headerSize:], declared(f.Data)
+	body := f.Data[headerSize:]
+	n := declared(f.Data)
 	held := int64(len(body) / facetSize)
 	switch {
 	case n == 0 && len(body)%facetSize == 0: // streamed, and the count never filled in
@@ -120,7 +123,8 @@ func colorScheme(title, facets []byte) func(bits uint16) mgl32.Vec3 {
 	for at := 0; at < len(facets); at += facetSize {
 		bits := spare(facets[at:])
 		varied = varied || bits != spare(facets)
-		flagged, stray = flagged || bits >= flag, stray || bits != 0 && bits < flag
+		flagged = flagged || bits >= flag
+		stray = stray || bits != 0 && bits < flag
 	}
 	// Materialise puts a colour in the title, for the facets that have the flag.
 	if _, c, ok := bytes.Cut(title, []byte("COLOR=")); ok && len(c) >= 3 {

@@ -20,7 +20,8 @@ type textReader struct {
 
 func readText(f *source.File, b *builder.Builder) error {
 	data := text.Decode(f.Data)
-	lines, r := text.NewScanner(data), textReader{Builder: b}
+	lines := text.NewScanner(data)
+	r := textReader{Builder: b}
 	b.State = soup.PlainState(f, false)
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if lines.Line()%soup.Stride == 1 {
@@ -30,7 +31,8 @@ func readText(f *source.File, b *builder.Builder) error {
 		}
 		for len(line) > 0 {
 			var err error
-			if line, err = r.word(text.Field(line)); err != nil {
+			line, err = r.word(text.Field(line))
+			if err != nil {
 				return fmt.Errorf("%s:%d: %w", f.Name, lines.Line(), err)
 			}
 		}
@@ -65,7 +67,8 @@ func (r *textReader) word(word, rest []byte) ([]byte, error) {
 		if r.inFacet {
 			r.Polygon(r.corners...)
 		}
-		r.corners, r.inFacet = r.corners[:0], false
+		r.corners = r.corners[:0]
+		r.inFacet = false
 	case is(word, "end"): // as in "end facet"
 		next, rest := text.Field(rest)
 		if len(next) > 0 {
@@ -79,7 +82,8 @@ func (r *textReader) word(word, rest []byte) ([]byte, error) {
 		if skipTo(facets, "vertex") == nil {
 			facets = nil // the word is part of the name
 		}
-		r.inSolid, r.Part = true, string(text.Trim(rest[:len(rest)-len(facets)]))
+		r.inSolid = true
+		r.Part = string(text.Trim(rest[:len(rest)-len(facets)]))
 		return facets, nil
 	case word[0] == '#' || word[0] == ';' || bytes.HasPrefix(word, []byte("//")):
 		return nil, nil
@@ -95,7 +99,9 @@ func (r *textReader) vertex(b []byte) ([]byte, error) {
 	if n < 3 {
 		return nil, fmt.Errorf("expected number %d of a vertex, but found %s", n+1, soup.Found(rest))
 	}
-	if r.corners, r.inFacet = append(r.corners, v), true; len(r.corners) > soup.MaxCorners {
+	r.corners = append(r.corners, v)
+	r.inFacet = true
+	if len(r.corners) > soup.MaxCorners {
 		return nil, soup.ErrCorners
 	}
 	return rest, nil

@@ -34,7 +34,8 @@ func (t *tile) newMesh(ctx context.Context) (*mesh, error) {
 		return nil, err
 	}
 	m := &mesh{tile: t, posts: posts, mirrored: t.terrain.grid.ToMap.Det() > 0}
-	if m.connect(); len(m.surface.Indices) == 0 {
+	m.connect()
+	if len(m.surface.Indices) == 0 {
 		return m, nil
 	}
 	m.place()
@@ -75,14 +76,18 @@ func (m *mesh) appendTriangle(indices []uint32, a, b, c int) []uint32 {
 
 // place sets the vertices. Their normals point straight up: all slopes are in the normal map.
 func (m *mesh) place() {
-	t, g, count := m.tile, &m.surface, len(m.posts.heights)
-	m.foot, m.up = make([]mgl64.Vec3, 0, count), make([]mgl64.Vec3, 0, count)
+	t := m.tile
+	g := &m.surface
+	count := len(m.posts.heights)
+	m.foot = make([]mgl64.Vec3, 0, count)
+	m.up = make([]mgl64.Vec3, 0, count)
 	g.UV[0] = make([]mgl32.Vec2, 0, count)
 	for _, y := range m.posts.ys {
 		for _, x := range m.posts.xs {
 			place := t.terrain.grid.Place(mgl64.Vec2{x, y})
 			foot, up := t.frame.Vertical(place)
-			m.foot, m.up = append(m.foot, foot), append(m.up, up)
+			m.foot = append(m.foot, foot)
+			m.up = append(m.up, up)
 			g.UV[0] = append(g.UV[0], mgl32.Vec2{float32((x - t.rect.low[0]) / t.rect.size()[0]), float32((y - t.rect.low[1]) / t.rect.size()[1])})
 		}
 	}
@@ -93,7 +98,9 @@ func (m *mesh) place() {
 	first := int(g.Indices[0])
 	m.origin = m.round(m.above(first, m.posts.heights[first]))
 
-	g.Coords, g.Normals, g.Tangents = make([]mgl32.Vec3, count), make([]mgl32.Vec3, count), make([]mgl32.Vec4, count)
+	g.Coords = make([]mgl32.Vec3, count)
+	g.Normals = make([]mgl32.Vec3, count)
+	g.Tangents = make([]mgl32.Vec4, count)
 	handedness := float32(1)
 	if m.mirrored {
 		handedness = -1
@@ -169,7 +176,8 @@ func (m *mesh) morph(coarse *heightField) {
 // another level. The rim of the terrain has none.
 func (m *mesh) skirt() (g pr.Geometry) {
 	columns, rows := len(m.posts.xs), len(m.posts.ys)
-	whole, r := posts(&m.tile.terrain.grid, 0), m.tile.rect
+	whole := posts(&m.tile.terrain.grid, 0)
+	r := m.tile.rect
 	depth := m.skirtDepth()
 	// The edges run anticlockwise.
 	for _, edge := range []struct {
@@ -210,7 +218,8 @@ func (m *mesh) skirtDepth() float32 {
 // of the terrain, to someone who looks down at 15°.
 func (m *mesh) hiddenDepth(v int) float32 {
 	const slope = 0.27
-	grid, columns := &m.tile.terrain.grid, len(m.posts.xs)
+	grid := &m.tile.terrain.grid
+	columns := len(m.posts.xs)
 	x, y := m.posts.xs[v%columns], m.posts.ys[v/columns]
 	toRim := min(x, y, float64(grid.Width-1)-x, float64(grid.Height-1)-y) * m.tile.terrain.spacing
 	if m.surface.MorphTo == nil {
@@ -235,7 +244,9 @@ func (m *mesh) hang(g *pr.Geometry, v int, depth float32) {
 // node returns a part of the mesh, placed in the world.
 func (m *mesh) node(g pr.Geometry, state *pr.GeoState) (pf.Node, error) {
 	if state == bare {
-		g.Normals, g.Tangents, g.UV[0] = nil, nil, nil
+		g.Normals = nil
+		g.Tangents = nil
+		g.UV[0] = nil
 	}
 	set, err := pr.NewGeoSet(g, state)
 	if err != nil {

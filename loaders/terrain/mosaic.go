@@ -166,7 +166,8 @@ func (m *mosaic) extendGrid() error {
 	}
 	const rounding = 0.01 // of a post
 	left, top := math.Ceil(all.low[0]-rounding), math.Ceil(all.low[1]-rounding)
-	width, height := math.Floor(all.high[0]+rounding)-left+1, math.Floor(all.high[1]+rounding)-top+1
+	width := math.Floor(all.high[0]+rounding) - left + 1
+	height := math.Floor(all.high[1]+rounding) - top + 1
 	const maxPosts = 1 << 30
 	if !(min(width, height) >= 2 && max(width, height) <= maxPosts) {
 		return fmt.Errorf("%s: the terrain is %gx%g posts; each side must be from 2 to %d", first.Name, width, height, maxPosts)

@@ -50,17 +50,20 @@ func (t *tile) newState(ctx context.Context, m *mesh, detail *heightField) (*pr.
 	colors := newPicture(normals.width, normals.height)
 	var err error
 	if len(t.images) > 0 {
-		if colors, err = t.drape(ctx); err != nil {
+		colors, err = t.drape(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
 	t.tint(colors, normals, detail)
 
 	material := ground
-	if material.ColorMap, err = colors.asMap(pr.Linear); err != nil {
+	material.ColorMap, err = colors.asMap(pr.Linear)
+	if err != nil {
 		return nil, err
 	}
-	if material.NormalMap, err = normals.asMap(pr.Nearest); err != nil {
+	material.NormalMap, err = normals.asMap(pr.Nearest)
+	if err != nil {
 		return nil, err
 	}
 	return pr.NewGeoState(pr.Appearance{Material: &material}), nil
@@ -79,9 +82,12 @@ func normalMap(m *mesh, detail *heightField) picture {
 		width *= (detail.xs[1] - detail.xs[0]) / (m.posts.xs[1] - m.posts.xs[0])
 		depth := m.foot[v+columns].Sub(m.foot[v]).Len()
 		depth *= (detail.ys[1] - detail.ys[0]) / (m.posts.ys[j+1] - m.posts.ys[j])
-		perWidth, perDepth := float32(1/max(width, 1e-6)), float32(1/max(depth, 1e-6))
+		perWidth := float32(1 / max(width, 1e-6))
+		perDepth := float32(1 / max(depth, 1e-6))
 
-		above, row, below := detail.heights[y*len(detail.xs):], detail.heights[(y+1)*len(detail.xs):], detail.heights[(y+2)*len(detail.xs):]
+		above := detail.heights[y*len(detail.xs):]
+		row := detail.heights[(y+1)*len(detail.xs):]
+		below := detail.heights[(y+2)*len(detail.xs):]
 		for x := range p.width {
 			nx := -rise(row[x], row[x+1], row[x+2]) * perWidth
 			ny := rise(above[x+1], row[x+1], below[x+1]) * perDepth
@@ -115,7 +121,8 @@ func (t *tile) drape(ctx context.Context) (picture, error) {
 	// Resampling blurs less with more texels than the imagery has pixels, where there is room.
 	const oversampling = 1.5
 	texels := func(axis int) int {
-		length, density := t.rect.size()[axis], 0.0
+		length := t.rect.size()[axis]
+		density := 0.0
 		for _, l := range t.images {
 			density = max(density, l.density[axis])
 		}

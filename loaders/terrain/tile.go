@@ -159,7 +159,8 @@ func (t *tile) patch(ctx context.Context, f *heightField, step float64) error {
 		}
 		return lines
 	}
-	sums, counts := make([]float32, len(f.heights)), make([]float32, len(f.heights))
+	sums := make([]float32, len(f.heights))
+	counts := make([]float32, len(f.heights))
 	for corner := range 4 {
 		near, err := t.terrain.sample(ctx, t.heights, shifted(f.xs, corner&1), shifted(f.ys, corner>>1), step)
 		if err != nil {
@@ -201,11 +202,13 @@ func (t *tile) load(ctx context.Context, relief span) (mp.Content, error) {
 	state := bare
 	if !t.terrain.shapeOnly {
 		leisure.Yield(ctx)
-		if state, err = t.newState(ctx, m, detail); err != nil {
+		state, err = t.newState(ctx, m, detail)
+		if err != nil {
 			return content, err
 		}
 	}
-	if content.Node, err = m.node(m.surface, state); err != nil {
+	content.Node, err = m.node(m.surface, state)
+	if err != nil {
 		return content, err
 	}
 	if skirt := m.skirt(); len(skirt.Indices) > 0 {

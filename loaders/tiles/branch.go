@@ -63,7 +63,8 @@ func (at setting) newBranch(v *volume, geometricError float64, uris []string) mp
 // load reads the contents of a tile: models, and external tilesets.
 func (at setting) load(ctx context.Context, uris []string) (mp.Content, error) {
 	var loaded mp.Content
-	models, tileset := pf.NewGroup(), at.document.tileset
+	models := pf.NewGroup()
+	tileset := at.document.tileset
 	for _, uri := range uris {
 		file, err := at.document.file.Resolve(uri)
 		if err != nil {
@@ -75,7 +76,8 @@ func (at setting) load(ctx context.Context, uris []string) (mp.Content, error) {
 		}
 		if isTileset(data) {
 			inner := at
-			if inner.document, err = tileset.parse(file, data, &reference{at.document, uri}); err != nil {
+			inner.document, err = tileset.parse(file, data, &reference{at.document, uri})
+			if err != nil {
 				return loaded, err
 			}
 			loaded.Children = append(loaded.Children, inner.branch(inner.document.Root))
@@ -104,7 +106,8 @@ func (at setting) load(ctx context.Context, uris []string) (mp.Content, error) {
 
 // sharedTextures returns those of a graph that are files of their own.
 func sharedTextures(root pf.Node) map[string]*pr.Texture {
-	shared, seen := map[string]*pr.Texture{}, map[*pr.GeoState]bool{}
+	shared := map[string]*pr.Texture{}
+	seen := map[*pr.GeoState]bool{}
 	for set := range pf.GeoSets(root) {
 		if seen[set.State()] {
 			continue

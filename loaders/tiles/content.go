@@ -117,7 +117,8 @@ func (d *contentDecoder) composite(ctx context.Context, data []byte, depth int) 
 	if depth == maxDepth {
 		return nil, fmt.Errorf("composites are nested more than %d deep", maxDepth)
 	}
-	all, rest := pf.NewGroup(), data[headerSize:]
+	all := pf.NewGroup()
+	rest := data[headerSize:]
 	for i := range binary.LittleEndian.Uint32(data[12:]) {
 		inner, err := trim(rest, commonHeaderSize)
 		var node pf.Node
@@ -173,7 +174,8 @@ func (d *contentDecoder) split(data []byte, headerSize int) (*tables, error) {
 		if length > len(rest) {
 			return nil, fmt.Errorf("its %s has %d bytes, but only %d follow", name, length, len(rest))
 		}
-		parts[i], rest = rest[:length], rest[length:]
+		parts[i] = rest[:length]
+		rest = rest[length:]
 	}
 	t := &tables{binary: parts[1], body: rest}
 	if len(parts[0]) > 0 {

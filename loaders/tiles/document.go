@@ -109,7 +109,8 @@ const (
 func (s *Tileset) parse(file store.File, data []byte, parent *reference) (*document, error) {
 	d := &document{tileset: s, file: file, digest: sha256.Sum256(data), uses: map[string]int{}, copies: 1}
 	if parent != nil {
-		d.parent, d.copies = parent.document, parent.document.copies*max(parent.document.uses[parent.uri], 1)
+		d.parent = parent.document
+		d.copies = parent.document.copies * max(parent.document.uses[parent.uri], 1)
 	}
 	err := d.checkAncestors()
 	if err == nil {

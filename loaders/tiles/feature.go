@@ -31,7 +31,8 @@ type Feature struct {
 func FeatureAt(hit *pf.Hit) (f Feature, ok bool) {
 	add := func(id int, table feature.Table) {
 		if !ok {
-			f, ok = Feature{ID: id, Properties: map[string]json.RawMessage{}}, true
+			f = Feature{ID: id, Properties: map[string]json.RawMessage{}}
+			ok = true
 		}
 		if table != nil {
 			earlier := maps.Clone(f.Properties)
@@ -69,8 +70,10 @@ func idAt(set *feature.Set, hit *pf.Hit) int {
 
 // nearestVertex returns the nearest to a hit of the vertices of its primitive, or -1.
 func nearestVertex(hit *pf.Hit) int {
-	elements, coords := hit.GeoSet.Elements(), hit.GeoSet.GeometryAt(pr.Stamp{}).Coords
-	nearest, least := -1, math.Inf(1)
+	elements := hit.GeoSet.Elements()
+	coords := hit.GeoSet.GeometryAt(pr.Stamp{}).Coords
+	nearest := -1
+	least := math.Inf(1)
 	for i := range elements.Len() {
 		if elements.Prim(i) != hit.Prim {
 			continue
@@ -78,7 +81,8 @@ func nearestVertex(hit *pf.Hit) int {
 		for _, v := range elements.Indices[i*elements.Corners:][:elements.Corners] {
 			distance := mgl64.TransformCoordinate(widen(coords[v]), hit.Matrix).Sub(hit.Point).Len()
 			if nearest < 0 || distance < least {
-				nearest, least = int(v), distance
+				nearest = int(v)
+				least = distance
 			}
 		}
 	}
@@ -122,7 +126,8 @@ func uvAt(uvs []mgl32.Vec2, hit *pf.Hit) (uv mgl32.Vec2) {
 }
 
 func idInTexture(t *pr.Texture, channels []int, uv mgl32.Vec2) (id int) {
-	size, pix := t.Size(), t.Pix(pr.Stamp{})
+	size := t.Size()
+	pix := t.Pix(pr.Stamp{})
 	texel := func(coordinate float32, count int, wrap pr.Wrap) int {
 		switch wrap {
 		case pr.Repeat:

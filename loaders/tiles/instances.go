@@ -25,17 +25,20 @@ func (d *contentDecoder) instanced(ctx context.Context, data []byte) (pf.Node, e
 		return nil, err
 	}
 	t.readCount("INSTANCES_LENGTH", maxInstances)
-	place, ids := t.placements(), t.each("BATCH_ID", uint16s, 1)
+	place := t.placements()
+	ids := t.each("BATCH_ID", uint16s, 1)
 	if t.err != nil {
 		return nil, t.err
 	}
 
 	from, body := d.file, t.body
 	if binary.LittleEndian.Uint32(data[tablesHeaderSize:]) == 0 {
-		if from, err = d.file.Resolve(strings.TrimRight(string(body), " \x00")); err != nil {
+		from, err = d.file.Resolve(strings.TrimRight(string(body), " \x00"))
+		if err != nil {
 			return nil, err
 		}
-		if body, err = from.Read(ctx); err != nil {
+		body, err = from.Read(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -45,12 +48,14 @@ func (d *contentDecoder) instanced(ctx context.Context, data []byte) (pf.Node, e
 	}
 	nodes := 0
 	for range pf.Walk(model) {
-		if nodes += t.count; nodes > source.MaxInstances {
+		nodes += t.count
+		if nodes > source.MaxInstances {
 			return nil, fmt.Errorf("its instances have more than %d nodes in all", source.MaxInstances)
 		}
 	}
 
-	instances, upTurn := make([]pf.Node, t.count), d.upTurn()
+	instances := make([]pf.Node, t.count)
+	upTurn := d.upTurn()
 	for i := range instances {
 		id := i
 		if ids != nil {
@@ -67,11 +72,13 @@ func (t *tables) placements() func(i int) mgl64.Mat4 {
 	origin, position := t.positions()
 	up := t.directions("NORMAL_UP", "NORMAL_UP_OCT32P", uint16s)
 	right := t.directions("NORMAL_RIGHT", "NORMAL_RIGHT_OCT32P", uint16s)
-	uniformScale, scale := t.each("SCALE", float32s, 1), t.each("SCALE_NON_UNIFORM", float32s, 3)
+	uniformScale := t.each("SCALE", float32s, 1)
+	scale := t.each("SCALE_NON_UNIFORM", float32s, 3)
 	eastNorthUp := string(t.values["EAST_NORTH_UP"]) == "true"
 
 	return func(i int) mgl64.Mat4 {
-		at, axes := origin.Add(position(i)), mgl64.Ident3()
+		at := origin.Add(position(i))
+		axes := mgl64.Ident3()
 		switch {
 		case up != nil && right != nil:
 			axes = mgl64.Mat3FromCols(right(i), up(i), right(i).Cross(up(i)))

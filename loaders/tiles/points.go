@@ -35,12 +35,14 @@ func (d *contentDecoder) points(data []byte) (pf.Node, error) {
 	}
 	t.readCount("POINTS_LENGTH", maxPoints)
 	origin, position := t.positions()
-	normal, ids := t.directions("NORMAL", "NORMAL_OCT16P", uint8s), t.each("BATCH_ID", uint16s, 1)
+	normal := t.directions("NORMAL", "NORMAL_OCT16P", uint8s)
+	ids := t.each("BATCH_ID", uint16s, 1)
 	if t.err != nil {
 		return nil, t.err
 	}
 	g := pr.Geometry{Prim: pr.Points, Coords: vectors(t.count, position), Normals: vectors(t.count, normal)}
-	if g.Colors, g.ColorBinding = t.colors(); t.err != nil {
+	g.Colors, g.ColorBinding = t.colors()
+	if t.err != nil {
 		return nil, t.err
 	}
 	state := opaquePoints
@@ -92,7 +94,9 @@ func (t *tables) colors() ([]mgl32.Vec4, pr.Binding) {
 	linear := func(c [4]float64) mgl32.Vec4 {
 		return mgl32.Vec4{levels[uint8(c[0])], levels[uint8(c[1])], levels[uint8(c[2])], float32(c[3] / 255)}
 	}
-	rgba, rgb, packed := t.each("RGBA", uint8s, 4), t.each("RGB", uint8s, 3), t.each("RGB565", uint16s, 1)
+	rgba := t.each("RGBA", uint8s, 4)
+	rgb := t.each("RGB", uint8s, 3)
+	packed := t.each("RGB565", uint16s, 1)
 	if rgba == nil && rgb == nil && packed == nil {
 		constant, ok := t.global("CONSTANT_RGBA", uint8s, 4)
 		if !ok {

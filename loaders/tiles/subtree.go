@@ -80,7 +80,8 @@ func parseSubtree(ctx context.Context, file store.File, data []byte, tiling *imp
 	js := &subtreeJSON{file: file, buffers: map[int][]byte{}}
 	var err error
 	if bytes.HasPrefix(data, []byte("subt")) {
-		if data, js.binary, err = splitSubtree(data); err != nil {
+		data, js.binary, err = splitSubtree(data)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -103,7 +104,8 @@ func parseSubtree(ctx context.Context, file store.File, data []byte, tiling *imp
 
 	read := func(what string, a *availability, count int) {
 		if err == nil {
-			if a.bits, err = js.bits(ctx, a, count); err != nil {
+			a.bits, err = js.bits(ctx, a, count)
+			if err != nil {
 				err = fmt.Errorf("%s: %w", what, err)
 			}
 			s.bytes += int64(len(a.bits))
@@ -125,7 +127,8 @@ func splitSubtree(data []byte) (js, bin []byte, err error) {
 	if len(data) < headerSize {
 		return nil, nil, errors.New("the file is cut short within its header")
 	}
-	jsonSize, binarySize := binary.LittleEndian.Uint64(data[8:]), binary.LittleEndian.Uint64(data[16:])
+	jsonSize := binary.LittleEndian.Uint64(data[8:])
+	binarySize := binary.LittleEndian.Uint64(data[16:])
 	data = data[headerSize:]
 	if left := uint64(len(data)); jsonSize > left || binarySize > left-jsonSize {
 		return nil, nil, fmt.Errorf("the file is cut short: its parts have %d and %d bytes, but %d follow its header", jsonSize, binarySize, left)
@@ -142,7 +145,8 @@ func (js *subtreeJSON) bits(ctx context.Context, a *availability, count int) ([]
 	if *index < 0 || *index >= len(js.BufferViews) {
 		return nil, fmt.Errorf("there is no buffer view %d", *index)
 	}
-	view, size := js.BufferViews[*index], (count+7)/8
+	view := js.BufferViews[*index]
+	size := (count + 7) / 8
 	data, err := js.buffer(ctx, view.Buffer)
 	if err != nil {
 		return nil, err

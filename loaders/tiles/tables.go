@@ -79,7 +79,8 @@ func (t *tables) rows(name string, kind component, width, count int) *array {
 	if chosen, ok := map[string]component{"UNSIGNED_BYTE": uint8s, "UNSIGNED_INT": uint32s}[reference.ComponentType]; ok && name == "BATCH_ID" {
 		kind = chosen
 	}
-	offset, size := *reference.ByteOffset, count*width*kind.size
+	offset := *reference.ByteOffset
+	size := count * width * kind.size
 	if offset < 0 || offset > len(t.binary)-size {
 		t.err = fmt.Errorf("feature table: %s needs %d bytes from byte %d, but there are %d in all", name, size, offset, len(t.binary))
 		return nil

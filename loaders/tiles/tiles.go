@@ -65,7 +65,8 @@ func Open(ctx context.Context, name string, o Options) (*Tileset, error) {
 		return nil, plain.Error(err)
 	}
 	s := &Tileset{prepare: o.Prepare}
-	if s.top, err = s.parse(file, data, nil); err != nil {
+	s.top, err = s.parse(file, data, nil)
+	if err != nil {
 		return nil, plain.Error(err)
 	}
 	return s, nil
@@ -85,7 +86,8 @@ func (s *Tileset) Center() (earth.Place, bool) {
 	}
 	v := root.BoundingVolume.place(root.transform(), nil)
 	const deepest, highest = earth.PolarRadius - 100e3, earth.EquatorialRadius + 1000e3
-	distance, radius := v.Center.Len(), v.Sphere().Radius
+	distance := v.Center.Len()
+	radius := v.Sphere().Radius
 	if distance+radius < deepest || distance-radius > highest {
 		return earth.Place{}, false
 	}
@@ -104,7 +106,8 @@ func (s *Tileset) NewTree(pager *mp.Pager, frame *earth.Frame) *mp.TileTree {
 	}
 	at := setting{document: s.top, matrix: mgl64.Ident4()}
 	if center, onEarth := s.Center(); onEarth {
-		if at.frame = frame; frame == nil {
+		at.frame = frame
+		if frame == nil {
 			at.frame = earth.NewFrame(center)
 		}
 		at.matrix = at.frame.FromCentered()

@@ -66,7 +66,8 @@ func (v *volume) place(m mgl64.Mat4, frame *earth.Frame) pr.Volume {
 	anywhere := earth.NewFrame(earth.Place{})
 	box := anywhere.Region(v.corners())
 	back := anywhere.FromCentered().Inv()
-	box.Center, box.Axes = mgl64.TransformCoordinate(box.Center, back), back.Mat3().Mul3(box.Axes)
+	box.Center = mgl64.TransformCoordinate(box.Center, back)
+	box.Axes = back.Mat3().Mul3(box.Axes)
 	return box
 }
 
@@ -104,7 +105,8 @@ func boxVolume(center mgl64.Vec3, halfAxes mgl64.Mat3) pr.Volume {
 // part returns the cell of a box or region that has some place among counts along each axis.
 func (v *volume) part(place, counts mgl64.Vec3) volume {
 	if v.Box != nil {
-		center, halves := mgl64.Vec3(v.Box), mgl64.Mat3(v.Box[3:])
+		center := mgl64.Vec3(v.Box)
+		halves := mgl64.Mat3(v.Box[3:])
 		for i := range 3 {
 			center = center.Add(halves.Col(i).Mul((2*place[i]+1)/counts[i] - 1))
 			halves.SetCol(i, halves.Col(i).Mul(1/counts[i]))
@@ -116,7 +118,8 @@ func (v *volume) part(place, counts mgl64.Vec3) volume {
 		region[2] += 2 * math.Pi
 	}
 	for i, ends := range [3][2]int{{0, 2}, {1, 3}, {4, 5}} {
-		low, size := region[ends[0]], (region[ends[1]]-region[ends[0]])/counts[i]
+		low := region[ends[0]]
+		size := (region[ends[1]] - region[ends[0]]) / counts[i]
 		region[ends[0]], region[ends[1]] = low+place[i]*size, low+(place[i]+1)*size
 	}
 	return volume{Region: region}

@@ -117,7 +117,8 @@ func saveImage(name string, picture image.Image) error {
 
 // publish moves a finished draft into place, or else leaves all as it was.
 func publish(draft, name, folder string) error {
-	old, fresh := filepath.Join(draft, "old"), filepath.Join(draft, "new")
+	old := filepath.Join(draft, "old")
+	fresh := filepath.Join(draft, "new")
 	if err := os.Rename(folder, old); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -153,7 +154,8 @@ func tilesetJSON(top *cut.Tile, folder string, origin *earth.Place) ([]byte, err
 }
 
 func describe(t *cut.Tile, folder string) *tile {
-	center, half := t.Box.Center(), t.Box.Size().Mul(0.5)
+	center := t.Box.Center()
+	half := t.Box.Size().Mul(0.5)
 	// Room for the rounding of vertices to float32, and some thickness for a flat tile.
 	margin := 1e-5*half.Len() + 1e-9
 	described := &tile{

@@ -98,12 +98,14 @@ func Dial(ctx context.Context, config Config) (c *Cluster, err error) {
 	config.Patience = cmp.Or(config.Patience, defaultPatience)
 	config.Log = cmp.Or(config.Log, slog.Default())
 	c = &Cluster{config: config, seen: map[string]sighting{}}
-	if c.conn, c.js, err = connect(ctx, config.URL, "reprise client", config.Patience, config.Options); err != nil {
+	c.conn, c.js, err = connect(ctx, config.URL, "reprise client", config.Patience, config.Options)
+	if err != nil {
 		return nil, err
 	}
 	c.packs = packs.New(c.js, config.Patience)
 	c.ctx, c.stop = context.WithCancelCause(context.Background())
-	if _, err = c.conn.Subscribe(presenceSubject, c.notePresence); err == nil {
+	_, err = c.conn.Subscribe(presenceSubject, c.notePresence)
+	if err == nil {
 		_, err = c.await(ctx, max(config.Nodes, 1))
 	}
 	if err != nil {

@@ -76,10 +76,12 @@ func ServeNode(ctx context.Context, c NodeConfig) (err error) {
 	if _, err := pixelflow.New(pixelflow.Config{Threads: c.Threads, SIMD: c.SIMD}); err != nil {
 		return err
 	}
-	c.Patience, c.Log = cmp.Or(c.Patience, defaultPatience), cmp.Or(c.Log, slog.New(slog.DiscardHandler))
+	c.Patience = cmp.Or(c.Patience, defaultPatience)
+	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
 	n := &node{NodeConfig: c, slots: make(chan struct{}, maxJobs)}
 	n.store.Limit = cmp.Or(c.Cache, 2<<30)
-	if n.conn, n.js, err = connect(ctx, c.URL, "reprise node "+c.Name, c.Patience, c.Options); err != nil {
+	n.conn, n.js, err = connect(ctx, c.URL, "reprise node "+c.Name, c.Patience, c.Options)
+	if err != nil {
 		return err
 	}
 	n.packs = packs.New(n.js, c.Patience)
@@ -93,7 +95,8 @@ func (n *node) serve(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 
-	calls, rolls := make(chan *nats.Msg, 64), make(chan *nats.Msg, 1)
+	calls := make(chan *nats.Msg, 64)
+	rolls := make(chan *nats.Msg, 1)
 	if _, err := n.conn.ChanSubscribe(nodeSubject+n.Name, calls); err != nil {
 		return err
 	}
@@ -174,7 +177,8 @@ func (n *node) workQueue(ctx context.Context) {
 // or has found that it never will.
 func (n *node) answer(ctx context.Context, data []byte, taken func()) {
 	l, held, err := n.greet(ctx, data)
-	if taken(); err != nil {
+	taken()
+	if err != nil {
 		n.Log.Warn("call refused", "error", err)
 		return
 	}
@@ -187,7 +191,8 @@ func (n *node) answer(ctx context.Context, data []byte, taken func()) {
 		}
 		t.result = result{Error: err.Error(), Retry: errors.Is(err, link.ErrBroken)}
 	}
-	t.result.CPU, t.result.Memory = cputime.Used()-start, n.store.Size()
+	t.result.CPU = cputime.Used() - start
+	t.result.Memory = n.store.Size()
 	_ = l.Send(resultMessage, wire.Marshal(&t.result)) // if it is lost, the client asks again
 }
 
@@ -233,7 +238,8 @@ func (n *node) keepSession(s session) {
 	n.sessions = append(slices.DeleteFunc(n.sessions, func(old session) bool { return old.id == s.id }), s)
 	lines := 0
 	for i, s := range slices.Backward(n.sessions) {
-		if lines += len(s.list); lines > maxLines || len(n.sessions)-i > maxSessions {
+		lines += len(s.list)
+		if lines > maxLines || len(n.sessions)-i > maxSessions {
 			n.sessions = slices.Delete(n.sessions, 0, i+1)
 			break
 		}

@@ -87,7 +87,8 @@ func readColors(pixels, message []byte) (rest []byte, err error) {
 	if channels != 3 && channels != 4 || len(message) <= size {
 		return nil, wire.ErrDamaged
 	}
-	from, rest := message[1:1+size], message[1+size:]
+	from := message[1 : 1+size]
+	rest = message[1+size:]
 	if channels == 4 {
 		copy(pixels, from)
 		return rest, nil
@@ -116,7 +117,8 @@ func (p *pixelReader) read(message []byte) (err error) {
 			return wire.ErrDamaged
 		}
 		area := p.awaited[0].Add(p.corner)
-		if message, err = readColors(colorsOf(p.frame, area), message); err != nil {
+		message, err = readColors(colorsOf(p.frame, area), message)
+		if err != nil {
 			return err
 		}
 		for values := range outputsOf(p.frame, p.outputs, area) {

@@ -100,7 +100,9 @@ type job struct {
 // portable returns c without the fields that describe a machine rather than the picture.
 func portable(c pixelflow.Config) pixelflow.Config {
 	c.Threads, c.SIMD = 0, ""
-	c.Renderers, c.Shaders, c.ShowRenderers = 0, 0, false
+	c.Renderers = 0
+	c.Shaders = 0
+	c.ShowRenderers = false
 	return c
 }
 

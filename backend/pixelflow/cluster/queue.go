@@ -91,7 +91,8 @@ func (c *Cluster) enqueue(call []byte) (uint64, error) {
 	defer cancel()
 	ack, err := c.js.Publish(ctx, queueSubject(), call, jetstream.WithRetryAttempts(0))
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
-		if _, err = openQueue(ctx, c.js); err == nil {
+		_, err = openQueue(ctx, c.js)
+		if err == nil {
 			ack, err = c.js.Publish(ctx, queueSubject(), call)
 		}
 	}

@@ -46,7 +46,9 @@ var _ pr.Renderer = (*Renderer)(nil)
 // The nodes choose their own Threads and SIMD; those of config are for what is drawn here.
 // Its Renderers, Shaders, ShowRenderers and StreamTextures have no effect.
 func (c *Cluster) NewRenderer(config pixelflow.Config) (*Renderer, error) {
-	config.Renderers, config.Shaders, config.ShowRenderers = 1, 0, false
+	config.Renderers = 1
+	config.Shaders = 0
+	config.ShowRenderers = false
 	config.StreamTextures = false // or each node would show whatever level it had reached
 	local, err := pixelflow.New(config)
 	if err != nil {
@@ -87,7 +89,8 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 	if err := errors.Join(f.Validate(), v.Camera.Validate()); err != nil {
 		return err
 	}
-	if r.viewport = v.Viewport; r.viewport.Empty() {
+	r.viewport = v.Viewport
+	if r.viewport.Empty() {
 		r.viewport = f.Rect
 	}
 	if !r.viewport.In(f.Rect) {
@@ -98,7 +101,9 @@ func (r *Renderer) Begin(f *pr.Frame, v *pr.View) error {
 			return err
 		}
 	}
-	r.view, r.frame, r.items = v, f, r.items[:0]
+	r.view = v
+	r.frame = f
+	r.items = r.items[:0]
 	return nil
 }
 
@@ -133,7 +138,8 @@ func (r *Renderer) End() (pr.DrawStats, error) {
 	stats := r.packer.Stats()
 	r.stats = r.stats[:0]
 	for _, w := range r.workers {
-		stats.Shaded, r.stats = stats.Shaded+w.result.Shaded, append(r.stats, w.stats())
+		stats.Shaded += w.result.Shaded
+		r.stats = append(r.stats, w.stats())
 	}
 	if r.view.Target != nil {
 		resource.SettingsOf(r.local).Targets.Of(r.view.Target).Drawn()

@@ -41,11 +41,13 @@ func StartServer(c ServerConfig) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{url: url.URL{Scheme: "nats"}}
-	if s.dir, err = os.MkdirTemp("", "reprise-nats-"); err != nil {
+	s.dir, err = os.MkdirTemp("", "reprise-nats-")
+	if err != nil {
 		return nil, err
 	}
 	options.StoreDir = s.dir
-	if s.nats, err = server.NewServer(options); err != nil {
+	s.nats, err = server.NewServer(options)
+	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(s.dir))
 	}
 	failed := make(fatalLog, 1)
@@ -57,7 +59,8 @@ func StartServer(c ServerConfig) (*Server, error) {
 			return nil, errors.Join(fmt.Errorf("cannot start the NATS server: %s", <-failed), s.Close())
 		}
 	}
-	if s.url.Host = s.nats.Addr().String(); c.TLS != nil {
+	s.url.Host = s.nats.Addr().String()
+	if c.TLS != nil {
 		s.url.Scheme = "tls"
 	}
 	return s, nil

@@ -46,7 +46,8 @@ func (w *worker) supply(ctx context.Context, request []byte, all map[wire.Hash]*
 			size += blob.Size
 			if size >= packSize {
 				err = w.sendPack(ctx, small)
-				small, size = nil, 0
+				small = nil
+				size = 0
 			}
 		}
 		if err != nil {

@@ -37,7 +37,8 @@ func (t *task) run() (err error) {
 	if err := expect(t.link.Context(), t.link, jobMessage, &t.job); err != nil {
 		return err
 	}
-	j, limit := &t.job, t.node.store.Limit
+	j := &t.job
+	limit := t.node.store.Limit
 	var changes parcel.Changes
 	if err := wire.Unmarshal(j.Changes, &changes, nil); err != nil {
 		return err
@@ -50,7 +51,8 @@ func (t *task) run() (err error) {
 	case j.Base == 0:
 		t.session.list = nil
 	}
-	if t.session.list, err = changes.Apply(make(parcel.List, 0, len(changes.Steps)), t.session.list); err != nil {
+	t.session.list, err = changes.Apply(make(parcel.List, 0, len(changes.Steps)), t.session.list)
+	if err != nil {
 		return err
 	}
 	t.session.serial = j.Serial
@@ -74,7 +76,8 @@ func (j *job) valid() bool {
 // bufferBytes returns about how much memory the job's frame and shadow maps take.
 func (t *task) bufferBytes() float64 {
 	const shadowTexelsPerLight = 4 // times the square of the shadow size
-	j, words := &t.job, 1
+	j := &t.job
+	words := 1
 	for output := range j.Outputs.All() {
 		if _, perPixel := new(pr.Frame).Words(output); j.Regions.Len() > 0 {
 			words += perPixel
@@ -122,7 +125,8 @@ func (t *task) takeSupplies(load *parcel.Load) error {
 		case m.Kind != packMessage:
 			return wire.ErrDamaged
 		default:
-			if blobs, err = t.fetch(m.Data); err != nil {
+			blobs, err = t.fetch(m.Data)
+			if err != nil {
 				return err
 			}
 		}

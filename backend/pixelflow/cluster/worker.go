@@ -121,7 +121,8 @@ func (w *worker) finish(ctx context.Context, blobs func() map[wire.Hash]*parcel.
 		case m.Kind == missingMessage:
 			err = w.supply(ctx, m.Data, blobs())
 		case m.Kind == meetingMessage && meeting != nil:
-			if m.Data, err = meeting.join(ctx, m.Data); err == nil {
+			m.Data, err = meeting.join(ctx, m.Data)
+			if err == nil {
 				err = w.link.Send(meetingMessage, m.Data)
 			}
 		case m.Kind == regionMessage && len(m.Data) > 4:

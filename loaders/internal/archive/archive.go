@@ -223,7 +223,8 @@ func (a *Archive) Read(name string) ([]byte, error) {
 		return nil, err
 	}
 	data := make([]byte, e.size)
-	if _, err = io.ReadFull(r, data); err == nil {
+	_, err = io.ReadFull(r, data)
+	if err == nil {
 		_, err = io.Copy(io.Discard, r) // the checksum is tested at the end
 	}
 	if err != nil {

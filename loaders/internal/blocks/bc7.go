@@ -64,7 +64,8 @@ func decodeBC7(out *Block, data []byte) {
 	}
 
 	for i := range out {
-		pair, texel := &ends[pattern.subset(i)], &out[i]
+		pair := &ends[pattern.subset(i)]
+		texel := &out[i]
 		weights := [4]int{colorWeights[i], colorWeights[i], colorWeights[i], alphaWeights[i]}
 		for k, w := range weights {
 			texel[k] = uint8((pair[0][k]*(64-w) + pair[1][k]*w + 32) >> 6)

@@ -22,7 +22,8 @@ const (
 // else the whole of ones that tiles share. If it may reduce them, it returns the largest size
 // on a surface of a texel that it has.
 func (c *imageCache) crop(sets []*pr.GeoSet, reduce bool) (cropped []*pr.GeoSet, texel float64, err error) {
-	areas, total := make([]float64, len(sets)), math.SmallestNonzeroFloat64
+	areas := make([]float64, len(sets))
+	total := math.SmallestNonzeroFloat64
 	for i, set := range sets {
 		if g := set.Geometry(); g.Prim == pr.Triangles {
 			areas[i] = area(&g)
@@ -37,7 +38,8 @@ func (c *imageCache) crop(sets []*pr.GeoSet, reduce bool) (cropped []*pr.GeoSet,
 		}
 		if a := newAtlas(set); a != nil {
 			texel = max(texel, a.fit(room))
-			if set, err = a.apply(c); err != nil {
+			set, err = a.apply(c)
+			if err != nil {
 				return nil, 0, err
 			}
 		}
@@ -68,7 +70,8 @@ type island struct {
 // newAtlas returns nil for a set with no textures.
 func newAtlas(set *pr.GeoSet) *atlas {
 	a := &atlas{set: set, material: *set.State().Appearance().WithDefaults().Material}
-	uv, plain := set.Geometry().UV[0], true
+	uv := set.Geometry().UV[0]
+	plain := true
 	for _, m := range a.maps() {
 		a.full = image.Pt(max(a.full.X, m.Texture.Size().X), max(a.full.Y, m.Texture.Size().Y))
 		plain = plain && m.UV == 0 && (m.Transform == mgl32.Mat3{} || m.Transform == mgl32.Ident3())
@@ -128,7 +131,8 @@ func (a *atlas) findIslands(uv []mgl32.Vec2) {
 func (a *atlas) fit(room int) (texel float64) {
 	for a.size = a.full; ; a.size = halved(a.size) {
 		texels := a.size.X * a.size.Y
-		if a.pack(); a.packed != (image.Point{}) {
+		a.pack()
+		if a.packed != (image.Point{}) {
 			texels = a.packed.X * a.packed.Y
 		}
 		if texels <= room {
@@ -152,7 +156,9 @@ func (a *atlas) fit(room int) (texel float64) {
 // pack lays the islands on shelves, the tallest first, unless they are over a quarter of the whole.
 func (a *atlas) pack() {
 	a.packed = image.Point{}
-	order, texels, widest := make([]*island, len(a.islands)), 0, 0
+	order := make([]*island, len(a.islands))
+	texels := 0
+	widest := 0
 	for i := range a.islands {
 		is := &a.islands[i]
 		at := func(p mgl32.Vec2) image.Point {
@@ -199,7 +205,8 @@ func (a *atlas) apply(images *imageCache) (*pr.GeoSet, error) {
 		m.Texture = made[m.Texture]
 	}
 	look := a.set.State().Appearance()
-	look.Material, look.LiveMaterial = &a.material, nil
+	look.Material = &a.material
+	look.LiveMaterial = nil
 	g := a.set.Geometry()
 	if isPacked {
 		g.UV[0] = slices.Clone(g.UV[0])

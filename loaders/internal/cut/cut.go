@@ -130,7 +130,8 @@ func (c *cutter) list(root pf.Node) ([]element, error) {
 	c.center = box.Center()
 	elements := make([]element, 0, c.total)
 	for i, p := range c.parts {
-		coords, e := p.set.GeometryAt(pr.Stamp{}).Coords, p.set.Elements()
+		coords := p.set.GeometryAt(pr.Stamp{}).Coords
+		e := p.set.Elements()
 		for index := range e.Len() {
 			var sum mgl64.Vec3
 			for _, v := range e.Indices[index*e.Corners:][:e.Corners] {
@@ -156,7 +157,8 @@ func weight(set *pr.GeoSet) int {
 
 // tiles returns how many tiles' worth some elements are, or a number above two.
 func (c *cutter) tiles(elements []element) float64 {
-	room, sum := c.Triangles*pointsPerTriangle, 0
+	room := c.Triangles * pointsPerTriangle
+	sum := 0
 	for i := 0; i < len(elements) && sum <= 2*room; i++ {
 		sum += weight(c.parts[elements[i].part].set)
 	}
@@ -183,7 +185,8 @@ func (c *cutter) build(ctx context.Context, path string, elements []element) (*T
 	for i, share := range shares {
 		child := func() {
 			var err error
-			if t.Children[i], err = c.build(ctx, path+strconv.Itoa(i), share); err != nil {
+			t.Children[i], err = c.build(ctx, path+strconv.Itoa(i), share)
+			if err != nil {
 				stop(err)
 			}
 		}
@@ -248,7 +251,8 @@ func (c *cutter) leaf(path string, elements []element) (*Tile, error) {
 		return nil, err
 	}
 	t := &Tile{Path: path}
-	if t.sets, err = gather(c.parts, elements, c.center); err != nil {
+	t.sets, err = gather(c.parts, elements, c.center)
+	if err != nil {
 		return nil, err
 	}
 	if _, err := c.save(t, own, origin, false); err != nil {
@@ -278,7 +282,8 @@ func (c *cutter) join(t *Tile) error {
 		return err
 	}
 	var moved, grain float64
-	if t.sets, moved, grain, err = simplify(sets, c.Triangles*pointsPerTriangle); err != nil {
+	t.sets, moved, grain, err = simplify(sets, c.Triangles*pointsPerTriangle)
+	if err != nil {
 		return err
 	}
 	t.deviation += moved
@@ -301,7 +306,8 @@ func (c *cutter) save(t *Tile, sets []*pr.GeoSet, origin mgl64.Vec3, reduce bool
 	for _, set := range sets {
 		t.Box = t.Box.Union(set.Bound(pr.Stamp{}).Transform(placing))
 	}
-	if sets, texel, err = c.images.crop(sets, reduce); err != nil {
+	sets, texel, err = c.images.crop(sets, reduce)
+	if err != nil {
 		return 0, err
 	}
 	warnings, err := c.Save(t.Path, pf.NewSCS(placing, pf.NewGeode(sets...)))

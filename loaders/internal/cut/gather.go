@@ -51,7 +51,8 @@ func gather(parts []part, elements []element, origin mgl64.Vec3) ([]*pr.GeoSet, 
 	sets := make([]*pr.GeoSet, len(layouts))
 	for i, l := range layouts {
 		var err error
-		if sets[i], err = pr.NewGeoSet(*shapes[l], l.state); err != nil {
+		sets[i], err = pr.NewGeoSet(*shapes[l], l.state)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -60,10 +61,12 @@ func gather(parts []part, elements []element, origin mgl64.Vec3) ([]*pr.GeoSet, 
 
 // appendTo adds some of p's elements to a geometry of its layout.
 func (p *part) appendTo(to *pr.Geometry, elements []element, origin mgl64.Vec3) {
-	g, e := p.set.GeometryAt(pr.Stamp{}), p.set.Elements()
+	g := p.set.GeometryAt(pr.Stamp{})
+	e := p.set.Elements()
 	// The cofactors take normals across a transform, and turn them over in a mirror.
 	x, y, z := p.matrix.Mat3().Cols()
-	forNormals, mirrored := mgl64.Mat3FromCols(y.Cross(z), z.Cross(x), x.Cross(y)), p.matrix.Det() < 0
+	forNormals := mgl64.Mat3FromCols(y.Cross(z), z.Cross(x), x.Cross(y))
+	mirrored := p.matrix.Det() < 0
 	if mirrored {
 		forNormals = forNormals.Mul(-1)
 	}

@@ -54,7 +54,8 @@ func (c *imageCache) atLeast(t *pr.Texture, size image.Point) *image.NRGBA {
 // shared is like atLeast, but saves the level once for all tiles, and returns a texture that
 // refers to that file.
 func (c *imageCache) shared(t *pr.Texture, size image.Point) (*pr.Texture, error) {
-	level, p := c.atLeast(t, size), c.pyramids[t.Cache()]
+	level := c.atLeast(t, size)
+	p := c.pyramids[t.Cache()]
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.saved[level] == nil {
@@ -80,7 +81,8 @@ func shrink(from *image.NRGBA) *image.NRGBA {
 	to := image.NewNRGBA(image.Rectangle{Max: halved(size)})
 	for y := range to.Rect.Dy() {
 		top := y * size.Y / to.Rect.Dy()
-		upper, lower := from.Pix[top*from.Stride:], from.Pix[min(top+1, size.Y-1)*from.Stride:]
+		upper := from.Pix[top*from.Stride:]
+		lower := from.Pix[min(top+1, size.Y-1)*from.Stride:]
 		for x := range to.Rect.Dx() {
 			left := x * size.X / to.Rect.Dx()
 			a, b := 4*left, 4*min(left+1, size.X-1)

@@ -35,7 +35,8 @@ func simplify(sets []*pr.GeoSet, room int) (simple []*pr.GeoSet, moved, grain fl
 		if err != nil {
 			return nil, 0, 0, err
 		}
-		simple, grain = append(simple, thinned), max(grain, gap)
+		simple = append(simple, thinned)
+		grain = max(grain, gap)
 		room -= weight(thinned) * thinned.Elements().Len()
 	}
 	for _, v := range choose(surfaces, room/pointsPerTriangle) {
@@ -72,7 +73,8 @@ func (v version) triangles() int {
 // versions returns a surface as it is, and then with about a share of its triangles. One
 // among others may have to give up more than its share, or less, so it has more versions.
 func versions(set *pr.GeoSet, share float64, amongOthers bool) ([]version, error) {
-	all, shares := []version{{set, 0}}, []float64{share}
+	all := []version{{set, 0}}
+	shares := []float64{share}
 	if amongOthers {
 		shares = []float64{2 * share, share, share / 2}
 	}
@@ -138,17 +140,21 @@ func simplifySurface(set *pr.GeoSet, share float64) (*pr.GeoSet, float64, error)
 		return nil, 0, err
 	}
 	g := simple.Geometry()
-	g.Prim, g.Indices, g.Lengths = pr.Triangles, simple.Elements().Indices, nil
+	g.Prim = pr.Triangles
+	g.Indices = simple.Elements().Indices
+	g.Lengths = nil
 	// Edges cannot collapse across loose pieces and seams. If too many are left, the
 	// vertices are snapped together on an ever coarser grid.
 	cell := max(math.Sqrt(area(&g)/float64(most))/2, 1e-6*simple.Bound(pr.Stamp{}).Size().Len(), math.SmallestNonzeroFloat32)
 	for source, before := g, deviation; len(g.Indices) > 3*most; cell *= 1.4 {
-		g, deviation = snap(source, cell), before+cell
+		g = snap(source, cell)
+		deviation = before + cell
 	}
 	if len(g.Indices) == 0 {
 		return nil, deviation, nil
 	}
-	if simple, err = pr.NewGeoSet(g, set.State()); err != nil {
+	simple, err = pr.NewGeoSet(g, set.State())
+	if err != nil {
 		return nil, 0, err
 	}
 	parts := []part{{simple, mgl64.Ident4()}}
@@ -163,7 +169,8 @@ func simplifySurface(set *pr.GeoSet, share float64) (*pr.GeoSet, float64, error)
 // triangles that then have no area or repeat another.
 func snap(g pr.Geometry, cell float64) pr.Geometry {
 	first := map[mgl64.Vec3]uint32{}
-	leader, coords := make([]uint32, len(g.Coords)), make([]mgl32.Vec3, len(g.Coords))
+	leader := make([]uint32, len(g.Coords))
+	coords := make([]mgl32.Vec3, len(g.Coords))
 	for v, p := range g.Coords {
 		key := widen(p).Mul(1 / cell)
 		key = mgl64.Vec3{math.Round(key[0]), math.Round(key[1]), math.Round(key[2])}
@@ -201,7 +208,8 @@ func thin(set *pr.GeoSet, share float64) (*pr.GeoSet, float64, error) {
 		return nil, 0, err
 	}
 	// They are taken to lie on a surface as large as their box's largest face, or on a line.
-	size, n := set.Bound(pr.Stamp{}).Size(), float64(len(kept))
+	size := set.Bound(pr.Stamp{}).Size()
+	n := float64(len(kept))
 	slices.Sort(size[:])
 	return sets[0], max(math.Sqrt(size[1]*size[2]/n), size[2]/n), nil
 }

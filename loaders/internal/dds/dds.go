@@ -87,7 +87,8 @@ func Parse(data []byte) (lazy.Image, error) {
 	var enc encoding
 	if h.Format.Flags&hasFourCC != 0 && string(h.Format.FourCC[:]) == "DX10" {
 		var extension header10
-		if n, err = binary.Decode(data, binary.LittleEndian, &extension); err != nil {
+		n, err = binary.Decode(data, binary.LittleEndian, &extension)
+		if err != nil {
 			return lazy.Image{}, errShortHeader
 		}
 		data = data[n:]

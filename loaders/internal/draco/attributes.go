@@ -51,7 +51,9 @@ func (d *decoder) attributes() {
 
 func (d *decoder) chooseTable(g *group) {
 	const perVertex, perCorner = 0, 1
-	seams, binding, order := int(int8(d.byte())), d.byte(), d.byte()
+	seams := int(int8(d.byte()))
+	binding := d.byte()
+	order := d.byte()
 	g.byDegree = order == 1
 	switch {
 	case order > 1:
@@ -69,8 +71,11 @@ func (d *decoder) declare(g *group) {
 	const position = 0
 	for n := d.length(); n > 0 && d.err == nil; n-- {
 		a := &attribute{group: g, isPosition: d.byte() == position}
-		a.Type, a.Components, a.Normalized = Type(d.byte()), int(d.byte()), d.byte() != 0
-		a.ID, a.width = int(uint32(d.varint())), a.Components
+		a.Type = Type(d.byte())
+		a.Components = int(d.byte())
+		a.Normalized = d.byte() != 0
+		a.ID = int(uint32(d.varint()))
+		a.width = a.Components
 		if a.Type.size() == 0 || a.Components == 0 {
 			d.failf("attribute %d has %d components of type %d, which is not supported", a.ID, a.Components, a.Type)
 		}
@@ -108,7 +113,8 @@ func (d *decoder) decodeGroup(g *group) {
 		}
 	}
 	for _, a := range g.members {
-		if d.convert(a); d.err != nil {
+		d.convert(a)
+		if d.err != nil {
 			return
 		}
 		a.spread(d.mesh.Points)
@@ -122,14 +128,17 @@ func (d *decoder) order(g *group) {
 		g.count = d.mesh.Points
 		return
 	}
-	if g.walk = newTraversal(g.table); g.byDegree {
+	g.walk = newTraversal(g.table)
+	if g.byDegree {
 		g.walk.byPredictionDegree()
 	} else {
 		g.walk.depthFirst()
 	}
-	g.count, g.valueOf = len(g.walk.corners), make([]int32, d.mesh.Points)
+	g.count = len(g.walk.corners)
+	g.valueOf = make([]int32, d.mesh.Points)
 	for c, point := range d.mesh.Indices {
-		if g.valueOf[point] = int32(g.walk.value(corner(c))); g.valueOf[point] < 0 {
+		g.valueOf[point] = int32(g.walk.value(corner(c)))
+		if g.valueOf[point] < 0 {
 			d.fail(errTopology)
 		}
 	}

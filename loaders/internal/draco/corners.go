@@ -63,7 +63,8 @@ func (t *cornerTable) fan(start corner) iter.Seq[corner] {
 			if !yield(c) {
 				return
 			}
-			if c = t.swingLeft(c); c == start {
+			c = t.swingLeft(c)
+			if c == start {
 				return
 			}
 		}

@@ -103,10 +103,12 @@ func Decode(data []byte) (*Mesh, error) {
 	if err != nil {
 		return nil, fmt.Errorf("draco: %w", err)
 	}
-	if connectivity(); d.err != nil {
+	connectivity()
+	if d.err != nil {
 		return nil, fmt.Errorf("draco: connectivity: %w", d.err)
 	}
-	if d.attributes(); d.err != nil {
+	d.attributes()
+	if d.err != nil {
 		return nil, fmt.Errorf("draco: attributes: %w", d.err)
 	}
 	return new(d.mesh), nil
@@ -122,7 +124,11 @@ func (d *decoder) header() (connectivity func(), err error) {
 	if !bytes.Equal(d.bytes(5), []byte("DRACO")) {
 		return nil, errors.New(`the data does not start with "DRACO"`)
 	}
-	major, minor, geometry, method, flags := d.byte(), d.byte(), d.byte(), d.byte(), d.uint(2)
+	major := d.byte()
+	minor := d.byte()
+	geometry := d.byte()
+	method := d.byte()
+	flags := d.uint(2)
 	if d.err == nil && (major != 2 || minor != 2 && (minor != 3 || geometry != pointCloud)) {
 		return nil, fmt.Errorf("bitstream version %d.%d is not supported, only 2.2", major, minor)
 	}
@@ -157,7 +163,8 @@ func (d *decoder) skipMetadataTree() {
 			skipName()
 			d.bytes(d.length())
 		}
-		if pending += d.length() - 1; pending == 0 {
+		pending += d.length() - 1
+		if pending == 0 {
 			return
 		}
 	}
@@ -166,7 +173,9 @@ func (d *decoder) skipMetadataTree() {
 // indexList decodes sequential connectivity.
 func (d *decoder) indexList() {
 	const compressed, plain = 0, 1
-	faces, points, method := d.length(), d.length(), d.byte()
+	faces := d.length()
+	points := d.length()
+	method := d.byte()
 	if !d.spend(faces, 3) || !d.spend(points, 1) {
 		return
 	}

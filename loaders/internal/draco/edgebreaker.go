@@ -44,7 +44,9 @@ func (d *decoder) edgebreaker() {
 	const standard, valence = 0, 2
 	coding := d.byte()
 	d.varint() // the number of vertices, which decoding finds out
-	faces, seamSets, symbols := d.length(), int(d.byte()), d.length()
+	faces := d.length()
+	seamSets := int(d.byte())
+	symbols := d.length()
 	d.varint() // the number of S symbols
 	if coding != standard && coding != valence {
 		d.failf("Edgebreaker coding %d is not supported", coding)
@@ -60,7 +62,8 @@ func (d *decoder) edgebreaker() {
 	if coding == standard {
 		nextSymbol = b.standardSymbols()
 	}
-	closed, seams := d.flags(), make([]flagDecoder, seamSets)
+	closed := d.flags()
+	seams := make([]flagDecoder, seamSets)
 	for i := range seams {
 		seams[i] = d.flags()
 	}
@@ -121,7 +124,8 @@ func (b *surfaceBuilder) valenceSymbols(total int) func() symbol {
 	var lists [maxValence + 1][]uint32
 	for v := minValence; v <= maxValence; v++ {
 		n := b.length()
-		if total -= n; total < 0 {
+		total -= n
+		if total < 0 {
 			b.fail(errTopology)
 		}
 		lists[v] = b.symbols(n, 1)
@@ -246,17 +250,21 @@ func (b *surfaceBuilder) join(c corner) bool {
 		}
 		left = b.pop()
 	}
-	kept, gone, last := b.vertex[left.prev()], b.vertex[right.next()], b.vertex[right.prev()]
+	kept := b.vertex[left.prev()]
+	gone := b.vertex[right.next()]
+	last := b.vertex[right.prev()]
 	if kept == gone || !b.addFace([3]int32{kept, b.vertex[left.next()], last}, [3]corner{none, right, left}) {
 		return false
 	}
 	b.leftmost[last] = c + 2
-	b.leftmost[kept], b.leftmost[gone] = b.leftmost[gone], none
+	b.leftmost[kept] = b.leftmost[gone]
+	b.leftmost[gone] = none
 	b.valence[kept] += b.valence[gone]
 	b.merged = append(b.merged, gone)
 	for k := right.next(); k != none; {
 		b.vertex[k] = kept
-		if k = b.swingLeft(k); k == right.next() || !b.spend(1, 1) {
+		k = b.swingLeft(k)
+		if k == right.next() || !b.spend(1, 1) {
 			return false
 		}
 	}
@@ -266,7 +274,8 @@ func (b *surfaceBuilder) join(c corner) bool {
 // noteSplits keeps the edges of the newest face that later S faces will join.
 func (b *surfaceBuilder) noteSplits(face int) {
 	for n := len(b.splits); n > 0 && b.splits[n-1].source == face; n-- {
-		s, c := b.splits[n-1], corner(3*face)
+		s := b.splits[n-1]
+		c := corner(3 * face)
 		if s.right {
 			b.pending[s.target] = c.next()
 		} else {
@@ -285,7 +294,8 @@ func (b *surfaceBuilder) closePiece(a corner) bool {
 			return false
 		}
 		v := b.vertex[a.next()]
-		sides[i], vertices[(i+2)%3] = a, v
+		sides[i] = a
+		vertices[(i+2)%3] = v
 		a = b.leftmost[v].next()
 	}
 	return b.addFace(vertices, sides)
@@ -301,7 +311,8 @@ func (b *surfaceBuilder) fillGaps() {
 			last--
 		}
 		if int(gap) < last {
-			b.leftmost[gap], b.leftmost[last] = b.leftmost[last], none
+			b.leftmost[gap] = b.leftmost[last]
+			b.leftmost[last] = none
 		}
 	}
 }

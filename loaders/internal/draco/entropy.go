@@ -45,7 +45,8 @@ func (r *reader) flags() flagDecoder {
 
 func (f *flagDecoder) next() bool {
 	f.refill()
-	scaled, slot := f.x>>8*f.ones, f.x&0xff
+	scaled := f.x >> 8 * f.ones
+	slot := f.x & 0xff
 	if slot < f.ones {
 		f.x = scaled + slot
 		return true

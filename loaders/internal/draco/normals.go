@@ -41,12 +41,14 @@ func (o octahedron) project(v vector) vector {
 	if sum := v.sumAbs(); sum > largest {
 		v = v.div(sum / largest)
 	}
-	radius, sum := int64(o.radius), v.sumAbs()
+	radius := int64(o.radius)
+	sum := v.sumAbs()
 	if sum == 0 {
 		return vector{radius}
 	}
 	p := v.scale(radius).div(sum)
-	if p[2] = radius - abs(p[0]) - abs(p[1]); v[2] < 0 {
+	p[2] = radius - abs(p[0]) - abs(p[1])
+	if v[2] < 0 {
 		p[2] = -p[2]
 	}
 	return p
@@ -54,14 +56,18 @@ func (o octahedron) project(v vector) vector {
 
 // flatten returns the place in the square of a point on the surface.
 func (o octahedron) flatten(p vector) (s, t int32) {
-	y, z, side := int32(p[1]), int32(p[2]), 2*o.radius
+	y := int32(p[1])
+	z := int32(p[2])
+	side := 2 * o.radius
 	if p[0] >= 0 {
 		s, t = y+o.radius, z+o.radius
 	} else {
-		if s = abs(z); y >= 0 {
+		s = abs(z)
+		if y >= 0 {
 			s = side - s
 		}
-		if t = abs(y); z >= 0 {
+		t = abs(y)
+		if z >= 0 {
 			t = side - t
 		}
 	}

@@ -25,7 +25,8 @@ type corrector func(value, guess []int32)
 
 // integers decodes a.ints.
 func (d *decoder) integers(a *attribute) {
-	scheme, transform := int8(d.byte()), byte(0)
+	scheme := int8(d.byte())
+	transform := byte(0)
 	if scheme != predictNone {
 		transform = d.byte()
 	}
@@ -118,7 +119,9 @@ func (a *attribute) parallelogram(i int, c corner, guess []int32) bool {
 	if o == none {
 		return false
 	}
-	far, next, prev := a.walk.value(o), a.walk.value(o.next()), a.walk.value(o.prev())
+	far := a.walk.value(o)
+	next := a.walk.value(o.next())
+	prev := a.walk.value(o.prev())
 	if max(far, next, prev) >= i {
 		return false
 	}
@@ -142,10 +145,12 @@ func (d *decoder) multiParallelogramPredictor(a *attribute) predictor {
 		guesses[k] = make([]int32, a.width)
 	}
 	return func(i int, guess []int32) bool {
-		found, used := 0, int32(0)
+		found := 0
+		used := int32(0)
 		for c := range a.walk.fan(a.walk.corners[i]) {
 			if a.parallelogram(i, c, guesses[found]) {
-				if found++; found == most {
+				found++
+				if found == most {
 					break
 				}
 			}

@@ -22,7 +22,8 @@ type reader struct {
 
 func (r *reader) fail(err error) {
 	if r.err == nil {
-		r.data, r.err = nil, err
+		r.data = nil
+		r.err = err
 	}
 }
 

@@ -45,7 +45,8 @@ var errOrientations = errors.New("texture coordinates have too few orientations"
 func (d *decoder) orientations(most int) []bool {
 	n := min(d.count(uint64(d.uint(4))), most)
 	same := d.flags()
-	list, last := make([]bool, n), true
+	list := make([]bool, n)
+	last := true
 	for i := range list {
 		last = last == same.next()
 		list[i] = last
@@ -68,7 +69,8 @@ func (d *decoder) texCoordPredictor(a *attribute) predictor {
 			return true
 		}
 		origin := d.position(c.next())
-		base, tip := d.position(c.prev()).sub(origin), d.position(c).sub(origin)
+		base := d.position(c.prev()).sub(origin)
+		tip := d.position(c).sub(origin)
 		length2 := base.dot(base)
 		if length2 == 0 {
 			return true

@@ -55,7 +55,8 @@ func (t *traversal) depthFirst() {
 	t.pieces(func(start corner) {
 		for stack = append(stack, start); len(stack) > 0; {
 			c := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; !t.open(c) {
+			stack = stack[:len(stack)-1]
+			if !t.open(c) {
 				continue
 			}
 			t.done[c.face()] = true
@@ -79,7 +80,8 @@ func (t *traversal) byPredictionDegree() {
 		}
 		priority := 0
 		if v := t.vertex[c]; t.rank[v] < 0 {
-			if priority = 2; approached[v] {
+			priority = 2
+			if approached[v] {
 				priority = 1
 			}
 			approached[v] = true

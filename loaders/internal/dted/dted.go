@@ -90,7 +90,8 @@ func Open(r *store.Reader) (*raster.Raster, error) {
 func (f *file) recordSize() int { return recordHead + 2*f.rows + checksumSize }
 
 func (f *file) readBlock(ctx context.Context, block, _ int) ([]raster.Sample, error) {
-	first, size := block*blockColumns, f.recordSize()
+	first := block * blockColumns
+	size := f.recordSize()
 	columns := min(blockColumns, f.columns-first)
 	data, err := f.Bytes(ctx, uint64(f.start+first*size), uint64(columns*size))
 	if err != nil {

@@ -64,7 +64,9 @@ func (t *BatchTable) cell(column json.RawMessage, i int) json.RawMessage {
 	if json.Unmarshal(column, &r) != nil {
 		return nil
 	}
-	kind, width, data := numbers[r.ComponentType], widths[r.Type], t.follow(r)
+	kind := numbers[r.ComponentType]
+	width := widths[r.Type]
+	data := t.follow(r)
 	if width == 0 || i >= len(data) || !kind.has(data, (i+1)*width) {
 		return nil
 	}
@@ -77,7 +79,8 @@ func (t *BatchTable) integers(column json.RawMessage, n int) (all []int) {
 	if json.Unmarshal(column, &all) == nil || json.Unmarshal(column, &r) != nil {
 		return all
 	}
-	kind, data := numbers[cmp.Or(r.ComponentType, "UNSIGNED_SHORT")], t.follow(r)
+	kind := numbers[cmp.Or(r.ComponentType, "UNSIGNED_SHORT")]
+	data := t.follow(r)
 	for i := 0; i < n && kind.has(data, i+1); i++ {
 		all = append(all, int(kind.value(data, i)))
 	}
@@ -95,7 +98,8 @@ func (t *BatchTable) addInherited(row map[string]json.RawMessage, hierarchy json
 	if json.Unmarshal(hierarchy, &h) != nil {
 		return
 	}
-	classOf, counts := t.integers(h.ClassIDs, h.InstancesLength), t.integers(h.ParentCounts, h.InstancesLength)
+	classOf := t.integers(h.ClassIDs, h.InstancesLength)
+	counts := t.integers(h.ParentCounts, h.InstancesLength)
 	parents := t.integers(h.ParentIDs, len(t.Binary))
 	const maxAncestors = 256
 	line := []int{id}
@@ -105,14 +109,17 @@ func (t *BatchTable) addInherited(row map[string]json.RawMessage, hierarchy json
 			continue
 		}
 		// The instances of a class, and the parents of all, are listed in order.
-		placeInClass, firstParent, parentCount := 0, instance, 1
+		placeInClass := 0
+		firstParent := instance
+		parentCount := 1
 		for _, class := range classOf[:instance] {
 			if class == classOf[instance] {
 				placeInClass++
 			}
 		}
 		if instance < len(counts) {
-			firstParent, parentCount = 0, counts[instance]
+			firstParent = 0
+			parentCount = counts[instance]
 			for _, n := range counts[:instance] {
 				firstParent += n
 			}

@@ -106,13 +106,15 @@ func (m *Metadata) Table(i int, view func(int) ([]byte, error)) (t Table, err er
 		c := &column{property: p, enum: m.Schema.Enums[p.EnumType]}
 		table.columns[name] = c
 		var s storage
-		if s, c.stored = described.Properties[name]; !c.stored {
+		s, c.stored = described.Properties[name]
+		if !c.stored {
 			continue
 		}
 		c.values = read(&s.Values)
 		c.arrays = offsets{read(s.ArrayOffsets), numbers[cmp.Or(s.ArrayOffsetType, "UINT32")]}
 		c.strings = offsets{read(s.StringOffsets), numbers[cmp.Or(s.StringOffsetType, "UINT32")]}
-		c.offset, c.scale = flatNumbers(s.Offset, p.Offset), flatNumbers(s.Scale, p.Scale)
+		c.offset = flatNumbers(s.Offset, p.Offset)
+		c.scale = flatNumbers(s.Scale, p.Scale)
 	}
 	return table, err
 }
@@ -158,7 +160,9 @@ func sameJSON(a string, b json.RawMessage) bool {
 // normalised, scaled and offset.
 func (c *column) cell(id int, final bool) string {
 	const maxArray = 1 << 16
-	first, end, ok := id, id+1, c.stored
+	first := id
+	end := id + 1
+	ok := c.stored
 	switch {
 	case c.Array && c.Count > 0 && c.Count <= maxArray:
 		first, end = id*c.Count, (id+1)*c.Count

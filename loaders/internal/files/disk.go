@@ -43,9 +43,11 @@ func newDisk(fsys fs.FS, maxFileSize int64) disk {
 func (d disk) mounted(p string) (a *archive.Archive, inner string) {
 	for _, m := range d.mounts {
 		if p == m.path {
-			a, inner = m.Archive, "."
+			a = m.Archive
+			inner = "."
 		} else if rest, ok := below(m.path, p); ok {
-			a, inner = m.Archive, rest
+			a = m.Archive
+			inner = rest
 		}
 	}
 	return a, inner
@@ -66,7 +68,8 @@ func (d disk) real(p string) string {
 	inner := ""
 	if a, _ := d.mounted(p); a != nil {
 		outer := d.mounts[0].path
-		p, inner = outer, strings.TrimPrefix(p, outer)
+		inner = strings.TrimPrefix(p, outer)
+		p = outer
 	}
 	target, err := filepath.EvalSymlinks(p)
 	if err != nil {

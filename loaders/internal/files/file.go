@@ -141,7 +141,8 @@ func (f *File) shown(p string) string {
 
 // Warnf adds a warning to the model's list. After [File.Complete], it also tells [Config.LateWarning].
 func (f *File) Warnf(format string, args ...any) {
-	l, message := cmp.Or(f.load.original, f.load), plain.Line(fmt.Sprintf(format, args...))
+	l := cmp.Or(f.load.original, f.load)
+	message := plain.Line(fmt.Sprintf(format, args...))
 	if isLate := l.addWarning(message); isLate && l.lateWarning != nil {
 		l.lateWarning(message)
 	}
@@ -186,7 +187,8 @@ func (f *File) Progress(share float64) error {
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if share = min(share, 1); share > l.done && l.progress != nil && !f.quiet {
+	share = min(share, 1)
+	if share > l.done && l.progress != nil && !f.quiet {
 		l.done = share
 		l.progress(share)
 	}

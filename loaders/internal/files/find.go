@@ -35,7 +35,8 @@ func (f *File) find(name string) (*File, error) {
 		spellings = append(spellings, name+".gz") // the whole folder was compressed
 	}
 
-	l, refused := f.load, ""
+	l := f.load
+	refused := ""
 	for _, spelling := range spellings {
 		for i, p := range f.candidates(spelling) {
 			found, ok := l.match(p)
@@ -67,11 +68,13 @@ func isAbsolute(name string) bool { return path.IsAbs(name) || driveName.MatchSt
 // of it in f's folder and the others allowed, then the usual folders for textures.
 func (f *File) candidates(name string) []string {
 	const mostParts = 16
-	dir, first := path.Dir(f.path), path.Clean(name)
+	dir := path.Dir(f.path)
+	first := path.Clean(name)
 	if !isAbsolute(name) {
 		first = path.Join(dir, name)
 	}
-	paths, parts := []string{first}, strings.Split(path.Clean("/"+name), "/")[1:]
+	paths := []string{first}
+	parts := strings.Split(path.Clean("/"+name), "/")[1:]
 	for _, root := range slices.Compact(append([]string{dir}, f.load.roots...)) {
 		for i := max(0, len(parts)-mostParts); i < len(parts); i++ {
 			paths = append(paths, path.Join(root, path.Join(parts[i:]...)))

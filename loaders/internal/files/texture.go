@@ -46,7 +46,8 @@ func (f *File) Texture(name string, s pr.Sampler) (*pr.Texture, error) {
 	l.mu.Unlock()
 
 	slot.once.Do(func() {
-		if side, slot.err = f.Open(name); slot.err == nil {
+		side, slot.err = f.Open(name)
+		if slot.err == nil {
 			slot.texture, slot.err = f.newTexture(side.Data, side.Name)
 		}
 	})

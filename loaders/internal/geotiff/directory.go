@@ -103,7 +103,8 @@ func readDirectories(ctx context.Context, r *store.Reader) ([]*directory, error)
 }
 
 func (f *file) readDirectory(ctx context.Context, at uint64) (d *directory, next uint64, err error) {
-	countSize, entrySize := uint64(2), 4+2*f.wordSize
+	countSize := uint64(2)
+	entrySize := 4 + 2*f.wordSize
 	if f.wordSize == 8 {
 		countSize = 8
 	}
@@ -115,13 +116,15 @@ func (f *file) readDirectory(ctx context.Context, at uint64) (d *directory, next
 	if count > maxFields {
 		return nil, 0, fmt.Errorf("it has %d fields; the limit is %d", count, maxFields)
 	}
-	if data, err = f.Bytes(ctx, at+countSize, count*entrySize+f.wordSize); err != nil {
+	data, err = f.Bytes(ctx, at+countSize, count*entrySize+f.wordSize)
+	if err != nil {
 		return nil, 0, err
 	}
 	d = &directory{file: f, fields: map[uint16]*field{}}
 	for ; count > 0; count-- {
 		entry := &field{file: f, kind: f.order.Uint16(data[2:]), count: f.uint(data[4:][:f.wordSize]), value: data[4+f.wordSize:][:f.wordSize]}
-		if entry.size = typeSizes[entry.kind]; entry.size > 0 && entry.count > 0 {
+		entry.size = typeSizes[entry.kind]
+		if entry.size > 0 && entry.count > 0 {
 			d.fields[f.order.Uint16(data)] = entry
 		}
 		data = data[entrySize:]

@@ -68,11 +68,16 @@ func (k geoKeys) code(key int) int { return int(k.numbers[key]) }
 
 func readGeoKeys(ctx context.Context, d *directory) geoKeys {
 	keys := geoKeys{map[int]float64{}, map[int]string{}}
-	table, doubles, text := d.numbers(ctx, tagGeoKeys), d.numbers(ctx, tagGeoDoubles), d.text(ctx, tagGeoText)
+	table := d.numbers(ctx, tagGeoKeys)
+	doubles := d.numbers(ctx, tagGeoDoubles)
+	text := d.text(ctx, tagGeoText)
 	// After a header of four numbers, each key has four: its number, the tag that holds
 	// its values, their count, and where they start. With no tag, the last is the value.
 	for i := 4; i+4 <= len(table); i += 4 {
-		key, tag, count, at := int(table[i]), table[i+1], int(uint16(table[i+2])), int(uint16(table[i+3]))
+		key := int(table[i])
+		tag := table[i+1]
+		count := int(uint16(table[i+2]))
+		at := int(uint16(table[i+3]))
 		switch {
 		case tag == 0:
 			keys.numbers[key] = float64(at)
@@ -88,7 +93,9 @@ func readGeoKeys(ctx context.Context, d *directory) geoKeys {
 // georeference sets a grid's projection and its place on that map.
 func georeference(ctx context.Context, d *directory, g *raster.Grid) (err error) {
 	keys := readGeoKeys(ctx, d)
-	scale, tie, m := d.numbers(ctx, tagPixelScale), d.numbers(ctx, tagTiePoints), d.numbers(ctx, tagTransformation)
+	scale := d.numbers(ctx, tagPixelScale)
+	tie := d.numbers(ctx, tagTiePoints)
+	m := d.numbers(ctx, tagTransformation)
 	switch {
 	case len(scale) >= 2 && len(tie) >= 6:
 		g.ToMap = mgl64.Mat3{scale[0], 0, 0, 0, -scale[1], 0, tie[3] - tie[0]*scale[0], tie[4] + tie[1]*scale[1], 1}
@@ -105,7 +112,8 @@ func georeference(ctx context.Context, d *directory, g *raster.Grid) (err error)
 }
 
 func (k geoKeys) projection() (raster.Projection, error) {
-	model, projected := k.code(keyModelType), k.code(keyProjectedSystem)
+	model := k.code(keyModelType)
+	projected := k.code(keyProjectedSystem)
 	if len(k.numbers) == 0 {
 		return raster.Projection{}, errors.New("it does not say what its coordinate system is")
 	}

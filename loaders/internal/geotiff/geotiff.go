@@ -55,7 +55,8 @@ func open(ctx context.Context, r *store.Reader, void raster.Sample, newConverter
 	if err != nil {
 		return nil, err
 	}
-	main, out := directories[0], &raster.Raster{Void: void}
+	main := directories[0]
+	out := &raster.Raster{Void: void}
 	for i, d := range directories {
 		const reducedResolution = 1
 		if i > 0 && d.int(ctx, tagSubfileType, 0) != reducedResolution {
@@ -65,7 +66,8 @@ func open(ctx context.Context, r *store.Reader, void raster.Sample, newConverter
 		if err == nil {
 			im.convert, err = newConverter(ctx, main, im)
 		}
-		if err = cmp.Or(d.err, err); err != nil && i > 0 {
+		err = cmp.Or(d.err, err)
+		if err != nil && i > 0 {
 			return nil, fmt.Errorf("overview %d: %w", i, err)
 		} else if err != nil {
 			return nil, err
@@ -78,7 +80,8 @@ func open(ctx context.Context, r *store.Reader, void raster.Sample, newConverter
 
 	out.Width, out.Height = out.Levels[0].Width, out.Levels[0].Height
 	err = georeference(ctx, main, &out.Grid)
-	if err = cmp.Or(main.err, err); err != nil {
+	err = cmp.Or(main.err, err)
+	if err != nil {
 		return nil, err
 	}
 	return out, out.Validate()

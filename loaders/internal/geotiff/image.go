@@ -31,10 +31,13 @@ func newImage(ctx context.Context, d *directory) (*image, error) {
 	im := &image{directory: d, planes: 1, offsets: d.fields[tagStripOffsets], sizes: d.fields[tagStripByteCounts]}
 	im.ReadBlock = im.readBlock
 	im.Width, im.Height = d.int(ctx, tagWidth, 0), d.int(ctx, tagHeight, 0)
-	im.BlockWidth, im.storedRows = im.Width, min(d.int(ctx, tagRowsPerStrip, im.Height), im.Height)
-	if im.tiled = d.fields[tagTileOffsets] != nil; im.tiled {
+	im.BlockWidth = im.Width
+	im.storedRows = min(d.int(ctx, tagRowsPerStrip, im.Height), im.Height)
+	im.tiled = d.fields[tagTileOffsets] != nil
+	if im.tiled {
 		im.offsets, im.sizes = d.fields[tagTileOffsets], d.fields[tagTileByteCounts]
-		im.BlockWidth, im.storedRows = d.int(ctx, tagTileWidth, 0), d.int(ctx, tagTileHeight, 0)
+		im.BlockWidth = d.int(ctx, tagTileWidth, 0)
+		im.storedRows = d.int(ctx, tagTileHeight, 0)
 	}
 	im.bands = d.int(ctx, tagSamplesPerPixel, 1)
 	if d.int(ctx, tagPlanarConfig, 1) == 2 {

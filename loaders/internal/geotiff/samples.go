@@ -115,7 +115,8 @@ func colorConverter(ctx context.Context, main *directory, im *image) (converter,
 	if !isRGB || im.bands < 3 {
 		colorBands = 1
 		var err error
-		if palette, err = im.palette(ctx); err != nil {
+		palette, err = im.palette(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -132,7 +133,8 @@ func colorConverter(ctx context.Context, main *directory, im *image) (converter,
 	if palette == nil && !hasAlpha && void < 0 && im.sampleSize == 1 && im.bands == 3 {
 		return plainRGB, nil
 	}
-	size, pixelSize := im.sampleSize, im.sampleSize*im.bands
+	size := im.sampleSize
+	pixelSize := im.sampleSize * im.bands
 	return func(to []raster.Sample, pixels []byte) {
 		for i := range to {
 			pixel := pixels[i*pixelSize+size-1:] // at the top byte of the first band

@@ -64,7 +64,8 @@ func readBMP(data []byte) (*bmpFile, error) {
 	if len(data) < bmpFileHeader+bmpCoreHeader {
 		return nil, errTruncated
 	}
-	offset, size := int64(le.Uint32(data[10:])), int64(le.Uint32(data[bmpFileHeader:]))
+	offset := int64(le.Uint32(data[10:]))
+	size := int64(le.Uint32(data[bmpFileHeader:]))
 	if offset > int64(len(data)) || bmpFileHeader+size > int64(len(data)) {
 		return nil, errTruncated
 	}
@@ -159,7 +160,8 @@ func decodeBMP(data []byte) (image.Image, error) {
 		return img, b.runs(img)
 	}
 	for i := range b.size().Y {
-		from, to := b.pixels[i*b.stride():], img.Pix[b.row(i)*img.Stride:][:b.Width]
+		from := b.pixels[i*b.stride():]
+		to := img.Pix[b.row(i)*img.Stride:][:b.Width]
 		for x := range to {
 			to[x] = uint8(packedSample(from, x, int(b.Depth)))
 		}
@@ -180,9 +182,11 @@ func packedSample(row []byte, i, depth int) (value uint32) {
 
 func (b *bmpFile) colors() *image.NRGBA {
 	img := image.NewNRGBA(image.Rectangle{Max: b.size()})
-	pixelSize, anyAlpha := int(b.Depth)/8, false
+	pixelSize := int(b.Depth) / 8
+	anyAlpha := false
 	for i := range b.size().Y {
-		from, to := b.pixels[i*b.stride():], img.Pix[b.row(i)*img.Stride:]
+		from := b.pixels[i*b.stride():]
+		to := img.Pix[b.row(i)*img.Stride:]
 		for x := range int(b.Width) {
 			var word [4]byte
 			copy(word[:pixelSize], from[x*pixelSize:])
@@ -202,7 +206,8 @@ func (b *bmpFile) colors() *image.NRGBA {
 // maskedByte returns the bits of a pixel that a mask selects, scaled to the range of a byte.
 func maskedByte(pixel, mask uint32) uint8 {
 	shift := bits.TrailingZeros32(mask)
-	value, full := uint64(pixel&mask)>>shift, uint64(mask)>>shift
+	value := uint64(pixel&mask) >> shift
+	full := uint64(mask) >> shift
 	if full == 0 || full == 255 {
 		return uint8(value)
 	}
@@ -213,7 +218,9 @@ func maskedByte(pixel, mask uint32) uint8 {
 // command. Pixels that are skipped keep the first colour.
 func (b *bmpFile) runs(img *image.Paletted) error {
 	const endOfRow, endOfImage, move = 0, 1, 2
-	depth, size, rest := int(b.Depth), b.size(), b.pixels
+	depth := int(b.Depth)
+	size := b.size()
+	rest := b.pixels
 	x, y := 0, 0
 	put := func(index uint32) {
 		if x < size.X {
@@ -222,7 +229,8 @@ func (b *bmpFile) runs(img *image.Paletted) error {
 		x++
 	}
 	for y < size.Y && len(rest) >= 2 {
-		count, value := int(rest[0]), rest[1:2]
+		count := int(rest[0])
+		value := rest[1:2]
 		rest = rest[2:]
 		switch literals := int(value[0]); {
 		case count > 0:

@@ -135,7 +135,8 @@ func (h pngHeader) salvageRows(packed []byte) []byte {
 	from := flate.NewReader(bytes.NewReader(packed[min(zlibHeaderSize, len(packed)):]))
 	var out bytes.Buffer
 	to, _ := zlib.NewWriterLevel(&out, zlib.BestSpeed) // the level is valid
-	read, broken := 0, false
+	read := 0
+	broken := false
 	for _, size := range h.passes() {
 		row := make([]byte, 1+(size.X*pngChannels[h.ColorType]*int(h.Depth)+7)/8) // after its filter
 		for range size.Y {

@@ -101,11 +101,14 @@ func (h *sgiHeader) readRow(dst, data []byte, i int) bool {
 		}
 		code := src[step-1]
 		n := int(code & 0x7f)
-		stride, size := 0, step
+		stride := 0
+		size := step
 		if code&0x80 != 0 {
-			stride, size = step, n*step
+			stride = step
+			size = n * step
 		}
-		if src = src[step:]; n == 0 || n > len(dst) || size > len(src) {
+		src = src[step:]
+		if n == 0 || n > len(dst) || size > len(src) {
 			return false
 		}
 		copySamples(dst[:n], src, stride)

@@ -69,7 +69,9 @@ func decodeTGA(data []byte) (image.Image, error) {
 	if mapEnd > len(data) {
 		return nil, errTruncated
 	}
-	width, height, step := int(h.Width), int(h.Height), bytesFor(h.Depth)
+	width := int(h.Width)
+	height := int(h.Height)
+	step := bytesFor(h.Depth)
 	src := data[mapEnd:]
 	if h.Type&tgaRunLength != 0 {
 		src = expandTGARuns(src, width*height, step)
@@ -102,22 +104,26 @@ func bytesFor(bits uint8) int { return (int(bits) + 7) / 8 }
 func expandTGARuns(src []byte, count, step int) []byte {
 	out := make([]byte, 0, (count+128)*step)
 	for len(out) < count*step && len(src) > step {
-		n, repeat := int(src[0]&0x7f)+1, src[0]&0x80 != 0
-		if src = src[1:]; repeat {
+		n := int(src[0]&0x7f) + 1
+		repeat := src[0]&0x80 != 0
+		src = src[1:]
+		if repeat {
 			for range n {
 				out = append(out, src[:step]...)
 			}
 			src = src[step:]
 		} else {
 			n = min(n*step, len(src))
-			out, src = append(out, src[:n]...), src[n:]
+			out = append(out, src[:n]...)
+			src = src[n:]
 		}
 	}
 	return out
 }
 
 func (h *tgaHeader) convertRow(dst, src, colorMap []byte) error {
-	width, step := int(h.Width), bytesFor(h.Depth)
+	width := int(h.Width)
+	step := bytesFor(h.Depth)
 	for x := range width {
 		p := src[x*step:][:step]
 		var c [4]byte
@@ -134,7 +140,8 @@ func (h *tgaHeader) convertRow(dst, src, colorMap []byte) error {
 			if step == 2 {
 				i |= int(p[1]) << 8
 			}
-			entry, size := i-int(h.MapFirst), bytesFor(h.MapDepth)
+			entry := i - int(h.MapFirst)
+			size := bytesFor(h.MapDepth)
 			if entry < 0 || entry >= int(h.MapLength) {
 				return fmt.Errorf("colour %d is not in the colour map", i)
 			}

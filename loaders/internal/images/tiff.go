@@ -115,8 +115,10 @@ func (t *tiffFile) readDirectory() error {
 	widths := map[int]int{1: 1, 3: 2, 4: 4, 7: 1, 8: 2, 9: 4, 16: 8} // by the type of a field
 	t.fields = map[uint16]tiffField{}
 	for ; len(entries) > 0; entries = entries[entrySize:] {
-		tag, width := t.codec.Order.Uint16(entries), widths[t.integer(entries[2:4])]
-		n, inline := t.integer(entries[4:][:word]), entries[4+word:][:word]
+		tag := t.codec.Order.Uint16(entries)
+		width := widths[t.integer(entries[2:4])]
+		n := t.integer(entries[4:][:word])
+		inline := entries[4+word:][:word]
 		switch {
 		case width == 0 || tag > tagSubsampling:
 		case n <= word/width:
@@ -155,7 +157,8 @@ func readTIFF(data []byte) (*tiffFile, error) {
 	c := &t.codec
 	c.Compression = max(t.value(tagCompression, 0), tiffcodec.Uncompressed)
 	c.Predictor = max(t.value(tagPredictor, 0), tiffcodec.NoPredictor)
-	c.Bands, c.Bits = t.bands/t.planes, t.value(tagBitsPerSample, 1)
+	c.Bands = t.bands / t.planes
+	c.Bits = t.value(tagBitsPerSample, 1)
 	c.LowBitFirst = t.value(tagFillOrder, 1) == lowBitFirst
 	c.JPEGTables = t.fields[tagJPEGTables].data
 	c.YCbCr = t.photometric == tiffYCbCr
@@ -213,13 +216,16 @@ func decodeTIFF(data []byte) (image.Image, error) {
 	c := &t.codec
 	across := ceilDiv(t.size.X, c.Width)
 	inPlane := across * ceilDiv(t.size.Y, c.Height)
-	blocks, paint := make([][]byte, t.planes), t.painter()
+	blocks := make([][]byte, t.planes)
+	paint := t.painter()
 	var img *image.NRGBA
 	for i := range inPlane {
 		corner := image.Pt(i%across*c.Width, i/across*c.Height)
-		rows, columns := min(c.Height, t.size.Y-corner.Y), min(c.Width, t.size.X-corner.X)
+		rows := min(c.Height, t.size.Y-corner.Y)
+		columns := min(c.Width, t.size.X-corner.X)
 		for plane := range blocks {
-			if blocks[plane], err = t.block(plane*inPlane+i, rows); err != nil {
+			blocks[plane], err = t.block(plane*inPlane+i, rows)
+			if err != nil {
 				return nil, fmt.Errorf("the block at pixel %d, %d: %w", corner.X, corner.Y, err)
 			}
 		}
@@ -238,7 +244,8 @@ func decodeTIFF(data []byte) (image.Image, error) {
 // libtiff, the orientations from 5 to 8, whose rows are columns, are taken as those from 1 to 4.
 func orient(img *image.NRGBA, orientation int) {
 	const topRight, bottomRight, bottomLeft = 1, 2, 3
-	corner, size := (orientation-1)%4, img.Rect.Size()
+	corner := (orientation - 1) % 4
+	size := img.Rect.Size()
 	row := func(y int) []uint8 { return img.Pix[y*img.Stride:][:4*size.X] }
 	if corner == bottomRight || corner == bottomLeft {
 		for y := range size.Y / 2 {

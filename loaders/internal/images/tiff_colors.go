@@ -32,7 +32,8 @@ const (
 )
 
 func (t *tiffFile) checkColors() error {
-	bits, colors := t.codec.Bits, tiffColorBands[t.photometric]
+	bits := t.codec.Bits
+	colors := tiffColorBands[t.photometric]
 	across, down := t.subsampling()
 	switch {
 	case colors == 0 || colors > t.bands:
@@ -62,8 +63,10 @@ func (t *tiffFile) subsampling() (across, down int) {
 // subsampledBlock decodes a block made of units, each with the luma of several pixels and
 // then their chroma, into whole pixels.
 func (t *tiffFile) subsampledBlock(stored []byte, rows, across, down int) ([]byte, error) {
-	width, units := t.codec.Width, t.codec
-	units.Width, units.Bands = ceilDiv(width, across), across*down+2
+	width := t.codec.Width
+	units := t.codec
+	units.Width = ceilDiv(width, across)
+	units.Bands = across*down + 2
 	data, err := units.Decode(stored, ceilDiv(rows, down))
 	if err != nil {
 		return nil, err
@@ -80,7 +83,8 @@ func (t *tiffFile) subsampledBlock(stored []byte, rows, across, down int) ([]byt
 
 // sampleReader returns the function that reads sample i of a row as a share of its range.
 func (t *tiffFile) sampleReader() func(row []byte, i int) float64 {
-	le, bits := binary.LittleEndian, t.codec.Bits
+	le := binary.LittleEndian
+	bits := t.codec.Bits
 	switch {
 	case t.format == tiffFloat && bits == 16:
 		return func(row []byte, i int) float64 { return halfFloat(le.Uint16(row[2*i:])) }
@@ -89,7 +93,8 @@ func (t *tiffFile) sampleReader() func(row []byte, i int) float64 {
 	case t.format == tiffFloat:
 		return func(row []byte, i int) float64 { return math.Float64frombits(le.Uint64(row[8*i:])) }
 	}
-	scale, signBit := 1/(math.Exp2(float64(bits))-1), uint32(0)
+	scale := 1 / (math.Exp2(float64(bits)) - 1)
+	signBit := uint32(0)
 	if t.format == tiffSigned {
 		signBit = 1 << (bits - 1) // flipping it puts zero in the middle of the range
 	}
@@ -106,7 +111,8 @@ func (t *tiffFile) sampleReader() func(row []byte, i int) float64 {
 // halfFloat returns the value of a 16-bit float, or zero if it is negative. It has 5 bits
 // of exponent, biased by 15, and 10 of fraction.
 func halfFloat(h uint16) float64 {
-	exponent, fraction := int(h>>10), float64(h&0x3ff)/0x400
+	exponent := int(h >> 10)
+	fraction := float64(h&0x3ff) / 0x400
 	switch {
 	case h>>15 != 0:
 		return 0
@@ -120,7 +126,8 @@ func halfFloat(h uint16) float64 {
 // which starts at an offset.
 func (t *tiffFile) painter() func(to []uint8, blocks [][]byte, offset int) {
 	const premultiplied = 1 // as a value of tagExtraSamples, where 0 means no alpha
-	colors, read := tiffColorBands[t.photometric], t.sampleReader()
+	colors := tiffColorBands[t.photometric]
+	read := t.sampleReader()
 	hasAlpha := t.bands > colors && t.value(tagExtraSamples, 2) != 0
 	isPremultiplied := hasAlpha && t.value(tagExtraSamples, 0) == premultiplied && t.photometric != tiffPaletted
 	used := colors
@@ -158,7 +165,8 @@ func (t *tiffFile) color(s *[5]float64) (r, g, b uint8) {
 	switch t.photometric {
 	case tiffPaletted:
 		// The map has all its reds, then greens, then blues, of 16 bits each.
-		table, entries := t.fields[tagColorMap], 1<<t.codec.Bits
+		table := t.fields[tagColorMap]
+		entries := 1 << t.codec.Bits
 		i := int(math.Round(clampShare(s[0]) * float64(entries-1)))
 		return uint8(t.at(table, i) >> 8), uint8(t.at(table, entries+i) >> 8), uint8(t.at(table, 2*entries+i) >> 8)
 	case tiffCMYK:

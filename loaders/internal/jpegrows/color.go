@@ -26,7 +26,9 @@ func convertGrey(pix, luma []uint8) {
 func portableConvert(pix, luma, cb, cr []uint8, shift int) {
 	const half = 1 << 15
 	for x, y := range luma {
-		bright, blue, red := int32(y)<<16+half, int32(cb[x>>shift])-128, int32(cr[x>>shift])-128
+		bright := int32(y)<<16 + half
+		blue := int32(cb[x>>shift]) - 128
+		red := int32(cr[x>>shift]) - 128
 		pixel := pix[4*x : 4*x+4]
 		pixel[0] = clampToByte((bright + redFromCr*red) >> 16)
 		pixel[1] = clampToByte((bright - greenFromCb*blue - greenFromCr*red) >> 16)

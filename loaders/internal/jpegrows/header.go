@@ -135,7 +135,8 @@ func (h *header) readFrame(segment []byte) bool {
 		return false
 	}
 	h.size = image.Pt(int(binary.BigEndian.Uint16(segment[3:])), int(binary.BigEndian.Uint16(segment[1:])))
-	count, entries := int(segment[5]), segment[6:]
+	count := int(segment[5])
+	entries := segment[6:]
 	if count != 1 && count != 3 || len(entries) != 3*count || h.size.X == 0 || h.size.Y == 0 {
 		return false
 	}
@@ -155,7 +156,8 @@ func (h *header) readFrame(segment []byte) bool {
 
 func (h *header) readQuantization(segment []byte) bool {
 	for len(segment) > 0 {
-		width, number := 1+int(segment[0]>>4), segment[0]&15
+		width := 1 + int(segment[0]>>4)
+		number := segment[0] & 15
 		segment = segment[1:]
 		if width > 2 || number >= maxTables || len(segment) < width*blockArea {
 			return false
@@ -174,7 +176,8 @@ func (h *header) readHuffman(segment []byte) bool {
 	for len(segment) > maxCodeLength {
 		class, number := segment[0]>>4, segment[0]&15
 		segment = segment[1:]
-		length, unusedCodes := maxCodeLength, 1
+		length := maxCodeLength
+		unusedCodes := 1
 		for _, count := range segment[:maxCodeLength] {
 			length += int(count)
 			unusedCodes = 2*unusedCodes - int(count)

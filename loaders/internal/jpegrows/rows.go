@@ -67,7 +67,8 @@ const batchRows = 96
 func (d *decoder) rows(pix []uint8, top, bottom int) (err error) {
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	mcuHeight, stride := d.mcuSize().Y, 4*d.size.X
+	mcuHeight := d.mcuSize().Y
+	stride := 4 * d.size.X
 	end := (bottom + mcuHeight - 1) / mcuHeight
 	for first := top / mcuHeight; first < end; first += batchRows / mcuHeight {
 		last := min(first+batchRows/mcuHeight, end)
@@ -138,7 +139,8 @@ func (d *decoder) readRow(c *cursor, out []coefficient) []coefficient {
 
 // transformRow fills s.planes from a row of MCUs, and returns the coefficients after it.
 func (d *decoder) transformRow(s *scratch, coefficients []coefficient) []coefficient {
-	across, mcu := d.mcus().X, d.mcuSize()
+	across := d.mcus().X
+	mcu := d.mcuSize()
 	widths := [3]int{mcu.X, blockSide, blockSide} // of an MCU, in each plane
 	for k := range d.components {
 		length := across * widths[k] * mcu.Y

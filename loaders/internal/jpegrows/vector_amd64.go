@@ -19,7 +19,10 @@ func convert(pix, luma, cb, cr []uint8, shift int) {
 	const lanes = 8
 	if n := len(luma) / lanes * lanes; n > 0 && cpu.X86.HasAVX2 {
 		convertAVX2(&pix[:4*n][0], &luma[0], &cb[:n>>shift][0], &cr[:n>>shift][0], n, shift)
-		pix, luma, cb, cr = pix[4*n:], luma[n:], cb[n>>shift:], cr[n>>shift:]
+		pix = pix[4*n:]
+		luma = luma[n:]
+		cb = cb[n>>shift:]
+		cr = cr[n>>shift:]
 	}
 	portableConvert(pix, luma, cb, cr, shift)
 }

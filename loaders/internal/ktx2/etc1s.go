@@ -67,7 +67,8 @@ func (f *file) etc1sImage(m lazy.Image) (_ lazy.Image, redGreen bool, err error)
 		var decoded [2][]reference
 		for i, slice := range slices[level] {
 			var err error
-			if decoded[i], err = books.decodeSlice(slice, blocks.Count(size.X), blocks.Count(size.Y)); err != nil {
+			decoded[i], err = books.decodeSlice(slice, blocks.Count(size.X), blocks.Count(size.Y))
+			if err != nil {
 				return nil, fmt.Errorf("level %d: %w", level, err)
 			}
 		}
@@ -81,14 +82,16 @@ func (f *file) etc1sImage(m lazy.Image) (_ lazy.Image, redGreen bool, err error)
 
 // expand decodes block i. Alpha, if there is any, is the green of a second slice.
 func (c *codebooks) expand(out *blocks.Block, color, alpha []reference, i int) {
-	palette, selector := &c.endpoints[color[i].endpoint], c.selectors[color[i].selector]
+	palette := &c.endpoints[color[i].endpoint]
+	selector := c.selectors[color[i].selector]
 	for t := range out {
 		out[t] = palette[selector>>(2*t)&3]
 	}
 	if alpha == nil {
 		return
 	}
-	palette, selector = &c.endpoints[alpha[i].endpoint], c.selectors[alpha[i].selector]
+	palette = &c.endpoints[alpha[i].endpoint]
+	selector = c.selectors[alpha[i].selector]
 	for t := range out {
 		out[t][3] = palette[selector>>(2*t)&3][1]
 	}
@@ -156,7 +159,8 @@ func (c *codebooks) readEndpoints(s *bitStream) {
 		return (previous + s.decode(codes)) % 32
 	}
 
-	base, intensity := [3]int{16, 16, 16}, 0
+	base := [3]int{16, 16, 16}
+	intensity := 0
 	for i := range c.endpoints {
 		intensity = (intensity + s.decode(intensityCodes)) % len(intensities)
 		for k := range base {

@@ -112,10 +112,12 @@ func split(data []byte) (*file, error) {
 		}
 		f.levels = append(f.levels, level)
 	}
-	if f.metadata, err = part(data, uint64(f.MetadataOffset), uint64(f.MetadataLength), "the metadata"); err != nil {
+	f.metadata, err = part(data, uint64(f.MetadataOffset), uint64(f.MetadataLength), "the metadata")
+	if err != nil {
 		return nil, err
 	}
-	if f.global, err = part(data, f.GlobalOffset, f.GlobalLength, "the global data"); err != nil {
+	f.global, err = part(data, f.GlobalOffset, f.GlobalLength, "the global data")
+	if err != nil {
 		return nil, err
 	}
 	descriptor, err := part(data, uint64(f.DescriptorOffset), uint64(f.DescriptorLength), "the format descriptor")

@@ -7,7 +7,8 @@ import "image"
 func (m Image) Halve() Image {
 	from, open := m.Size, m.Open
 	size := image.Pt((from.X+1)/2, (from.Y+1)/2)
-	m.Size, m.Levels = size, 1
+	m.Size = size
+	m.Levels = 1
 	m.Open = func(int) (Rows, error) {
 		rows, err := open(0)
 		return func(pix []uint8, top, bottom int) (err error) {
@@ -29,7 +30,8 @@ func (m Image) Halve() Image {
 
 func halve(out, pix []uint8, width, height int) {
 	for y := 0; y < height; y += 2 {
-		above, below := pix[4*width*y:], pix[4*width*min(y+1, height-1):]
+		above := pix[4*width*y:]
+		below := pix[4*width*min(y+1, height-1):]
 		for x := 0; x < width; x += 2 {
 			left, right := 4*x, 4*min(x+1, width-1)
 			for k := range 4 {

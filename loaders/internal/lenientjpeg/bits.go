@@ -23,7 +23,8 @@ func (r *bitReader) findMarker() (marker byte, ok bool) {
 			return 0, false
 		}
 		r.at += skipped
-		if marker = r.data[r.at+1]; marker != 0 && marker != 0xff {
+		marker = r.data[r.at+1]
+		if marker != 0 && marker != 0xff {
 			return marker, true
 		}
 		r.at++

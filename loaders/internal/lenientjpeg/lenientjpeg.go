@@ -194,12 +194,14 @@ func (d *decoder) frame(body []byte) error {
 
 func (d *decoder) readQuantTables(body []byte) error {
 	for len(body) > 0 {
-		width, table := 1+int(body[0]>>4), &d.quant[body[0]&3]
+		width := 1 + int(body[0]>>4)
+		table := &d.quant[body[0]&3]
 		if width > 2 || len(body) < 1+64*width {
 			return errors.New("a quantisation table is bad")
 		}
 		for k := range table {
-			if table[k] = float32(body[1+k]); width == 2 {
+			table[k] = float32(body[1+k])
+			if width == 2 {
 				table[k] = float32(binary.BigEndian.Uint16(body[1+2*k:]))
 			}
 		}

@@ -27,10 +27,12 @@ func (d *decoder) scan(header []byte) error {
 	if err != nil {
 		return err
 	}
-	if d.scans++; d.scans > maxScans {
+	d.scans++
+	if d.scans > maxScans {
 		return fmt.Errorf("it has more than %d scans", maxScans)
 	}
-	columns, rows := ceilDiv(d.size.X, 8*d.mostAcross), ceilDiv(d.size.Y, 8*d.mostDown)
+	columns := ceilDiv(d.size.X, 8*d.mostAcross)
+	rows := ceilDiv(d.size.Y, 8*d.mostDown)
 	if d.scans == 1 {
 		for _, c := range d.components {
 			c.columns, c.rows = columns*c.across, rows*c.down
@@ -40,7 +42,8 @@ func (d *decoder) scan(header []byte) error {
 	}
 	if c := s.parts[0]; len(s.parts) == 1 {
 		// With one component a unit is one block, and those wholly outside are left out.
-		columns, rows = ceilDiv(d.size.X*c.across, 8*d.mostAcross), ceilDiv(d.size.Y*c.down, 8*d.mostDown)
+		columns = ceilDiv(d.size.X*c.across, 8*d.mostAcross)
+		rows = ceilDiv(d.size.Y*c.down, 8*d.mostDown)
 	}
 
 	s.reset()
@@ -80,7 +83,8 @@ func (d *decoder) newScan(header []byte) (*scan, error) {
 	}
 	if band := header[1+2*count:]; d.progressive {
 		s.first, s.last = int(band[0]), int(band[1])
-		s.shift, s.refines = int(band[2]&15), band[2]>>4 != 0
+		s.shift = int(band[2] & 15)
+		s.refines = band[2]>>4 != 0
 	}
 	if s.first > s.last || s.last > 63 {
 		return nil, errBad
@@ -94,7 +98,9 @@ func (d *decoder) newScan(header []byte) (*scan, error) {
 }
 
 func (s *scan) reset() {
-	s.left, s.emptyRun, s.ended = 0, 0, false
+	s.left = 0
+	s.emptyRun = 0
+	s.ended = false
 	for i := range s.parts {
 		s.parts[i].lastMean = 0
 	}
@@ -186,7 +192,8 @@ func (s *scan) readBand(b *block, h *huffman) {
 func (s *scan) refineBand(b *block, h *huffman) {
 	step := int16(1) << s.shift
 	for k := max(s.first, 1); k <= s.last && !s.ended; k++ {
-		run, value := len(b), int16(0) // which passes all that are left
+		run := len(b) // which passes all that are left
+		value := int16(0)
 		if s.emptyRun == 0 {
 			symbol := s.symbol(h)
 			switch size := symbol & 15; {

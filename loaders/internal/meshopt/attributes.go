@@ -48,16 +48,19 @@ func decodeAttributes(src []byte, count, stride int) ([]byte, error) {
 		return nil, headerError(src[0], "ATTRIBUTES")
 	}
 	d := attributeDecoder{version: int(src[0] & 1), stride: stride, channels: make([]byte, stride/4)}
-	tail, padded := stride, 32
+	tail := stride
+	padded := 32
 	if d.version == 1 {
-		tail, padded = stride+stride/4, 24
+		tail = stride + stride/4
+		padded = 24
 	}
 	end := len(src) - max(tail, padded)
 	blockSize := min(8192/stride&^(groupSize-1), maxBlockSize)
 	if end < 1+count/blockSize*(stride/4) { // each block takes at least a byte a channel
 		return nil, errShort
 	}
-	d.data, d.previous = src[1:end], src[len(src)-tail:][:stride]
+	d.data = src[1:end]
+	d.previous = src[len(src)-tail:][:stride]
 	copy(d.channels, src[len(src)-tail+stride:])
 	for _, c := range d.channels {
 		if c > shortDeltas && c&0x0f != xorDeltas {
@@ -142,11 +145,13 @@ func (d *attributeDecoder) group(deltas []byte, width int) bool {
 	sentinel := byte(1)<<width - 1
 	for i := range deltas {
 		word = bits.RotateLeft64(word, width)
-		if deltas[i] = byte(word) & sentinel; deltas[i] == sentinel {
+		deltas[i] = byte(word) & sentinel
+		if deltas[i] == sentinel {
 			if len(d.data) == 0 {
 				return false
 			}
-			deltas[i], d.data = d.data[0], d.data[1:]
+			deltas[i] = d.data[0]
+			d.data = d.data[1:]
 		}
 	}
 	return true
@@ -156,7 +161,9 @@ func (d *attributeDecoder) group(deltas []byte, width int) bool {
 func (d *attributeDecoder) accumulate(out []byte, n int, v uint32, mode byte) {
 	// The low and the high bit of each lane of the word, so that all lanes are
 	// unzigzagged and added at once.
-	low, high, lane := uint32(0x01010101), uint32(0x80808080), uint32(0xff)
+	low := uint32(0x01010101)
+	high := uint32(0x80808080)
+	lane := uint32(0xff)
 	if mode == shortDeltas {
 		low, high, lane = 0x00010001, 0x80008000, 0xffff
 	}

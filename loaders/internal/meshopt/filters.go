@@ -68,7 +68,8 @@ func octahedral(in [4]int, size int) [4]int {
 // quaternion restores the largest component, whose place and the others' scale
 // are in the fourth.
 func quaternion(in [4]int, _ int) (out [4]int) {
-	scale, largest := 1/(math.Sqrt2*float64(in[3]|3)), in[3]&3
+	scale := 1 / (math.Sqrt2 * float64(in[3]|3))
+	largest := in[3] & 3
 	rest := 1.0
 	for i, c := range in[:3] {
 		v := float64(c) * scale

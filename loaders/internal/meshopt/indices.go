@@ -115,7 +115,8 @@ func decodeTriangles(src []byte, count, stride int) ([]byte, error) {
 	if len(src) < 1+count/3+tail {
 		return nil, errShort
 	}
-	codes, table := src[1:1+count/3], src[len(src)-tail:]
+	codes := src[1 : 1+count/3]
+	table := src[len(src)-tail:]
 	d := triangleDecoder{stream: stream{data: src[1+count/3 : len(src)-tail]}}
 	out := make([]byte, 0, count*stride)
 	for _, code := range codes {

@@ -23,13 +23,15 @@ func Decode(data []byte, name string) (*pr.Panorama, error) {
 	var err error
 	switch {
 	case bytes.HasPrefix(data, []byte("#?")):
-		if img, err = decodeRadiance(data); err != nil {
+		img, err = decodeRadiance(data)
+		if err != nil {
 			return nil, fmt.Errorf("%s: bad Radiance HDR file: %w", name, err)
 		}
 	case bytes.HasPrefix(data, []byte("v/1\x01")):
 		return nil, fmt.Errorf("%s: OpenEXR is not supported; save it as Radiance HDR", name)
 	default:
-		if img, err = images.Decode(data, name); err != nil && !images.IsDamage(err) {
+		img, err = images.Decode(data, name)
+		if err != nil && !images.IsDamage(err) {
 			return nil, err
 		}
 	}

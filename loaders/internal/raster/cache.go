@@ -64,7 +64,8 @@ func (c *Cache) get(ctx context.Context, key blockKey) ([]Sample, error) {
 func (c *Cache) find(key blockKey) (b *block, isNew, isRead bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if b = c.blocks[key]; b == nil {
+	b = c.blocks[key]
+	if b == nil {
 		if c.blocks == nil {
 			c.blocks = map[blockKey]*block{}
 		}

@@ -204,7 +204,8 @@ func (w *Window) Colors(row []Sample, from, step mgl64.Vec2) {
 			continue
 		}
 		across, down := w.x.between(x), w.y.between(y)
-		upper, lower := w.samples[down.before*w.x.count:], w.samples[down.after*w.x.count:]
+		upper := w.samples[down.before*w.x.count:]
+		lower := w.samples[down.after*w.x.count:]
 		top := mixColors(upper[across.before], upper[across.after], uint64(across.share*256))
 		bottom := mixColors(lower[across.before], lower[across.after], uint64(across.share*256))
 		row[i] = mixColors(top, bottom, uint64(down.share*256))
@@ -215,7 +216,8 @@ func (w *Window) Colors(row []Sample, from, step mgl64.Vec2) {
 // point has all its four samples in the window.
 func (w *Window) colorsInside(row []Sample, from, step mgl64.Vec2) bool {
 	const one = 1 << 16
-	x, y := int(one*(from[0]*w.x.scale+w.x.offset)), int(one*(from[1]*w.y.scale+w.y.offset))
+	x := int(one * (from[0]*w.x.scale + w.x.offset))
+	y := int(one * (from[1]*w.y.scale + w.y.offset))
 	dx, dy := int(one*step[0]*w.x.scale), int(one*step[1]*w.y.scale)
 	lastX, lastY := x+dx*(len(row)-1), y+dy*(len(row)-1)
 	if w.hasVoids || min(x, lastX, y, lastY) < 0 || max(x, lastX) >= one*(w.x.count-1) || max(y, lastY) >= one*(w.y.count-1) {

@@ -143,7 +143,8 @@ func Numbers(dst []float64, b []byte) (n int, rest []byte) {
 		if !ok {
 			break
 		}
-		dst[n], b = v, rest
+		dst[n] = v
+		b = rest
 	}
 	return n, b
 }

@@ -80,7 +80,8 @@ func (s *server) resolve(base *url.URL, uri string) (*url.URL, error) {
 	if origin(u) != origin(s.named) {
 		return nil, fmt.Errorf("it refers to %q, which is not the origin that was named", origin(u))
 	}
-	u.User, u.Fragment = s.named.User, ""
+	u.User = s.named.User
+	u.Fragment = ""
 	own := u.Query()
 	for parameter := range strings.SplitSeq(base.RawQuery, "&") {
 		name, _, _ := strings.Cut(parameter, "=")
@@ -118,7 +119,8 @@ func (s *server) readRange(ctx context.Context, u *url.URL, offset, n int64) (da
 	header := http.Header{"Accept-Encoding": {"identity"}, "Range": {fmt.Sprintf("bytes=%d-%d", offset, offset+n-1)}}
 	err = s.get(ctx, u, header, func(reply *http.Response) error {
 		if reply.StatusCode == http.StatusOK && offset == 0 {
-			if data, err = body(reply); err == nil {
+			data, err = body(reply)
+			if err == nil {
 				data, err = unzip(data)
 			}
 			size = int64(len(data))
@@ -187,7 +189,8 @@ func (s *server) attempt(ctx context.Context, u *url.URL, header http.Header, us
 	reply, err := s.client.Do(request)
 	if err == nil {
 		defer reply.Body.Close()
-		if err = s.check(reply); err == nil {
+		err = s.check(reply)
+		if err == nil {
 			err = use(reply)
 		}
 	}

@@ -55,7 +55,8 @@ func (s *sideFiles) Open(name string) (fs.File, error) {
 	side, known := s.read[name]
 	if !known {
 		var file File
-		if file, side.err = s.beside.Resolve("/" + name); side.err == nil {
+		file, side.err = s.beside.Resolve("/" + name)
+		if side.err == nil {
 			side.data, side.err = file.Read(s.ctx)
 		}
 		side.name = path.Base(name)

@@ -140,7 +140,8 @@ func embedded(uri string) (File, error) {
 // Read returns all of f, unzipped if it was stored or sent with gzip. An error starts
 // with the file's name.
 func (f File) Read(ctx context.Context) ([]byte, error) {
-	data, err := f.embedded, ctx.Err()
+	data := f.embedded
+	err := ctx.Err()
 	switch {
 	case err != nil:
 	case f.disk != nil:

@@ -96,7 +96,8 @@ func fromUTF16(data []byte, order binary.ByteOrder) []byte {
 		r := rune(order.Uint16(data))
 		if utf16.IsSurrogate(r) && len(data) >= 4 {
 			if pair := utf16.DecodeRune(r, rune(order.Uint16(data[2:]))); pair != utf8.RuneError {
-				r, data = pair, data[2:]
+				r = pair
+				data = data[2:]
 			}
 		}
 		out = utf8.AppendRune(out, r)
@@ -117,7 +118,8 @@ func fromCodePage(data []byte) []byte {
 		for len(line) > 0 {
 			r, size := utf8.DecodeRune(line)
 			if size == 1 || !keepSequences {
-				r, size = fromWindows1252(line[0]), 1
+				r = fromWindows1252(line[0])
+				size = 1
 			}
 			out = utf8.AppendRune(out, r)
 			line = line[size:]

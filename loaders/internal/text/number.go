@@ -89,14 +89,16 @@ func plainFloat(b []byte) (v float64, n int) {
 	for ; n < len(b) && b[n]-'0' <= 9; n++ {
 		mantissa = mantissa*10 + uint64(b[n]-'0')
 	}
-	digits, exp := n-start, 0
+	digits := n - start
+	exp := 0
 	if n < len(b) && (b[n] == '.' || b[n] == ',') {
 		n++
 		start = n
 		for ; n < len(b) && b[n]-'0' <= 9; n++ {
 			mantissa = mantissa*10 + uint64(b[n]-'0')
 		}
-		digits, exp = digits+n-start, start-n
+		digits += n - start
+		exp = start - n
 	}
 	if digits == 0 || digits > 19 || mantissa > 1<<53 {
 		return 0, 0
@@ -106,9 +108,11 @@ func plainFloat(b []byte) (v float64, n int) {
 		if !ok || e < -99 || e > 99 {
 			return 0, 0
 		}
-		exp, n = exp+e, len(b)-len(rest)
+		exp += e
+		n = len(b) - len(rest)
 	}
-	switch v = float64(int64(mantissa)); {
+	v = float64(int64(mantissa))
+	switch {
 	case exp <= -len(exactPowers) || exp >= len(exactPowers):
 		return 0, 0
 	case exp < 0:

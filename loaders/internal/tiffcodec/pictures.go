@@ -79,7 +79,9 @@ func (c *Codec) interleave(to []byte, p *image.YCbCr) {
 	}
 	for y := range len(to) / c.RowSize() {
 		row := to[y*c.RowSize():]
-		luma, blue, red := p.Y[p.YOffset(0, y):], p.Cb[p.COffset(0, y):], p.Cr[p.COffset(0, y):]
+		luma := p.Y[p.YOffset(0, y):]
+		blue := p.Cb[p.COffset(0, y):]
+		red := p.Cr[p.COffset(0, y):]
 		for x := range c.Width {
 			r, g, b := luma[x], blue[x>>shift], red[x>>shift]
 			if c.YCbCr {

@@ -205,7 +205,8 @@ func unpackBits(to, stored []byte) error {
 			for i := range run {
 				run[i] = stored[0]
 			}
-			to, stored = to[len(run):], stored[1:]
+			to = to[len(run):]
+			stored = stored[1:]
 		}
 	}
 	return nil
@@ -213,12 +214,14 @@ func unpackBits(to, stored []byte) error {
 
 // restore undoes the predictor in one row of a block, and makes its samples little-endian.
 func (c *Codec) restore(row []byte) {
-	size, bands := c.Bits/8, c.Bands
+	size := c.Bits / 8
+	bands := c.Bands
 	if c.Predictor == floatPredictor {
 		// The row has the top bytes of all its samples, then their next bytes, and so on,
 		// each as its difference from that of the pixel before.
 		addDifferences(row, 1, bands)
-		sorted, count := slices.Clone(row), len(row)/size
+		sorted := slices.Clone(row)
+		count := len(row) / size
 		for k := range size {
 			for i, b := range sorted[k*count:][:count] {
 				row[i*size+size-1-k] = b
@@ -238,9 +241,11 @@ func (c *Codec) restore(row []byte) {
 
 // addDifferences adds to each little-endian integer of some size the one a pixel before.
 func addDifferences(row []byte, size, bands int) {
-	le, pixel := binary.LittleEndian, size*bands
+	le := binary.LittleEndian
+	pixel := size * bands
 	for at := pixel; at < len(row); at += size {
-		this, before := row[at:], row[at-pixel:]
+		this := row[at:]
+		before := row[at-pixel:]
 		switch size {
 		case 1:
 			this[0] += before[0]

@@ -67,12 +67,16 @@ type writer struct {
 
 // Bytes returns the file.
 func (f File) Bytes() []byte {
-	f.Bands, f.Bits, f.Format = cmp.Or(f.Bands, 1), cmp.Or(f.Bits, 16), cmp.Or(f.Format, Signed)
+	f.Bands = cmp.Or(f.Bands, 1)
+	f.Bits = cmp.Or(f.Bits, 16)
+	f.Format = cmp.Or(f.Format, Signed)
 	w := &writer{File: f, order: binary.LittleEndian, out: []byte("II")}
 	if f.BigEndian {
-		w.order, w.out = binary.BigEndian, []byte("MM")
+		w.order = binary.BigEndian
+		w.out = []byte("MM")
 	}
-	if w.out = w.order.AppendUint16(w.out, '*'); f.Big {
+	w.out = w.order.AppendUint16(w.out, '*')
+	if f.Big {
 		w.out = w.order.AppendUint16(w.order.AppendUint16(w.order.AppendUint16(w.out[:2], '+'), 8), 0)
 	}
 	link := len(w.out)
@@ -101,9 +105,11 @@ func shorts(values ...int) (all []uint16) {
 func (w *writer) image(level int) map[uint16]any {
 	width, height := (w.Width-1)>>level+1, (w.Height-1)>>level+1
 	block := image.Pt(cmp.Or(w.Tile, width), cmp.Or(w.Tile, w.StripRows, 8))
-	planes, bands := 1, w.Bands
+	planes := 1
+	bands := w.Bands
 	if w.Planar {
-		planes, bands = w.Bands, 1
+		planes = w.Bands
+		bands = 1
 	}
 	var offsets, sizes []uint32
 	stored := map[[3]int][2]uint32{}
@@ -137,12 +143,18 @@ func (w *writer) image(level int) map[uint16]any {
 		tags[262] = shorts(6)
 	}
 	if w.Tile > 0 {
-		tags[322], tags[323], tags[324], tags[325] = shorts(w.Tile), shorts(w.Tile), offsets, sizes
+		tags[322] = shorts(w.Tile)
+		tags[323] = shorts(w.Tile)
+		tags[324] = offsets
+		tags[325] = sizes
 	} else {
-		tags[278], tags[273], tags[279] = shorts(block.Y), offsets, sizes
+		tags[278] = shorts(block.Y)
+		tags[273] = offsets
+		tags[279] = sizes
 	}
 	if level == 0 {
-		tags[33550], tags[33922] = []float64{w.Step, w.Step, 0}, []float64{0, 0, 0, w.West, w.North, 0}
+		tags[33550] = []float64{w.Step, w.Step, 0}
+		tags[33922] = []float64{0, 0, 0, w.West, w.North, 0}
 		tags[34735] = shorts(1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, w.EPSG)
 		if w.EPSG == 0 {
 			tags[34735] = shorts(1, 1, 0, 2, 1024, 0, 1, 2, 2048, 0, 1, 4326)
@@ -232,7 +244,8 @@ func literalLZW(data []byte) (out []byte) {
 	const clearCode, endCode = 256, 257
 	bits, count := 0, 0
 	put := func(code int) {
-		bits, count = bits&0xff<<9|code, count+9
+		bits = bits&0xff<<9 | code
+		count += 9
 		for ; count >= 8; count -= 8 {
 			out = append(out, byte(bits>>(count-8)))
 		}
@@ -256,10 +269,14 @@ func (w *writer) directory(link int, tags map[uint16]any) int {
 		entries = w.word(nil, len(tags))
 	}
 	for _, tag := range slices.Sorted(maps.Keys(tags)) {
-		values, kind, size := tags[tag], uint16(3), 2
+		values := tags[tag]
+		kind := uint16(3)
+		size := 2
 		switch v := values.(type) {
 		case string:
-			values, kind, size = []byte(v+"\x00"), 2, 1
+			values = []byte(v + "\x00")
+			kind = 2
+			size = 1
 		case []uint32:
 			kind, size = 4, 4
 		case []float64:

@@ -26,7 +26,9 @@ func Decode(r io.Reader) (image.Image, error) {
 	for y := out.Rect.Min.Y; y < out.Rect.Max.Y; y++ {
 		for x := out.Rect.Min.X; x < out.Rect.Max.X; x++ {
 			c := planes.YCbCrAt(x, y)
-			luma, blue, red := (float32(c.Y)-16)*255/219, float32(c.Cb)-128, float32(c.Cr)-128
+			luma := (float32(c.Y) - 16) * 255 / 219
+			blue := float32(c.Cb) - 128
+			red := float32(c.Cr) - 128
 			rgba := color.NRGBA{level(luma + 1.596*red), level(luma - 0.3918*blue - 0.813*red), level(luma + 2.0172*blue), 255}
 			if hasAlpha {
 				rgba.A = withAlpha.A[withAlpha.AOffset(x, y)]

@@ -40,7 +40,8 @@ func (s *server) scan(r *request, a handleOnly) (reply, error) {
 	}
 	poses := make([]mgl64.Mat4, len(s.stages))
 	for i := range poses {
-		if poses[i], err = l.worldPose(i); err != nil {
+		poses[i], err = l.worldPose(i)
+		if err != nil {
 			return reply{}, err
 		}
 	}

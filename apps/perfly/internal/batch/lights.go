@@ -110,7 +110,8 @@ func (s *server) setEnvironment(_ *request, a struct {
 		environment.Panorama = world.StudioPanorama()
 	default:
 		var err error
-		if environment.Panorama, err = loaders.LoadPanorama(a.Path, loaders.Options{}); err != nil {
+		environment.Panorama, err = loaders.LoadPanorama(a.Path, loaders.Options{})
+		if err != nil {
 			return reply{}, err
 		}
 	}

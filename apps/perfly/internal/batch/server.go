@@ -108,7 +108,8 @@ func Serve(ctx context.Context, requests io.Reader, replies io.Writer, shared *o
 
 	// A client sends one request at a time, and one more for each that it gives up on.
 	const backlog = 64
-	lines, ended := make(chan []byte, backlog), make(chan error, 2)
+	lines := make(chan []byte, backlog)
+	ended := make(chan error, 2)
 	go func() { ended <- readLines(ctx, requests, lines) }()
 	go func() { ended <- s.answer(ctx, lines, replies) }()
 	select {

@@ -65,7 +65,8 @@ func (f *Flags) Bool(p *bool, name, usage string) {
 // String defines a flag that takes any text but none.
 func (f *Flags) String(p *string, name, arg, usage string) {
 	f.Func(name, arg, usage, func(s string) error {
-		if *p = s; s == "" {
+		*p = s
+		if s == "" {
 			return fmt.Errorf("want %s", arg)
 		}
 		return nil
@@ -76,7 +77,8 @@ func (f *Flags) String(p *string, name, arg, usage string) {
 // Int defines a flag that takes a whole number from least to most.
 func (f *Flags) Int(p *int, least, most int, name, arg, usage string) {
 	f.Func(name, arg, usage, func(s string) (err error) {
-		if *p, err = strconv.Atoi(s); err != nil || *p < least || *p > most {
+		*p, err = strconv.Atoi(s)
+		if err != nil || *p < least || *p > most {
 			return fmt.Errorf("want a whole number from %d to %d", least, most)
 		}
 		return nil
@@ -181,7 +183,8 @@ func (f *Flags) parse(args []string) (rest []string, err error) {
 		case len(arg) < 2 || arg[0] != '-':
 			rest = append(rest, arg)
 		default:
-			if args, err = f.parseFlag(strings.TrimPrefix(arg[1:], "-"), args); err != nil {
+			args, err = f.parseFlag(strings.TrimPrefix(arg[1:], "-"), args)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -6,7 +6,8 @@ import "strings"
 // none is close. Letter case is ignored.
 func Nearest(typed string, words []string) string {
 	typed = strings.ToLower(typed)
-	best, least := "", 2+len(typed)/4
+	best := ""
+	least := 2 + len(typed)/4
 	for _, w := range words {
 		lower := strings.ToLower(w)
 		d := editDistance(typed, lower)
@@ -23,7 +24,9 @@ func Nearest(typed string, words []string) string {
 // editDistance counts the insertions, deletions, changes and swaps of
 // neighbouring bytes that turn a into b.
 func editDistance(a, b string) int {
-	before, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	before := make([]int, len(b)+1)
+	above := make([]int, len(b)+1)
+	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}

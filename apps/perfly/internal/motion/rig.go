@@ -119,7 +119,8 @@ const (
 func (r *Rig) Fit(scene pr.Box) {
 	r.size, r.floor, r.pace = 1, 0, 0
 	if radius := scene.Sphere().Radius; radius > 0 {
-		r.size, r.floor = radius, scene.Min[2]
+		r.size = radius
+		r.floor = scene.Min[2]
 	}
 	if r.isRound() {
 		r.size = min(r.size, largestScene)
@@ -128,18 +129,25 @@ func (r *Rig) Fit(scene pr.Box) {
 }
 
 // Stop ends all movement.
-func (r *Rig) Stop() { r.move, r.zoom, r.spin, r.gliding = mgl64.Vec3{}, 0, mgl64.Vec2{}, false }
+func (r *Rig) Stop() {
+	r.move = mgl64.Vec3{}
+	r.zoom = 0
+	r.spin = mgl64.Vec2{}
+	r.gliding = false
+}
 
 // GlideTo starts a smooth move to p, which any input ends.
 func (r *Rig) GlideTo(p Pose) {
 	r.Stop()
-	r.goal, r.gliding = p, true
+	r.goal = p
+	r.gliding = true
 }
 
 // SetModel changes the model. A driver comes down to the ground and looks ahead.
 func (r *Rig) SetModel(m Model) {
 	r.Stop()
-	if r.Model = m; m == Drive {
+	r.Model = m
+	if m == Drive {
 		goal := r.Pose
 		goal.Pitch = 0
 		goal.Eye = r.Eye.Add(r.globe(r.Eye).Up(r.Eye).Mul(r.height - r.aboveGround(r.Eye)))
@@ -212,11 +220,14 @@ func ease(v *float64, target, lag, dt float64) float64 {
 
 func (r *Rig) glide(dt float64) {
 	share := 1 - math.Exp(-dt/inertia)
-	at, shift := r.At(), r.goal.At().Sub(r.At())
-	heading, pitch := math.Remainder(r.goal.Heading-r.Heading, 360), r.goal.Pitch-r.Pitch
+	at := r.At()
+	shift := r.goal.At().Sub(r.At())
+	heading := math.Remainder(r.goal.Heading-r.Heading, 360)
+	pitch := r.goal.Pitch - r.Pitch
 	distance := r.goal.Distance - r.Distance
 	if (shift.Len()+math.Abs(distance))/r.goal.Distance+mgl64.DegToRad(math.Hypot(heading, pitch)) < still {
-		r.Pose, r.gliding = r.goal, false
+		r.Pose = r.goal
+		r.gliding = false
 		return
 	}
 	r.turn(heading*share, pitch*share)

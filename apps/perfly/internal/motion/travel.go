@@ -51,7 +51,8 @@ func (r *Rig) drive(moved mgl64.Vec3, dt float64) {
 		r.turn(-steer, 0)
 	}
 	if r.wallAhead(step) {
-		r.move[1], step = 0, mgl64.Vec3{}
+		r.move[1] = 0
+		step = mgl64.Vec3{}
 	}
 	r.Eye = r.Eye.Add(step)
 	r.height = mgl64.Clamp(r.height*math.Exp(moved[2]), r.size*1e-5, r.size)

@@ -12,7 +12,8 @@ import (
 
 // Write writes an image of values, given row by row. Vectors add a third axis.
 func Write[T float32 | uint32 | mgl32.Vec2 | mgl32.Vec3](w io.Writer, values []T, width, height int) error {
-	kind, shape := "<f4", fmt.Sprintf("%d, %d", height, width)
+	kind := "<f4"
+	shape := fmt.Sprintf("%d, %d", height, width)
 	switch any(values).(type) {
 	case []uint32:
 		kind = "<u4"

@@ -32,9 +32,12 @@ type band struct {
 
 func encodePNG(w io.Writer, img *image.NRGBA) error {
 	const rgb, rgba = 2, 6
-	size, channels, colorType := img.Rect.Size(), 4, byte(rgba)
+	size := img.Rect.Size()
+	channels := 4
+	colorType := byte(rgba)
 	if img.Opaque() {
-		channels, colorType = 3, rgb
+		channels = 3
+		colorType = rgb
 	}
 	bands := make([]band, (size.Y+bandRows-1)/bandRows)
 	var next atomic.Int64
@@ -81,11 +84,13 @@ func filter(img *image.NRGBA, top, bottom, channels int) []byte {
 	out := make([]byte, 0, (bottom-top)*(1+width*channels)+1)
 	for y := top; y < bottom; y++ {
 		out = append(out, sub)
-		row, left := img.Pix[y*img.Stride:][:4*width], uint32(0)
+		row := img.Pix[y*img.Stride:][:4*width]
+		left := uint32(0)
 		for x := 0; x < len(row); x += 4 {
 			p := binary.LittleEndian.Uint32(row[x:])
 			difference := ((p | highBits) - left&^highBits) ^ (p^^left)&highBits // of each byte by itself
-			out, left = binary.LittleEndian.AppendUint32(out, difference)[:len(out)+channels], p
+			out = binary.LittleEndian.AppendUint32(out, difference)[:len(out)+channels]
+			left = p
 		}
 	}
 	return out

@@ -51,7 +51,8 @@ func (l *layout) readPose(fields []string, numbers *numberReader) ([]float64, er
 			return nil, fmt.Errorf("joint %q has no value", l.joints[i])
 		}
 		var err error
-		if pose[i], err = numbers.read(fields[column]); err != nil {
+		pose[i], err = numbers.read(fields[column])
+		if err != nil {
 			return nil, fmt.Errorf("joint %q %w", l.joints[i], err)
 		}
 	}

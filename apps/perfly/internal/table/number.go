@@ -43,7 +43,9 @@ func (n *numberReader) read(field string) (float64, error) {
 		return v, nil
 	}
 	if n.mark == 0 {
-		n.mark, n.doubtful, n.doubtfulLine = field[i], field, n.line
+		n.mark = field[i]
+		n.doubtful = field
+		n.doubtfulLine = n.line
 	}
 	if field[i] != n.mark {
 		return 0, fmt.Errorf("is %q, but line %d has %q; use one decimal mark, and no thousands separators", field, n.doubtfulLine, n.doubtful)

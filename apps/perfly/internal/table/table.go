@@ -122,13 +122,15 @@ func (h Header) layoutOf(text string, comma rune, line int) layout {
 	fields, _ := l.reader(text).Read() // a line that is not CSV has no columns
 	for i, f := range fields {
 		l.noteJoint(f, i)
-		if fields[i] = columnKey(f); strings.TrimSpace(f) != "" {
+		fields[i] = columnKey(f)
+		if strings.TrimSpace(f) != "" {
 			l.width = i + 1
 		}
 	}
 	for i, name := range h {
 		key := columnKey(name)
-		if l.columns[i] = slices.Index(fields, key); l.columns[i] < 0 {
+		l.columns[i] = slices.Index(fields, key)
+		if l.columns[i] < 0 {
 			l.missing = append(l.missing, name)
 		} else if slices.Contains(fields[l.columns[i]+1:], key) {
 			l.twice = name
@@ -152,7 +154,9 @@ func columnKey(name string) string {
 
 func (l *layout) reader(text string) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.ReuseRecord = l.comma, -1, true
+	r.Comma = l.comma
+	r.FieldsPerRecord = -1
+	r.ReuseRecord = true
 	r.TrimLeadingSpace = l.comma != '\t'
 	return r
 }
@@ -219,7 +223,8 @@ func (l *layout) readRow(fields []string, numbers *numberReader) (pr.Segment, er
 			return pr.Segment{}, fmt.Errorf("%s has no value", l.header[i])
 		}
 		var err error
-		if v[i], err = numbers.read(fields[column]); err != nil {
+		v[i], err = numbers.read(fields[column])
+		if err != nil {
 			return pr.Segment{}, fmt.Errorf("%s %w", l.header[i], err)
 		}
 	}

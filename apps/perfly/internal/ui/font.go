@@ -88,7 +88,9 @@ func (f *face) mask(r rune, quarter int) *image.Alpha {
 
 // paint draws text from the left of r, with its capitals centred on r's height.
 func (f *face) paint(dst *image.RGBA, r image.Rectangle, c color.NRGBA, text string) {
-	ink, x, baseline := image.NewUniform(c), fixed.I(r.Min.X), r.Min.Y+(r.Dy()+f.capHeight.Round()+1)/2
+	ink := image.NewUniform(c)
+	x := fixed.I(r.Min.X)
+	baseline := r.Min.Y + (r.Dy()+f.capHeight.Round()+1)/2
 	for _, char := range text {
 		mask := f.mask(char, int(x&63)/16)
 		draw.DrawMask(dst, mask.Rect.Add(image.Pt(x.Floor(), baseline)), ink, image.Point{}, mask, mask.Rect.Min, draw.Over)
@@ -98,7 +100,8 @@ func (f *face) paint(dst *image.RGBA, r image.Rectangle, c color.NRGBA, text str
 
 // Width returns the width of text in points.
 func (s *Screen) Width(f Font, text string) int {
-	face, width := s.fonts.face(f), fixed.Int26_6(0)
+	face := s.fonts.face(f)
+	width := fixed.Int26_6(0)
 	for _, char := range text {
 		width += face.glyph(char).advance
 	}
@@ -107,9 +110,11 @@ func (s *Screen) Width(f Font, text string) int {
 
 // fitting returns the length in bytes of the longest start of text that fits width.
 func (s *Screen) fitting(f Font, text string, width int) int {
-	face, room := s.fonts.face(f), fixed.Int26_6(float64(width)*s.fonts.scale*64)
+	face := s.fonts.face(f)
+	room := fixed.Int26_6(float64(width) * s.fonts.scale * 64)
 	for i, char := range text {
-		if room -= face.glyph(char).advance; room < 0 {
+		room -= face.glyph(char).advance
+		if room < 0 {
 			return i
 		}
 	}
@@ -132,7 +137,8 @@ func (s *Screen) Wrap(f Font, text string, width int) []string {
 			if space := strings.LastIndexByte(line[:n+1], ' '); space > 0 {
 				n = space
 			}
-			lines, line = append(lines, line[:n]), strings.TrimLeft(line[n:], " ")
+			lines = append(lines, line[:n])
+			line = strings.TrimLeft(line[n:], " ")
 		}
 		lines = append(lines, line)
 	}

@@ -35,11 +35,13 @@ type Screen struct {
 
 // Begin starts a frame on a display with scale pixels to the point.
 func (s *Screen) Begin(m Mouse, scale float64) {
-	if s.mouse = m; m.Pressed {
+	s.mouse = m
+	if m.Pressed {
 		s.pressed = m.At
 	}
 	if s.named == nil || scale != s.fonts.scale {
-		s.named, s.fonts = map[string]*Layer{}, fonts{scale: scale}
+		s.named = map[string]*Layer{}
+		s.fonts = fonts{scale: scale}
 	}
 	s.stack, s.before = s.before[:0], s.stack
 }

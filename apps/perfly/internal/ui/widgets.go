@@ -106,7 +106,8 @@ func (l *Layer) Bar(r image.Rectangle, share float64) image.Rectangle {
 
 // Slider draws a Bar with a knob. While that is dragged, it returns the new share.
 func (l *Layer) Slider(r image.Rectangle, share float64) (float64, bool) {
-	s, track := l.screen, Centered(r, max(r.Dx()-10, 1), r.Dy())
+	s := l.screen
+	track := Centered(r, max(r.Dx()-10, 1), r.Dy())
 	dragged := (s.mouse.Down || s.mouse.Pressed) && s.pressed.In(r.Intersect(l.clip))
 	if dragged {
 		share = min(max(float64(s.mouse.At.X-track.Min.X)/float64(track.Dx()), 0), 1)

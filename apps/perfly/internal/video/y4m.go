@@ -47,7 +47,8 @@ func (s y4m) write(w io.Writer, frames Source) (writeErr, sourceErr error) {
 
 // fraction returns rate, to three decimals, in its lowest terms.
 func fraction(rate float64) (numerator, denominator int) {
-	numerator, denominator = int(math.Round(rate*1000)), 1000
+	numerator = int(math.Round(rate * 1000))
+	denominator = 1000
 	divisor, rest := numerator, denominator
 	for rest != 0 { // Euclid's algorithm
 		divisor, rest = rest, divisor%rest
@@ -70,7 +71,8 @@ func (s y4m) colorSize() image.Point {
 
 // convert fills the planes of a frame from img, on all cores.
 func (s y4m) convert(planes []byte, img *image.NRGBA) {
-	rows, workers := s.colorSize().Y, runtime.GOMAXPROCS(0)
+	rows := s.colorSize().Y
+	workers := runtime.GOMAXPROCS(0)
 	var running sync.WaitGroup
 	for i := range workers {
 		running.Go(func() {

@@ -56,7 +56,8 @@ func (b *browserDisplay) quit() { b.viewer.say("To stop perfly, press Ctrl-C whe
 
 // tick updates the viewer and the page, and reports whether it started a frame.
 func (b *browserDisplay) tick() (busy bool) {
-	v, from := b.viewer, b.page.Input()
+	v := b.viewer
+	from := b.page.Input()
 	if b.page.Clients() == 0 || from.Scale == 0 {
 		v.finishLoad()
 		return false

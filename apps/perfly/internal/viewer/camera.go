@@ -30,25 +30,31 @@ type pointer struct {
 
 // track turns the mouse and keys into input for the rig, and acts on clicks.
 func (v *viewer) track(in *input) motion.Input {
-	p, step := &v.pointer, motion.Input{Move: in.move, Fast: in.shift}
+	p := &v.pointer
+	step := motion.Input{Move: in.move, Fast: in.shift}
 	free := in.mouse.At.In(v.picture) && !v.ui.Covers(in.mouse.At)
 	if free {
 		step.Zoom = in.mouse.Wheel
 	}
 	if drag := in.cursor.Sub(p.at); p.held {
 		p.travelled += drag.Len()
-		if drag = drag.Mul(1 / float64(v.picture.Dy())); p.pans {
+		drag = drag.Mul(1 / float64(v.picture.Dy()))
+		if p.pans {
 			step.Pan = drag
 		} else {
-			step.Turn, step.Held = drag, true
+			step.Turn = drag
+			step.Held = true
 		}
 	}
 	p.at = in.cursor
 	if free && (in.mouse.Pressed || in.sidePressed) {
-		p.held, p.pans, p.travelled = true, in.sidePressed || in.shift && v.rig.Model == motion.Trackball, 0
+		p.held = true
+		p.pans = in.sidePressed || in.shift && v.rig.Model == motion.Trackball
+		p.travelled = 0
 	}
 	if p.held && !in.mouse.Down && !in.sideDown {
-		if p.held = false; !p.pans && p.travelled < clickSlack {
+		p.held = false
+		if !p.pans && p.travelled < clickSlack {
 			v.click(in)
 			step.Turn = mgl64.Vec2{}
 		}
@@ -70,7 +76,8 @@ func (v *viewer) click(in *input) {
 	v.choose(hit.Path)
 	v.tree.reveal(v.selection.path)
 	v.selection.facts = v.factsAt(&hit)
-	if v.selection.point = &hit.Point; double {
+	v.selection.point = &hit.Point
+	if double {
 		v.takeOver()
 		v.rig.GlideTo(v.rig.LookAt(v.rig.Eye, hit.Point))
 	}
@@ -101,12 +108,14 @@ type selection struct {
 }
 
 func (v *viewer) choose(path pf.Path) {
-	v.selection, v.stale = selection{path: slices.Clone(path)}, true
+	v.selection = selection{path: slices.Clone(path)}
+	v.stale = true
 }
 
 // selectedBox returns the selected node's box, and the transform that places it.
 func (v *viewer) selectedBox() (pr.Box, mgl64.Mat4) {
-	path, m := v.selection.path, mgl64.Ident4()
+	path := v.selection.path
+	m := mgl64.Ident4()
 	for _, n := range path[:len(path)-1] {
 		if placed, ok := n.(interface{ Matrix() mgl64.Mat4 }); ok {
 			m = m.Mul4(placed.Matrix())
@@ -126,7 +135,8 @@ func (v *viewer) moveCamera(in *input) {
 	}
 	if v.flight.playing {
 		view := v.flight.play(in.seconds)
-		v.rig.Pose, v.stale = v.rig.LookAt(view.From, view.To), true
+		v.rig.Pose = v.rig.LookAt(view.From, view.To)
+		v.stale = true
 	} else if v.camera < 0 && v.rig.Step(step, in.seconds) {
 		v.stale = true
 	}
@@ -136,7 +146,10 @@ func (v *viewer) moveCamera(in *input) {
 }
 
 // takeOver gives the camera back to the user, where it is.
-func (v *viewer) takeOver() { v.camera, v.flight.playing = -1, false }
+func (v *viewer) takeOver() {
+	v.camera = -1
+	v.flight.playing = false
+}
 
 func (v *viewer) home() motion.Pose {
 	view := v.world.Home(v.Eye, v.At, v.Look.FOV, aspect(v.picture)/float64(v.Channels))
@@ -167,7 +180,8 @@ func (v *viewer) aim(c *pf.Channel) {
 		v.rig.Pose = v.rig.LookAt(eye, eye.Add(c.Camera.Axes.Col(1).Mul(distance)))
 		return
 	}
-	c.Camera.Eye, c.Camera.Axes = v.rig.Eye, v.rig.Axes()
+	c.Camera.Eye = v.rig.Eye
+	c.Camera.Axes = v.rig.Axes()
 	if c.OrthoHeight != 0 {
 		// Coming closer enlarges nothing in an orthographic view, so it shrinks instead.
 		c.OrthoHeight *= v.rig.Distance / v.homeDistance

@@ -113,7 +113,8 @@ func (v *viewer) drawSelection(free *image.Rectangle) {
 	}
 	lines := v.ui.Wrap(ui.Strong, world.PathLabel(path), free.Dx()-2*margin)
 	lines = lines[max(len(lines)-4, 0):]
-	details, width := append([]string{detail}, v.selection.facts...), 0
+	details := append([]string{detail}, v.selection.facts...)
+	width := 0
 	for _, line := range details {
 		width = max(width, v.ui.Width(ui.Body, line))
 	}
@@ -195,7 +196,8 @@ func (v *viewer) helpGroups() [][]helpLine {
 // drawHelp lists the keys, in as many columns as fit the window.
 func (v *viewer) drawHelp(window image.Rectangle) {
 	const columnWidth, line = 236, 22
-	groups, total := v.helpGroups(), 0
+	groups := v.helpGroups()
+	total := 0
 	for _, g := range groups {
 		total += len(g) + 1
 	}
@@ -204,7 +206,8 @@ func (v *viewer) drawHelp(window image.Rectangle) {
 	for _, g := range groups {
 		c := &columns[(placed+len(g)/2)*len(columns)/total]
 		*c = append(append(*c, g...), helpLine{})
-		placed, rows = placed+len(g)+1, max(rows, len(*c)-1)
+		placed += len(g) + 1
+		rows = max(rows, len(*c)-1)
 	}
 	r := ui.Centered(window, len(columns)*columnWidth+32, min(rows*line+80, window.Dy()))
 	l := v.ui.Layer("help", r)

@@ -56,7 +56,8 @@ func toggle(label, key string, on func() bool, set func(bool)) *control {
 // either returns a switch between two values of *p.
 func either[T comparable](label, key string, p *T, off, on T) *control {
 	return toggle(label, key, func() bool { return *p != off }, func(set bool) {
-		if *p = off; set {
+		*p = off
+		if set {
 			*p = on
 		}
 	})
@@ -140,7 +141,8 @@ func (v *viewer) press(key string, shift bool) {
 				return
 			}
 			said := v.toast
-			if v.operate(c, by); c.value != nil && v.toast == said {
+			v.operate(c, by)
+			if c.value != nil && v.toast == said {
 				v.say("%s: %s", c.label, c.value())
 			}
 		}

@@ -100,13 +100,17 @@ func (v *viewer) pictureControls() []*control {
 		toggle("Bloom", "", func() bool { return l.Bloom }, func(on bool) { l.Bloom = on }),
 		choice("Samples", "N", &v.Renderer.Samples, cli.Words(1, 4, 8)),
 		toggle("Fog", "F", func() bool { return l.Visibility > 0 }, func(on bool) {
-			if l.Visibility = 0; on {
+			l.Visibility = 0
+			if on {
 				l.Visibility = min(3*v.rig.Distance, 4*v.box.Sphere().Radius+v.rig.Distance)
 			}
 		}),
 		slider("Time of day", "[ ]", 48,
 			func() string { h := l.HourIn(v.world); return fmt.Sprintf("%d:%02d", int(h), int(h*60)%60) },
-			func() float64 { return l.HourIn(v.world) / 24 }, func(share float64) { l.Hour, l.Lighting = 24*share, world.Sun }),
+			func() float64 { return l.HourIn(v.world) / 24 }, func(share float64) {
+				l.Hour = 24 * share
+				l.Lighting = world.Sun
+			}),
 		cycle("Variant", "J", variants, func() int { return v.variant }, func(i int) { v.variant = i; v.world.Variants[i].Select() }).
 			unless(func() bool { return len(v.world.Variants) == 0 }, "The scene has no material variants"),
 	}
@@ -123,7 +127,10 @@ func (v *viewer) animationControls() []*control {
 		cycle("Clip", "I", clips, func() int { return p.clip }, v.setClip).unless(func() bool { return len(v.world.Clips) == 0 }, "The scene has no animations"),
 		either("Playing", "Enter", &p.playing, false, true).unless(atRest, "No clip is chosen"),
 		slider("Time", ", .", 50, func() string { return fmt.Sprintf("%.2f", p.seconds) }, func() float64 { return p.seconds / length() },
-			func(share float64) { p.seconds, p.playing = share*length(), false }).unless(atRest, "No clip is chosen"),
+			func(share float64) {
+				p.seconds = share * length()
+				p.playing = false
+			}).unless(atRest, "No clip is chosen"),
 	}
 }
 

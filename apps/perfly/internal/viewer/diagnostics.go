@@ -65,10 +65,12 @@ func tints(colors ...mgl32.Vec3) func() []*pr.GeoState {
 
 // diagnose adds the diagnostic views, and the selection's box, to c's next frame.
 func (v *viewer) diagnose(c *pf.Channel) {
-	d, camera := &v.diagnostics, c.FinalCamera()
+	d := &v.diagnostics
+	camera := c.FinalCamera()
 	d.tintLevels(v.world.Scene)
 	s := sketch{origin: camera.Eye}
-	if c.CullCamera = d.frozen; d.frozen != nil {
+	c.CullCamera = d.frozen
+	if d.frozen != nil {
 		// The frustum may reach outside the depths that fit the scene.
 		f := &c.Camera.Frustum
 		f.Far = camera.Frustum.Far + camera.Eye.Sub(d.frozen.Eye).Len() + 2*d.frozen.Frustum.Far
@@ -88,7 +90,8 @@ func (v *viewer) diagnose(c *pf.Channel) {
 }
 
 func (v *viewer) freeze(on bool) {
-	if v.diagnostics.frozen = nil; on {
+	v.diagnostics.frozen = nil
+	if on {
 		v.diagnostics.frozen = new(v.channels[len(v.channels)/2].FinalCamera())
 	}
 }
@@ -99,7 +102,8 @@ func (d *diagnostics) tintLevels(scene *pf.Scene) {
 	for node, callbacks := range d.tinted {
 		node.SetCallbacks(pf.Cull, callbacks)
 	}
-	if d.tinted = nil; !d.levels {
+	d.tinted = nil
+	if !d.levels {
 		return
 	}
 	d.tinted = map[pf.Node]pf.Callbacks{}
@@ -120,7 +124,8 @@ func (d *diagnostics) tint(node pf.Node, state *pr.GeoState) {
 	own := node.Callbacks(pf.Cull)
 	d.tinted[node] = own
 	node.SetCallbacks(pf.Cull, pf.Callbacks{Post: own.Post, Pre: func(t *pf.Traversal) pf.Result {
-		if t.State.Override(state); own.Pre != nil {
+		t.State.Override(state)
+		if own.Pre != nil {
 			return own.Pre(t)
 		}
 		return pf.Continue
@@ -154,7 +159,8 @@ type sketch struct {
 
 func (s *sketch) line(a, b mgl64.Vec3, ink mgl32.Vec4) {
 	for _, p := range [...]mgl64.Vec3{a.Sub(s.origin), b.Sub(s.origin)} {
-		s.coords, s.colors = append(s.coords, mgl32.Vec3{float32(p[0]), float32(p[1]), float32(p[2])}), append(s.colors, ink)
+		s.coords = append(s.coords, mgl32.Vec3{float32(p[0]), float32(p[1]), float32(p[2])})
+		s.colors = append(s.colors, ink)
 	}
 }
 
@@ -204,7 +210,8 @@ func (s *sketch) frustum(c pr.Camera) {
 
 // bounds draws the bounding volumes that c sees, but for those too small to make out.
 func (s *sketch) bounds(scene *pf.Scene, view boundsView, c pr.Camera) {
-	planes, drawn := c.Planes(), 0
+	planes := c.Planes()
+	drawn := 0
 	above := []mgl64.Mat4{mgl64.Ident4()} // the transform of each depth
 	for visit := range pf.Walk(scene) {
 		above = append(above[:len(visit.Path)], visit.Matrix)
@@ -214,7 +221,8 @@ func (s *sketch) bounds(scene *pf.Scene, view boundsView, c pr.Camera) {
 			visit.Prune()
 			continue
 		}
-		if drawn += s.nodeBounds(visit, b, view); drawn >= mostBounds {
+		drawn += s.nodeBounds(visit, b, view)
+		if drawn >= mostBounds {
 			return
 		}
 	}

@@ -75,7 +75,9 @@ func (v *viewer) togglePlayback() {
 		return
 	}
 	v.rig.Stop()
-	v.camera, f.playing, f.clock = -1, !f.playing, 0
+	v.camera = -1
+	f.playing = !f.playing
+	f.clock = 0
 }
 
 func (v *viewer) openFlight(name string) {

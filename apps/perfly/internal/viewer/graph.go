@@ -33,10 +33,16 @@ type meter struct {
 func (m *meter) note(f *mp.Frame, now time.Time) {
 	m.draw = f.Stats.Draw.Duration()
 	if now.Sub(m.last) > meterPeriod+m.draw { // the window was idle
-		m.since, m.frames, m.rate = now, -1, 0
+		m.since = now
+		m.frames = -1
+		m.rate = 0
 	}
-	if m.last, m.frames = now, m.frames+1; now.Sub(m.since) >= meterPeriod {
-		m.since, m.frames, m.rate = now, 0, float64(m.frames)/now.Sub(m.since).Seconds()
+	m.last = now
+	m.frames++
+	if now.Sub(m.since) >= meterPeriod {
+		m.rate = float64(m.frames) / now.Sub(m.since).Seconds()
+		m.since = now
+		m.frames = 0
 	}
 }
 
@@ -56,7 +62,8 @@ var frameInks = [...]color.NRGBA{{92, 170, 255, 255}, {255, 176, 70, 255}, {110,
 func (v *viewer) drawGraph(r image.Rectangle) {
 	m := &v.meter
 	if time.Since(m.sampled) >= meterPeriod {
-		m.sampled, m.totals = time.Now(), v.stage.pipe.Stats()
+		m.sampled = time.Now()
+		m.totals = v.stage.pipe.Stats()
 		m.history = slices.DeleteFunc(v.stage.pipe.History(m.history[:0]), func(f mp.FrameStats) bool { return f.Dropped })
 	}
 	l := v.card("graph", r)
@@ -75,7 +82,8 @@ func (v *viewer) drawGraph(r image.Rectangle) {
 	ui.CutTop(&r, 6)
 	drawLoad(l, ui.CutBottom(&r, 30), m.history)
 
-	start, length := frames[0].App.Start, max(last.Draw.End.Sub(frames[0].App.Start), 1)
+	start := frames[0].App.Start
+	length := max(last.Draw.End.Sub(frames[0].App.Start), 1)
 	for _, stage := range []struct {
 		name string
 		span func(mp.FrameStats) mp.Span
@@ -104,7 +112,8 @@ func drawLoad(l *ui.Layer, r image.Rectangle, history []mp.FrameStats) {
 	r.Min.Y, r.Max.Y = r.Min.Y+4, r.Max.Y-4
 	l.Box(r, 0, ui.Raised)
 	for _, f := range slices.Backward(history[max(len(history)-r.Dx()/width, 0):]) {
-		bar, ink := ui.CutRight(&r, width), ui.Dim
+		bar := ui.CutRight(&r, width)
+		ink := ui.Dim
 		if f.Load >= 1 {
 			ink = ui.Alarm
 		}

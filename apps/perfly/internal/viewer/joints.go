@@ -65,7 +65,8 @@ func tailOf(name string) string {
 // bindFlight connects the joint columns of the flight to the world.
 func (v *viewer) bindFlight() {
 	var err error
-	if v.flight.poser, err = v.world.NewPoser(v.flight.poses.Joints); err != nil {
+	v.flight.poser, err = v.world.NewPoser(v.flight.poses.Joints)
+	if err != nil {
 		v.fail(err)
 	}
 }

@@ -31,7 +31,8 @@ func (v *viewer) open(files []string) {
 	v.cancelLoad()
 	ctx, cancel := context.WithCancel(v.ctx)
 	l := &loading{name: world.NameOf(files), cancel: cancel, done: make(chan struct{})}
-	v.loading, v.trouble = l, nil
+	v.loading = l
+	v.trouble = nil
 	go func() {
 		defer close(l.done)
 		l.world, l.err = v.Load(ctx, files, func(share float64) { l.share.Store(math.Float64bits(share)) })
@@ -59,7 +60,8 @@ func (v *viewer) finishLoad() {
 	default:
 		return
 	}
-	if v.cancelLoad(); l.err != nil {
+	v.cancelLoad()
+	if l.err != nil {
 		v.display.loadFailed(l.err)
 		return
 	}
@@ -67,7 +69,8 @@ func (v *viewer) finishLoad() {
 		fmt.Fprintln(v.Stderr, "perfly: warning:", plain.Line(warning))
 	}
 	v.show(l.world, l.box)
-	if v.warnings = l.world.Warnings; l.box.Empty() {
+	v.warnings = l.world.Warnings
+	if l.box.Empty() {
 		v.warnings = append(v.warnings, l.name+" has nothing to draw")
 	}
 	v.start()
@@ -76,9 +79,14 @@ func (v *viewer) finishLoad() {
 
 // show replaces the world, and forgets all that referred to the old one.
 func (v *viewer) show(w *world.World, box pr.Box) {
-	v.world, v.box, v.stale = w, box, true
-	v.selection, v.tree, v.diagnostics = selection{}, newTree(w.Scene), diagnostics{renderers: v.diagnostics.renderers}
-	v.player, v.variant = player{clip: -1}, 0
+	v.world = w
+	v.box = box
+	v.stale = true
+	v.selection = selection{}
+	v.tree = newTree(w.Scene)
+	v.diagnostics = diagnostics{renderers: v.diagnostics.renderers}
+	v.player = player{clip: -1}
+	v.variant = 0
 	v.flight.poser = nil
 	v.defineJointControls()
 	v.warningsSeen = len(w.Warnings)
@@ -93,7 +101,8 @@ func (v *viewer) show(w *world.World, box pr.Box) {
 // start sets a new world in motion, as far as the flags that chose it ask.
 func (v *viewer) start() {
 	if len(v.world.Clips) > 0 {
-		if v.player = (player{playing: v.Time == nil}); v.Time != nil {
+		v.player = player{playing: v.Time == nil}
+		if v.Time != nil {
 			v.player.seconds = *v.Time
 		}
 	}
@@ -103,7 +112,8 @@ func (v *viewer) start() {
 	}
 	if v.Camera != "" {
 		var err error
-		if v.camera, err = v.world.FindCamera(v.Camera); err != nil {
+		v.camera, err = v.world.FindCamera(v.Camera)
+		if err != nil {
 			v.fail(err)
 		}
 	}
@@ -117,7 +127,12 @@ func (v *viewer) drop(files []string) {
 	}
 	switch {
 	case len(models) > 0:
-		v.Eye, v.At, v.Path, v.Camera, v.Time = nil, nil, nil, "", nil // those were for the first files
+		// These flags were meant for the first files.
+		v.Eye = nil
+		v.At = nil
+		v.Path = nil
+		v.Camera = ""
+		v.Time = nil
 		v.open(models)
 	case hasExtension(files[0], ".csv"):
 		v.openFlight(files[0])
@@ -148,7 +163,8 @@ func (v *viewer) animate(seconds float64) {
 	}
 	clip := v.world.Clips[p.clip]
 	if p.playing && clip.Seconds > 0 {
-		p.seconds, v.stale = math.Mod(p.seconds+seconds, clip.Seconds), true
+		p.seconds = math.Mod(p.seconds+seconds, clip.Seconds)
+		v.stale = true
 	}
 	if v.stale {
 		clip.Pose(p.seconds)

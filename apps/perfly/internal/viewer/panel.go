@@ -44,14 +44,16 @@ func (v *viewer) drawPanel(r image.Rectangle) {
 	l.Box(tabs, 5, ui.Raised)
 	for i, name := range tabNames {
 		if l.Button(ui.CutLeft(&tabs, tabs.Dx()/(len(tabNames)-i)), name, v.panel.tab == tab(i)) {
-			v.panel.tab, v.panel.scroll = tab(i), 0
+			v.panel.tab = tab(i)
+			v.panel.scroll = 0
 		}
 	}
 
 	buttons := ui.CutBottom(&r, 44).Inset(8)
 	for i, c := range v.buttons {
 		b := ui.CutLeft(&buttons, buttons.Dx()/(len(v.buttons)-i))
-		if l.Box(pad(b, 2), 5, ui.Raised); l.Button(pad(b, 2), c.label, false) {
+		l.Box(pad(b, 2), 5, ui.Raised)
+		if l.Button(pad(b, 2), c.label, false) {
 			v.operate(c, 1)
 		}
 	}
@@ -90,7 +92,9 @@ func (v *viewer) drawControls(l *ui.Layer, area image.Rectangle) {
 }
 
 func (v *viewer) drawControl(l *ui.Layer, row image.Rectangle, c *control) {
-	r, ink, missing := pad(row, 8), ui.Plain, c.missing()
+	r := pad(row, 8)
+	ink := ui.Plain
+	missing := c.missing()
 	if missing != "" {
 		ink = ui.Dim
 	} else if l.Hover(row) {
@@ -104,7 +108,8 @@ func (v *viewer) drawControl(l *ui.Layer, row image.Rectangle, c *control) {
 	case missing != "":
 		l.Text(r, ui.Right, ui.Body, ui.Dim, "none")
 	case c.on != nil:
-		if l.Switch(r, c.on()); l.Clicked(row) {
+		l.Switch(r, c.on())
+		if l.Clicked(row) {
 			v.operate(c, 1)
 		}
 	case c.slide != nil:

@@ -54,7 +54,8 @@ func (s *stage) close() {
 func (v *viewer) restage() error {
 	old, config := v.stage, v.Renderer
 	config.StreamTextures = true
-	if config.ShowRenderers = v.diagnostics.renderers; config.ShowRenderers && config.Renderers < 2 {
+	config.ShowRenderers = v.diagnostics.renderers
+	if config.ShowRenderers && config.Renderers < 2 {
 		config.Renderers = 4
 	}
 	if old.pipe != nil && !old.failed && old.world == v.world && old.config == config {
@@ -63,7 +64,8 @@ func (v *viewer) restage() error {
 	next := stage{renderer: old.renderer, config: config, world: v.world}
 	if old.pipe == nil || old.config != config {
 		var err error
-		if next.renderer, err = v.NewRenderer(config); err != nil {
+		next.renderer, err = v.NewRenderer(config)
+		if err != nil {
 			return err
 		}
 	}
@@ -71,17 +73,20 @@ func (v *viewer) restage() error {
 		if next.renderer == old.renderer {
 			old.renderer = nil
 		}
-		if old.close(); old.world != v.world {
+		old.close()
+		if old.world != v.world {
 			old.world.Close()
 		}
 		next.previous = old.shown()
 	}
 	next.pipe = mp.NewPipe(next.renderer, mp.Config{Mode: v.Mode, Pager: v.world.Pager()})
-	next.picture, v.channels = v.display.newPicture(next.pipe), nil
+	next.picture = v.display.newPicture(next.pipe)
+	v.channels = nil
 	for range v.Channels {
 		v.channels = append(v.channels, next.pipe.NewChannel(v.world.Scene))
 	}
-	v.stage, v.Mode = next, next.pipe.Mode()
+	v.stage = next
+	v.Mode = next.pipe.Mode()
 	return nil
 }
 
@@ -89,7 +94,8 @@ func (v *viewer) restage() error {
 // it waits for the user, or a file, to change something.
 func (v *viewer) frame() bool {
 	if err := v.stage.pipe.Err(); err != nil && !v.stage.failed {
-		v.stage.failed, v.stale = true, false
+		v.stage.failed = true
+		v.stale = false
 		v.fail(err)
 	}
 	moving := v.world.Demo != nil || v.isPaging() || v.showGraph || v.Timing.Phase >= mp.Float || v.Timing.Stress.Max > 1
@@ -102,7 +108,8 @@ func (v *viewer) frame() bool {
 		v.fail(err)
 		return false
 	}
-	pipe, size := v.stage.pipe, v.ui.Pixels(v.picture).Size()
+	pipe := v.stage.pipe
+	size := v.ui.Pixels(v.picture).Size()
 	timing := v.Timing
 	if timing.Phase == mp.FreeRun && timing.Stress.Max <= 1 {
 		timing.Rate = 0 // the panel keeps it for the other phases

@@ -36,7 +36,8 @@ func newTree(root *pf.Scene) tree {
 	t := tree{root: root, open: map[pf.Node]bool{}, hidden: map[pf.Node][2]uint32{}}
 	for level, rows := childrenOf(root), root.NumChildren(); len(level) > 0; {
 		below := childrenOf(level...)
-		if rows += len(below); rows > unfoldedRows && len(level) > 1 {
+		rows += len(below)
+		if rows > unfoldedRows && len(level) > 1 {
 			break
 		}
 		for _, n := range level {
@@ -63,7 +64,8 @@ func childrenOf(nodes ...pf.Node) []pf.Node {
 func (t *tree) list(node pf.Node, row, depth int) {
 	for _, child := range childrenOf(node) {
 		hidden := child.Mask(pf.Cull) == 0 || row >= 0 && t.rows[row].hidden
-		if t.rows = append(t.rows, branch{child, row, depth, hidden}); t.open[child] {
+		t.rows = append(t.rows, branch{child, row, depth, hidden})
+		if t.open[child] {
 			t.list(child, len(t.rows)-1, depth+1)
 		}
 	}
@@ -89,7 +91,8 @@ func (t *tree) reveal(path pf.Path) {
 	for _, n := range path {
 		t.open[n] = true
 	}
-	t.rows, t.wanted = nil, path
+	t.rows = nil
+	t.wanted = path
 }
 
 // toggle hides a node from the eye and from intersections, or shows it again.
@@ -97,8 +100,11 @@ func (t *tree) toggle(n pf.Node) {
 	var masks [2]uint32
 	if n.Mask(pf.Cull) != 0 {
 		t.hidden[n] = [2]uint32{n.Mask(pf.Cull), n.Mask(pf.Isect)}
-	} else if masks = t.hidden[n]; masks[0] == 0 {
-		masks = [2]uint32{^uint32(0), n.Mask(pf.Isect)} // it came hidden
+	} else {
+		masks = t.hidden[n]
+		if masks[0] == 0 { // it came hidden
+			masks = [2]uint32{^uint32(0), n.Mask(pf.Isect)}
+		}
 	}
 	n.SetMask(pf.Cull, masks[0])
 	n.SetMask(pf.Isect, masks[1])
@@ -119,9 +125,11 @@ func (v *viewer) drawTree(l *ui.Layer, area image.Rectangle) {
 	first := t.scroll / treeRow
 	last := min(len(t.rows), first+area.Dy()/treeRow+2)
 	// Deep rows move left together, to leave room for their names.
-	shallowest, deepest := len(t.rows), 0
+	shallowest := len(t.rows)
+	deepest := 0
 	for _, b := range t.rows[first:last] {
-		shallowest, deepest = min(shallowest, b.depth), max(deepest, b.depth)
+		shallowest = min(shallowest, b.depth)
+		deepest = max(deepest, b.depth)
 	}
 	indent := min(treeIndent, panelWidth/3/max(deepest-shallowest, 1))
 	changed := false
@@ -130,20 +138,23 @@ func (v *viewer) drawTree(l *ui.Layer, area image.Rectangle) {
 		changed = v.drawBranch(l, r, row, (t.rows[row].depth-shallowest)*indent) || changed
 	}
 	if changed {
-		t.rows, v.stale = nil, true
+		t.rows = nil
+		v.stale = true
 	}
 }
 
 // drawBranch draws one row, and reports whether a click changed the tree.
 func (v *viewer) drawBranch(l *ui.Layer, r image.Rectangle, row, indent int) (changed bool) {
-	t, b := &v.tree, v.tree.rows[row]
+	t := &v.tree
+	b := v.tree.rows[row]
 	if t.ends(row, v.selection.path) {
 		l.Box(r, 5, ui.Groove)
 	} else if l.Hover(r) {
 		l.Box(r, 5, ui.Raised)
 	}
 	toggle := ui.CutRight(&r, 34)
-	if l.Switch(toggle.Sub(image.Pt(4, 0)), b.node.Mask(pf.Cull) != 0); l.Clicked(toggle) {
+	l.Switch(toggle.Sub(image.Pt(4, 0)), b.node.Mask(pf.Cull) != 0)
+	if l.Clicked(toggle) {
 		t.toggle(b.node)
 		changed = true
 	}
@@ -154,7 +165,8 @@ func (v *viewer) drawBranch(l *ui.Layer, r image.Rectangle, row, indent int) (ch
 			sign = "−"
 		}
 		if l.Clicked(fold) {
-			t.open[b.node], changed = !t.open[b.node], true
+			t.open[b.node] = !t.open[b.node]
+			changed = true
 		}
 		l.Text(ui.CutRight(&fold, 20), ui.Center, ui.Strong, ui.Plain, sign)
 	}

@@ -93,8 +93,11 @@ type viewer struct {
 // newViewer returns a viewer that has begun to load the files.
 func newViewer(ctx context.Context, files []string, o Options, d display) (*viewer, error) {
 	v := &viewer{Options: o, ctx: ctx, display: d, scale: 1, last: time.Now()}
-	v.size, v.picture = o.Size.Add(image.Pt(panelWidth, 0)), image.Rectangle{Max: o.Size}
-	v.rig.Hit, v.rig.Collide, v.rig.FOV = v.hit, true, o.Look.FOV
+	v.size = o.Size.Add(image.Pt(panelWidth, 0))
+	v.picture = image.Rectangle{Max: o.Size}
+	v.rig.Hit = v.hit
+	v.rig.Collide = true
+	v.rig.FOV = o.Look.FOV
 	for _, m := range motionModels {
 		if m.String() == o.Motion {
 			v.rig.Model = m
@@ -160,7 +163,8 @@ func (v *viewer) watch(now time.Time) {
 	case err != nil:
 		v.fail(err)
 	case changed:
-		v.trouble, v.stale = nil, true
+		v.trouble = nil
+		v.stale = true
 		v.say("Reloaded the shader")
 	}
 }
@@ -174,9 +178,11 @@ func (v *viewer) describe(in *input) {
 		v.drawPanel(ui.CutRight(&picture, panelWidth))
 	}
 	if picture != v.picture && !picture.Empty() {
-		v.picture, v.stale = picture, true
+		v.picture = picture
+		v.stale = true
 	}
-	if v.drawCards(in.now); v.showHelp {
+	v.drawCards(in.now)
+	if v.showHelp {
 		v.drawHelp(all)
 	}
 	v.repaint = v.ui.End() || v.repaint

@@ -114,7 +114,8 @@ func (w *windowDisplay) Draw(screen *ebiten.Image) {
 }
 
 func (w *windowDisplay) upload(l *ui.Layer) *ebiten.Image {
-	u, size := w.uploaded[l], l.Image.Rect.Size()
+	u := w.uploaded[l]
+	size := l.Image.Rect.Size()
 	if u == nil || u.image.Bounds().Size() != size {
 		if u != nil {
 			u.image.Deallocate()
@@ -138,7 +139,8 @@ func readMouse(in *input) {
 	x, y := ebiten.CursorPositionF()
 	in.cursor = mgl64.Vec2{x, y}.Mul(1 / in.scale)
 	_, wheel := ebiten.Wheel()
-	down, pressed := ebiten.IsMouseButtonPressed, inpututil.IsMouseButtonJustPressed
+	down := ebiten.IsMouseButtonPressed
+	pressed := inpututil.IsMouseButtonJustPressed
 	in.mouse = ui.Mouse{
 		At:   image.Pt(int(in.cursor[0]), int(in.cursor[1])),
 		Down: down(ebiten.MouseButtonLeft), Pressed: pressed(ebiten.MouseButtonLeft), Wheel: wheel,

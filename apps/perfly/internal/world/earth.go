@@ -121,7 +121,8 @@ func Open(ctx context.Context, names []string, o loaders.Options, p Paging, prog
 	w := New("")
 	if len(models) > 0 || len(names) == 0 {
 		var err error
-		if w, err = Load(ctx, models, o, progress); err != nil {
+		w, err = Load(ctx, models, o, progress)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -74,7 +74,8 @@ func (w *World) Edit(e Edits) error {
 func (w *World) selectVariant(name string) error {
 	var names []string
 	for _, v := range w.Variants {
-		if names = append(names, v.Name); v.Name == name {
+		names = append(names, v.Name)
+		if v.Name == name {
 			v.Select()
 		}
 	}

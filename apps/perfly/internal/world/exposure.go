@@ -109,7 +109,8 @@ func arriving(l *pr.Light, p mgl64.Vec3) (toLight mgl64.Vec3, strength float64) 
 		strength *= max(1-math.Pow(distance/l.Range, 4), 0)
 	}
 	if l.Kind == pr.SpotLight {
-		inner, outer := math.Cos(mgl64.DegToRad(l.InnerCone)), math.Cos(mgl64.DegToRad(l.OuterCone))
+		inner := math.Cos(mgl64.DegToRad(l.InnerCone))
+		outer := math.Cos(mgl64.DegToRad(l.OuterCone))
 		within := mgl64.Clamp((-toLight.Dot(l.Direction.Normalize())-outer)/max(inner-outer, 1e-3), 0, 1)
 		strength *= within * within
 	}
@@ -135,7 +136,8 @@ func sampleSurfaces(root pf.Node) (sample []surfacePoint) {
 	for set, m := range pf.GeoSets(root) {
 		total += areaOf(set, m)
 	}
-	random, due := rand.New(rand.NewPCG(1, 1)), 0.0
+	random := rand.New(rand.NewPCG(1, 1))
+	due := 0.0
 	for set, m := range pf.GeoSets(root) {
 		for due += sampleSize * areaOf(set, m) / total; due >= 1; due-- {
 			sample = append(sample, pointOn(set, &m, random))
@@ -149,7 +151,9 @@ func sampleSurfaces(root pf.Node) (sample []surfacePoint) {
 func pointOn(set *pr.GeoSet, m *mgl64.Mat4, random *rand.Rand) surfacePoint {
 	const draws = 8
 	p := surfacePoint{twoSided: set.State().Appearance().Cull == pr.CullNone}
-	e, coords, areaSoFar := set.Elements(), set.GeometryAt(pr.Stamp{}).Coords, 0.0
+	e := set.Elements()
+	coords := set.GeometryAt(pr.Stamp{}).Coords
+	areaSoFar := 0.0
 	for range draws {
 		t := e.Indices[3*random.IntN(e.Len()):]
 		a := placed(m, coords[t[0]])

@@ -40,12 +40,14 @@ func Load(ctx context.Context, files []string, o loaders.Options, progress func(
 		if m.Root.Name() == "" {
 			m.Root.SetName(filepath.Base(name))
 		}
-		models, roots = append(models, m), append(roots, m.Root)
+		models = append(models, m)
+		roots = append(roots, m.Root)
 	}
 	w := New(NameOf(files), roots...)
 	w.models = models
 	for _, m := range models {
-		w.Warnings, w.Variants = append(w.Warnings, m.Warnings...), append(w.Variants, m.Variants...)
+		w.Warnings = append(w.Warnings, m.Warnings...)
+		w.Variants = append(w.Variants, m.Variants...)
 		for _, c := range m.Cameras {
 			w.addCamera(c)
 		}
@@ -83,7 +85,8 @@ func (w *World) addClips(r *rig.Rig) {
 		w.Clips[i] = Clip{
 			Name: others.Name, Seconds: max(others.Seconds, c.Duration()),
 			Pose: func(seconds float64) {
-				if others.Pose(seconds); r.Clip() != c {
+				others.Pose(seconds)
+				if r.Clip() != c {
 					r.Select(c)
 				}
 				r.Seek(seconds)

@@ -88,32 +88,40 @@ var slate = mgl32.Vec4{0.045, 0.052, 0.068, 1}
 
 // Apply makes c show w with this look. It leaves the camera where it is.
 func (l *Look) Apply(c *pf.Channel, w *World) {
-	c.Scene, c.FOV, c.OrthoHeight, c.LODScale = w.Scene, l.FOV, l.OrthoHeight, l.LODScale
+	c.Scene = w.Scene
+	c.FOV = l.FOV
+	c.OrthoHeight = l.OrthoHeight
+	c.LODScale = l.LODScale
 	c.Camera.Frustum = pr.Frustum{Near: l.Near, Far: l.Far}
 	c.Lens = l.Lens
 	if l.Pinhole != nil {
 		c.SetPinhole(*l.Pinhole)
 	}
-	c.Exposure, c.ToneMap = float32(l.Exposure), l.ToneMap
+	c.Exposure = float32(l.Exposure)
+	c.ToneMap = l.ToneMap
 	c.Background = *cmp.Or(l.Background, &slate)
 	c.Occlusion = l.HasOcclusion(w) && l.Override.Shading <= pr.ShadeFlat
 	c.Bloom = 0
 	if l.Bloom {
 		c.Bloom = naturalBloom
 	}
-	c.Fog, c.Atmosphere, c.Image = pr.Fog{}, pr.Effect{}, l.Image
+	c.Fog = pr.Fog{}
+	c.Atmosphere = pr.Effect{}
+	c.Image = l.Image
 	if l.Visibility > 0 {
 		c.Fog = pr.Fog{Mode: pr.ExpFog, Density: 3 / l.Visibility, Color: c.Background.Vec3()}
 	}
 	if !reflect.DeepEqual(l.Override, l.stateFrom) {
-		l.state, l.stateFrom = pr.NewGeoState(l.Override), l.Override
+		l.state = pr.NewGeoState(l.Override)
+		l.stateFrom = l.Override
 	}
 	c.Override = l.state
 	if l.PointSize > 0 && l.global == nil {
 		l.global = pr.NewGeoState(pr.Appearance{PointSize: l.PointSize})
 	}
 	c.Global = l.global
-	if l.light(c, w); l.Atmosphere.Shader != nil {
+	l.light(c, w)
+	if l.Atmosphere.Shader != nil {
 		c.Atmosphere = l.Atmosphere
 	}
 }
@@ -153,11 +161,15 @@ func (l *Look) toSun(w *World) mgl64.Vec3 {
 }
 
 func (l *Look) light(c *pf.Channel, w *World) {
-	lighting, shadows := cmp.Or(l.Lighting, w.Lighting), l.HasShadows(w)
+	lighting := cmp.Or(l.Lighting, w.Lighting)
+	shadows := l.HasShadows(w)
 	isLit := l.Override.Shading <= pr.ShadeFlat
 	shadows = shadows && isLit
 	w.castShadows(shadows)
-	c.Lights, c.EyeLights, c.EarthSky, c.Environment = c.Lights[:0], c.EyeLights[:0], nil, l.Environment
+	c.Lights = c.Lights[:0]
+	c.EyeLights = c.EyeLights[:0]
+	c.EarthSky = nil
+	c.Environment = l.Environment
 
 	ambient := 0.2
 	if lighting != Studio || l.Environment.Panorama == nil {
@@ -167,7 +179,8 @@ func (l *Look) light(c *pf.Channel, w *World) {
 		c.EyeLights[0].Shadows = shadows
 	}
 	if lighting == Studio && c.Environment.Panorama == nil && isLit {
-		c.Environment.Panorama, c.Environment.Intensity = StudioPanorama(), studioIntensity
+		c.Environment.Panorama = StudioPanorama()
+		c.Environment.Intensity = studioIntensity
 	}
 	if c.Environment.Panorama != nil {
 		ambient = 0
@@ -178,9 +191,13 @@ func (l *Look) light(c *pf.Channel, w *World) {
 		c.Lights = append(c.Lights, sky.Sun())
 	case w.Demo != nil:
 		w.Demo.Dress(c, demo.Weather{Hour: sky.Hour, Visibility: l.Visibility})
-		c.EarthSky.Shadows, ambient = shadows, 0
+		c.EarthSky.Shadows = shadows
+		ambient = 0
 	default:
-		c.EarthSky, c.Fog.Color, ambient = sky, mgl32.Vec3{}, 0 // the sky gives both
+		c.EarthSky = sky
+		// The sky gives the colour of the fog, and the ambient light.
+		c.Fog.Color = mgl32.Vec3{}
+		ambient = 0
 		// On the Earth the air has a haze of its own, unless something else is to hide the distance.
 		sky.Scattering = w.Earth != nil && isLit && l.Visibility == 0 && l.Atmosphere.Shader == nil
 	}

@@ -74,7 +74,8 @@ func (s *Summary) add(root pf.Node, box pr.Box) pr.Box {
 }
 
 func (s *Summary) countShared(sets map[*pr.GeoSet]pr.Box) {
-	states, textures := map[*pr.GeoState]bool{}, map[*pr.Texture]bool{}
+	states := map[*pr.GeoState]bool{}
+	textures := map[*pr.Texture]bool{}
 	for set := range sets {
 		s.Vertices += len(set.GeometryAt(pr.Stamp{}).Coords)
 		if state := set.State(); state != nil {
@@ -98,7 +99,8 @@ func exactBox(set *pr.GeoSet, m mgl64.Mat4) pr.Box {
 	if set.Geometry().Prim == pr.Procedural {
 		return set.Bound(pr.Stamp{}).Transform(m)
 	}
-	box, coords := pr.EmptyBox(), set.GeometryAt(pr.Stamp{}).Coords
+	box := pr.EmptyBox()
+	coords := set.GeometryAt(pr.Stamp{}).Coords
 	done := make([]bool, len(coords))
 	for _, i := range set.Elements().Indices {
 		if done[i] {

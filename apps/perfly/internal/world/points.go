@@ -16,7 +16,8 @@ import (
 // SizePoints gives a size to root's points that have none. Those that sample a surface, as a
 // scan's do, become just large enough to close it. Any others become dots.
 func SizePoints(root pf.Node) {
-	scales, total := map[*pr.GeoSet]float64{}, 0
+	scales := map[*pr.GeoSet]float64{}
+	total := 0
 	holders := map[*pf.Geode]bool{}
 	for v := range pf.Walk(root) {
 		geode, ok := v.Node.(*pf.Geode)
@@ -48,7 +49,8 @@ func SizePoints(root pf.Node) {
 		from     *pr.GeoState
 		diameter float32
 	}
-	states, sized := map[stateKey]*pr.GeoState{}, map[*pr.GeoSet]*pr.GeoSet{}
+	states := map[stateKey]*pr.GeoState{}
+	sized := map[*pr.GeoSet]*pr.GeoSet{}
 	for set, scale := range scales {
 		diameter, isSurface := closingDiameter(set, sampleSize)
 		diameter *= scale
@@ -59,7 +61,8 @@ func SizePoints(root pf.Node) {
 		key := stateKey{set.State(), float32(math.Exp2(math.Ceil(4*math.Log2(diameter)) / 4))}
 		if states[key] == nil {
 			a := set.State().Appearance()
-			a.PointSize, a.PointDiameter = leastPixels(total), key.diameter
+			a.PointSize = leastPixels(total)
+			a.PointDiameter = key.diameter
 			states[key] = pr.NewGeoState(a)
 		}
 		sized[set] = set.WithState(states[key])
@@ -100,7 +103,8 @@ const neighbours = 16
 // points if those lay on a surface, and whether they do. It is 0 if they are too few to tell.
 func closingDiameter(set *pr.GeoSet, sampleSize int) (diameter float64, isSurface bool) {
 	const probes, fewest = 31, 4 * neighbours
-	coords, indices := set.GeometryAt(pr.Stamp{}).Coords, set.Elements().Indices
+	coords := set.GeometryAt(pr.Stamp{}).Coords
+	indices := set.Elements().Indices
 	if len(indices) < fewest {
 		return 0, false
 	}

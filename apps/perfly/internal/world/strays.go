@@ -52,7 +52,8 @@ func sampleCorners(root pf.Node) (sample []mgl64.Vec3, total int) {
 	for set := range pf.GeoSets(root) {
 		total += len(set.Elements().Indices)
 	}
-	stride, next := total/sampleSize|1, 0
+	stride := total/sampleSize | 1
+	next := 0
 	for set, m := range pf.GeoSets(root) {
 		indices := set.Elements().Indices
 		if next < len(indices) {
@@ -103,7 +104,8 @@ func splitAt(root pf.Node, s pr.Sphere) (inside pr.Box, strays int, area float64
 			inside = inside.Union(box)
 			continue
 		}
-		e, coords := set.Elements(), set.GeometryAt(pr.Stamp{}).Coords
+		e := set.Elements()
+		coords := set.GeometryAt(pr.Stamp{}).Coords
 		for element := range slices.Chunk(e.Indices, e.Corners) {
 			var corners [3]mgl64.Vec3
 			before := strays

@@ -32,7 +32,8 @@ func (s Style) String() string { return styles[s].name }
 
 // SetStyle changes the part of l.Override that makes a style.
 func (l *Look) SetStyle(s Style) {
-	l.Override.Shading, l.Override.Style = styles[s].shading, styles[s].draw
+	l.Override.Shading = styles[s].shading
+	l.Override.Style = styles[s].draw
 }
 
 // Style returns the style that was set last.

@@ -30,7 +30,8 @@ func (w *World) Home(eye, at *mgl64.Vec3, fov, aspect float64) pr.Segment {
 	if at != nil {
 		view.To = *at
 	}
-	if view.From = backOff(box, view.To, fov, aspect); eye != nil {
+	view.From = backOff(box, view.To, fov, aspect)
+	if eye != nil {
 		view.From = *eye
 	}
 	return view
@@ -40,7 +41,8 @@ func (w *World) Home(eye, at *mgl64.Vec3, fov, aspect float64) pr.Segment {
 // just far enough away to see all of box with a margin.
 func backOff(box pr.Box, at mgl64.Vec3, fov, aspect float64) mgl64.Vec3 {
 	const margin = 1.08
-	axes, distance := pf.HPR(30, -20, 0), 0.0
+	axes := pf.HPR(30, -20, 0)
+	distance := 0.0
 	slope := math.Tan(mgl64.DegToRad(fov)/2) / margin
 	for _, corner := range Corners(box) {
 		p := axes.Transpose().Mul3x1(corner.Sub(at))
@@ -68,7 +70,8 @@ func Wall(channels []*pf.Channel) {
 	if len(channels) == 1 {
 		return
 	}
-	master, n := channels[0], float64(len(channels))
+	master := channels[0]
+	n := float64(len(channels))
 	aspect := float64(master.Size.X) / n / float64(master.Size.Y)
 	turn := 2 * mgl64.RadToDeg(math.Atan(aspect*math.Tan(mgl64.DegToRad(master.FOV)/2)))
 	for i, c := range channels {
@@ -77,7 +80,9 @@ func Wall(channels []*pf.Channel) {
 		}
 		c.Area = pf.Area{Left: float64(i) / n, Right: float64(i+1) / n, Bottom: 1}
 		right := float64(i) - (n-1)/2
-		if c.Offset, c.OffsetHPR = (mgl64.Vec3{right * aspect * master.OrthoHeight, 0, 0}), (mgl64.Vec3{}); master.OrthoHeight == 0 {
+		c.Offset = mgl64.Vec3{right * aspect * master.OrthoHeight, 0, 0}
+		c.OffsetHPR = mgl64.Vec3{}
+		if master.OrthoHeight == 0 {
 			c.OffsetHPR[0] = -right * turn
 		}
 	}

@@ -42,7 +42,8 @@ func (c *Costs) Record(run transport.Run, times []time.Duration, total time.Dura
 		scale = total.Seconds() / sum
 	}
 	for i, t := range times {
-		region, cost := run.First+i, scale*max(t, leastTime).Seconds()
+		region := run.First + i
+		cost := scale * max(t, leastTime).Seconds()
 		if c.measured[region] {
 			// A first picture, which builds everything, must be forgotten at once. So a cost that
 			// falls is followed closely, and one that rises, as a pause makes it, slowly.

@@ -81,7 +81,8 @@ func Open(ctx context.Context, conn *nats.Conn, peer string, patience time.Durat
 		l.peer.Store(&peer)
 	}
 	l.ctx, l.fail = context.WithCancelCause(ctx)
-	if l.sub, err = conn.Subscribe(conn.NewInbox()+inboxSuffix, l.handle); err == nil {
+	l.sub, err = conn.Subscribe(conn.NewInbox()+inboxSuffix, l.handle)
+	if err == nil {
 		err = l.sub.SetPendingLimits(-1, int(min(limit, math.MaxInt32)))
 	}
 	if err != nil {
@@ -132,7 +133,8 @@ func (l *Link) beat() {
 		if l.peer.Load() == nil {
 			continue
 		}
-		if l.publish(append(make([]byte, 4), pulse, 0)); time.Duration(l.heard.Add(1))*Pulse > l.patience {
+		l.publish(append(make([]byte, 4), pulse, 0))
+		if time.Duration(l.heard.Add(1))*Pulse > l.patience {
 			l.broke("nothing was heard for %v", l.patience)
 		}
 	}
@@ -141,7 +143,8 @@ func (l *Link) beat() {
 func (l *Link) publish(packet []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if binary.LittleEndian.PutUint32(packet, l.sent); packet[4]&pulse == 0 {
+	binary.LittleEndian.PutUint32(packet, l.sent)
+	if packet[4]&pulse == 0 {
 		l.sent++
 	}
 	l.Bytes.Out.Add(int64(len(packet)))
@@ -212,7 +215,8 @@ func (l *Link) handle(m *nats.Msg) {
 		l.broke("it has gone")
 		return
 	}
-	if l.peer.CompareAndSwap(nil, &m.Reply); m.Reply != *l.peer.Load() || l.ctx.Err() != nil {
+	l.peer.CompareAndSwap(nil, &m.Reply)
+	if m.Reply != *l.peer.Load() || l.ctx.Err() != nil {
 		return
 	}
 	l.heard.Store(0)
@@ -221,11 +225,14 @@ func (l *Link) handle(m *nats.Msg) {
 		l.broke("a message was lost")
 		return
 	}
-	flags, kind, part := m.Data[4], m.Data[5], m.Data[headerSize:]
+	flags := m.Data[4]
+	kind := m.Data[5]
+	part := m.Data[headerSize:]
 	if flags&pulse != 0 {
 		return
 	}
-	if l.received++; flags&compressed != 0 {
+	l.received++
+	if flags&compressed != 0 {
 		n, err := s2.DecodedLen(part)
 		if err == nil && n <= partSize {
 			part, err = s2.Decode(nil, part)
@@ -260,7 +267,9 @@ func (l *Link) Receive(ctx context.Context) (m Message, err error) {
 	for {
 		l.queue.Lock()
 		if len(l.waiting) > 0 {
-			m, l.waiting[0], l.waiting = l.waiting[0], Message{}, l.waiting[1:]
+			m = l.waiting[0]
+			l.waiting[0] = Message{} // so that its data can be collected
+			l.waiting = l.waiting[1:]
 			l.queue.Unlock()
 			l.held.Add(-int64(len(m.Data)))
 			return m, nil

@@ -88,7 +88,8 @@ func (s *Store) Forget() {
 func (s *Store) open(ctx context.Context) (jetstream.KeyValue, error) {
 	reconnects := s.js.Conn().Stats().Reconnects
 	s.mu.Lock()
-	bucket, current := s.bucket, s.reconnects == reconnects
+	bucket := s.bucket
+	current := s.reconnects == reconnects
 	s.mu.Unlock()
 	if bucket != nil && current {
 		return bucket, nil

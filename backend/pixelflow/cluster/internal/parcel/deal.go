@@ -49,7 +49,8 @@ func (p *Packer) Pack(v *pr.View, items []*pr.Item, form Form) (err error) {
 	p.form = form
 	p.stamp = v.Stamp
 	p.stats = pr.DrawStats{}
-	if p.view, err = encode(p, 0, false, v); err != nil {
+	p.view, err = encode(p, 0, false, v)
+	if err != nil {
 		return err
 	}
 	for i, it := range items {
@@ -61,7 +62,8 @@ func (p *Packer) Pack(v *pr.View, items []*pr.Item, form Form) (err error) {
 	p.prepare(items)
 	key := uint64(1)
 	for _, it := range items {
-		if key, err = p.add(it, key); err != nil {
+		key, err = p.add(it, key)
+		if err != nil {
 			return err
 		}
 	}
@@ -113,7 +115,9 @@ func (p *Packer) Release() {
 	clear(p.uses)
 	clear(p.entries)
 	clear(p.items)
-	p.view, p.entries, p.items = nil, p.entries[:0], p.items[:0]
+	p.view = nil
+	p.entries = p.entries[:0]
+	p.items = p.items[:0]
 }
 
 // View returns the encoding of the view.
@@ -178,7 +182,8 @@ func (e *entry) line() Line {
 		place.Matrix = *e.item.Matrix
 	}
 	if e.item.Extras != nil {
-		place.Extras, place.HasExtras = *e.item.Extras, true
+		place.Extras = *e.item.Extras
+		place.HasExtras = true
 	}
 	place.Item.GeoSet = nil
 	place.Item.State = nil

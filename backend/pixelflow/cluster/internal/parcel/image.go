@@ -100,7 +100,8 @@ func (p *Packer) image(t *pr.Texture) *Blob {
 		if source := t.Source(); source != nil {
 			return []*Blob{plainBlob(p, sourceKind, false, func() decodedSource { return decodeSource(source) })}, nil
 		}
-		pix, size := t.Pix(p.stamp), t.Size()
+		pix := t.Pix(p.stamp)
+		size := t.Size()
 		return []*Blob{plainBlob(p, imageKind, t.Live() != nil, func() picture[byte] { return picture[byte]{size.X, size.Y, pix} })}, nil
 	})
 	return blobs[0]

@@ -42,9 +42,12 @@ const fresh = 1 << 31
 // Diff returns the changes from old to l.
 func (l List) Diff(old List) (c Changes) {
 	var index map[Placement]int
-	next, key := 0, uint32(0)
+	next := 0
+	key := uint32(0)
 	for i := range l {
-		line, at, ok := &l[i], next, true
+		line := &l[i]
+		at := next
+		ok := true
 		if next >= len(old) || old[next].Placement != line.Placement {
 			if index == nil {
 				index = make(map[Placement]int, len(old))
@@ -58,9 +61,11 @@ func (l List) Diff(old List) (c Changes) {
 		if ok {
 			next = at + 1
 		} else {
-			step, c.Fresh = fresh, append(c.Fresh, line.Placement)
+			step = fresh
+			c.Fresh = append(c.Fresh, line.Placement)
 		}
-		c.Steps, key = append(c.Steps, [2]uint32{step, line.Key - key}), line.Key+line.Keys
+		c.Steps = append(c.Steps, [2]uint32{step, line.Key - key})
+		key = line.Key + line.Keys
 	}
 	return c
 }
@@ -72,13 +77,16 @@ func (c Changes) Apply(out, old List) (List, error) {
 		line := Line{Key: key + step[1]}
 		switch at := next + step[0]; {
 		case step[0] == fresh && len(c.Fresh) > 0:
-			line.Placement, c.Fresh = c.Fresh[0], c.Fresh[1:]
+			line.Placement = c.Fresh[0]
+			c.Fresh = c.Fresh[1:]
 		case step[0] != fresh && int64(at) < int64(len(old)):
-			line.Placement, next = old[at].Placement, at+1
+			line.Placement = old[at].Placement
+			next = at + 1
 		default:
 			return nil, wire.ErrDamaged
 		}
-		out, key = append(out, line), line.Key+line.Keys
+		out = append(out, line)
+		key = line.Key + line.Keys
 	}
 	return out, nil
 }

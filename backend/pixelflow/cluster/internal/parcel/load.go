@@ -39,7 +39,8 @@ func (l *Load) Supply(blob []byte) error {
 }
 
 func (l *Load) grow(bytes int64) error {
-	if l.size += bytes; l.size > l.store.Limit {
+	l.size += bytes
+	if l.size > l.store.Limit {
 		return fmt.Errorf("its share of the scene does not fit its cache of %d MB; add nodes or enlarge their caches", l.store.Limit>>20)
 	}
 	return nil
@@ -82,7 +83,8 @@ func (l *Load) Build(v *pr.View, items *[]pr.Item, view []byte, list List) (miss
 
 // get returns an object, or nil if it or something that it needs is missing.
 func (l *Load) get(h wire.Hash, kind byte) (o *object, err error) {
-	if o = l.used[h]; o == nil {
+	o = l.used[h]
+	if o == nil {
 		o = l.store.find(h)
 	}
 	switch blob := l.supplied[h]; {
@@ -93,7 +95,8 @@ func (l *Load) get(h wire.Hash, kind byte) (o *object, err error) {
 		l.missing[h] = true
 		return nil, nil
 	default:
-		if o, err = l.open(h, blob); o == nil {
+		o, err = l.open(h, blob)
+		if o == nil {
 			return nil, err
 		}
 		delete(l.supplied, h)
@@ -123,11 +126,13 @@ func (l *Load) use(o *object) error {
 // open makes the object of a blob. It returns nil if another is missing.
 func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
 	o = &object{hash: h, kind: blob[0] &^ live, live: blob[0]&live != 0, size: footprint(len(blob))}
-	data, resolve := blob[1:], l.resolver(&o.needs)
+	data := blob[1:]
+	resolve := l.resolver(&o.needs)
 	switch o.kind {
 	case geometryKind:
 		var g pr.Geometry
-		if err = wire.Unmarshal(data, &g, resolve); err == nil && !slices.Contains(o.needs, nil) {
+		err = wire.Unmarshal(data, &g, resolve)
+		if err == nil && !slices.Contains(o.needs, nil) {
 			o.value, err = newGeoSet(g)
 		}
 	case stateKind:
@@ -138,7 +143,8 @@ func (l *Load) open(h wire.Hash, blob []byte) (o *object, err error) {
 		o.value, err = openSource(data)
 	case panoramaKind:
 		var p picture[mgl32.Vec3]
-		if err = wire.Unmarshal(data, &p, nil); err == nil {
+		err = wire.Unmarshal(data, &p, nil)
+		if err == nil {
 			o.value, err = pr.NewPanorama(p.Width, p.Height, p.Pix)
 		}
 	case sceneryKind:
@@ -194,7 +200,8 @@ func (l *Load) resolver(needs *[]*object) wire.Resolver {
 			return nil, wire.ErrDamaged
 		}
 		o, err := l.get(ref.Hash, kind)
-		if *needs = append(*needs, o); o == nil {
+		*needs = append(*needs, o)
+		if o == nil {
 			return nil, err
 		}
 		switch value := o.value.(type) {

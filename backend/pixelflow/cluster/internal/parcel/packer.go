@@ -60,23 +60,29 @@ func encode[T any](p *Packer, kind byte, isLive bool, v *T) (*Blob, error) {
 		var b *Blob
 		switch o := object.(type) {
 		case *pr.Texture:
-			b, ref.Sampler = p.image(o), o.Sampler()
+			b = p.image(o)
+			ref.Sampler = o.Sampler()
 		case *pr.Panorama:
 			b = p.panorama(o)
 		case *pr.Scenery:
-			if b, err = p.scenery(o); err != nil {
+			b, err = p.scenery(o)
+			if err != nil {
 				return ref, err
 			}
 		case *pfman.Shader:
-			b, ref.Name = p.program(o.Program()), o.Name()
+			b = p.program(o.Program())
+			ref.Name = o.Name()
 		case *pfman.Primitive:
-			b, ref.Name = p.program(o.Program()), o.Name()
+			b = p.program(o.Program())
+			ref.Name = o.Name()
 		case pr.Shader:
 			return ref, fmt.Errorf("shader %s, a %T, cannot travel to a cluster: only pfman shaders can", o.Name(), o)
 		default:
 			return ref, fmt.Errorf("the primitive %T is written in Go and cannot travel to a cluster: only pfman primitives can", o)
 		}
-		ref.Hash, needs, e.Live = b.Hash, append(needs, b), e.Live || b.Live
+		ref.Hash = b.Hash
+		needs = append(needs, b)
+		e.Live = e.Live || b.Live
 		return ref, nil
 	}
 	data, err := wire.Append(&e, []byte{kind}, v)
@@ -131,7 +137,9 @@ func (p *Packer) whole(g *pr.GeoSet) ([]*Blob, error) {
 func (p *Packer) pieces(g *pr.GeoSet) ([]*Blob, error) {
 	version := p.versionOf(g)
 	return p.memoOf(g).get(version, func() (blobs []*Blob, err error) {
-		whole, e, isLive := g.GeometryAt(p.stamp), g.Elements(), version > 0
+		whole := g.GeometryAt(p.stamp)
+		e := g.Elements()
+		isLive := version > 0
 		if whole.Primitive != nil {
 			return p.proceduralPieces(g, isLive)
 		}

@@ -72,5 +72,6 @@ func (k *keptContent) release() {
 	for _, b := range k.blobs {
 		b.kept.Store(nil)
 	}
-	k.blobs, k.size = nil, 0
+	k.blobs = nil
+	k.size = 0
 }

@@ -13,7 +13,8 @@ const pieceSize = 4096
 
 // cut returns elements from to to of g, with only the vertices that they use.
 func cut(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
-	g.Prim, g.Lengths = [...]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners], nil
+	g.Prim = [...]pr.PrimType{1: pr.Points, 2: pr.Lines, 3: pr.Triangles}[e.Corners]
+	g.Lengths = nil
 	g.Indices = slices.Clone(e.Indices[from*e.Corners : to*e.Corners])
 	return compact(g, e, from, to)
 }
@@ -21,7 +22,8 @@ func cut(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
 // cutProcedural is cut for procedural primitives.
 func cutProcedural(p *pr.Prims, e *pr.Elements, from, to int) pr.Geometry {
 	g := p.Geometry
-	if g.Indices = nil; g.Lengths != nil {
+	g.Indices = nil
+	if g.Lengths != nil {
 		g.Lengths = g.Lengths[from:to]
 	}
 	for i := from; i < to; i++ {
@@ -33,12 +35,14 @@ func cutProcedural(p *pr.Prims, e *pr.Elements, from, to int) pr.Geometry {
 // compact keeps the values that belong to those elements, whose vertices are g.Indices.
 // It renumbers them in place.
 func compact(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
-	renumber, vertices := make(map[uint32]uint32, to-from), []uint32(nil)
+	renumber := make(map[uint32]uint32, to-from)
+	vertices := []uint32(nil)
 	for i, v := range g.Indices {
 		n, ok := renumber[v]
 		if !ok {
 			n = uint32(len(vertices))
-			renumber[v], vertices = n, append(vertices, v)
+			renumber[v] = n
+			vertices = append(vertices, v)
 		}
 		g.Indices[i] = n
 	}
@@ -47,8 +51,11 @@ func compact(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
 		bound[pr.PerPrimitive] = append(bound[pr.PerPrimitive], uint32(e.Prim(i)))
 	}
 
-	g.Coords, g.MorphTo, g.Tangents = pick(g.Coords, 1, vertices), pick(g.MorphTo, 1, vertices), pick(g.Tangents, 1, vertices)
-	g.Normals, g.Colors = pick(g.Normals, 1, bound[g.NormalBinding]), pick(g.Colors, 1, bound[g.ColorBinding])
+	g.Coords = pick(g.Coords, 1, vertices)
+	g.MorphTo = pick(g.MorphTo, 1, vertices)
+	g.Tangents = pick(g.Tangents, 1, vertices)
+	g.Normals = pick(g.Normals, 1, bound[g.NormalBinding])
+	g.Colors = pick(g.Colors, 1, bound[g.ColorBinding])
 	g.UV[0], g.UV[1] = pick(g.UV[0], 1, vertices), pick(g.UV[1], 1, vertices)
 	attribs := g.Attribs
 	g.Attribs = nil

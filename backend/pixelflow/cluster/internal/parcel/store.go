@@ -59,7 +59,8 @@ func (s *Store) keep(used map[wire.Hash]*object) {
 	now := time.Now()
 	for h, o := range used {
 		if s.all[h] == nil {
-			s.all[h], s.size = o, s.size+o.size
+			s.all[h] = o
+			s.size += o.size
 		}
 		s.all[h].used = now
 	}

@@ -38,7 +38,8 @@ type decoder struct {
 // may be nil for a plain value.
 func Unmarshal[T any](data []byte, v *T, resolve Resolver) error {
 	d := decoder{data: data, resolve: resolve}
-	if d.value(reflect.ValueOf(v).Elem()); d.err == nil && len(d.data) > 0 {
+	d.value(reflect.ValueOf(v).Elem())
+	if d.err == nil && len(d.data) > 0 {
 		return ErrDamaged
 	}
 	return d.err
@@ -46,7 +47,8 @@ func Unmarshal[T any](data []byte, v *T, resolve Resolver) error {
 
 func (d *decoder) fail(err error) {
 	if d.err == nil {
-		d.err, d.data = err, nil
+		d.err = err
+		d.data = nil
 	}
 }
 
@@ -141,7 +143,8 @@ func (d *decoder) pointer(v reflect.Value) {
 
 func (d *decoder) object(v reflect.Value) {
 	var ref Ref
-	if d.value(reflect.ValueOf(&ref).Elem()); d.err != nil || d.resolve == nil {
+	d.value(reflect.ValueOf(&ref).Elem())
+	if d.err != nil || d.resolve == nil {
 		d.fail(ErrDamaged)
 		return
 	}

@@ -50,7 +50,8 @@ func Marshal[T any](v *T) []byte {
 
 // Append appends the encoding of *v to b.
 func Append[T any](e *Encoder, b []byte, v *T) ([]byte, error) {
-	e.out, e.err = b, nil
+	e.out = b
+	e.err = nil
 	e.value(reflect.ValueOf(v).Elem())
 	return e.out, e.err
 }
@@ -89,7 +90,8 @@ func (e *Encoder) elements(v reflect.Value) {
 }
 
 func (e *Encoder) flag(set bool) bool {
-	if e.out = append(e.out, 0); set {
+	e.out = append(e.out, 0)
+	if set {
 		e.out[len(e.out)-1] = 1
 	}
 	return set
@@ -150,7 +152,8 @@ func Layout(types ...reflect.Type) string {
 	var text []byte
 	var describe func(t reflect.Type)
 	describe = func(t reflect.Type) {
-		switch text = fmt.Appendf(text, "%v ", t.Kind()); t.Kind() {
+		text = fmt.Appendf(text, "%v ", t.Kind())
+		switch t.Kind() {
 		case reflect.Array, reflect.Slice, reflect.Pointer:
 			describe(t.Elem())
 		case reflect.Struct:

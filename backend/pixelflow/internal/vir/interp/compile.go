@@ -109,7 +109,8 @@ func (c *compiler) assignRegisters() {
 				c.reg[v] = (slot + 1) * scale
 			}
 		}
-		c.spare[file], c.registers[file] = int32(n+1)*scale, n+2
+		c.spare[file] = int32(n+1) * scale
+		c.registers[file] = n + 2
 	}
 }
 
@@ -134,14 +135,18 @@ func (c *compiler) translate(v ir.Value) step {
 }
 
 func (c *compiler) instruction(v ir.Value) {
-	s, form, in := c.translate(v), c.forms[v], &c.p.Insts[v]
+	s := c.translate(v)
+	form := c.forms[v]
+	in := &c.p.Insts[v]
 	whole := int16(max(4*c.lanes, blockSize))
 	s.size = whole
 	if form.uniform && !form.whole {
 		s.size = int16(blockSize)
 	}
 	if loops, shift := loopsOf(in); loops != nil {
-		s.op, s.loop, s.imm = vectorLoop, loops[form.version], int64(shift)
+		s.op = vectorLoop
+		s.loop = loops[form.version]
+		s.imm = int64(shift)
 		if form.swap {
 			s.a, s.b = s.b, s.a
 		}
@@ -159,14 +164,17 @@ func (c *compiler) instruction(v ir.Value) {
 // gather translates the Gather at v, along with up to three more that fetch the
 // next words, and returns how many it took.
 func (c *compiler) gather(v ir.Value) (n ir.Value) {
-	s, first := c.translate(v), &c.p.Insts[v]
+	s := c.translate(v)
+	first := &c.p.Insts[v]
 	for n = 1; n < 4; n++ {
 		// A clean program does not end with a load, so v+n is in range.
 		if in := &c.p.Insts[v+n]; in.Op != ir.Gather || in.Args != first.Args || in.Imm != first.Imm+4*int64(n) {
 			break
 		}
 	}
-	s.op, s.aux, s.e = gatherWords, uint8(n), int32(len(c.operands))
+	s.op = gatherWords
+	s.aux = uint8(n)
+	s.e = int32(len(c.operands))
 	for i := range ir.Value(4) {
 		c.operands = append(c.operands, c.reg[v+min(i, n-1)])
 	}
@@ -180,7 +188,8 @@ func (c *compiler) branch(in *ir.Inst, cond ir.Cond) int {
 
 // leave translates a Break.
 func (c *compiler) leave(v ir.Value) {
-	in, end := &c.p.Insts[v], c.live.Partner[v]
+	in := &c.p.Insts[v]
+	end := c.live.Partner[v]
 	cond := ir.Cond(in.Aux)
 	if len(c.p.Edge(v)) == 0 {
 		c.wait(end, c.branch(in, cond))

@@ -199,7 +199,9 @@ var laneMasks = func() (table [256]pairs) {
 // blend sets d to a where m is set and to b elsewhere.
 func blend(d, a, b unsafe.Pointer, m uint64, size int) {
 	for i := 0; i < size; i, m = i+blockSize, m>>8 {
-		d, a, b := (*pairs)(unsafe.Add(d, i)), (*pairs)(unsafe.Add(a, i)), (*pairs)(unsafe.Add(b, i))
+		d := (*pairs)(unsafe.Add(d, i))
+		a := (*pairs)(unsafe.Add(a, i))
+		b := (*pairs)(unsafe.Add(b, i))
 		k := &laneMasks[uint8(m)]
 		d[0], d[1] = b[0]^(a[0]^b[0])&k[0], b[1]^(a[1]^b[1])&k[1]
 		d[2], d[3] = b[2]^(a[2]^b[2])&k[2], b[3]^(a[3]^b[3])&k[3]

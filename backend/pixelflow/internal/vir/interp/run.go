@@ -59,7 +59,9 @@ func (m *Machine) Run(c *Code, arg unsafe.Pointer) {
 }
 
 func (m *Machine) step(c *Code, s *step) {
-	r, size, all := m.scalars, int(s.size), ^uint64(0)>>((64-c.lanes)&63)
+	r := m.scalars
+	size := int(s.size)
+	all := ^uint64(0) >> ((64 - c.lanes) & 63)
 	switch s.op {
 	case ir.ConstV:
 		fill(m.at(s.d), uint32(s.imm), size)
@@ -124,7 +126,8 @@ func (m *Machine) step(c *Code, s *step) {
 // laneNumbers is Iota, and recordOffsets leads to consecutive four-word records.
 var laneNumbers, recordOffsets = func() (lanes, records vector) {
 	for i := range uint32(len(lanes)) {
-		lanes[i], records[i] = i, 16*i
+		lanes[i] = i
+		records[i] = 16 * i
 	}
 	return lanes, records
 }()
@@ -183,7 +186,9 @@ func (m *Machine) four(c *Code, s *step) (x, y, z, w *vector) {
 
 func (m *Machine) gather(c *Code, s *step) {
 	x, y, z, w := m.four(c, s)
-	p, disp, offsets := m.pointers[s.a], m.displacement(s), m.vector(s.c)
+	p := m.pointers[s.a]
+	disp := m.displacement(s)
+	offsets := m.vector(s.c)
 	switch s.aux {
 	case 1:
 		gather(x[:c.lanes], p, disp, offsets)
@@ -207,7 +212,8 @@ func (m *Machine) gather(c *Code, s *step) {
 
 func (m *Machine) scatter(c *Code, s *step, offsets *vector) {
 	x, y, z, w := m.four(c, s)
-	p, disp := m.pointers[s.a], m.displacement(s)
+	p := m.pointers[s.a]
+	disp := m.displacement(s)
 	if s.aux == 1 {
 		for i, offset := range offsets[:c.lanes] {
 			*word(p, disp+int(offset)) = x[i]

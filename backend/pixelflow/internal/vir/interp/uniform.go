@@ -17,7 +17,8 @@ type form struct {
 func (c *compiler) chooseForms() {
 	c.forms = make([]form, len(c.p.Insts))
 	for i := range c.p.Insts {
-		in, f := &c.p.Insts[i], &c.forms[i]
+		in := &c.p.Insts[i]
+		f := &c.forms[i]
 		f.uniform = in.Op == ir.ConstV || in.Op == ir.Splat || in.Op == ir.LoadSplat
 		var readOnce uint8
 		if loops, _ := loopsOf(in); loops != nil {
@@ -41,11 +42,13 @@ func (c *compiler) chooseLoop(in *ir.Inst, f *form, loops *versions) uint8 {
 		uniform |= uint8(bit(c.forms[arg].uniform)) << j
 		present |= uint8(bit(arg != ir.None)) << j
 	}
-	if f.uniform = uniform == present && in.Type == ir.Vector; f.uniform {
+	f.uniform = uniform == present && in.Type == ir.Vector
+	if f.uniform {
 		return uniform
 	}
 	var exchange uint8
-	if f.swap = in.Op.Commutes() && uniform&(uniformA|uniformB) == uniformA; f.swap {
+	f.swap = in.Op.Commutes() && uniform&(uniformA|uniformB) == uniformA
+	if f.swap {
 		exchange = uniformA | uniformB
 	}
 	for version := range uint8(len(loops)) {

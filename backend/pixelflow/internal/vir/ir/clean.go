@@ -32,7 +32,8 @@ func (c *cleaner) survey() {
 	open, loops := []Value{None}, []Value{None}
 	var construct Value // the one that the next phi belongs to
 	for i := range c.p.Insts {
-		v, top := Value(i), open[len(open)-1]
+		v := Value(i)
+		top := open[len(open)-1]
 		c.owner[v] = top
 		for _, m := range c.p.Edge(v) {
 			c.sources[m.Phi] = append(c.sources[m.Phi], m.Src)
@@ -41,7 +42,9 @@ func (c *cleaner) survey() {
 		case If:
 			open = append(open, v)
 		case Loop:
-			open, loops, construct = append(open, v), append(loops, v), v
+			open = append(open, v)
+			loops = append(loops, v)
+			construct = v
 		case Else:
 			c.sources[top] = append(c.sources[top], v)
 		case Break:
@@ -52,7 +55,8 @@ func (c *cleaner) survey() {
 			fallthrough
 		case EndIf:
 			c.sources[top] = append(c.sources[top], v)
-			open, construct = open[:len(open)-1], top
+			open = open[:len(open)-1]
+			construct = top
 		case Phi:
 			c.owner[v] = construct
 			c.phis = append(c.phis, v)
@@ -80,7 +84,8 @@ func (c *cleaner) aliasPhis() (changed bool) {
 		}
 		only := None
 		for _, src := range c.sources[phi] {
-			if src = c.resolve(src); src == phi || src == only {
+			src = c.resolve(src)
+			if src == phi || src == only {
 				continue
 			}
 			if only != None {
@@ -90,7 +95,8 @@ func (c *cleaner) aliasPhis() (changed bool) {
 			only = src
 		}
 		if only != None && (only < c.owner[phi] || c.p.Insts[only].Floats()) {
-			c.alias[phi], changed = only, true
+			c.alias[phi] = only
+			changed = true
 		}
 	}
 	return changed
@@ -100,7 +106,8 @@ func (c *cleaner) mark() {
 	var work []Value
 	need := func(values ...Value) {
 		for _, v := range values {
-			if v = c.resolve(v); !c.live[v] {
+			v = c.resolve(v)
+			if !c.live[v] {
 				c.live[v] = true
 				work = append(work, v)
 			}

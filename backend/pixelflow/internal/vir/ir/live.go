@@ -70,16 +70,20 @@ func (p *Program) partners() []Value {
 		case If:
 			open = append(open, v)
 		case Loop:
-			open, loops = append(open, v), append(loops, v)
+			open = append(open, v)
+			loops = append(loops, v)
 		case Else:
-			partner[open[top]], open[top] = v, v
+			partner[open[top]] = v
+			open[top] = v
 		case Break:
-			partner[v], breaks = loops[len(loops)-1], append(breaks, v)
+			partner[v] = loops[len(loops)-1]
+			breaks = append(breaks, v)
 		case EndLoop:
 			loops = loops[:len(loops)-1]
 			fallthrough
 		case EndIf:
-			partner[open[top]], open = v, open[:top]
+			partner[open[top]] = v
+			open = open[:top]
 		}
 	}
 	for _, v := range breaks {
@@ -115,8 +119,11 @@ func (l *Liveness) Slots(wants func(Value) bool) (slot []int32, count int) {
 			free = append(free, int32(count))
 			count++
 		}
-		slot[v], free, placed[v] = free[len(free)-1], free[:len(free)-1], true
-		next[v], expiring[end[v]] = expiring[end[v]], v
+		slot[v] = free[len(free)-1]
+		free = free[:len(free)-1]
+		placed[v] = true
+		next[v] = expiring[end[v]]
+		expiring[end[v]] = v
 	}
 	for at := Argument; at < n; at++ {
 		place(at)

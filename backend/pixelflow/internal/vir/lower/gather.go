@@ -10,7 +10,8 @@ import "github.com/reprise3d/reprise/backend/pixelflow/internal/vir/ir"
 func (l *lowerer) run(v ir.Value) ir.Value {
 	end := v + 1
 	for ; ; end++ { // a clean program does not end with a load
-		last, next := &l.from.Insts[end-1], &l.from.Insts[end]
+		last := &l.from.Insts[end-1]
+		next := &l.from.Insts[end]
 		if next.Op != last.Op || next.Args != last.Args {
 			return end
 		}
@@ -43,7 +44,8 @@ func (l *lowerer) lanes(v ir.Value, extend bool) func(lane int) ir.Value {
 		if l.to.Lanes != neon && lane%2 == 1 {
 			return l.to.Append(ir.NewInst(ir.ShrS, 32, pair))
 		}
-		if pair = l.to.Append(ir.NewInst(ir.Lanes, int64(lane), v)); extend && l.to.Lanes != neon {
+		pair = l.to.Append(ir.NewInst(ir.Lanes, int64(lane), v))
+		if extend && l.to.Lanes != neon {
 			return l.op(ir.Low32, pair)
 		}
 		return pair
@@ -60,9 +62,11 @@ func (l *lowerer) piece(op ir.Op, base, offset ir.Value, disp int64, x ir.Value,
 // gather lowers the run of gathers at v and returns its end.
 func (l *lowerer) gather(v ir.Value) ir.Value {
 	end := l.run(v)
-	base, offsets := l.base(l.inst(v)), l.inst(v).Args[2]
+	base := l.base(l.inst(v))
+	offsets := l.inst(v).Args[2]
 	for v < end {
-		first, width := l.from.Insts[v].Imm, l.width(l.from.Insts[v:end])
+		first := l.from.Insts[v].Imm
+		width := l.width(l.from.Insts[v:end])
 		words := l.columns(l.rows(base, offsets, first, width))
 		for ; v < end && l.from.Insts[v].Imm < first+4*int64(width); v++ {
 			l.renamed[v] = words[(l.from.Insts[v].Imm-first)/4]
@@ -74,7 +78,8 @@ func (l *lowerer) gather(v ir.Value) ir.Value {
 // rows loads width words for each lane into as many vectors. Up to a width of 4,
 // quad q of the rows, read one row after another, holds the lanes of quad q.
 func (l *lowerer) rows(base, offsets ir.Value, disp int64, width int) []ir.Value {
-	rows, offset := make([]ir.Value, width), l.lanes(offsets, true)
+	rows := make([]ir.Value, width)
+	offset := l.lanes(offsets, true)
 	var quad ir.Value // being put together from smaller pieces
 	for lane := range l.to.Lanes {
 		load := func(into ir.Value, at int) ir.Value {
@@ -91,7 +96,8 @@ func (l *lowerer) rows(base, offsets ir.Value, disp int64, width int) []ir.Value
 			rows[lane%4] = load(rows[lane%4], 4*q)
 		default:
 			row := &rows[lane%4*width/4]
-			if quad = load(quad, at); q == 0 {
+			quad = load(quad, at)
+			if q == 0 {
 				*row = quad
 			} else if at+width == 4 {
 				*row = l.to.Append(ir.NewInst(ir.PutQuad, int64(q), *row, quad))
@@ -128,7 +134,8 @@ func (l *lowerer) columns(rows []ir.Value) []ir.Value {
 	}
 	var low, high [4]ir.Value
 	for i := range low {
-		low[i], high[i] = l.op(ir.EvenQuads, rows[i], rows[4+i]), l.op(ir.OddQuads, rows[i], rows[4+i])
+		low[i] = l.op(ir.EvenQuads, rows[i], rows[4+i])
+		high[i] = l.op(ir.OddQuads, rows[i], rows[4+i])
 	}
 	return append(l.transpose(low[:]), l.transpose(high[:])...)
 }
@@ -153,7 +160,8 @@ func (l *lowerer) deal(r []ir.Value, rounds int) []ir.Value {
 }
 
 func (l *lowerer) scatter(in ir.Inst) {
-	base, offset := l.base(in), l.lanes(in.Args[2], true)
+	base := l.base(in)
+	offset := l.lanes(in.Args[2], true)
 	if in.Aux == 1 && l.to.Lanes != neon {
 		word := l.lanes(in.Args[3], false)
 		for lane := range l.to.Lanes {

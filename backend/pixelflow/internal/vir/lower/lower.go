@@ -37,7 +37,8 @@ func newLowerer(p *ir.Program, lanes int) lowerer {
 func Lower(p *ir.Program, lanes int) *ir.Program {
 	p = split(p, lanes)
 	l := newLowerer(p, lanes)
-	l.renamed, l.uses = make([]ir.Value, len(p.Insts)), countUses(p)
+	l.renamed = make([]ir.Value, len(p.Insts))
+	l.uses = countUses(p)
 	l.renamed[ir.Argument] = ir.Argument
 	for v := ir.Argument + 1; int(v) < len(p.Insts); v++ {
 		switch in := l.inst(v); in.Op {

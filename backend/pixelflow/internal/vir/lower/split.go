@@ -58,9 +58,11 @@ func (s *splitter) stretch(v ir.Value) ir.Value {
 		case op.Writes() || op.IsControl() || op == ir.Phi || op == ir.Bits:
 			return max(v, start+1)
 		case op == ir.Gather || op == ir.LoadColumn:
-			v, cost = s.run(v), cost+s.to.Lanes // its words must stay together
+			v = s.run(v) // its words must stay together
+			cost += s.to.Lanes
 		default:
-			v, cost = v+1, cost+1
+			v++
+			cost++
 		}
 		if cost >= limit {
 			return v
@@ -79,7 +81,8 @@ func (s *splitter) with(v ir.Value, part int) ir.Inst {
 
 // part writes one part of the instruction v.
 func (s *splitter) part(v ir.Value, part int) ir.Value {
-	in, lanes := s.with(v, part), int64(s.to.Lanes)
+	in := s.with(v, part)
+	lanes := int64(s.to.Lanes)
 	switch in.Op {
 	case ir.Iota:
 		in.Imm = int64(part) * lanes
@@ -95,7 +98,8 @@ func (s *splitter) part(v ir.Value, part int) ir.Value {
 		return s.permute(in)
 	case ir.Window:
 		first := s.share(ir.First, 0, in.Args[2])
-		in.Op, in.Args[1] = ir.Permute, s.advance(in.Args[1], first)
+		in.Op = ir.Permute
+		in.Args[1] = s.advance(in.Args[1], first)
 		in.Args[2] = s.share(ir.SubI, 0, in.Args[2], s.share(ir.Splat, 0, first))
 	case ir.Scatter:
 	case ir.Else, ir.EndIf, ir.EndLoop:
@@ -131,7 +135,8 @@ func (s *splitter) bits(masks *parts) ir.Value {
 
 // permute looks in each part of the table in turn.
 func (s *splitter) permute(in ir.Inst) ir.Value {
-	result, lanes := s.to.Append(in), s.to.Lanes
+	result := s.to.Append(in)
+	lanes := s.to.Lanes
 	for part := 1; part < s.n; part++ {
 		in.Imm += 4 * int64(lanes)
 		which := s.share(ir.And, 0, in.Args[2], s.constant(int32((s.n-1)*lanes)))

@@ -46,7 +46,8 @@ type Frame struct {
 func (f *Frame) grow(size int) {
 	const cacheLine = 64
 	start := unsafe.Pointer(&make([]byte, size+2*cacheLine)[0])
-	f.start, f.size = unsafe.Add(start, -uintptr(start)%cacheLine), size
+	f.start = unsafe.Add(start, -uintptr(start)%cacheLine)
+	f.size = size
 }
 
 // Call runs the code.

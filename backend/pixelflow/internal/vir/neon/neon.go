@@ -49,13 +49,16 @@ type jump struct {
 // Compile returns the code for a program of 4 lanes.
 func Compile(p *ir.Program) native.Image {
 	m := &regalloc.Machine{Argument: argument, VectorSize: 16, Place: place, Overwrites: overwrites}
-	m.Registers[regalloc.General], m.Temp[regalloc.General] = 0x0ff8_7ffc, copyTemp
-	m.Registers[regalloc.Vector], m.Temp[regalloc.Vector] = 1<<table-1, vtemp
+	m.Registers[regalloc.General] = 0x0ff8_7ffc
+	m.Temp[regalloc.General] = copyTemp
+	m.Registers[regalloc.Vector] = 1<<table - 1
+	m.Temp[regalloc.Vector] = vtemp
 	plan := regalloc.Allocate(p, m)
 	var e *emitter
 	for _, far := range [...]bool{false, true} {
 		e = &emitter{labels: map[regalloc.Label]int{}, far: far}
-		if plan.Emit(e); 4*len(e.code) < nearReach {
+		plan.Emit(e)
+		if 4*len(e.code) < nearReach {
 			break
 		}
 	}

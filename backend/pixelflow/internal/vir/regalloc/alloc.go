@@ -139,13 +139,16 @@ func (a *allocator) free(c Class) uint32 { return a.machine.Registers[c] &^ a.us
 
 func (a *allocator) bind(v ir.Value, r int8) {
 	c := a.class(v)
-	a.now[c][r], a.reg[v], a.last[v] = v, r, r
+	a.now[c][r] = v
+	a.reg[v] = r
+	a.last[v] = r
 	a.used[c] |= 1 << r
 }
 
 func (a *allocator) release(v ir.Value) {
 	if r, c := a.reg[v], a.class(v); r != home && v != ir.Argument {
-		a.now[c][r], a.reg[v] = ir.None, home
+		a.now[c][r] = ir.None
+		a.reg[v] = home
 		a.used[c] &^= 1 << r
 	}
 }
@@ -194,7 +197,8 @@ func (a *allocator) needless(v ir.Value) bool {
 
 // victim evicts the value that will be missed least, and returns its register.
 func (a *allocator) victim(c Class, locked uint32) int8 {
-	best, furthest := 0, -1
+	best := 0
+	furthest := -1
 	for set := a.used[c] &^ locked; set != 0; set &= set - 1 {
 		r := bits.TrailingZeros32(set)
 		v := a.now[c][r]
@@ -220,7 +224,8 @@ func (a *allocator) wanted(v ir.Value) uint32 {
 		if a.last[v] != home {
 			return 1 << a.last[v]
 		}
-		if v = a.feeds[v]; v == ir.None {
+		v = a.feeds[v]
+		if v == ir.None {
 			break
 		}
 	}
@@ -290,7 +295,8 @@ func repeated(in *ir.Inst, i int) bool {
 
 func (a *allocator) instruction(in *ir.Inst) {
 	a.arguments(in)
-	out, overwrites := &a.regs[a.at], a.machine.Overwrites(in)
+	out := &a.regs[a.at]
+	overwrites := a.machine.Overwrites(in)
 	var preferred uint32
 	for i, v := range &in.Args {
 		if v == ir.None {

@@ -68,7 +68,8 @@ func (a *allocator) control(in *ir.Inst) {
 		a.loop.exits = append(a.loop.exits, exit{a.at, a.now})
 	case ir.EndLoop:
 		a.connect(&exit{a.at, a.now}, &top.entry, top.start)
-		a.open, a.loop = a.open[:len(a.open)-1], top.outer
+		a.open = a.open[:len(a.open)-1]
+		a.loop = top.outer
 		a.merge(top.exits)
 	}
 	a.now.each(func(v ir.Value, _ int8) {
@@ -99,12 +100,14 @@ func (a *allocator) connect(e *exit, to *state, phis ir.Value) {
 // placePhi gives phi the first free register of the sets, or else its home.
 func (a *allocator) placePhi(phi ir.Value, sets ...uint32) bool {
 	for _, set := range sets {
-		if set &= a.free(a.class(phi)); set != 0 {
+		set &= a.free(a.class(phi))
+		if set != 0 {
 			a.bind(phi, int8(bits.TrailingZeros32(set)))
 			break
 		}
 	}
-	a.regs[phi].result, a.spilled[phi] = a.reg[phi], a.reg[phi] == home
+	a.regs[phi].result = a.reg[phi]
+	a.spilled[phi] = a.reg[phi] == home
 	return a.reg[phi] != home
 }
 
@@ -229,7 +232,8 @@ func (a *allocator) residents(loop *construct) []ir.Value {
 	left := room
 	for _, v := range candidates {
 		// If some do not fit, they need a register to pass through.
-		if left[a.class(v)]--; left[a.class(v)] == -1 {
+		left[a.class(v)]--
+		if left[a.class(v)] == -1 {
 			room[a.class(v)]--
 		}
 	}
@@ -273,5 +277,6 @@ func (a *allocator) enterLoop() {
 	}
 	loop.entry, loop.promised = a.now, a.used
 	a.connect(entry, &a.now, a.at)
-	a.open, a.loop = append(a.open, loop), loop
+	a.open = append(a.open, loop)
+	a.loop = loop
 }

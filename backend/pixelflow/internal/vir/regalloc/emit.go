@@ -164,7 +164,8 @@ func (w *writer) test(v ir.Value, cond ir.Cond, to Label) {
 }
 
 func (w *writer) control(v ir.Value) {
-	in, partner := &w.p.Insts[v], w.live.Partner[v]
+	in := &w.p.Insts[v]
+	partner := w.live.Partner[v]
 	switch in.Op {
 	case ir.If:
 		w.test(v, ir.Cond(in.Aux).Not(), after(partner))

@@ -167,7 +167,8 @@ func (e *emitter) Branch(cond ir.Cond, a, b value, to regalloc.Label) {
 	short, long := []byte{0xeb}, []byte{0xe9}
 	if cond != ir.Always {
 		e.compare(a, b)
-		short, long = []byte{0x70 | conditionCodes[cond]}, []byte{0x0f, 0x80 | conditionCodes[cond]}
+		short = []byte{0x70 | conditionCodes[cond]}
+		long = []byte{0x0f, 0x80 | conditionCodes[cond]}
 	}
 	if target, ok := e.labels[to]; ok && fitsInt8(int32(target-len(e.code)-2)) {
 		e.bytes(short[0], byte(target-len(e.code)-2))
