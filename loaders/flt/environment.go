@@ -24,7 +24,10 @@ const (
 )
 
 // environmentOf reads the environment in a texture's attribute file.
-func environmentOf(attr record) environment { return environment(attr.i32(60)) }
+func environmentOf(attr record) environment {
+	const environmentAt = 60
+	return environment(attr.i32(environmentAt))
+}
 
 // maxBakedTexels limits the copies of textures that have a face's colour mixed in.
 const maxBakedTexels = 1 << 27
@@ -61,7 +64,7 @@ func (c *converter) lookOf(f face, vertices []builder.Vertex) look {
 // hidesFace reports whether nothing of a face's colour or lighting shows through a texture.
 func (c *converter) hidesFace(texture int) bool {
 	env := c.environment(texture)
-	return env == replace || env == decal && soup.AlphaOf((*c.palettes.textures)[texture].get(), 3) == pr.AlphaOpaque
+	return env == replace || env == decal && soup.AlphaOf((*c.palettes.textures)[texture].get(), alphaChannel) == pr.AlphaOpaque
 }
 
 // applyEnvironment changes a material that modulates into one that has the same effect as

@@ -84,7 +84,7 @@ func (c *converter) lone(b *bead) (pf.Node, error) {
 func (c *converter) surface(s *surfaces, b *bead, level int) error {
 	c.faces++
 	if c.faces%soup.Stride == 1 {
-		if err := c.db.file.Progress(0.3 + 0.7*float64(b.offset)/float64(len(c.db.file.Data))); err != nil {
+		if err := c.db.file.Progress(parsingShare + (1-parsingShare)*float64(b.offset)/float64(len(c.db.file.Data))); err != nil {
 			return err
 		}
 	}
@@ -98,7 +98,7 @@ func (c *converter) surface(s *surfaces, b *bead, level int) error {
 		f = face{b.from(4)}
 		add = c.mesh
 	}
-	if !f.flag(44, hidden) {
+	if !f.flag(faceFlagsAt, hidden) {
 		if err := add(s, b, f, level); err != nil {
 			return c.errorAt(b, err)
 		}
@@ -117,25 +117,52 @@ func (c *converter) surface(s *surfaces, b *bead, level int) error {
 // A face is the attributes of a face record. A mesh has the same, four bytes on.
 type face struct{ record }
 
-func (f face) draw() int          { return f.u8(18) }
-func (f face) turning() int       { return f.u8(25) }
-func (f face) vertexColors() bool { return f.u8(48)&1 != 0 }
+// The fields of a face.
+const (
+	drawTypeAt      = 18
+	textureWhiteAt  = 19
+	oldColorIndexAt = 20
+	billboardAt     = 25
+	textureIndexAt  = 28
+	materialIndexAt = 30
+	transparencyAt  = 40
+	faceFlagsAt     = 44
+	lightModeAt     = 48
+	packedColorAt   = 56
+	colorIndexAt    = 68
+)
+
+// The bits of a face's light mode.
+const (
+	usesVertexColors = 1
+	usesNormals      = 2
+)
+
+func (f face) draw() int          { return f.u8(drawTypeAt) }
+func (f face) turning() int       { return f.u8(billboardAt) }
+func (f face) vertexColors() bool { return f.u8(lightModeAt)&usesVertexColors != 0 }
 
 func (f face) look() look {
-	return look{texture: f.i16(28), material: f.i16(30), transparency: f.u16(40), lit: f.u8(48)&2 != 0, twoSided: f.draw() == drawTwoSided}
+	return look{
+		texture:      f.i16(textureIndexAt),
+		material:     f.i16(materialIndexAt),
+		transparency: f.u16(transparencyAt),
+		lit:          f.u8(lightModeAt)&usesNormals != 0,
+		twoSided:     f.draw() == drawTwoSided,
+	}
 }
 
 func (c *converter) faceColor(f face) mgl32.Vec4 {
 	const none, packed = 1, 3
-	switch textureWhite := f.u8(19) != 0; {
-	case textureWhite && f.i16(28) >= 0, f.flag(44, none):
+	switch textureWhite := f.u8(textureWhiteAt) != 0; {
+	case textureWhite && f.i16(textureIndexAt) >= 0, f.flag(faceFlagsAt, none):
 		return soup.White
-	case f.flag(44, packed):
-		return soup.Linear(f.rgb(56)).Vec4(1)
-	case c.db.version < 1510:
-		return c.palettes.color(f.i16(20))
+	case f.flag(faceFlagsAt, packed):
+		return soup.Linear(f.rgb(packedColorAt)).Vec4(1)
+	case c.db.version < wideColorsVersion:
+		return c.palettes.color(f.i16(oldColorIndexAt))
 	}
-	return c.palettes.color(f.i32(68))
+	return c.palettes.color(f.i32(colorIndexAt))
 }
 
 // shade gives vertices the colours that f asks for.
@@ -192,7 +219,7 @@ func (c *converter) listed(b *bead) ([]builder.Vertex, error) {
 		step = 8
 	}
 	c.corners = c.corners[:0]
-	for at := 4; at+step <= len(b.vertices); at += step {
+	for at := bodyAt; at+step <= len(b.vertices); at += step {
 		v, err := c.vertex(b.vertices.i32(at))
 		if err != nil {
 			return nil, err
@@ -204,14 +231,16 @@ func (c *converter) listed(b *bead) ([]builder.Vertex, error) {
 
 // vertex reads the record at an offset in the vertex palette.
 func (c *converter) vertex(offset int) (builder.Vertex, error) {
+	// The normal and texture coordinates are optional. A packed colour and a colour index follow them.
+	const oldIndexAt, flagsAt, positionAt, optionalAt = 4, 6, 8, 32
 	r := c.db.vertexPalette.from(max(offset, 0))
 	op := r.op()
-	r = r[:min(r.u16(2), len(r))]
-	if op < opVertex || op > opVertexUV || len(r) < 32 {
+	r = r[:min(r.u16(lengthAt), len(r))]
+	if op < opVertex || op > opVertexUV || len(r) < optionalAt {
 		return builder.Vertex{}, fmt.Errorf("there is no vertex at offset %d of the vertex palette", offset)
 	}
-	v := builder.Vertex{Position: r.vec3(8)}
-	at := 32
+	v := builder.Vertex{Position: r.vec3(positionAt)}
+	at := optionalAt
 	if op == opVertexNormal || op == opVertexNormalUV {
 		v.Normal = r.vec3f(at)
 		at += 12
@@ -221,14 +250,14 @@ func (c *converter) vertex(offset int) (builder.Vertex, error) {
 		at += 8
 	}
 	index := r.i32(at + 4)
-	if c.db.version < 1510 {
-		index = r.i16(4)
+	if c.db.version < wideColorsVersion {
+		index = r.i16(oldIndexAt)
 	}
 	const none, packed = 2, 3
 	switch {
-	case r.flag(6, packed):
+	case r.flag(flagsAt, packed):
 		v.Color = soup.Linear(r.rgb(at)).Vec4(1)
-	case !r.flag(6, none) && index >= 0:
+	case !r.flag(flagsAt, none) && index >= 0:
 		v.Color = c.palettes.color(index)
 	}
 	return v, nil
@@ -256,38 +285,40 @@ func (c *converter) mesh(s *surfaces, b *bead, f face, level int) error {
 
 // pool reads a mesh's local vertices.
 func (c *converter) pool(r record) ([]builder.Vertex, error) {
-	const position, indexed, packed, normal, uv = 0, 1, 2, 3, 4
-	if r.op() != opVertexPool || !r.flag(8, position) {
+	const position, indexed, packed, normal, uv = 0, 1, 2, 3, 4 // the bits of the mask
+	const moreLayers = 0x07f00000                               // the bits for seven more layers of texture
+	const countAt, maskAt, verticesAt = 4, 8, 12
+	if r.op() != opVertexPool || !r.flag(maskAt, position) {
 		return nil, errors.New("a mesh has no pool of vertex positions")
 	}
 	var offsets [uv + 1]int
 	size := 0
 	for bit, n := range [...]int{position: 24, indexed: 4, packed: 4, normal: 12, uv: 8} {
 		offsets[bit] = size
-		if r.flag(8, bit) {
+		if r.flag(maskAt, bit) {
 			size += n
 		}
 	}
-	size += 8 * bits.OnesCount32(r.u32(8)&0x07f00000) // seven more layers of texture
-	n := r.i32(4)
-	if n < 0 || n > (len(r)-12)/size {
+	size += 8 * bits.OnesCount32(r.u32(maskAt)&moreLayers)
+	n := r.i32(countAt)
+	if n < 0 || n > (len(r)-verticesAt)/size {
 		return nil, fmt.Errorf("a vertex pool of %d bytes cannot hold %d vertices", len(r), n)
 	}
 	pool := make([]builder.Vertex, n)
 	visible := false
 	for i := range pool {
 		v := &pool[i]
-		in := r[12+i*size:]
+		in := r[verticesAt+i*size:]
 		v.Position = in.vec3(0)
-		if at := offsets[indexed]; r.flag(8, indexed) {
+		if at := offsets[indexed]; r.flag(maskAt, indexed) {
 			v.Color = c.palettes.color(in.i32(at) & 0xffffff)
-		} else if r.flag(8, packed) {
+		} else if r.flag(maskAt, packed) {
 			v.Color = soup.Linear(in.rgb(at)).Vec4(1)
 		}
-		if r.flag(8, normal) {
+		if r.flag(maskAt, normal) {
 			v.Normal = in.vec3f(offsets[normal])
 		}
-		if r.flag(8, uv) {
+		if r.flag(maskAt, uv) {
 			v.UV[0] = in.uv(offsets[uv])
 		}
 		visible = visible || in.u8(offsets[indexed]) != 0
@@ -295,19 +326,22 @@ func (c *converter) pool(r record) ([]builder.Vertex, error) {
 	// Alpha that is zero throughout was never set. It stays above zero here, as a
 	// Vertex takes a zero colour for none.
 	for i := 0; i < n && visible; i++ {
-		pool[i].Color[3] *= max(float32(r.u8(12+i*size+offsets[indexed]))/255, 1e-6)
+		pool[i].Color[3] *= max(float32(r.u8(verticesAt+i*size+offsets[indexed]))/255, 1e-6)
 	}
 	return pool, nil
 }
 
 func (c *converter) primitive(to *builder.Builder, f face, r record, pool []builder.Vertex) error {
 	const strip, fan, quadStrip, polygon = 1, 2, 3, 4
-	kind, size, n := r.u16(4), r.u16(6), r.i32(8)
-	if kind < strip || kind > polygon || size != 1 && size != 2 && size != 4 || n < 0 || n > (len(r)-12)/size {
+	const kindAt, indexSizeAt, countAt, indicesAt = 4, 6, 8, 12
+	kind := r.u16(kindAt)
+	size := r.u16(indexSizeAt)
+	n := r.i32(countAt)
+	if kind < strip || kind > polygon || size != 1 && size != 2 && size != 4 || n < 0 || n > (len(r)-indicesAt)/size {
 		return fmt.Errorf("a mesh primitive of %d bytes declares type %d, with %d indices of %d bytes", len(r), kind, n, size)
 	}
 	v := c.corners[:0]
-	for index := range slices.Chunk(r[12:12+n*size], size) {
+	for index := range slices.Chunk(r[indicesAt:indicesAt+n*size], size) {
 		i := uint32(0)
 		for _, b := range index {
 			i = i<<8 | uint32(b)

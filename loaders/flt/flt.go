@@ -30,7 +30,7 @@ var errDepth = fmt.Errorf("nodes nest more than %d deep", maxDepth)
 // Sniff reports whether a file that starts with head looks like OpenFlight.
 func Sniff(head []byte) bool {
 	r := record(head)
-	return r.op() == opHeader && r.u16(2) >= leastSize[opHeader] && r.i32(12) > 10 && r.i32(12) < 10000
+	return r.op() == opHeader && r.u16(lengthAt) >= leastSize[opHeader] && r.i32(revisionAt) > 10 && r.i32(revisionAt) < 10000
 }
 
 // Decode reads an OpenFlight file, and those that it refers to, in its own units.
@@ -127,10 +127,10 @@ func (c *converter) shared(b *bead) (pf.Node, error) {
 func (c *converter) instance(b *bead) (pf.Node, error) {
 	definition := b.definition
 	if definition == nil {
-		definition = c.db.definitions[b.u16(6)]
+		definition = c.db.definitions[b.u16(instanceNumberAt)]
 	}
 	if definition == nil {
-		return nil, c.errorAt(b, fmt.Errorf("instance %d is never defined", b.u16(6)))
+		return nil, c.errorAt(b, fmt.Errorf("instance %d is never defined", b.u16(instanceNumberAt)))
 	}
 	node, err := c.shared(definition)
 	if err != nil || b.longID == nil {
@@ -143,7 +143,7 @@ func (c *converter) instance(b *bead) (pf.Node, error) {
 // to. It is empty if they are missing.
 func (c *converter) external(b *bead) (pf.Node, error) {
 	group := pf.NewGroup()
-	group.SetName(b.text(4, 200))
+	group.SetName(b.text(bodyAt, pathSize))
 	name, part, _ := strings.Cut(group.Name(), "<")
 	db, err := c.open(strings.TrimSpace(name))
 	if db == nil {
@@ -207,7 +207,10 @@ var units = map[int]source.Unit{
 	8: {Name: "nautical miles", Meters: 1852},
 }
 
-func (db *database) unit() source.Unit { return cmp.Or(units[db.root.u8(62)], source.Meters) }
+func (db *database) unit() source.Unit {
+	const unitAt = 62
+	return cmp.Or(units[db.root.u8(unitAt)], source.Meters)
+}
 
 // find returns the first bead with that name, or nil.
 func (db *database) find(name string) *bead {

@@ -38,26 +38,54 @@ func (c *converter) lightSystem(b *bead) (pf.Node, error) {
 	return named(s, b), err
 }
 
+// The fields of a light point. Those up to lightAmbientAt are an appearance's too.
+const (
+	backColorAt      = 16
+	lightIntensityAt = 24
+	fogPunchModeAt   = 44
+	minPixelsAt      = 56
+	maxPixelsAt      = 60
+	actualSizeAt     = 64
+	fadePixelsAt     = 68
+	fadeExponentAt   = 72
+	fadeScaleAt      = 76
+	fadeClampAt      = 80
+	fogScaleAt       = 84
+	directionalityAt = 96
+	lobeWidthAt      = 100
+	lobeHeightAt     = 104
+	lobeRollAt       = 108
+	lobeFalloffAt    = 112
+	lightAmbientAt   = 116
+	flashPeriodAt    = 120
+	flashDelayAt     = 124
+	flashOnAt        = 128
+	lightFlagsAt     = 140
+
+	appearanceFlagsAt = 124
+)
+
 // lightPoint converts a light point, whose appearance is its own or in a palette.
 func (c *converter) lightPoint(b *bead) (pf.Node, error) {
 	const flashing, rotating = 9, 10
 	look := b.record
-	flags := 140
+	flags := lightFlagsAt
 	var rhythm []pulse
 	var delay float32
 	if b.op() == opIndexedLightPoint {
-		look = (*c.palettes.lights)[b.i32(12)]
-		flags = 124
-		rhythm, delay = animation((*c.palettes.flashes)[b.i32(16)])
+		const appearanceAt, animationAt = 12, 16
+		look = (*c.palettes.lights)[b.i32(appearanceAt)]
+		flags = appearanceFlagsAt
+		rhythm, delay = animation((*c.palettes.flashes)[b.i32(animationAt)])
 	} else if b.flag(flags, flashing) || b.flag(flags, rotating) {
-		rhythm = strobe(b.f32(120), b.f32(128))
-		delay = b.f32(124)
+		rhythm = strobe(b.f32(flashPeriodAt), b.f32(flashOnAt))
+		delay = b.f32(flashDelayAt)
 	}
 	vertices, err := c.listed(b)
 	if err != nil {
 		return nil, c.errorAt(b, err)
 	}
-	brightness := mgl32.Clamp(look.f32(24), 0, 1)
+	brightness := mgl32.Clamp(look.f32(lightIntensityAt), 0, 1)
 	if look == nil {
 		brightness = 1
 	}
@@ -80,24 +108,34 @@ func (c *converter) lightState(r record, flags int) pr.LightPointState {
 	const noBackColor = 1
 	at := func(offset int) float32 { return max(r.f32(offset), 0) }
 	s := pr.LightPointState{
-		MinPixels: at(56), MaxPixels: at(60), Size: at(64),
-		FadePixels: at(68), FadeExponent: at(72), FadeScale: at(76), FadeClamp: at(80),
-		Lobes:     map[int]pr.Lobes{1: pr.OneWay, 2: pr.TwoWay}[r.i32(96)],
-		LobeWidth: at(100), LobeHeight: at(104), LobeRoll: r.f32(108), Falloff: at(112), Ambient: at(116),
+		MinPixels:    at(minPixelsAt),
+		MaxPixels:    at(maxPixelsAt),
+		Size:         at(actualSizeAt),
+		FadePixels:   at(fadePixelsAt),
+		FadeExponent: at(fadeExponentAt),
+		FadeScale:    at(fadeScaleAt),
+		FadeClamp:    at(fadeClampAt),
+		Lobes:        map[int]pr.Lobes{1: pr.OneWay, 2: pr.TwoWay}[r.i32(directionalityAt)],
+		LobeWidth:    at(lobeWidthAt),
+		LobeHeight:   at(lobeHeightAt),
+		LobeRoll:     r.f32(lobeRollAt),
+		Falloff:      at(lobeFalloffAt),
+		Ambient:      at(lightAmbientAt),
 	}
-	if punchesFog := r.i32(44) == 0; punchesFog {
-		s.FogScale = at(84)
+	if punchesFog := r.i32(fogPunchModeAt) == 0; punchesFog {
+		s.FogScale = at(fogScaleAt)
 	}
 	if s.Lobes == pr.TwoWay && !r.flag(flags, noBackColor) {
-		s.BackColor = c.palettes.color(r.i32(16)).Vec3()
+		s.BackColor = c.palettes.color(r.i32(backColorAt)).Vec3()
 	}
 	return s
 }
 
 // lamps returns a LightPoint, below an SCS if it is too far out for a float32.
 func lamps(state pr.LightPointState, vertices []builder.Vertex, brightness float32) (pf.Node, error) {
+	const farOut = 1 << 13 // from here on, a float32 has steps of about a thousandth
 	var origin mgl64.Vec3
-	if p := soup.At(vertices, 0).Position; p.Len() > 8192 {
+	if p := soup.At(vertices, 0).Position; p.Len() > farOut {
 		origin = p
 	}
 	all := make([]pf.Lamp, len(vertices))
@@ -132,18 +170,21 @@ func strobe(period, on float32) []pulse {
 // beacon flashes as it seems to from one place, and Morse code shines steadily.
 func animation(r record) (rhythm []pulse, delay float32) {
 	const sequence, rotating, strobing, off = 0, 1, 2, 1
-	switch r.i32(296) {
+	const periodAt, delayAt, onAt, kindAt = 268, 272, 276, 296
+	switch r.i32(kindAt) {
 	case rotating, strobing:
-		rhythm = strobe(r.f32(268), r.f32(276))
+		rhythm = strobe(r.f32(periodAt), r.f32(onAt))
 	case sequence:
+		const stepCountAt, stepsAt, stepSize = 1336, 1340, 12
+		const stateAt, secondsAt = 0, 4 // within a step
 		const most = 256
-		for i := range min(r.i32(1336), (len(r)-1340)/12, most) {
-			if step := r[1340+12*i:]; step.f32(4) > 0 {
-				rhythm = append(rhythm, pulse{step.i32(0) != off, float64(step.f32(4))})
+		for i := range min(r.i32(stepCountAt), (len(r)-stepsAt)/stepSize, most) {
+			if step := r[stepsAt+stepSize*i:]; step.f32(secondsAt) > 0 {
+				rhythm = append(rhythm, pulse{step.i32(stateAt) != off, float64(step.f32(secondsAt))})
 			}
 		}
 	}
-	return rhythm, r.f32(272)
+	return rhythm, r.f32(delayAt)
 }
 
 // flash returns a Sequence that shows a node in a rhythm that runs late by delay.

@@ -10,10 +10,18 @@ import (
 	"github.com/reprise3d/reprise/pf"
 )
 
+// The fields of an LOD record.
+const (
+	switchInAt   = 16
+	switchOutAt  = 24
+	centerAt     = 40
+	transitionAt = 64
+)
+
 // An LOD record is one level, which shows between two ranges from its centre.
-func (b *bead) near() float64      { return max(min(b.f64(16), b.f64(24)), 0) }
-func (b *bead) far() float64       { return max(b.f64(16), b.f64(24), 0) }
-func (b *bead) center() mgl64.Vec3 { return b.vec3(40) }
+func (b *bead) near() float64      { return max(min(b.f64(switchInAt), b.f64(switchOutAt)), 0) }
+func (b *bead) far() float64       { return max(b.f64(switchInAt), b.f64(switchOutAt), 0) }
+func (b *bead) center() mgl64.Vec3 { return b.vec3(centerAt) }
 
 // lods makes one LOD of each chain of sibling levels in which one takes over from
 // another at about the same place.
@@ -76,7 +84,7 @@ func (c *converter) lod(chain []*bead, coarse bool) (pf.Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		width := b.f64(64) / 2
+		width := b.f64(transitionAt) / 2
 		if !(width > 0 && width < b.far()) {
 			width = 0
 		}
@@ -88,7 +96,7 @@ func (c *converter) lod(chain []*bead, coarse bool) (pf.Node, error) {
 	if err := lod.SetRanges(ranges...); err != nil {
 		return nil, c.errorAt(first, fmt.Errorf("level of detail: %w", err))
 	}
-	if first.center().Len() < 1e30 {
+	if first.center().Len() < farthest {
 		lod.SetCenter(first.center())
 	}
 	if slices.Max(widths) > 0 {

@@ -45,7 +45,12 @@ func (c *converter) unplaced(b *bead) (pf.Node, error) {
 	case opLOD:
 		return c.lod([]*bead{b}, false)
 	case opGroup:
-		if forward, swing, backward := b.flag(16, 1), b.flag(16, 2), b.flag(16, 6); forward || swing && c.db.version < 1580 || backward {
+		const flagsAt = 16
+		const forwardBit, swingBit, backwardBit = 1, 2, 6
+		forward := b.flag(flagsAt, forwardBit)
+		swing := b.flag(flagsAt, swingBit)
+		backward := b.flag(flagsAt, backwardBit)
+		if forward || swing && c.db.version < swingApartVersion || backward {
 			return c.sequence(b, swing, backward && !forward)
 		}
 	case opText, opLightSource, opCAT, opCurve:
@@ -72,7 +77,7 @@ func named(n pf.Node, b *bead) pf.Node {
 func (c *converter) place(b *bead, node pf.Node, paths int) (pf.Node, error) {
 	var m mgl64.Mat4 // rows for row vectors lie as columns do for column vectors
 	for i := range m {
-		m[i] = float64(b.matrix.f32(4 + 4*i))
+		m[i] = float64(b.matrix.f32(bodyAt + 4*i))
 	}
 	if b.replicas == 0 {
 		return pf.NewSCS(m, node), nil
@@ -137,11 +142,11 @@ func (c *converter) each(b *bead) (nodes []pf.Node, paths []int, err error) {
 
 // switchNode returns a Switch with a child for each of b's masks.
 func (c *converter) switchNode(b *bead) (pf.Node, error) {
-	const first = 28
-	current := b.i32(16)
-	masks := b.i32(20)
-	words := b.i32(24)
-	if masks < 0 || words < 0 || int64(masks)*int64(words) > int64(len(b.record)-first)/4 {
+	const currentAt, maskCountAt, wordCountAt, masksAt = 16, 20, 24, 28
+	current := b.i32(currentAt)
+	masks := b.i32(maskCountAt)
+	words := b.i32(wordCountAt)
+	if masks < 0 || words < 0 || int64(masks)*int64(words) > int64(len(b.record)-masksAt)/4 {
 		return nil, c.errorAt(b, fmt.Errorf("a switch of %d bytes cannot hold %d masks of %d words", len(b.record), masks, words))
 	}
 	nodes, paths, err := c.each(b)
@@ -156,7 +161,7 @@ func (c *converter) switchNode(b *bead) (pf.Node, error) {
 	for mask := range choices {
 		var chosen []pf.Node
 		for word := range words {
-			for set := b.u32(first + 4*(mask*words+word)); set != 0; set &= set - 1 {
+			for set := b.u32(masksAt + 4*(mask*words+word)); set != 0; set &= set - 1 {
 				if i := 32*word + bits.TrailingZeros32(set); i < len(nodes) {
 					if used[i] && err == nil {
 						err = c.count(b, int64(paths[i]))
@@ -191,19 +196,20 @@ func together(nodes []pf.Node) pf.Node {
 
 // sequence converts an animated group.
 func (c *converter) sequence(b *bead, swing, backward bool) (pf.Node, error) {
+	const loopCountAt, loopSecondsAt = 32, 36
 	frames, _, err := c.each(b)
 	if backward {
 		slices.Reverse(frames)
 	}
 	s := pf.NewSequence(frames...)
-	seconds := float64(b.f32(36)) / float64(max(len(frames), 1))
+	seconds := float64(b.f32(loopSecondsAt)) / float64(max(len(frames), 1))
 	if seconds <= 0 {
 		seconds = 0.1 // older files leave the pace to the viewer
 	}
 	s.SetTimes(seconds)
 	s.SetRepeats(-1)
-	if b.i32(32) > 0 {
-		s.SetRepeats(b.i32(32))
+	if b.i32(loopCountAt) > 0 {
+		s.SetRepeats(b.i32(loopCountAt))
 	}
 	if swing {
 		s.SetMode(pf.Swing)
@@ -214,25 +220,29 @@ func (c *converter) sequence(b *bead, swing, backward bool) (pf.Node, error) {
 // dof returns a DCS, with b's name, between an SCS to b's local frame and one
 // back, so that the DCS moves its children about the pivot.
 func dof(b *bead, children []pf.Node) pf.Node {
+	// Three points give the local frame: its origin, one on its X axis and one in its XY plane.
+	const originAt, onAxisAt, inPlaneAt = 16, 40, 64
 	const unset = -1e8
-	origin := b.vec3(16)
-	if !(origin.Len() < 1e30) || origin[0] == unset {
+	origin := b.vec3(originAt)
+	if !(origin.Len() < farthest) || origin[0] == unset {
 		origin = mgl64.Vec3{}
 	}
-	x := b.vec3(40).Sub(origin).Normalize()
-	z := x.Cross(b.vec3(64).Sub(origin)).Normalize()
+	x := b.vec3(onAxisAt).Sub(origin).Normalize()
+	z := x.Cross(b.vec3(inPlaneAt).Sub(origin)).Normalize()
 	axes := mgl64.Mat3FromCols(x, z.Cross(x), z).Mat4()
-	if !(axes.Det() > 0.5) || b.f64(40) == unset {
+	if !(axes.Det() > 0.5) || b.f64(onAxisAt) == unset {
 		axes = mgl64.Ident4()
 	}
 	// Nine ranges follow, each a minimum, a maximum, the current value and a step.
+	// They are for translation in z, y and x; rotation about x, y and z; and scale in z, y and x.
+	const firstValueAt, rangeSize, firstScale = 104, 32, 6
 	var v [9]float64
 	for i := range v {
-		v[i] = b.f64(104 + 32*i)
-		if v[i]*0 != 0 {
+		v[i] = b.f64(firstValueAt + rangeSize*i)
+		if v[i]*0 != 0 { // it is not finite
 			v[i] = 0
 		}
-		if i >= 6 && v[i] == 0 {
+		if i >= firstScale && v[i] == 0 {
 			v[i] = 1
 		}
 	}

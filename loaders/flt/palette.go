@@ -2,6 +2,7 @@ package flt
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/go-gl/mathgl/mgl32"
 
@@ -26,23 +27,40 @@ func newPalettes() palettes {
 	return palettes{new(record), &palette[record]{}, &palette[*texture]{}, &palette[record]{}, &palette[record]{}}
 }
 
+// The fields of a material, counted from its ambient colour.
+const (
+	diffuseAt   = 12
+	specularAt  = 24
+	emissiveAt  = 36
+	shininessAt = 48
+	opacityAt   = 52
+)
+
+const alphaChannel = 3
+
 func (p palettes) add(r record, f *source.File) {
 	switch r.op() {
 	case opColorPalette:
-		*p.colors = r.from(132)
+		const colorsAt = 132
+		*p.colors = r.from(colorsAt)
 	case opMaterial:
-		(*p.materials)[r.i32(4)] = r.from(24)
+		const indexAt, ambientAt = 4, 24
+		(*p.materials)[r.i32(indexAt)] = r.from(ambientAt)
 	case opMaterialTable:
 		const size = 184
-		for i := range (len(r) - 4) / size {
-			(*p.materials)[i] = r.from(4 + i*size)
+		for i := range (len(r) - bodyAt) / size {
+			(*p.materials)[i] = r.from(bodyAt + i*size)
 		}
 	case opTexture:
-		(*p.textures)[r.i32(204)] = &texture{file: f, name: r.text(4, 200)}
+		const indexAt = bodyAt + pathSize
+		(*p.textures)[r.i32(indexAt)] = &texture{file: f, name: r.text(bodyAt, pathSize)}
 	case opLightAppearance:
-		(*p.lights)[r.i32(264)] = r.from(256) // its fields then lie as a light point's do
+		// Once the length of its name is skipped, its fields lie as a light point's do.
+		const indexAt, nameSize = 264, 256
+		(*p.lights)[r.i32(indexAt)] = r.from(nameSize)
 	case opLightAnimation:
-		(*p.flashes)[r.i32(264)] = r
+		const indexAt = 264
+		(*p.flashes)[r.i32(indexAt)] = r
 	}
 }
 
@@ -50,16 +68,17 @@ func (p palettes) add(r record, f *source.File) {
 // by their bits in the flags of an external reference. An empty palette is not
 // inherited: its file has nothing to impose.
 func (p palettes) inherit(parent palettes, keeps func(bit int) bool) palettes {
-	if !keeps(0) && len(*parent.colors) > 0 {
+	const colorBit, materialBit, textureBit, lightPointBit = 0, 1, 2, 6
+	if !keeps(colorBit) && len(*parent.colors) > 0 {
 		p.colors = parent.colors
 	}
-	if !keeps(1) && len(*parent.materials) > 0 {
+	if !keeps(materialBit) && len(*parent.materials) > 0 {
 		p.materials = parent.materials
 	}
-	if !keeps(2) && len(*parent.textures) > 0 {
+	if !keeps(textureBit) && len(*parent.textures) > 0 {
 		p.textures = parent.textures
 	}
-	if !keeps(6) && len(*parent.lights) > 0 {
+	if !keeps(lightPointBit) && len(*parent.lights) > 0 {
 		p.lights, p.flashes = parent.lights, parent.flashes
 	}
 	return p
@@ -68,8 +87,9 @@ func (p palettes) inherit(parent palettes, keeps func(bit int) bool) palettes {
 // color returns the linear colour of an index: an entry of the palette times 128,
 // plus a brightness. It is white if there is no such entry.
 func (p palettes) color(index int) mgl32.Vec4 {
-	if entry := index / 128; index >= 0 && entry < min(len(*p.colors)/4, 1024) {
-		return soup.Linear(p.colors.rgb(4 * entry).Mul(float32(index%128) / 127)).Vec4(1)
+	const levels, maxEntries = 128, 1024
+	if entry := index / levels; index >= 0 && entry < min(len(*p.colors)/4, maxEntries) {
+		return soup.Linear(p.colors.rgb(4 * entry).Mul(float32(index%levels) / (levels - 1))).Vec4(1)
 	}
 	return soup.White
 }
@@ -110,14 +130,15 @@ func (t *texture) get() *pr.Texture {
 // chosen for the hardware of their day, and are not used.
 func samplerOf(attr record) pr.Sampler {
 	const clamp, asBoth, mirror = 1, 3, 4
+	const wrapBothAt, wrapUAt, wrapVAt = 36, 40, 44
 	wrap := func(at int) pr.Wrap {
 		mode := attr.i32(at)
 		if mode == asBoth {
-			mode = attr.i32(36)
+			mode = attr.i32(wrapBothAt)
 		}
 		return map[int]pr.Wrap{clamp: pr.Clamp, mirror: pr.Mirror}[mode]
 	}
-	return pr.Sampler{WrapU: wrap(40), WrapV: wrap(44)}
+	return pr.Sampler{WrapU: wrap(wrapUAt), WrapV: wrap(wrapVAt)}
 }
 
 // A look is all that decides a face's GeoState. Colours go with the vertices, so
@@ -141,22 +162,22 @@ func (c *converter) state(l look) *pr.GeoState {
 	if r, ok := (*c.palettes.materials)[l.material]; ok {
 		m.Name = fmt.Sprint("material ", l.material)
 		if l.lit {
-			m.Color = soup.Linear(r.vec3f(12)).Vec4(1)
-			m.Emissive = soup.Linear(r.vec3f(36))
+			m.Color = soup.Linear(r.vec3f(diffuseAt)).Vec4(1)
+			m.Emissive = soup.Linear(r.vec3f(emissiveAt))
 		}
-		if l.lit && r.f32(48) >= 1 {
-			m.Specular = soup.Linear(r.vec3f(24))
-			m.Shininess = r.f32(48)
+		if l.lit && r.f32(shininessAt) >= 1 {
+			m.Specular = soup.Linear(r.vec3f(specularAt))
+			m.Shininess = r.f32(shininessAt)
 		}
-		m.Color[3] = mgl32.Clamp(r.f32(52), 0, 1)
+		m.Color[3] = mgl32.Clamp(r.f32(opacityAt), 0, 1)
 	}
-	m.Color[3] *= 1 - float32(l.transparency)/65535
+	m.Color[3] *= 1 - float32(l.transparency)/math.MaxUint16
 
 	c.applyEnvironment(&m, l)
 
 	a := pr.Appearance{Material: &m}
-	if t := m.ColorMap.Texture; t != nil && soup.AlphaOf(t, 3) != pr.AlphaOpaque {
-		a.Alpha = soup.AlphaOf(t, 3)
+	if t := m.ColorMap.Texture; t != nil && soup.AlphaOf(t, alphaChannel) != pr.AlphaOpaque {
+		a.Alpha = soup.AlphaOf(t, alphaChannel)
 	}
 	if m.Color[3] < 1 || l.blended {
 		a.Alpha = pr.AlphaBlend

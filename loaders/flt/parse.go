@@ -22,11 +22,11 @@ type bead struct {
 func (b *bead) name() string {
 	switch {
 	case b.longID != nil:
-		return b.longID.text(4, len(b.longID))
+		return b.longID.text(bodyAt, len(b.longID))
 	case b.op() == opInstance || b.op() == opDefinition || b.op() == opExternal:
 		return ""
 	}
-	return b.text(4, 8)
+	return b.text(bodyAt, idSize)
 }
 
 // A database is one parsed file.
@@ -54,6 +54,9 @@ type parser struct {
 	pushed  bool  // whether the header has had a list of children, if only an empty one
 }
 
+// parsingShare is how much of a load's progress is parsing. The rest is converting faces.
+const parsingShare = 0.3
+
 func parse(f *source.File) (*database, error) {
 	if !Sniff(f.Data) {
 		return nil, fmt.Errorf("%s: the file does not start with an OpenFlight header", f.Name)
@@ -61,7 +64,7 @@ func parse(f *source.File) (*database, error) {
 	p := parser{database: &database{file: f, palettes: newPalettes(), definitions: map[int]*bead{}}}
 	for at, n := 0, 0; at < len(f.Data) && !p.padding(at); n++ {
 		if n%soup.Stride == 0 {
-			if err := f.Progress(0.3 * float64(at) / float64(len(f.Data))); err != nil {
+			if err := f.Progress(parsingShare * float64(at) / float64(len(f.Data))); err != nil {
 				return nil, err
 			}
 		}
@@ -96,16 +99,16 @@ func cut(data record) (r record, size int, err error) {
 	}
 	for size == 0 || data.from(size).op() == opContinuation {
 		part := data[size:]
-		n := part.u16(2)
+		n := part.u16(lengthAt)
 		switch {
-		case len(part) < max(n, 4):
+		case len(part) < max(n, bodyAt):
 			return nil, 0, errors.New("the file ends in the middle of a record")
-		case n < 4:
+		case n < bodyAt:
 			return nil, 0, fmt.Errorf("a record has length %d", n)
 		case size == 0:
 			r = part[:n:n]
 		default:
-			r = append(r, part[4:n]...)
+			r = append(r, part[bodyAt:n]...)
 		}
 		size += n
 	}
@@ -147,9 +150,9 @@ func (p *parser) add(r record, offset int) error {
 
 func (p *parser) header(r record) error {
 	p.root = &bead{record: r}
-	p.version = r.i32(12)
+	p.version = r.i32(revisionAt)
 	p.last = p.root
-	if p.version < 100 {
+	if p.version < 100 { // an old file gives only the major version
 		p.version *= 100
 	}
 	if p.version < 1400 {
@@ -174,12 +177,12 @@ func (p *parser) addBead(b *bead) {
 		in = p.levels[n-1]
 	}
 	if b.op() == opInstance {
-		b.definition = p.definitions[b.u16(6)]
+		b.definition = p.definitions[b.u16(instanceNumberAt)]
 	}
 	p.last = b
 	switch {
 	case b.op() == opDefinition:
-		p.definitions[b.u16(6)] = b
+		p.definitions[b.u16(instanceNumberAt)] = b
 	case in.subfaces:
 		in.parent.subfaces = append(in.parent.subfaces, b)
 	default:
@@ -194,7 +197,7 @@ func (p *parser) ancillary(r record) {
 	case opMatrix:
 		p.last.matrix = r
 	case opReplicate:
-		p.last.replicas = max(r.i16(4), 0)
+		p.last.replicas = max(r.i16(bodyAt), 0)
 	case opVertexPool:
 		p.last.vertices = r
 	case opVertexList, opMorphList:

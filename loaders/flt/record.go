@@ -69,6 +69,34 @@ const (
 	opLightSystem       = 131
 )
 
+// Every record starts with its opcode and its length, of two bytes each. A constant whose
+// name ends in At is the offset of a field from that start.
+const (
+	lengthAt = 2
+	bodyAt   = 4
+)
+
+// Fields that are read in several places.
+const (
+	revisionAt       = 12 // of the header: the version of the format
+	instanceNumberAt = 6  // of an instance or a definition
+)
+
+// The bytes in the ID of a node, and in the path of a file.
+const (
+	idSize   = 8
+	pathSize = 200
+)
+
+// The versions that change the meaning of a field.
+const (
+	wideColorsVersion = 1510 // the first with colour indices of 32 bits
+	swingApartVersion = 1580 // the first in which a group that swings must also say which way it runs
+)
+
+// farthest is beyond any real coordinate, so a field that reaches it was never set.
+const farthest = 1e30
+
 // leastSize gives the length that a record must have to be of use. Later versions
 // of the format add fields at the end.
 var leastSize = map[int]int{

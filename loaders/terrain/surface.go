@@ -37,8 +37,14 @@ func (p picture) asMap(betweenLevels pr.Filter) (pr.Map, error) {
 		binary.LittleEndian.PutUint32(img.Pix[4*i:], texel|opaque)
 	}
 	texture, err := pr.NewTexture(img, pr.Sampler{WrapU: pr.Clamp, WrapV: pr.Clamp, Mip: betweenLevels})
+	// u = 0 and u = 1 must fall on the centres of the end texels: u becomes (u (w-1) + ½) / w.
 	w, h := float32(p.width), float32(p.height)
-	return pr.Map{Texture: texture, Transform: mgl32.Mat3{(w - 1) / w, 0, 0, 0, (h - 1) / h, 0, 0.5 / w, 0.5 / h, 1}}, err
+	inset := mgl32.Mat3{
+		(w - 1) / w, 0, 0,
+		0, (h - 1) / h, 0,
+		0.5 / w, 0.5 / h, 1,
+	}
+	return pr.Map{Texture: texture, Transform: inset}, err
 }
 
 const opaque = 0xff000000
@@ -89,6 +95,8 @@ func normalMap(m *mesh, detail *heightField) picture {
 		row := detail.heights[(y+1)*len(detail.xs):]
 		below := detail.heights[(y+2)*len(detail.xs):]
 		for x := range p.width {
+			// The normal of z(x, y) is (-∂z/∂x, -∂z/∂y, 1), and rows run against y. Each part n of the
+			// unit normal is stored as 127.5 (n + 1), rounded.
 			nx := -rise(row[x], row[x+1], row[x+2]) * perWidth
 			ny := rise(above[x+1], row[x+1], below[x+1]) * perDepth
 			scale := 127.5 / float32(math.Sqrt(float64(nx*nx+ny*ny+1)))

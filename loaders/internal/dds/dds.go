@@ -197,21 +197,21 @@ func (h *header10) encoding() (encoding, error) {
 	// These are values of DXGI_FORMAT. The typeless, UNORM and sRGB kinds of a format
 	// are read alike, since the map that uses a texture says whether it is sRGB.
 	switch h.Format {
-	case 9, 11:
+	case 9, 11: // R16G16B16A16
 		e.Format = blocks.RGBA16
-	case 23, 24:
+	case 23, 24: // R10G10B10A2
 		e.Format = blocks.Masks(4, [4]uint64{0x3ff, 0x3ff << 10, 0x3ff << 20, 3 << 30})
-	case 27, 28, 29:
+	case 27, 28, 29: // R8G8B8A8
 		e.Format = blocks.RGBA8
-	case 33, 35:
+	case 33, 35: // R16G16
 		e.Format = blocks.RG16
-	case 48, 49:
+	case 48, 49: // R8G8
 		e.Format = blocks.RG8
-	case 53, 56:
+	case 53, 56: // R16
 		e.Format = blocks.R16
-	case 60, 61:
+	case 60, 61: // R8
 		e.Format = blocks.R8
-	case 65:
+	case 65: // A8
 		e.Format = blocks.Masks(1, [4]uint64{3: 0xff})
 	case 70, 71, 72:
 		e.Format = blocks.BC1
@@ -228,17 +228,17 @@ func (h *header10) encoding() (encoding, error) {
 		e.Format = blocks.BC5
 	case 84:
 		e.Format = blocks.BC5Signed
-	case 85:
+	case 85: // B5G6R5
 		e.Format = blocks.Masks(2, [4]uint64{0xf800, 0x07e0, 0x001f})
-	case 86:
+	case 86: // B5G5R5A1
 		e.Format = blocks.Masks(2, [4]uint64{0x7c00, 0x03e0, 0x001f, 0x8000})
-	case 87, 90, 91:
+	case 87, 90, 91: // B8G8R8A8
 		e.Format = blocks.BGRA8
-	case 88, 92, 93:
+	case 88, 92, 93: // B8G8R8X8
 		e.Format = blocks.Masks(4, [4]uint64{0xff0000, 0xff00, 0xff})
 	case 97, 98, 99:
 		e.Format = blocks.BC7
-	case 115:
+	case 115: // B4G4R4A4
 		e.Format = blocks.Masks(2, [4]uint64{0x0f00, 0x00f0, 0x000f, 0xf000})
 	case 94, 95, 96:
 		return e, errors.New("BC6H is not supported; " + supported)

@@ -12,45 +12,20 @@ import (
 	"github.com/reprise3d/reprise/loaders/internal/store"
 )
 
-// The tags that are read.
-const (
-	tagSubfileType     = 254
-	tagWidth           = 256
-	tagHeight          = 257
-	tagBitsPerSample   = 258
-	tagCompression     = 259
-	tagPhotometric     = 262
-	tagStripOffsets    = 273
-	tagSamplesPerPixel = 277
-	tagRowsPerStrip    = 278
-	tagStripByteCounts = 279
-	tagPlanarConfig    = 284
-	tagPredictor       = 317
-	tagColorMap        = 320
-	tagTileWidth       = 322
-	tagTileHeight      = 323
-	tagTileOffsets     = 324
-	tagTileByteCounts  = 325
-	tagExtraSamples    = 338
-	tagSampleFormat    = 339
-	tagJPEGTables      = 347
-	tagPixelScale      = 33550
-	tagTiePoints       = 33922
-	tagTransformation  = 34264
-	tagGeoKeys         = 34735
-	tagGeoDoubles      = 34736
-	tagGeoText         = 34737
-	tagGDALMetadata    = 42112
-	tagGDALNoData      = 42113
-)
-
 // The field types that are not unsigned integers, and the size of each type.
 const (
 	typeFloat  = 11
 	typeDouble = 12
 )
 
-var typeSizes = map[uint16]uint64{1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, typeFloat: 4, typeDouble: 8, 13: 4, 16: 8, 17: 8, 18: 8}
+var typeSizes = map[uint16]uint64{
+	1: 1, 2: 1, 6: 1, 7: 1, // BYTE, ASCII, SBYTE and UNDEFINED
+	3: 2, 8: 2, // SHORT and SSHORT
+	4: 4, 9: 4, 13: 4, // LONG, SLONG and IFD
+	5: 8, 10: 8, // RATIONAL and SRATIONAL
+	16: 8, 17: 8, 18: 8, // BigTIFF's LONG8, SLONG8 and IFD8
+	typeFloat: 4, typeDouble: 8,
+}
 
 // A file is a TIFF or BigTIFF.
 type file struct {

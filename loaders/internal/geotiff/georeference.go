@@ -12,6 +12,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 	"github.com/reprise3d/reprise/pf/earth"
 )
 
@@ -68,9 +69,9 @@ func (k geoKeys) code(key int) int { return int(k.numbers[key]) }
 
 func readGeoKeys(ctx context.Context, d *directory) geoKeys {
 	keys := geoKeys{map[int]float64{}, map[int]string{}}
-	table := d.numbers(ctx, tagGeoKeys)
-	doubles := d.numbers(ctx, tagGeoDoubles)
-	text := d.text(ctx, tagGeoText)
+	table := d.numbers(ctx, tifftag.GeoKeys)
+	doubles := d.numbers(ctx, tifftag.GeoDoubles)
+	text := d.text(ctx, tifftag.GeoText)
 	// After a header of four numbers, each key has four: its number, the tag that holds
 	// its values, their count, and where they start. With no tag, the last is the value.
 	for i := 4; i+4 <= len(table); i += 4 {
@@ -81,9 +82,9 @@ func readGeoKeys(ctx context.Context, d *directory) geoKeys {
 		switch {
 		case tag == 0:
 			keys.numbers[key] = float64(at)
-		case tag == tagGeoDoubles && at < len(doubles):
+		case tag == tifftag.GeoDoubles && at < len(doubles):
 			keys.numbers[key] = doubles[at]
-		case tag == tagGeoText && at < len(text):
+		case tag == tifftag.GeoText && at < len(text):
 			keys.texts[key], _, _ = strings.Cut(text[at:min(at+count, len(text))], "|")
 		}
 	}
@@ -93,9 +94,9 @@ func readGeoKeys(ctx context.Context, d *directory) geoKeys {
 // georeference sets a grid's projection and its place on that map.
 func georeference(ctx context.Context, d *directory, g *raster.Grid) (err error) {
 	keys := readGeoKeys(ctx, d)
-	scale := d.numbers(ctx, tagPixelScale)
-	tie := d.numbers(ctx, tagTiePoints)
-	m := d.numbers(ctx, tagTransformation)
+	scale := d.numbers(ctx, tifftag.PixelScale)
+	tie := d.numbers(ctx, tifftag.TiePoints)
+	m := d.numbers(ctx, tifftag.Transformation)
 	switch {
 	case len(scale) >= 2 && len(tie) >= 6:
 		g.ToMap = mgl64.Mat3{scale[0], 0, 0, 0, -scale[1], 0, tie[3] - tie[0]*scale[0], tie[4] + tie[1]*scale[1], 1}

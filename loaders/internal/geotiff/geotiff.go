@@ -13,6 +13,7 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
 	"github.com/reprise3d/reprise/loaders/internal/store"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
 // The limits on a file.
@@ -59,7 +60,7 @@ func open(ctx context.Context, r *store.Reader, void raster.Sample, newConverter
 	out := &raster.Raster{Void: void}
 	for i, d := range directories {
 		const reducedResolution = 1
-		if i > 0 && d.int(ctx, tagSubfileType, 0) != reducedResolution {
+		if i > 0 && d.int(ctx, tifftag.SubfileType, 0) != reducedResolution {
 			continue // a mask, or another page
 		}
 		im, err := newImage(ctx, d)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
 	"github.com/reprise3d/reprise/loaders/internal/store"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 	tiff "github.com/reprise3d/reprise/loaders/internal/tifftest"
 )
 
@@ -87,11 +88,11 @@ func TestTagsThatChangeHeightsAndPlaces(t *testing.T) {
 		tags        map[uint16]any
 		height, lon float64
 	}{
-		"no data":        {map[uint16]any{tagGDALNoData: "30"}, math.NaN(), 10.0105},
-		"scale":          {map[uint16]any{tagGDALMetadata: scaled}, 115, 10.0105},
-		"feet":           {map[uint16]any{tagGeoKeys: keys(keyVerticalUnits, unitFoot)}, 9.144, 10.0105},
-		"pixel is point": {map[uint16]any{tagGeoKeys: keys(keyRasterType, pixelIsPoint)}, 30, 10.01},
-		"matrix":         {map[uint16]any{tagPixelScale: []float64{0}, tagTransformation: []float64{0: 0.01, 3: 20, 5: 0.01, 7: 30, 15: 1}}, 30, 20.105},
+		"no data":        {map[uint16]any{tifftag.GDALNoData: "30"}, math.NaN(), 10.0105},
+		"scale":          {map[uint16]any{tifftag.GDALMetadata: scaled}, 115, 10.0105},
+		"feet":           {map[uint16]any{tifftag.GeoKeys: keys(keyVerticalUnits, unitFoot)}, 9.144, 10.0105},
+		"pixel is point": {map[uint16]any{tifftag.GeoKeys: keys(keyRasterType, pixelIsPoint)}, 30, 10.01},
+		"matrix":         {map[uint16]any{tifftag.PixelScale: []float64{0}, tifftag.Transformation: []float64{0: 0.01, 3: 20, 5: 0.01, 7: 30, 15: 1}}, 30, 20.105},
 	} {
 		r, w, err := whole(small(tiff.File{Tags: c.tags}).Bytes(), OpenHeights, 1)
 		if err != nil {
@@ -115,11 +116,11 @@ func TestColors(t *testing.T) {
 		"RGB":         {tiff.File{Bands: 3, Predictor: 2, Compression: tiff.LZW}, 0xff3264c8},
 		"planes":      {tiff.File{Bands: 3, Planar: true}, 0xff3264c8},
 		"JPEG":        {tiff.File{Bands: 3, Tile: 16, Compression: tiff.JPEG}, 0xff3264c8},
-		"infrared":    {tiff.File{Bands: 4, Tags: map[uint16]any{tagExtraSamples: []uint16{0}}}, 0xff3264c8},
-		"transparent": {tiff.File{Bands: 4, Tags: map[uint16]any{tagExtraSamples: []uint16{2}}}, 0},
+		"infrared":    {tiff.File{Bands: 4, Tags: map[uint16]any{tifftag.ExtraSamples: []uint16{0}}}, 0xff3264c8},
+		"transparent": {tiff.File{Bands: 4, Tags: map[uint16]any{tifftag.ExtraSamples: []uint16{2}}}, 0},
 		"grey":        {tiff.File{}, 0xffc8c8c8},
-		"no data":     {tiff.File{Tags: map[uint16]any{tagGDALNoData: "200"}}, 0},
-		"palette":     {tiff.File{Tags: map[uint16]any{tagPhotometric: []uint16{paletted}, tagColorMap: palette}}, 0xff030201},
+		"no data":     {tiff.File{Tags: map[uint16]any{tifftag.GDALNoData: "200"}}, 0},
+		"palette":     {tiff.File{Tags: map[uint16]any{tifftag.Photometric: []uint16{paletted}, tifftag.ColorMap: palette}}, 0xff030201},
 	} {
 		c.file.Sample, c.file.Bits, c.file.Format = orange, 8, tiff.Unsigned
 		_, w, err := whole(small(c.file).Bytes(), OpenColors, 1)
@@ -137,17 +138,17 @@ func TestColors(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	cited := map[uint16]any{tagGeoKeys: []uint16{1, 1, 0, 2, 1026, tagGeoText, 28, 0, 3072, 0, 1, 27700}, tagGeoText: "OSGB / British National Grid|"}
+	cited := map[uint16]any{tifftag.GeoKeys: []uint16{1, 1, 0, 2, 1026, tifftag.GeoText, 28, 0, 3072, 0, 1, 27700}, tifftag.GeoText: "OSGB / British National Grid|"}
 	for want, f := range map[string]tiff.File{
 		`EPSG:27700 ("OSGB / British National Grid")`: {Tags: cited},
-		"EPSG:4267":          {Tags: map[uint16]any{tagGeoKeys: []uint16{1, 1, 0, 1, 2048, 0, 1, 4267}}},
-		"does not say what":  {Tags: map[uint16]any{tagGeoKeys: []uint16{1}}},
-		"not a GeoTIFF":      {Tags: map[uint16]any{tagTiePoints: []float64{0}}},
-		"LERC":               {Tags: map[uint16]any{tagCompression: []uint16{34887}}},
+		"EPSG:4267":          {Tags: map[uint16]any{tifftag.GeoKeys: []uint16{1, 1, 0, 1, 2048, 0, 1, 4267}}},
+		"does not say what":  {Tags: map[uint16]any{tifftag.GeoKeys: []uint16{1}}},
+		"not a GeoTIFF":      {Tags: map[uint16]any{tifftag.TiePoints: []float64{0}}},
+		"LERC":               {Tags: map[uint16]any{tifftag.Compression: []uint16{34887}}},
 		"it is a picture":    {Bands: 3},
-		"off the map":        {Tags: map[uint16]any{tagPixelScale: []float64{30, 30, 0}}},
-		"too large to page":  {Tile: 16, Tags: map[uint16]any{tagTileWidth: []uint16{65535}, tagTileHeight: []uint16{65535}}},
-		"lists 3 of its 500": {Tags: map[uint16]any{tagHeight: []uint16{4000}}},
+		"off the map":        {Tags: map[uint16]any{tifftag.PixelScale: []float64{30, 30, 0}}},
+		"too large to page":  {Tile: 16, Tags: map[uint16]any{tifftag.TileWidth: []uint16{65535}, tifftag.TileHeight: []uint16{65535}}},
+		"lists 3 of its 500": {Tags: map[uint16]any{tifftag.Height: []uint16{4000}}},
 	} {
 		if _, _, err := whole(small(f).Bytes(), OpenHeights, 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want one with %q", err, want)

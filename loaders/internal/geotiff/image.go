@@ -8,6 +8,7 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
 	"github.com/reprise3d/reprise/loaders/internal/tiffcodec"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
 // An image is the full-size picture of a file, or an overview.
@@ -28,33 +29,33 @@ type image struct {
 }
 
 func newImage(ctx context.Context, d *directory) (*image, error) {
-	im := &image{directory: d, planes: 1, offsets: d.fields[tagStripOffsets], sizes: d.fields[tagStripByteCounts]}
+	im := &image{directory: d, planes: 1, offsets: d.fields[tifftag.StripOffsets], sizes: d.fields[tifftag.StripByteCounts]}
 	im.ReadBlock = im.readBlock
-	im.Width, im.Height = d.int(ctx, tagWidth, 0), d.int(ctx, tagHeight, 0)
+	im.Width, im.Height = d.int(ctx, tifftag.Width, 0), d.int(ctx, tifftag.Height, 0)
 	im.BlockWidth = im.Width
-	im.storedRows = min(d.int(ctx, tagRowsPerStrip, im.Height), im.Height)
-	im.tiled = d.fields[tagTileOffsets] != nil
+	im.storedRows = min(d.int(ctx, tifftag.RowsPerStrip, im.Height), im.Height)
+	im.tiled = d.fields[tifftag.TileOffsets] != nil
 	if im.tiled {
-		im.offsets, im.sizes = d.fields[tagTileOffsets], d.fields[tagTileByteCounts]
-		im.BlockWidth = d.int(ctx, tagTileWidth, 0)
-		im.storedRows = d.int(ctx, tagTileHeight, 0)
+		im.offsets, im.sizes = d.fields[tifftag.TileOffsets], d.fields[tifftag.TileByteCounts]
+		im.BlockWidth = d.int(ctx, tifftag.TileWidth, 0)
+		im.storedRows = d.int(ctx, tifftag.TileHeight, 0)
 	}
-	im.bands = d.int(ctx, tagSamplesPerPixel, 1)
-	if d.int(ctx, tagPlanarConfig, 1) == 2 {
+	im.bands = d.int(ctx, tifftag.SamplesPerPixel, 1)
+	if d.int(ctx, tifftag.PlanarConfig, 1) == 2 {
 		im.planes = im.bands
 	}
-	bits := d.int(ctx, tagBitsPerSample, 1)
+	bits := d.int(ctx, tifftag.BitsPerSample, 1)
 	im.sampleSize = bits / 8
-	im.photometric = d.int(ctx, tagPhotometric, blackIsZero)
+	im.photometric = d.int(ctx, tifftag.Photometric, blackIsZero)
 	im.codec = tiffcodec.Codec{
-		Compression: d.int(ctx, tagCompression, tiffcodec.Uncompressed),
-		Predictor:   d.int(ctx, tagPredictor, tiffcodec.NoPredictor),
+		Compression: d.int(ctx, tifftag.Compression, tiffcodec.Uncompressed),
+		Predictor:   d.int(ctx, tifftag.Predictor, tiffcodec.NoPredictor),
 		Order:       d.file.order,
 		Width:       im.BlockWidth,
 		Height:      im.storedRows,
 		Bands:       im.bands / max(im.planes, 1),
 		Bits:        bits,
-		JPEGTables:  d.bytes(ctx, tagJPEGTables),
+		JPEGTables:  d.bytes(ctx, tifftag.JPEGTables),
 		YCbCr:       im.photometric != rgb,
 	}
 

@@ -12,9 +12,10 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
 	"github.com/reprise3d/reprise/loaders/internal/tiffcodec"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
-// The values of tagPhotometric.
+// The values of tifftag.Photometric.
 const (
 	whiteIsZero = 0
 	blackIsZero = 1
@@ -23,7 +24,7 @@ const (
 	yCbCr       = 6
 )
 
-// The values of tagSampleFormat.
+// The values of tifftag.SampleFormat.
 const (
 	formatUnsigned = 1
 	formatSigned   = 2
@@ -32,7 +33,7 @@ const (
 
 // noData returns the value that marks a void, or NaN.
 func noData(ctx context.Context, d *directory) float64 {
-	value, err := strconv.ParseFloat(strings.TrimSpace(d.text(ctx, tagGDALNoData)), 64)
+	value, err := strconv.ParseFloat(strings.TrimSpace(d.text(ctx, tifftag.GDALNoData)), 64)
 	if err != nil {
 		return math.NaN()
 	}
@@ -69,7 +70,7 @@ var metadataItem = regexp.MustCompile(`<Item [^>]*sample="0"[^>]*role="(scale|of
 // heightScale returns what turns a sample into metres: sample*scale + offset.
 func heightScale(ctx context.Context, d *directory) (scale, offset float64) {
 	values := map[string]float64{"scale": 1}
-	for _, item := range metadataItem.FindAllStringSubmatch(d.text(ctx, tagGDALMetadata), -1) {
+	for _, item := range metadataItem.FindAllStringSubmatch(d.text(ctx, tifftag.GDALMetadata), -1) {
 		if value, err := strconv.ParseFloat(item[2], 64); err == nil {
 			values[item[1]] = value
 		}
@@ -88,7 +89,7 @@ func heightConverter(ctx context.Context, main *directory, im *image) (converter
 	if im.photometric != blackIsZero && im.photometric != whiteIsZero {
 		return nil, errors.New("it is a picture, not heights; drape it over terrain with -imagery (Options.Imagery)")
 	}
-	format := im.int(ctx, tagSampleFormat, formatUnsigned)
+	format := im.int(ctx, tifftag.SampleFormat, formatUnsigned)
 	number, err := numberReader(format, im.sampleSize)
 	void := noData(ctx, main)
 	if format == formatFloat && im.sampleSize == 4 {
@@ -106,7 +107,7 @@ func heightConverter(ctx context.Context, main *directory, im *image) (converter
 }
 
 func colorConverter(ctx context.Context, main *directory, im *image) (converter, error) {
-	if im.int(ctx, tagSampleFormat, formatUnsigned) != formatUnsigned || im.sampleSize > 2 {
+	if im.int(ctx, tifftag.SampleFormat, formatUnsigned) != formatUnsigned || im.sampleSize > 2 {
 		return nil, errors.New("it is not a picture: its samples are not unsigned integers of 8 or 16 bits")
 	}
 	var palette *[256]raster.Sample
@@ -121,7 +122,7 @@ func colorConverter(ctx context.Context, main *directory, im *image) (converter,
 		}
 	}
 	// An extra band is alpha if it is of kind 1 or 2. Of kind 0 it may be infrared.
-	hasAlpha := im.bands > colorBands && im.int(ctx, tagExtraSamples, 0) != 0
+	hasAlpha := im.bands > colorBands && im.int(ctx, tifftag.ExtraSamples, 0) != 0
 	void := -1 // as the top bytes of the colour bands, packed
 	if value := noData(ctx, main); value >= 0 && value < float64(int(1)<<(8*im.sampleSize)) {
 		void = int(value) >> (8*im.sampleSize - 8)
@@ -166,7 +167,7 @@ const opaque = 0xff000000
 // palette returns the colour for each value of an image with one band of colour.
 func (im *image) palette(ctx context.Context) (*[256]raster.Sample, error) {
 	var palette [256]raster.Sample
-	table := im.numbers(ctx, tagColorMap) // all reds, all greens and all blues, of 16 bits
+	table := im.numbers(ctx, tifftag.ColorMap) // all reds, all greens and all blues, of 16 bits
 	for i := range palette {
 		switch {
 		case im.photometric == blackIsZero:

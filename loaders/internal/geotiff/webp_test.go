@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/loaders/internal/raster"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 	tiff "github.com/reprise3d/reprise/loaders/internal/tifftest"
 )
 
@@ -27,7 +28,7 @@ func colorAt(w *raster.Window, x, y int) raster.Sample {
 func TestWebPBlocksKeepEveryPixel(t *testing.T) {
 	// Red rises to the east and green to the south. Alpha is opaque.
 	ramps := func(x, y float64, band int) float64 { return []float64{5 * x, 7 * y, 99, 255}[band] }
-	withAlpha := map[uint16]any{tagExtraSamples: []uint16{2}}
+	withAlpha := map[uint16]any{tifftag.ExtraSamples: []uint16{2}}
 	for name, layout := range map[string]tiff.File{
 		"strips, of which the last is short": {Bands: 3},
 		"tiles that overhang":                {Bands: 3, Tile: 16},
@@ -50,7 +51,7 @@ func TestWebPBlocksKeepEveryPixel(t *testing.T) {
 }
 
 func TestWebPHoldsNoHeights(t *testing.T) {
-	claimed := tiff.File{Tags: map[uint16]any{tagCompression: []uint16{tiff.WebP}}}
+	claimed := tiff.File{Tags: map[uint16]any{tifftag.Compression: []uint16{tiff.WebP}}}
 	for want, data := range map[string][]byte{
 		"it is a picture, not heights": inWebP(tiff.File{Bands: 3}),
 		"at most four bands of 8 bits": small(claimed).Bytes(),

@@ -64,7 +64,8 @@ func readBMP(data []byte) (*bmpFile, error) {
 	if len(data) < bmpFileHeader+bmpCoreHeader {
 		return nil, errTruncated
 	}
-	offset := int64(le.Uint32(data[10:]))
+	const pixelOffsetAt = 10
+	offset := int64(le.Uint32(data[pixelOffsetAt:]))
 	size := int64(le.Uint32(data[bmpFileHeader:]))
 	if offset > int64(len(data)) || bmpFileHeader+size > int64(len(data)) {
 		return nil, errTruncated
@@ -82,7 +83,12 @@ func readBMP(data []byte) (*bmpFile, error) {
 	_, _ = binary.Decode(padded[:], le, &b.bmpInfo) // it has the struct's size
 	entrySize := 4
 	if size == bmpCoreHeader {
-		b.bmpInfo = bmpInfo{Width: int32(le.Uint16(header[4:])), Height: int32(le.Uint16(header[6:])), Depth: le.Uint16(header[10:])}
+		const widthAt, heightAt, depthAt = 4, 6, 10
+		b.bmpInfo = bmpInfo{
+			Width:  int32(le.Uint16(header[widthAt:])),
+			Height: int32(le.Uint16(header[heightAt:])),
+			Depth:  le.Uint16(header[depthAt:]),
+		}
 		entrySize = 3
 	}
 	if err := b.check(); err != nil {

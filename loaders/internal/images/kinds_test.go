@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/reprise3d/reprise/loaders/internal/lenientjpeg"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
 // bmpOf returns a 2×2 BMP. Extra is what follows the header: masks or a palette.
@@ -35,11 +36,11 @@ func bmpOf(height int32, depth uint16, compression uint32, extra, pixels string)
 
 // tiffOf returns a 2×2 TIFF whose blocks are given. All its fields are of 16 bits.
 func tiffOf(order binary.AppendByteOrder, fields map[uint16][]uint16, blocks ...string) []byte {
-	fields[tagWidth], fields[tagHeight] = []uint16{2}, []uint16{2}
+	fields[tifftag.Width], fields[tifftag.Height] = []uint16{2}, []uint16{2}
 	out := map[bool][]byte{true: []byte("II*\x00...."), false: []byte("MM\x00*....")}[order == binary.LittleEndian]
 	for _, b := range blocks {
-		fields[tagStripOffsets] = append(fields[tagStripOffsets], uint16(len(out)))
-		fields[tagStripByteCounts] = append(fields[tagStripByteCounts], uint16(len(b)))
+		fields[tifftag.StripOffsets] = append(fields[tifftag.StripOffsets], uint16(len(out)))
+		fields[tifftag.StripByteCounts] = append(fields[tifftag.StripByteCounts], uint16(len(b)))
 		out = append(out, b...)
 	}
 	directory := order.AppendUint16(nil, uint16(len(fields)))
@@ -79,26 +80,26 @@ func lessUsualKinds() map[string]fixture {
 		"bmp OS/2": {[]byte("BM........\x23\x00\x00\x00\x0c\x00\x00\x00\x02\x00\x02\x00\x01\x00\x08\x00" +
 			"\x00\x00\xff\xff\x00\x00\xff\xff\xff" + "\x02\x02..\x00\x01.."), flag},
 
-		"tiff planes": {tiffOf(be, fields{tagBitsPerSample: {8, 8, 8}, tagPhotometric: {tiffRGB}, tagPlanarConfig: {2}},
+		"tiff planes": {tiffOf(be, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffRGB}, tifftag.PlanarConfig: {2}},
 			"\xff\x00\xff\xff", "\x00\x00\xff\xff", "\x00\xff\xff\xff"), flag},
-		"tiff inks, in strips": {tiffOf(le, fields{tagBitsPerSample: {8, 8, 8, 8}, tagPhotometric: {tiffCMYK}, tagRowsPerStrip: {1}, tagCompression: {32773}},
+		"tiff inks, in strips": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8, 8}, tifftag.Photometric: {tiffCMYK}, tifftag.RowsPerStrip: {1}, tifftag.Compression: {32773}},
 			"\x07\x00\xff\xff\x00\xff\xff\x00\x00", "\xf9\x00"), flag},
 		"tiff 2-bit map, in a tile": {tiffOf(le, fields{
-			tagBitsPerSample: {2}, tagPhotometric: {tiffPaletted}, tagTileWidth: {8}, tagTileHeight: {8},
-			tagColorMap: {0xffff, 0, 0xffff, 0, 0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0},
+			tifftag.BitsPerSample: {2}, tifftag.Photometric: {tiffPaletted}, tifftag.TileWidth: {8}, tifftag.TileHeight: {8},
+			tifftag.ColorMap: {0xffff, 0, 0xffff, 0, 0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0},
 		}, "\x10.\xa0."), flag},
-		"tiff from the bottom right": {tiffOf(le, fields{tagBitsPerSample: {8, 8, 8}, tagPhotometric: {tiffRGB}, tagOrientation: {3}},
+		"tiff from the bottom right": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffRGB}, tifftag.Orientation: {3}},
 			"\xff\xff\xff\xff\xff\xff\x00\x00\xff\xff\x00\x00"), flag},
-		"tiff floats": {tiffOf(le, fields{tagBitsPerSample: {32, 32, 32}, tagPhotometric: {tiffRGB}, tagSampleFormat: {tiffFloat}}, floats), flag},
+		"tiff floats": {tiffOf(le, fields{tifftag.BitsPerSample: {32, 32, 32}, tifftag.Photometric: {tiffRGB}, tifftag.SampleFormat: {tiffFloat}}, floats), flag},
 		"tiff 16-bit grey and alpha, predicted": {
-			tiffOf(be, fields{tagBitsPerSample: {16, 16}, tagExtraSamples: {2}, tagPredictor: {2}}, "\x01\x01\x05\x05\x01\x01\x01\x01\x03\x03\x07\x07\x00\x00\x00\x00"),
+			tiffOf(be, fields{tifftag.BitsPerSample: {16, 16}, tifftag.ExtraSamples: {2}, tifftag.Predictor: {2}}, "\x01\x01\x05\x05\x01\x01\x01\x01\x03\x03\x07\x07\x00\x00\x00\x00"),
 			[4]color.NRGBA{{1, 1, 1, 5}, {2, 2, 2, 6}, {3, 3, 3, 7}, {3, 3, 3, 7}},
 		},
 		"tiff subsampled": {
-			tiffOf(le, fields{tagBitsPerSample: {8, 8, 8}, tagPhotometric: {tiffYCbCr}}, "\x01\x02\x03\xff\x80\x80"),
+			tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffYCbCr}}, "\x01\x02\x03\xff\x80\x80"),
 			[4]color.NRGBA{{1, 1, 1, 255}, {2, 2, 2, 255}, {3, 3, 3, 255}, white},
 		},
-		"tiff jpeg": {tiffOf(le, fields{tagBitsPerSample: {8, 8, 8}, tagPhotometric: {tiffYCbCr}, tagCompression: {7}}, string(blank.data)), blank.want},
+		"tiff jpeg": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffYCbCr}, tifftag.Compression: {7}}, string(blank.data)), blank.want},
 	}
 }
 

@@ -18,6 +18,8 @@ const (
 	tgaGray      = 3
 	tgaRunLength = 8 // added to one of the above
 
+	// In the descriptor:
+	tgaAlphaBits   = 0x0f
 	tgaRightToLeft = 0x10
 	tgaTopToBottom = 0x20
 )
@@ -102,10 +104,12 @@ func bytesFor(bits uint8) int { return (int(bits) + 7) / 8 }
 // expandTGARuns returns at least count pixels, or fewer if src ends first.
 // Packets may cross rows: the format forbids it, but writers do it.
 func expandTGARuns(src []byte, count, step int) []byte {
-	out := make([]byte, 0, (count+128)*step)
+	// A packet starts with a byte: a flag, and one less than its number of pixels.
+	const repeatFlag, longestPacket = 0x80, 128
+	out := make([]byte, 0, (count+longestPacket)*step)
 	for len(out) < count*step && len(src) > step {
-		n := int(src[0]&0x7f) + 1
-		repeat := src[0]&0x80 != 0
+		n := int(src[0]&(longestPacket-1)) + 1
+		repeat := src[0]&repeatFlag != 0
 		src = src[1:]
 		if repeat {
 			for range n {
@@ -165,9 +169,10 @@ func (h *tgaHeader) color(p []byte) [4]byte {
 		return [4]byte{p[2], p[1], p[0], p[3]}
 	}
 	v := binary.LittleEndian.Uint16(p)
+	// Five bits become eight by repeating the top three, so that 31 becomes 255.
 	widen := func(v uint16) byte { return byte(v&31<<3 | v&31>>2) }
 	c := [4]byte{widen(v >> 10), widen(v >> 5), widen(v), 0xff}
-	if h.Descriptor&0x0f != 0 && v>>15 == 0 {
+	if h.Descriptor&tgaAlphaBits != 0 && v>>15 == 0 {
 		c[3] = 0
 	}
 	return c

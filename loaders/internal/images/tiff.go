@@ -9,32 +9,7 @@ import (
 	"slices"
 
 	"github.com/reprise3d/reprise/loaders/internal/tiffcodec"
-)
-
-// The tags of TIFF 6.0 that are read.
-const (
-	tagWidth           = 256
-	tagHeight          = 257
-	tagBitsPerSample   = 258
-	tagCompression     = 259
-	tagPhotometric     = 262
-	tagFillOrder       = 266
-	tagStripOffsets    = 273
-	tagOrientation     = 274
-	tagSamplesPerPixel = 277
-	tagRowsPerStrip    = 278
-	tagStripByteCounts = 279
-	tagPlanarConfig    = 284
-	tagPredictor       = 317
-	tagColorMap        = 320
-	tagTileWidth       = 322
-	tagTileHeight      = 323
-	tagTileOffsets     = 324
-	tagTileByteCounts  = 325
-	tagExtraSamples    = 338
-	tagSampleFormat    = 339
-	tagJPEGTables      = 347
-	tagSubsampling     = 530
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
 // A tiffField is the unsigned integers of one tag, as they lie in the file.
@@ -120,7 +95,7 @@ func (t *tiffFile) readDirectory() error {
 		n := t.integer(entries[4:][:word])
 		inline := entries[4+word:][:word]
 		switch {
-		case width == 0 || tag > tagSubsampling:
+		case width == 0 || tag > tifftag.Subsampling:
 		case n <= word/width:
 			t.fields[tag] = tiffField{inline[:n*width], width}
 		default:
@@ -139,28 +114,28 @@ func readTIFF(data []byte) (*tiffFile, error) {
 	if err := t.readDirectory(); err != nil {
 		return nil, err
 	}
-	t.size = image.Pt(t.value(tagWidth, 0), t.value(tagHeight, 0))
-	t.bands = t.value(tagSamplesPerPixel, max(t.fields[tagBitsPerSample].count(), 1))
-	t.format = t.value(tagSampleFormat, tiffUnsigned)
-	t.photometric = t.value(tagPhotometric, tiffBlackIsZero)
-	if t.fields[tagPhotometric].count() == 0 && t.bands >= 3 {
+	t.size = image.Pt(t.value(tifftag.Width, 0), t.value(tifftag.Height, 0))
+	t.bands = t.value(tifftag.SamplesPerPixel, max(t.fields[tifftag.BitsPerSample].count(), 1))
+	t.format = t.value(tifftag.SampleFormat, tiffUnsigned)
+	t.photometric = t.value(tifftag.Photometric, tiffBlackIsZero)
+	if t.fields[tifftag.Photometric].count() == 0 && t.bands >= 3 {
 		t.photometric = tiffRGB
 	}
 	const mostBands, separatePlanes, lowBitFirst = 16, 2, 2
 	if t.bands < 1 || t.bands > mostBands {
 		return nil, fmt.Errorf("it has %d samples to a pixel; the limit is %d", t.bands, mostBands)
 	}
-	if t.value(tagPlanarConfig, 1) == separatePlanes {
+	if t.value(tifftag.PlanarConfig, 1) == separatePlanes {
 		t.planes = t.bands
 	}
 
 	c := &t.codec
-	c.Compression = max(t.value(tagCompression, 0), tiffcodec.Uncompressed)
-	c.Predictor = max(t.value(tagPredictor, 0), tiffcodec.NoPredictor)
+	c.Compression = max(t.value(tifftag.Compression, 0), tiffcodec.Uncompressed)
+	c.Predictor = max(t.value(tifftag.Predictor, 0), tiffcodec.NoPredictor)
 	c.Bands = t.bands / t.planes
-	c.Bits = t.value(tagBitsPerSample, 1)
-	c.LowBitFirst = t.value(tagFillOrder, 1) == lowBitFirst
-	c.JPEGTables = t.fields[tagJPEGTables].data
+	c.Bits = t.value(tifftag.BitsPerSample, 1)
+	c.LowBitFirst = t.value(tifftag.FillOrder, 1) == lowBitFirst
+	c.JPEGTables = t.fields[tifftag.JPEGTables].data
 	c.YCbCr = t.photometric == tiffYCbCr
 	if c.YCbCr && c.IsPicture() && t.planes == 1 {
 		t.photometric = tiffRGB // as the codec leaves it
@@ -177,16 +152,16 @@ func readTIFF(data []byte) (*tiffFile, error) {
 // findBlocks finds the strips or tiles.
 func (t *tiffFile) findBlocks() error {
 	c := &t.codec
-	t.offsets, t.sizes = t.fields[tagStripOffsets], t.fields[tagStripByteCounts]
-	c.Width, c.Height = t.size.X, min(t.value(tagRowsPerStrip, t.size.Y), t.size.Y)
+	t.offsets, t.sizes = t.fields[tifftag.StripOffsets], t.fields[tifftag.StripByteCounts]
+	c.Width, c.Height = t.size.X, min(t.value(tifftag.RowsPerStrip, t.size.Y), t.size.Y)
 	if c.Height == 0 {
 		c.Height = t.size.Y
 	}
-	if t.fields[tagTileOffsets].count() > 0 {
-		t.offsets, t.sizes = t.fields[tagTileOffsets], t.fields[tagTileByteCounts]
+	if t.fields[tifftag.TileOffsets].count() > 0 {
+		t.offsets, t.sizes = t.fields[tifftag.TileOffsets], t.fields[tifftag.TileByteCounts]
 	}
-	if t.value(tagTileWidth, 0) > 0 {
-		c.Width, c.Height = t.value(tagTileWidth, 0), t.value(tagTileHeight, 0)
+	if t.value(tifftag.TileWidth, 0) > 0 {
+		c.Width, c.Height = t.value(tifftag.TileWidth, 0), t.value(tifftag.TileHeight, 0)
 	}
 	const usualTile = 1024 // which a writer may use however small the image is
 	switch {
@@ -236,7 +211,7 @@ func decodeTIFF(data []byte) (image.Image, error) {
 			paint(img.Pix[img.PixOffset(corner.X, corner.Y+y):][:4*columns], blocks, y*c.RowSize())
 		}
 	}
-	orient(img, t.value(tagOrientation, 1))
+	orient(img, t.value(tifftag.Orientation, 1))
 	return img, nil
 }
 

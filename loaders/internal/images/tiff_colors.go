@@ -9,9 +9,10 @@ import (
 	"slices"
 
 	"github.com/reprise3d/reprise/internal/srgb"
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
-// The values of tagPhotometric.
+// The values of tifftag.Photometric.
 const (
 	tiffWhiteIsZero = 0
 	tiffBlackIsZero = 1
@@ -24,7 +25,7 @@ const (
 // tiffColorBands gives the samples that make a colour in each of those.
 var tiffColorBands = map[int]int{tiffWhiteIsZero: 1, tiffBlackIsZero: 1, tiffRGB: 3, tiffPaletted: 1, tiffCMYK: 4, tiffYCbCr: 3}
 
-// The values of tagSampleFormat.
+// The values of tifftag.SampleFormat.
 const (
 	tiffUnsigned = 1
 	tiffSigned   = 2
@@ -40,7 +41,7 @@ func (t *tiffFile) checkColors() error {
 		return fmt.Errorf("its photometric interpretation, %d, is not supported with %d samples to a pixel", t.photometric, t.bands)
 	case t.format == tiffFloat && !slices.Contains([]int{16, 32, 64}, bits), t.format != tiffFloat && (bits < 1 || bits > 32):
 		return fmt.Errorf("samples of %d bits are not supported", bits)
-	case t.photometric == tiffPaletted && (bits > 16 || t.fields[tagColorMap].count() < 3<<bits):
+	case t.photometric == tiffPaletted && (bits > 16 || t.fields[tifftag.ColorMap].count() < 3<<bits):
 		return errors.New("its colour map is missing or too short")
 	case across*down != 1 && (min(across, down) < 1 || max(across, down) > 4 || t.codec.Bands != 3 || bits != 8):
 		return errors.New("its subsampling is not supported")
@@ -50,7 +51,7 @@ func (t *tiffFile) checkColors() error {
 
 // subsampling returns how many pixels across and down share their chroma.
 func (t *tiffFile) subsampling() (across, down int) {
-	switch f := t.fields[tagSubsampling]; {
+	switch f := t.fields[tifftag.Subsampling]; {
 	case t.photometric != tiffYCbCr:
 		return 1, 1
 	case f.count() < 2:
@@ -125,11 +126,11 @@ func halfFloat(h uint16) float64 {
 // painter returns the function that fills some pixels from a row of a block in each plane,
 // which starts at an offset.
 func (t *tiffFile) painter() func(to []uint8, blocks [][]byte, offset int) {
-	const premultiplied = 1 // as a value of tagExtraSamples, where 0 means no alpha
+	const premultiplied = 1 // as a value of tifftag.ExtraSamples, where 0 means no alpha
 	colors := tiffColorBands[t.photometric]
 	read := t.sampleReader()
-	hasAlpha := t.bands > colors && t.value(tagExtraSamples, 2) != 0
-	isPremultiplied := hasAlpha && t.value(tagExtraSamples, 0) == premultiplied && t.photometric != tiffPaletted
+	hasAlpha := t.bands > colors && t.value(tifftag.ExtraSamples, 2) != 0
+	isPremultiplied := hasAlpha && t.value(tifftag.ExtraSamples, 0) == premultiplied && t.photometric != tiffPaletted
 	used := colors
 	if hasAlpha {
 		used++
@@ -165,7 +166,7 @@ func (t *tiffFile) color(s *[5]float64) (r, g, b uint8) {
 	switch t.photometric {
 	case tiffPaletted:
 		// The map has all its reds, then greens, then blues, of 16 bits each.
-		table := t.fields[tagColorMap]
+		table := t.fields[tifftag.ColorMap]
 		entries := 1 << t.codec.Bits
 		i := int(math.Round(clampShare(s[0]) * float64(entries-1)))
 		return uint8(t.at(table, i) >> 8), uint8(t.at(table, entries+i) >> 8), uint8(t.at(table, 2*entries+i) >> 8)

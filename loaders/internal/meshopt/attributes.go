@@ -7,8 +7,12 @@ import (
 )
 
 const (
-	groupSize    = 16  // deltas that share a bit width
-	maxBlockSize = 256 // elements
+	groupSize     = 16  // deltas that share a bit width
+	maxBlockSize  = 256 // elements
+	maxBlockBytes = 8192
+
+	// The first byte of the data is this, plus the version.
+	attributesHeader = 0xa0
 
 	// How a channel, which is four bytes of each element, is predicted.
 	byteDeltas  = 0
@@ -44,10 +48,12 @@ func decodeAttributes(src []byte, count, stride int) ([]byte, error) {
 	if stride%4 != 0 || stride > 256 {
 		return nil, fmt.Errorf("mode ATTRIBUTES needs a byteStride that is a multiple of 4 up to 256, not %d", stride)
 	}
-	if src[0] != 0xa0 && src[0] != 0xa1 {
+	if src[0] != attributesHeader && src[0] != attributesHeader+1 {
 		return nil, headerError(src[0], "ATTRIBUTES")
 	}
 	d := attributeDecoder{version: int(src[0] & 1), stride: stride, channels: make([]byte, stride/4)}
+	// The data ends with the element that the first deltas apply to and, in version 1, the mode
+	// of each channel. Padding before that tail brings it to a least size.
 	tail := stride
 	padded := 32
 	if d.version == 1 {
@@ -55,7 +61,7 @@ func decodeAttributes(src []byte, count, stride int) ([]byte, error) {
 		padded = 24
 	}
 	end := len(src) - max(tail, padded)
-	blockSize := min(8192/stride&^(groupSize-1), maxBlockSize)
+	blockSize := min(maxBlockBytes/stride&^(groupSize-1), maxBlockSize)
 	if end < 1+count/blockSize*(stride/4) { // each block takes at least a byte a channel
 		return nil, errShort
 	}
@@ -173,7 +179,9 @@ func (d *attributeDecoder) accumulate(out []byte, n int, v uint32, mode byte) {
 		if mode&0x0f == xorDeltas {
 			v ^= bits.RotateLeft32(delta, -int(mode>>4))
 		} else {
+			// In each lane, unzigzag is d>>1, with every bit flipped if d is odd.
 			delta = (delta >> 1 &^ high) ^ (delta&low)*lane
+			// Without their high bits, no lane carries into the next. Those bits are added by xor.
 			v = (v&^high + delta&^high) ^ (v^delta)&high
 		}
 		binary.LittleEndian.PutUint32(out[i*d.stride:], v)

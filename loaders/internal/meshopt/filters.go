@@ -97,7 +97,8 @@ func color(in [4]int, size int) (out [4]int) {
 func exponential(data []byte, _ int) {
 	for ; len(data) >= 4; data = data[4:] {
 		v := int32(binary.LittleEndian.Uint32(data))
-		power := math.Float64frombits(uint64(v>>24+1023) << 52)
+		const exponentBias, fractionBits = 1023, 52 // of a float64
+		power := math.Float64frombits(uint64(v>>24+exponentBias) << fractionBits)
 		binary.LittleEndian.PutUint32(data, math.Float32bits(float32(float64(v<<8>>8)*power)))
 	}
 }

@@ -6,6 +6,27 @@ import (
 	"fmt"
 )
 
+// The first byte of the data in each mode.
+const (
+	indicesHeader   = 0xd1
+	trianglesHeader = 0xe1
+)
+
+// A triangle's code is a byte. Below firstTableCode, its halves are the age of an edge and the
+// code of the third vertex.
+const (
+	firstTableCode   = 0xf0 // from here on, the low half picks two vertices' codes from a table
+	firstSpelledCode = 0xfe // from here on, the next byte holds those codes
+)
+
+// A vertex's code is four bits. Any but these is a place among the recent vertices.
+const (
+	newVertex     = 0
+	lastMinusOne  = 0xd // only on an edge
+	lastPlusOne   = 0xe // only on an edge
+	spelledVertex = 0xf // its difference from the last follows
+)
+
 // A stream reads bytes and remembers the first failure.
 type stream struct {
 	data []byte
@@ -58,7 +79,7 @@ func appendIndex(out []byte, index uint32, stride int) []byte {
 
 func decodeIndices(src []byte, count, stride int) ([]byte, error) {
 	const tail = 4
-	if src[0] != 0xd1 {
+	if src[0] != indicesHeader {
 		return nil, headerError(src[0], "INDICES")
 	}
 	if len(src) < 1+count+tail {
@@ -109,7 +130,7 @@ func decodeTriangles(src []byte, count, stride int) ([]byte, error) {
 	if count%3 != 0 {
 		return nil, fmt.Errorf("mode TRIANGLES needs a count that is a multiple of 3, not %d", count)
 	}
-	if src[0] != 0xe1 {
+	if src[0] != trianglesHeader {
 		return nil, headerError(src[0], "TRIANGLES")
 	}
 	if len(src) < 1+count/3+tail {
@@ -122,10 +143,10 @@ func decodeTriangles(src []byte, count, stride int) ([]byte, error) {
 	for _, code := range codes {
 		var t [3]uint32
 		switch {
-		case code < 0xf0:
+		case code < firstTableCode:
 			t = d.onEdge(code>>4, code&0x0f)
-		case code < 0xfe:
-			t = d.detached(0, table[code&0x0f])
+		case code < firstSpelledCode:
+			t = d.detached(newVertex, table[code&0x0f])
 		default:
 			t = d.spelledOut(code)
 		}
@@ -143,12 +164,12 @@ func (d *triangleDecoder) onEdge(age, tip byte) [3]uint32 {
 	edge := d.edges.recent(age, &d.stream)
 	var c uint32
 	switch tip {
-	case 0, 0xf:
+	case newVertex, spelledVertex:
 		c = d.vertex(tip)
-	case 0xd:
+	case lastMinusOne:
 		d.last--
 		c = d.last
-	case 0xe:
+	case lastPlusOne:
 		d.last++
 		c = d.last
 	default:
@@ -163,10 +184,10 @@ func (d *triangleDecoder) spelledOut(code byte) [3]uint32 {
 	if others == 0 {
 		d.next = 0
 	}
-	if code == 0xfe {
-		return d.detached(0, others)
+	if code == firstSpelledCode {
+		return d.detached(newVertex, others)
 	}
-	return d.detached(0xf, others)
+	return d.detached(spelledVertex, others)
 }
 
 // detached decodes a triangle from a four-bit code for each vertex.
@@ -176,7 +197,7 @@ func (d *triangleDecoder) detached(first, others byte) (t [3]uint32) {
 		t[i] = d.vertex(code)
 	}
 	for i, code := range codes {
-		if code == 0 || code == 0xf {
+		if code == newVertex || code == spelledVertex {
 			d.vertices.push(t[i])
 		}
 	}
@@ -186,10 +207,10 @@ func (d *triangleDecoder) detached(first, others byte) (t [3]uint32) {
 
 func (d *triangleDecoder) vertex(code byte) uint32 {
 	switch code {
-	case 0:
+	case newVertex:
 		d.next++
 		return d.next - 1
-	case 0xf:
+	case spelledVertex:
 		d.last += unzigzag(d.varint())
 		return d.last
 	}

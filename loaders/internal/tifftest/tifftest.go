@@ -13,6 +13,8 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
 // The compressions, by TIFF's numbers.
@@ -129,35 +131,43 @@ func (w *writer) image(level int) map[uint16]any {
 					stored[key] = [2]uint32{uint32(len(w.out)), uint32(len(data))}
 					w.out = append(w.out, data...)
 				}
-				offsets, sizes = append(offsets, stored[key][0]), append(sizes, stored[key][1])
+				offsets = append(offsets, stored[key][0])
+				sizes = append(sizes, stored[key][1])
 			}
 		}
 	}
 
 	tags := map[uint16]any{
-		254: []uint32{uint32(min(level, 1))}, 256: []uint32{uint32(width)}, 257: []uint32{uint32(height)},
-		258: slices.Repeat(shorts(w.Bits), w.Bands), 259: shorts(cmp.Or(w.Compression, 1)), 262: shorts(1 + min(w.Bands/3, 1)),
-		277: shorts(w.Bands), 284: shorts(min(planes, 2)), 317: shorts(cmp.Or(w.Predictor, 1)), 339: slices.Repeat(shorts(w.Format), w.Bands),
+		tifftag.SubfileType:     []uint32{uint32(min(level, 1))},
+		tifftag.Width:           []uint32{uint32(width)},
+		tifftag.Height:          []uint32{uint32(height)},
+		tifftag.BitsPerSample:   slices.Repeat(shorts(w.Bits), w.Bands),
+		tifftag.Compression:     shorts(cmp.Or(w.Compression, 1)),
+		tifftag.Photometric:     shorts(1 + min(w.Bands/3, 1)),
+		tifftag.SamplesPerPixel: shorts(w.Bands),
+		tifftag.PlanarConfig:    shorts(min(planes, 2)),
+		tifftag.Predictor:       shorts(cmp.Or(w.Predictor, 1)),
+		tifftag.SampleFormat:    slices.Repeat(shorts(w.Format), w.Bands),
 	}
 	if w.Compression == JPEG {
-		tags[262] = shorts(6)
+		tags[tifftag.Photometric] = shorts(6)
 	}
 	if w.Tile > 0 {
-		tags[322] = shorts(w.Tile)
-		tags[323] = shorts(w.Tile)
-		tags[324] = offsets
-		tags[325] = sizes
+		tags[tifftag.TileWidth] = shorts(w.Tile)
+		tags[tifftag.TileHeight] = shorts(w.Tile)
+		tags[tifftag.TileOffsets] = offsets
+		tags[tifftag.TileByteCounts] = sizes
 	} else {
-		tags[278] = shorts(block.Y)
-		tags[273] = offsets
-		tags[279] = sizes
+		tags[tifftag.RowsPerStrip] = shorts(block.Y)
+		tags[tifftag.StripOffsets] = offsets
+		tags[tifftag.StripByteCounts] = sizes
 	}
 	if level == 0 {
-		tags[33550] = []float64{w.Step, w.Step, 0}
-		tags[33922] = []float64{0, 0, 0, w.West, w.North, 0}
-		tags[34735] = shorts(1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, w.EPSG)
+		tags[tifftag.PixelScale] = []float64{w.Step, w.Step, 0}
+		tags[tifftag.TiePoints] = []float64{0, 0, 0, w.West, w.North, 0}
+		tags[tifftag.GeoKeys] = shorts(1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, w.EPSG)
 		if w.EPSG == 0 {
-			tags[34735] = shorts(1, 1, 0, 2, 1024, 0, 1, 2, 2048, 0, 1, 4326)
+			tags[tifftag.GeoKeys] = shorts(1, 1, 0, 2, 1024, 0, 1, 2, 2048, 0, 1, 4326)
 		}
 		maps.Copy(tags, w.Tags)
 	}

@@ -21,15 +21,24 @@ func Decode(r io.Reader) (image.Image, error) {
 	} else if !lossy {
 		return img, err
 	}
+	// Chroma runs from 16 to 240, so JPEG's factors of 1.402, 0.344, 0.714 and 1.772 each
+	// grow by 255/224.
+	const redFromCr, greenFromCb, greenFromCr, blueFromCb = 1.596, 0.3918, 0.813, 2.0172
+	const black, white, neutral = 16, 235, 128
 	out := image.NewNRGBA(planes.Rect)
 	level := func(v float32) uint8 { return uint8(min(max(v+0.5, 0), 255)) }
 	for y := out.Rect.Min.Y; y < out.Rect.Max.Y; y++ {
 		for x := out.Rect.Min.X; x < out.Rect.Max.X; x++ {
 			c := planes.YCbCrAt(x, y)
-			luma := (float32(c.Y) - 16) * 255 / 219
-			blue := float32(c.Cb) - 128
-			red := float32(c.Cr) - 128
-			rgba := color.NRGBA{level(luma + 1.596*red), level(luma - 0.3918*blue - 0.813*red), level(luma + 2.0172*blue), 255}
+			luma := (float32(c.Y) - black) * 255 / (white - black)
+			blue := float32(c.Cb) - neutral
+			red := float32(c.Cr) - neutral
+			rgba := color.NRGBA{
+				R: level(luma + redFromCr*red),
+				G: level(luma - greenFromCb*blue - greenFromCr*red),
+				B: level(luma + blueFromCb*blue),
+				A: 255,
+			}
 			if hasAlpha {
 				rgba.A = withAlpha.A[withAlpha.AOffset(x, y)]
 			}
