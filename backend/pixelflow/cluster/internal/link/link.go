@@ -26,6 +26,8 @@ var ErrBroken = errors.New("lost touch")
 // A packet is a count of the packets before it, its flags, the kind of its message,
 // and part of that message.
 const (
+	flagsAt    = 4
+	kindAt     = 5
 	headerSize = 6
 	partSize   = 256 << 10
 
@@ -133,7 +135,7 @@ func (l *Link) beat() {
 		if l.peer.Load() == nil {
 			continue
 		}
-		l.publish(append(make([]byte, 4), pulse, 0))
+		l.publish([]byte{flagsAt: pulse, kindAt: 0})
 		if time.Duration(l.heard.Add(1))*Pulse > l.patience {
 			l.broke("nothing was heard for %v", l.patience)
 		}
@@ -144,7 +146,7 @@ func (l *Link) publish(packet []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	binary.LittleEndian.PutUint32(packet, l.sent)
-	if packet[4]&pulse == 0 {
+	if packet[flagsAt]&pulse == 0 {
 		l.sent++
 	}
 	l.Bytes.Out.Add(int64(len(packet)))
@@ -190,7 +192,8 @@ func (l *Link) send(kind byte, data []byte, compress bool) error {
 		if len(data) > 0 {
 			flags |= more
 		}
-		packet[4], packet[5] = flags, kind
+		packet[flagsAt] = flags
+		packet[kindAt] = kind
 		l.publish(packet[:headerSize+length])
 		if len(data) == 0 {
 			break
@@ -225,8 +228,8 @@ func (l *Link) handle(m *nats.Msg) {
 		l.broke("a message was lost")
 		return
 	}
-	flags := m.Data[4]
-	kind := m.Data[5]
+	flags := m.Data[flagsAt]
+	kind := m.Data[kindAt]
 	part := m.Data[headerSize:]
 	if flags&pulse != 0 {
 		return

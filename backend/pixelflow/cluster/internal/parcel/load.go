@@ -187,8 +187,11 @@ func openProgram(data []byte) (*pfman.Program, error) {
 }
 
 var kinds = map[reflect.Type]byte{
-	reflect.TypeFor[*pr.Texture](): imageKind, reflect.TypeFor[*pr.Panorama](): panoramaKind, reflect.TypeFor[*pr.Scenery](): sceneryKind,
-	reflect.TypeFor[pr.Shader](): programKind, reflect.TypeFor[pr.Primitive](): programKind,
+	reflect.TypeFor[*pr.Texture]():  imageKind,
+	reflect.TypeFor[*pr.Panorama](): panoramaKind,
+	reflect.TypeFor[*pr.Scenery]():  sceneryKind,
+	reflect.TypeFor[pr.Shader]():    programKind,
+	reflect.TypeFor[pr.Primitive](): programKind,
 }
 
 // resolver returns one that appends to needs, with nil for what is missing. The

@@ -36,7 +36,7 @@ func cutProcedural(p *pr.Prims, e *pr.Elements, from, to int) pr.Geometry {
 // It renumbers them in place.
 func compact(g pr.Geometry, e *pr.Elements, from, to int) pr.Geometry {
 	renumber := make(map[uint32]uint32, to-from)
-	vertices := []uint32(nil)
+	var vertices []uint32
 	for i, v := range g.Indices {
 		n, ok := renumber[v]
 		if !ok {

@@ -31,6 +31,9 @@ func (p *Program) EachUse(at Value, f func(Value)) {
 func (p *Program) Liveness() *Liveness {
 	n := Value(len(p.Insts))
 	l := &Liveness{p: p, End: make([]Value, n), Partner: p.partners(), first: make([]int32, n+2)}
+	// The uses are grouped by a counting sort. The count for v goes in first[v+2], so that after
+	// the running sum first[v+1] is where v's run starts. Filling that run moves first[v+1] to its
+	// end, which is where the run of v+1 starts.
 	var loops []Value
 	for at := range n {
 		l.End[at] = max(l.End[at], at)

@@ -5,17 +5,31 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir/regalloc"
 )
 
+// Where the operands that are not registers start in an instruction.
+const (
+	imm16At     = 5  // the value of a movz, movn or movk
+	halfwordAt  = 21 // and which quarter of the register it is for
+	imm19At     = 5  // a distance in instructions
+	imm12At     = 10 // an addend, or a scaled offset
+	imm9At      = 12 // an offset that is signed and not scaled
+	conditionAt = 12
+	wordLaneAt  = 19 // in a umov
+	immsAt      = 10 // the top bit that a ubfm or sbfm takes
+	immrAt      = 16 // and how far it rotates right
+	shiftAt     = 16 // for lanes of w bits: w+n to shift left by n, and 2w-n to shift right
+)
+
 // immediate sets a general register to k, sixteen bits at a time.
 func (e *emitter) immediate(d uint8, k int64) {
 	background := uint16(k >> 63)
 	if k < 0 {
-		e.op(movn|uint32(^uint16(k))<<5, d, 0, 0)
+		e.op(movn|uint32(^uint16(k))<<imm16At, d, 0, 0)
 	} else {
-		e.op(movz|uint32(uint16(k))<<5, d, 0, 0)
+		e.op(movz|uint32(uint16(k))<<imm16At, d, 0, 0)
 	}
 	for i := uint32(1); i < 4; i++ {
 		if part := uint16(k >> (16 * i)); part != background {
-			e.op(movk|i<<21|uint32(part)<<5, d, 0, 0)
+			e.op(movk|i<<halfwordAt|uint32(part)<<imm16At, d, 0, 0)
 		}
 	}
 }
@@ -23,9 +37,9 @@ func (e *emitter) immediate(d uint8, k int64) {
 // addSmall writes d = n + k, for a k of twelve bits and a sign.
 func (e *emitter) addSmall(flags uint32, d, n uint8, k int64) {
 	if k > 0 {
-		e.op(addImm|flags|uint32(k)<<10, d, n, 0)
+		e.op(addImm|flags|uint32(k)<<imm12At, d, n, 0)
 	} else {
-		e.op(subImm|flags|uint32(-k)<<10, d, n, 0)
+		e.op(subImm|flags|uint32(-k)<<imm12At, d, n, 0)
 	}
 }
 
@@ -40,13 +54,13 @@ func (e *emitter) compare(a uint8, b value) {
 // scalar writes an instruction whose result is in a general register.
 func (e *emitter) scalar(in *ir.Inst, d, a uint8, b value) {
 	switch n := uint32(in.Imm); in.Op {
-	case ir.Bits:
+	case ir.Bits: // lane i keeps only bit i of its mask, and the lanes are summed
 		e.literal(vtemp, e.pool.Add([]byte{0: 1, 4: 2, 8: 4, 12: 8, 15: 0}))
 		e.op(and, vtemp, vtemp, a)
 		e.op(addv, vtemp, vtemp, 0)
 		e.op(umov, d, vtemp, 0)
 	case ir.Lanes:
-		e.op(umov|n<<19, d, a, 0)
+		e.op(umov|n<<wordLaneAt, d, a, 0)
 	case ir.First:
 		e.op(smov, d, a, 0)
 	case ir.TrailingZeros:
@@ -59,19 +73,19 @@ func (e *emitter) scalar(in *ir.Inst, d, a uint8, b value) {
 		e.op(umov, d, vtemp, 0)
 	case ir.Compare:
 		e.compare(a, b)
-		e.op(csinc|conditionCodes[ir.Cond(in.Aux).Not()]<<12, d, zero, zero)
+		e.op(csinc|conditionCodes[ir.Cond(in.Aux).Not()]<<conditionAt, d, zero, zero)
 	case ir.MinS:
 		e.compare(a, b)
-		e.op(csel|conditionCodes[ir.Lt]<<12, d, a, b.Reg)
+		e.op(csel|conditionCodes[ir.Lt]<<conditionAt, d, a, b.Reg)
 	case ir.MaxS:
 		e.compare(a, b)
-		e.op(csel|conditionCodes[ir.Gt]<<12, d, a, b.Reg)
+		e.op(csel|conditionCodes[ir.Gt]<<conditionAt, d, a, b.Reg)
 	case ir.ShlS:
-		e.op(ubfm|(64-n)<<16|(63-n)<<10, d, a, 0)
+		e.op(ubfm|(64-n)<<immrAt|(63-n)<<immsAt, d, a, 0)
 	case ir.ShrS:
-		e.op(ubfm|n<<16|63<<10, d, a, 0)
+		e.op(ubfm|n<<immrAt|63<<immsAt, d, a, 0)
 	case ir.SarS:
-		e.op(sbfm|n<<16|63<<10, d, a, 0)
+		e.op(sbfm|n<<immrAt|63<<immsAt, d, a, 0)
 	default:
 		if b.Kind == regalloc.Floating {
 			e.addSmall(0, d, a, b.Inst.Imm)
@@ -91,15 +105,15 @@ func (e *emitter) move(d, n uint8) {
 func (e *emitter) vector(in *ir.Inst, d, a, b, c uint8) {
 	switch n := uint32(in.Imm); in.Op {
 	case ir.Shl:
-		e.op(shl|(32+n)<<16, d, a, 0)
+		e.op(shl|(32+n)<<shiftAt, d, a, 0)
 	case ir.Shr:
-		e.op(ushr|(64-n)<<16, d, a, 0)
+		e.op(ushr|(64-n)<<shiftAt, d, a, 0)
 	case ir.Sar:
-		e.op(sshr|(64-n)<<16, d, a, 0)
+		e.op(sshr|(64-n)<<shiftAt, d, a, 0)
 	case ir.Shl16:
-		e.op(shl|(16+n)<<16, d, a, 0)
+		e.op(shl|(16+n)<<shiftAt, d, a, 0)
 	case ir.Shr16:
-		e.op(ushr|(32-n)<<16, d, a, 0)
+		e.op(ushr|(32-n)<<shiftAt, d, a, 0)
 	case ir.MulAdd:
 		e.accumulate(fmla, d, a, b, c)
 	case ir.NegMulAdd:

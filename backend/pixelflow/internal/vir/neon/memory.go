@@ -45,20 +45,23 @@ func (e *emitter) access(t transfer, r uint8, at address) {
 	}
 	switch base := e.resolve(address{base: at.base, index: at.index}); {
 	case at.disp >= 0 && at.disp%t.size == 0 && at.disp/t.size < 1<<12:
-		e.op(t.opcode|scaledOffset|uint32(at.disp/t.size)<<10, r, base, 0)
+		e.op(t.opcode|scaledOffset|uint32(at.disp/t.size)<<imm12At, r, base, 0)
 	case at.disp >= -256 && at.disp < 256:
-		e.op(t.opcode|uint32(at.disp)&511<<12, r, base, 0)
+		e.op(t.opcode|uint32(at.disp)&511<<imm9At, r, base, 0)
 	default:
 		e.immediate(dispTemp, int64(at.disp))
 		e.op(t.opcode|registerOffset, r, base, dispTemp)
 	}
 }
 
+// distanceBits returns the field of an adr or a literal load that reaches that many bytes.
+func distanceBits(distance int) uint32 { return uint32(distance/4) & (1<<19 - 1) << imm19At }
+
 // poolAddress points addrTemp at a constant.
 func (e *emitter) poolAddress(offset int) {
 	distance := offset - 4*len(e.code)
 	if distance >= -nearReach {
-		e.op(adr|uint32(distance/4)&(1<<19-1)<<5, addrTemp, 0, 0)
+		e.op(adr|distanceBits(distance), addrTemp, 0, 0)
 		return
 	}
 	e.op(adr, addrTemp, 0, 0)
@@ -68,7 +71,7 @@ func (e *emitter) poolAddress(offset int) {
 // literal loads a vector from the pool.
 func (e *emitter) literal(d uint8, offset int) {
 	if distance := offset - 4*len(e.code); distance >= -nearReach {
-		e.op(ldrLiteral|uint32(distance/4)&(1<<19-1)<<5, d, 0, 0)
+		e.op(ldrLiteral|distanceBits(distance), d, 0, 0)
 		return
 	}
 	e.poolAddress(offset)

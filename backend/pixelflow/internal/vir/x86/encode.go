@@ -74,31 +74,54 @@ func bitIf(b bool) uint8 {
 	return 0
 }
 
+// The values of a ModRM byte's mod field, and those of its rm field that name no register.
+const (
+	modNoDisp   = 0x00
+	modDisp8    = 0x40
+	modDisp32   = 0x80
+	modRegister = 0xc0
+
+	rmHasSIB   = 4 // so rsp and r12 can be a base only through a SIB byte
+	rmRelative = 5 // with modNoDisp; so rbp and r13 always need a displacement
+)
+
+// The first bytes of prefixes.
+const (
+	rexPrefix  = 0x40
+	evexPrefix = 0x62
+	vex3Prefix = 0xc4
+	vex2Prefix = 0xc5
+)
+
 // modRM writes the operands and the immediate. A one-byte displacement counts in units.
+// From the top bit down, the bytes are
+//
+//	ModRM  mod:2 reg:3 rm:3
+//	SIB    scale:2 index:3 base:3
 func (e *encoder) modRM(reg uint8, rm operand, unit int32, imm []byte) {
 	reg = reg & 7 << 3
 	switch rm.form {
 	case direct:
-		e.bytes(0xc0 | reg | rm.reg&7)
+		e.bytes(modRegister | reg | rm.reg&7)
 	case pooled:
-		e.bytes(reg | 5)
+		e.bytes(reg | rmRelative)
 		e.int32(rm.disp - int32(len(e.code)+4+len(imm)))
 	case indirect:
-		mod := uint8(0x80)
+		mod := uint8(modDisp32)
 		if rm.disp == 0 && rm.reg&7 != rbp {
-			mod = 0
+			mod = modNoDisp
 		} else if rm.disp%unit == 0 && fitsInt8(rm.disp/unit) {
-			mod = 0x40
+			mod = modDisp8
 		}
 		if rm.index != rsp || rm.reg&7 == rsp {
-			e.bytes(mod|reg|4, rm.scale<<6|rm.index&7<<3|rm.reg&7)
+			e.bytes(mod|reg|rmHasSIB, rm.scale<<6|rm.index&7<<3|rm.reg&7)
 		} else {
 			e.bytes(mod | reg | rm.reg&7)
 		}
 		switch mod {
-		case 0x40:
+		case modDisp8:
 			e.bytes(byte(rm.disp / unit))
-		case 0x80:
+		case modDisp32:
 			e.int32(rm.disp)
 		}
 	}
@@ -114,7 +137,7 @@ func (e *encoder) legacy(op opcode, reg uint8, rm operand, imm ...byte) {
 		e.bytes(0xf3)
 	}
 	if rex := bitIf(op.wide)<<3 | extension(reg, rm); rex != 0 {
-		e.bytes(0x40 | rex)
+		e.bytes(rexPrefix | rex)
 	}
 	if op.space == s0F {
 		e.bytes(0x0f)
@@ -123,25 +146,33 @@ func (e *encoder) legacy(op opcode, reg uint8, rm operand, imm ...byte) {
 	e.modRM(reg, rm, 1, imm)
 }
 
-// vex writes an instruction whose operands are reg, second and rm.
+// vex writes an instruction whose operands are reg, second and rm. After the first byte,
+// its prefix is one of these, in which R, X, B and second are inverted, and L is the length:
+//
+//	R second:4 L prefix:2
+//	R X B space:5,  W second:4 L prefix:2
 func (e *encoder) vex(op opcode, length int, reg, second uint8, rm operand, imm ...byte) {
 	rxb := extension(reg, rm)
 	tail := ^second&15<<3 | bitIf(length == ymm)<<2 | op.prefix
 	if rxb&3 == 0 && op.space == s0F && !op.wide {
-		e.bytes(0xc5, ^rxb>>2<<7|tail, op.code)
+		e.bytes(vex2Prefix, ^rxb>>2<<7|tail, op.code)
 	} else {
-		e.bytes(0xc4, ^rxb<<5|op.space, bitIf(op.wide)<<7|tail, op.code)
+		e.bytes(vex3Prefix, ^rxb<<5|op.space, bitIf(op.wide)<<7|tail, op.code)
 	}
 	e.modRM(reg, rm, 1, imm)
 }
 
-// evex is like vex, with 32 registers, 64 bytes, masks and broadcasts.
+// evex is like vex, with 32 registers, 64 bytes, masks and broadcasts. Its prefix goes on
+//
+//	R X B R' 0 space:3,  W second:4 1 prefix:2,  zeroing length:2 broadcast V' mask:3
+//
+// R' and V' are bit 4 of reg and of second, inverted. X holds bit 4 of an rm that is a register.
 func (e *encoder) evex(op opcode, length int, mask writeMask, reg, second uint8, rm operand, imm ...byte) {
 	rxb := extension(reg, rm)
 	if rm.form == direct {
 		rxb |= rm.reg >> 4 << 1
 	}
-	e.bytes(0x62,
+	e.bytes(evexPrefix,
 		^rxb<<5|^reg&16|op.space,
 		bitIf(op.wide)<<7|^second&15<<3|4|op.prefix,
 		uint8(mask)|uint8(length/ymm)<<5|bitIf(rm.isBroadcast)<<4|^second&16>>1,
