@@ -55,7 +55,8 @@ func (p *pool) smooth(indices []uint32, creaseAngle float64) (copied []uint32) {
 	groupCrease := -1.0
 	if p.twoSided {
 		// A sharper bend is more likely a neighbour that is wound the other way.
-		groupCrease = math.Cos(mgl64.DegToRad(135))
+		const sharpestBend = 135
+		groupCrease = math.Cos(mgl64.DegToRad(sharpestBend))
 	}
 	corners, ends := p.cornersByPoint(indices)
 	p.normals = append(p.normals, make([]mgl32.Vec3, len(p.positions)-len(p.normals))...)
@@ -158,6 +159,7 @@ func (s *smoother) point(corners []uint32, crease float64) {
 	s.made = s.made[:0]
 	mean := blend(s.facets, mgl64.Vec3{}, -1)
 	// Faces within half the angle of the mean are within all of it of each other.
+	// The cosine of half an angle θ is √((1 + cos θ) / 2).
 	half := math.Sqrt((1 + crease) / 2)
 	sharp := crease > -1 && slices.ContainsFunc(s.facets, func(f facet) bool { return f.weight > 0 && f.normal.Dot(mean) < half })
 	for i, f := range s.facets {

@@ -30,14 +30,15 @@ func compacted(g pr.Geometry, indices []uint32, state *pr.GeoState) *pr.GeoSet {
 // neighbours that will still be in the cache when its own fan is done.
 func cacheOrder(indices []uint32, vertices int) []uint32 {
 	around := newFans(len(indices), vertices, func(c int) uint32 { return indices[c] })
-	left, entered := make([]int, vertices), make([]int, vertices)
+	left := make([]int, vertices)    // how many of its triangles are still to be drawn
+	entered := make([]int, vertices) // when it last came into the cache
 	for _, v := range indices {
 		left[v]++
 	}
 	out := make([]uint32, 0, len(indices))
 	drawn := make([]bool, len(indices)/3)
 	var recent []uint32
-	now := cacheSize + 1
+	now := cacheSize + 1 // counts cache misses, from a time at which no vertex is in the cache
 	scanned := 0
 	for hub := 0; hub < vertices; {
 		start := len(out)
@@ -59,6 +60,7 @@ func cacheOrder(indices []uint32, vertices int) []uint32 {
 		best := -1
 		for _, v := range out[start:] {
 			age := now - entered[v]
+			// Each triangle of its fan may bring in two vertices, which could push it out.
 			if age+2*left[v] > cacheSize {
 				age = 0
 			}
@@ -67,6 +69,7 @@ func cacheOrder(indices []uint32, vertices int) []uint32 {
 				best = age
 			}
 		}
+		// At a dead end, go back to a recent vertex, or else on to any that has triangles left.
 		for ; hub < 0 && len(recent) > 0; recent = recent[:len(recent)-1] {
 			if v := recent[len(recent)-1]; left[v] > 0 {
 				hub = int(v)
@@ -84,6 +87,8 @@ func cacheOrder(indices []uint32, vertices int) []uint32 {
 // fans lists the corners that meet at each vertex.
 type fans struct{ starts, corners []uint32 }
 
+// newFans is a counting sort. Counts go two places on, so that starts[v+1] is the next free
+// place for vertex v, and ends as the start for v+1.
 func newFans(corners, vertices int, vertexAt func(corner int) uint32) fans {
 	f := fans{make([]uint32, vertices+2), make([]uint32, corners)}
 	for c := range corners {

@@ -39,7 +39,8 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 				t[k]++
 			}
 			weight := angle(p[(k+1)%3].Sub(p[k]), p[(k+2)%3].Sub(p[k]))
-			sums[t[k]] = sums[t[k]].Add(unit(along.Sub(normal.Mul(normal.Dot(along)))).Mul(weight))
+			tangent := unit(along.Sub(normal.Mul(normal.Dot(along)))) // at right angles to the normal
+			sums[t[k]] = sums[t[k]].Add(tangent.Mul(weight))
 		}
 	}
 	from := new(renamer).compact(g.Indices, len(sums))
@@ -59,8 +60,17 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 
 // textureAxes returns the directions in which u grows and v falls on a triangle,
 // whose edges from p[0] span a and b in the texture.
+//
+// With those edges e and f, and the surface's derivatives Pu and Pv,
+//
+//	e = au Pu + av Pv
+//	f = bu Pu + bv Pv
+//
+// so Pu = (bv e - av f) / det and -Pv = (bu e - au f) / det. Only directions are wanted, so
+// multiplying by det does as well as dividing, and is safe where it is zero.
 func textureAxes(p [3]mgl64.Vec3, a, b mgl32.Vec2) (along, up mgl64.Vec3) {
-	au, av, bu, bv := float64(a[0]), float64(a[1]), float64(b[0]), float64(b[1])
+	au, av := float64(a[0]), float64(a[1])
+	bu, bv := float64(b[0]), float64(b[1])
 	e := p[1].Sub(p[0])
 	f := p[2].Sub(p[0])
 	det := au*bv - av*bu

@@ -69,7 +69,10 @@ type PagerStats struct {
 
 // NewPager returns a Pager.
 func NewPager(c PagerConfig) *Pager {
-	p := &Pager{config: PagerConfig{cmp.Or(c.Budget, 256<<20), max(cmp.Or(c.Loaders, 2), 1)}}
+	const defaultBudget, defaultLoaders = 256 << 20, 2
+	c.Budget = cmp.Or(c.Budget, defaultBudget)
+	c.Loaders = max(cmp.Or(c.Loaders, defaultLoaders), 1)
+	p := &Pager{config: c}
 	p.life, p.end = context.WithCancel(context.Background())
 	p.forest.pager = p
 	return p

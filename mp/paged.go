@@ -197,13 +197,14 @@ func (n *PagedLOD) load() {
 	p := n.pager
 	var bytes int64
 	var inner []placedLOD
-	p.loading, n.cancel = append(p.loading, n), p.Build(func(ctx context.Context) (pf.Node, error) {
+	build := func(ctx context.Context) (pf.Node, error) {
 		node, err := n.tile.Load(ctx)
 		if err == nil && node != nil {
 			bytes, inner = survey(node)
 		}
 		return node, err
-	}, func(node pf.Node, err error) {
+	}
+	merge := func(node pf.Node, err error) {
 		n.cancel = nil
 		n.bytes = bytes
 		if err == nil && p.canHold(n) {
@@ -213,7 +214,9 @@ func (n *PagedLOD) load() {
 		if err != nil {
 			p.stats.Failed++
 		}
-	})
+	}
+	p.loading = append(p.loading, n)
+	n.cancel = p.Build(build, merge)
 }
 
 // attach puts a loaded tile in the graph, and evicts what it must to make room.
@@ -223,13 +226,15 @@ func (n *PagedLOD) attach(node pf.Node, inner []placedLOD) error {
 		return err
 	}
 	slices.SortStableFunc(p.resident, byNeed)
-	for p.stats.Bytes += n.bytes; p.stats.Bytes > p.config.Budget; p.stats.Evicted++ {
+	p.stats.Bytes += n.bytes
+	for p.stats.Bytes > p.config.Budget {
 		last := len(p.resident) - 1
 		gone := p.resident[last]
 		_ = gone.slot.ReplaceChild(gone.loaded, gone.tile.Coarse) // it was there before
 		gone.loaded = nil
 		p.stats.Bytes -= gone.bytes
 		p.resident = slices.Delete(p.resident, last, last+1)
+		p.stats.Evicted++
 	}
 	n.loaded = node
 	p.resident = append(p.resident, n)

@@ -77,8 +77,9 @@ func (tree *TileTree) startLoads() {
 		return true
 	})
 	// Tiles count against the budget only once they have arrived, so few large ones may
-	// be on their way at once.
-	room := min(maxQueued, max(int64(tree.config.Loaders), p.config.Budget/8/max(q.typical, 1)))
+	// be on their way at once: as many typical tiles as fill an eighth of the budget.
+	affordable := p.config.Budget / 8 / max(q.typical, 1)
+	room := min(maxQueued, max(int64(tree.config.Loaders), affordable))
 	var preloader pr.Preloader
 	life := p.life
 	if p.forest.lookAhead {
@@ -92,7 +93,8 @@ func (tree *TileTree) startLoads() {
 		}
 		q.caughtUp = len(q.wanted) == 0 || q.caughtUp && len(q.wanted) <= few
 	}
-	if tree.failures >= maxFailures && !(p.forest.lookAhead && p.seconds >= tree.retryAt) || p.life.Err() != nil {
+	retryDue := p.forest.lookAhead && p.seconds >= tree.retryAt
+	if tree.failures >= maxFailures && !retryDue || p.life.Err() != nil {
 		room = 0
 	}
 

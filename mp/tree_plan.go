@@ -186,7 +186,7 @@ func (f *forest) refine(t *tile, budget int64) bool {
 // charge counts what a settled tile holds against the budget, if that has not been done.
 func (f *forest) charge(t *tile) {
 	if t.charged == 0 {
-		t.charged = 1 + t.bytes + int64(len(t.kids))*tileOverhead
+		t.charged = 1 + t.bytes + int64(len(t.kids))*tileOverhead // never zero, which means uncharged
 		f.bytes += t.charged
 		f.cached = append(f.cached, t)
 	}

@@ -81,10 +81,12 @@ func (v *viewer) set(c *pf.Channel, m, inverse mgl64.Mat4, stress float64) {
 	}
 
 	const near, far = 4, 5
+	hasFar := c.Camera.Frustum.Far > 0 && c.Camera.Frustum.Far < math.Inf(1)
 	for i, side := range camera.Planes() {
-		if c.NoCull || i == near || i == far && !(c.Camera.Frustum.Far > 0 && c.Camera.Frustum.Far < math.Inf(1)) {
+		if c.NoCull || i == near || i == far && !hasFar {
 			continue
 		}
+		// With m(x) = A x + t, the plane N·m(x) = D is (AᵀN)·x = D - N·t.
 		normal := m.Mat3().Transpose().Mul3x1(side.N)
 		length := normal.Len()
 		v.sides[v.count] = pr.Plane{N: normal.Mul(1 / length), D: (side.D - side.N.Dot(m.Col(3).Vec3())) / length}

@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
-
-	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/pr"
 )
@@ -35,8 +32,9 @@ type Pass struct {
 // viewMemory holds a Pass's copies of what a channel points to.
 type viewMemory struct {
 	lights     []pr.Light
-	params     [][]pr.Param
-	effects    [2][]pr.Param
+	params     [][]pr.Param // of each light
+	atmosphere []pr.Param
+	image      []pr.Param
 	clipPlanes []pr.Plane
 	sky        pr.Sky
 	lut        pr.LUT
@@ -102,8 +100,8 @@ func (m *viewMemory) detach(v *pr.View, c *Channel) {
 	for i := range m.lights {
 		m.lights[i].Params = copyParamsInto(&m.params[i], m.lights[i].Params)
 	}
-	v.Atmosphere.Params = copyParamsInto(&m.effects[0], v.Atmosphere.Params)
-	v.Image.Params = copyParamsInto(&m.effects[1], v.Image.Params)
+	v.Atmosphere.Params = copyParamsInto(&m.atmosphere, v.Atmosphere.Params)
+	v.Image.Params = copyParamsInto(&m.image, v.Image.Params)
 	m.clipPlanes = append(m.clipPlanes[:0], v.ClipPlanes...)
 	v.Lights = m.lights
 	v.ClipPlanes = m.clipPlanes
@@ -112,6 +110,7 @@ func (m *viewMemory) detach(v *pr.View, c *Channel) {
 	c.CullCamera = copyInto(&m.cullCamera, c.CullCamera)
 }
 
+// copyInto copies *p into room and returns that, or returns nil if p is nil.
 func copyInto[T any](room, p *T) *T {
 	if p == nil {
 		return nil
@@ -131,11 +130,13 @@ func copyParamsInto(room *[]pr.Param, params []pr.Param) []pr.Param {
 // snapshotWithFluxes publishes the scene, fixing the channel's Fluxes with its own.
 func (p *Pass) snapshotWithFluxes() *Snapshot {
 	c := &p.channel
-	p.fluxes = append(append(p.fluxes[:0], stateFactsOf(c.Global).fluxes...), stateFactsOf(c.Override).fluxes...)
+	p.fluxes = append(p.fluxes[:0], stateFactsOf(c.Global).fluxes...)
+	p.fluxes = append(p.fluxes, stateFactsOf(c.Override).fluxes...)
 	for i := range p.own.lights {
 		p.fluxes = appendParamFluxes(p.fluxes, p.own.lights[i].Params)
 	}
-	p.fluxes = appendParamFluxes(appendParamFluxes(p.fluxes, p.list.View.Atmosphere.Params), p.list.View.Image.Params)
+	p.fluxes = appendParamFluxes(p.fluxes, p.list.View.Atmosphere.Params)
+	p.fluxes = appendParamFluxes(p.fluxes, p.list.View.Image.Params)
 	for _, f := range p.fluxes {
 		c.Scene.timeline.Track(f)
 	}
@@ -221,59 +222,13 @@ func (p *Pass) Wait() (pr.DrawStats, error) {
 }
 
 func (p *Pass) traversal() Traversal {
-	return Traversal{Frame: p.snapshot.frame, Seconds: p.snapshot.seconds, Data: p.channel.Data, View: &p.list.View, warner: p.snapshot.warner}
+	return Traversal{
+		Frame:   p.snapshot.frame,
+		Seconds: p.snapshot.seconds,
+		Data:    p.channel.Data,
+		View:    &p.list.View,
+		warner:  p.snapshot.warner,
+	}
 }
 
 func maskOrAll(mask uint32) uint32 { return cmp.Or(mask, allBits) }
-
-// A batch is some items, followed by the start or end of a node that has Draw
-// callbacks, if rec is set.
-type batch struct {
-	items  []pr.Item
-	rec    *record
-	matrix *mgl64.Mat4
-	end    bool
-}
-
-// A batchQueue takes batches from CULL to DRAW. It has no limit, so CULL never
-// waits.
-type batchQueue struct {
-	mu      sync.Mutex
-	more    sync.Cond
-	batches []batch
-	closed  bool
-}
-
-func (q *batchQueue) open() {
-	clear(q.batches)
-	q.more.L = &q.mu
-	q.batches = q.batches[:0]
-	q.closed = false
-}
-
-func (q *batchQueue) put(b batch) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.batches = append(q.batches, b)
-	q.more.Signal()
-}
-
-func (q *batchQueue) close() {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.closed = true
-	q.more.Signal()
-}
-
-// get waits for batch i, and reports whether there is one.
-func (q *batchQueue) get(i int) (batch, bool) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	for i >= len(q.batches) {
-		if q.closed {
-			return batch{}, false
-		}
-		q.more.Wait()
-	}
-	return q.batches[i], true
-}

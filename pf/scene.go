@@ -69,7 +69,14 @@ func (s *Scene) Snapshot() *Snapshot {
 	}
 	snap := s.idle[0]
 	s.idle = slices.Delete(s.idle, 0, 1)
-	*snap = Snapshot{s, root, s.timeline.Publish(), s.app.Frame, s.app.Seconds, s.warner()}
+	*snap = Snapshot{
+		scene:   s,
+		root:    root,
+		stamp:   s.timeline.Publish(),
+		frame:   s.app.Frame,
+		seconds: s.app.Seconds,
+		warner:  s.warner(),
+	}
 	return snap
 }
 
@@ -173,6 +180,7 @@ func (s *Scene) track(r *record, change, depth int) {
 	}
 }
 
+// watch counts one use of g more or less among the watchers of its sets' live coordinates.
 func (s *Scene) watch(g *geode, sets []*pr.GeoSet, change int) {
 	for _, set := range sets {
 		coords := shapeFactsOf(set).coords
