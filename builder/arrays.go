@@ -144,10 +144,6 @@ func finite(values []float32) bool {
 	return true
 }
 
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
-
 // unit returns v with unit length, or zero if it has no direction.
 func unit(v mgl64.Vec3) mgl64.Vec3 {
 	if l := math.Sqrt(v[0]*v[0] + v[1]*v[1] + v[2]*v[2]); l > 0 && l <= math.MaxFloat64 {

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/internal/triangulate"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -106,7 +107,7 @@ func opposesNormals(corners []Vertex) bool {
 	var area, normal mgl64.Vec3
 	origin := corners[0].Position
 	for i := range corners {
-		normal = normal.Add(widen(corners[i].Normal))
+		normal = normal.Add(precision.Widen(corners[i].Normal))
 		if i >= 2 {
 			area = area.Add(corners[i-1].Position.Sub(origin).Cross(corners[i].Position.Sub(origin)))
 		}
@@ -175,8 +176,8 @@ func (b *Builder) Add(g pr.Geometry, m mgl64.Mat4) error {
 	for element := range slices.Chunk(g.Indices, len(corners)) {
 		for k, i := range element {
 			corners[k] = Vertex{
-				Position: m.Mul4x1(widen(g.Coords[i]).Vec4(1)).Vec3(),
-				Normal:   narrow(unit(turn.Mul3x1(widen(bound(g.Normals, g.NormalBinding, i))))),
+				Position: m.Mul4x1(precision.Widen(g.Coords[i]).Vec4(1)).Vec3(),
+				Normal:   precision.Narrow(unit(turn.Mul3x1(precision.Widen(bound(g.Normals, g.NormalBinding, i))))),
 				Color:    bound(g.Colors, g.ColorBinding, i),
 				UV:       [2]mgl32.Vec2{column[mgl32.Vec2](g.UV[0]).at(i), column[mgl32.Vec2](g.UV[1]).at(i)},
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -117,7 +118,7 @@ func TestNodeKeepsThousandths(t *testing.T) {
 		}
 		for set, m := range pf.GeoSets(b.Node()) {
 			for _, c := range set.Geometry().Coords {
-				p := mgl64.TransformCoordinate(widen(c), m)
+				p := mgl64.TransformCoordinate(precision.Widen(c), m)
 				want = slices.DeleteFunc(want, func(w mgl64.Vec3) bool { return longest(w.Sub(p)) < 3e-4 })
 			}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -96,7 +97,7 @@ func (p *pool) tiles(batches []*batch) []*tile {
 // cut deals primitives to the tiles that their first corners are in. It returns
 // nil if they are too many, or if float32 holds all the positions anyway.
 func (p *pool) cut(batches []*batch) []*tile {
-	if !slices.ContainsFunc(p.positions, func(v mgl64.Vec3) bool { return longest(widen(narrow(v)).Sub(v)) > 5e-4 }) {
+	if !slices.ContainsFunc(p.positions, func(v mgl64.Vec3) bool { return longest(precision.Widen(precision.Narrow(v)).Sub(v)) > 5e-4 }) {
 		return nil
 	}
 	var tiles []*tile

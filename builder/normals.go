@@ -11,6 +11,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -26,7 +27,7 @@ func Smooth(set *pr.GeoSet, creaseAngle float64) (*pr.GeoSet, error) {
 	p := pool{positions: make([]mgl64.Vec3, len(g.Coords))}
 	from := make([]uint32, len(g.Coords))
 	for i, c := range g.Coords {
-		p.positions[i] = widen(c)
+		p.positions[i] = precision.Widen(c)
 		from[i] = uint32(i)
 	}
 	from = append(from, p.smooth(g.Indices, creaseAngle)...)
@@ -49,7 +50,7 @@ func (p *pool) smooth(indices []uint32, creaseAngle float64) (copied []uint32) {
 	s := smoother{pool: p, indices: indices, faces: make([]mgl32.Vec3, len(indices)/3)}
 	for i := range s.faces {
 		_, u, v := s.edges(uint32(3 * i))
-		s.faces[i] = narrow(unit(u.Cross(v)))
+		s.faces[i] = precision.Narrow(unit(u.Cross(v)))
 	}
 	crease := math.Cos(mgl64.DegToRad(min(max(creaseAngle, 0), 180)))
 	groupCrease := -1.0
@@ -173,7 +174,7 @@ func (s *smoother) point(corners []uint32, crease float64) {
 			}
 		}
 		for _, corner := range f.corners {
-			s.assign(corner, narrow(normal))
+			s.assign(corner, precision.Narrow(normal))
 		}
 	}
 }
@@ -181,7 +182,7 @@ func (s *smoother) point(corners []uint32, crease float64) {
 func (s *smoother) findFacets(corners []uint32) {
 	s.facets = s.facets[:0]
 	for k, corner := range corners {
-		normal := widen(s.faces[corner/3])
+		normal := precision.Widen(s.faces[corner/3])
 		weight := 0.0
 		if normal != (mgl64.Vec3{}) {
 			_, u, v := s.edges(corner)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -33,7 +34,7 @@ func BreakUp(limit int, sets ...*pr.GeoSet) pf.Node {
 		for first := 0; first < len(g.Indices); first += n {
 			var sum mgl64.Vec3
 			for _, i := range g.Indices[first:][:n] {
-				sum = sum.Add(widen(g.Coords[i]))
+				sum = sum.Add(precision.Widen(g.Coords[i]))
 			}
 			items = append(items, item{sum.Mul(1 / float64(n)), uint32(len(b.sets)), uint32(first)})
 		}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -94,7 +95,7 @@ func TestSimplifyKeepsSeamsAndClosure(t *testing.T) {
 		}
 		g, furthest, edges := set.Geometry(), 0.0, map[[2]mgl32.Vec3]int{}
 		for v := range slices.Chunk(g.Indices, 3) {
-			middle := widen(g.Coords[v[0]].Add(g.Coords[v[1]]).Add(g.Coords[v[2]])).Mul(1.0 / 3)
+			middle := precision.Widen(g.Coords[v[0]].Add(g.Coords[v[1]]).Add(g.Coords[v[2]])).Mul(1.0 / 3)
 			furthest = max(furthest, math.Abs(math.Hypot(middle.Vec2().Len()-2, middle[2])-1))
 			for k := range 3 {
 				a, b := v[k], v[(k+1)%3]

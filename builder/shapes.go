@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/internal/triangulate"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -15,8 +16,8 @@ import (
 type sheet struct{ pr.Geometry }
 
 func (s *sheet) vertex(p, normal mgl64.Vec3, u, v float64) {
-	s.Coords = append(s.Coords, narrow(p))
-	s.Normals = append(s.Normals, narrow(normal))
+	s.Coords = append(s.Coords, precision.Narrow(p))
+	s.Normals = append(s.Normals, precision.Narrow(normal))
 	s.UV[0] = append(s.UV[0], mgl32.Vec2{float32(u), float32(v)})
 }
 

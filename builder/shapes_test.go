@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -16,13 +17,13 @@ func checkSolid(t *testing.T, name string, g pr.Geometry, want float64) {
 	t.Helper()
 	volume, edges := 0.0, map[[2]mgl32.Vec3]int{}
 	for v := range slices.Chunk(g.Indices, 3) {
-		a, b, c := widen(g.Coords[v[0]]), widen(g.Coords[v[1]]), widen(g.Coords[v[2]])
+		a, b, c := precision.Widen(g.Coords[v[0]]), precision.Widen(g.Coords[v[1]]), precision.Widen(g.Coords[v[2]])
 		volume += a.Cross(b).Dot(c) / 6
 		for k, i := range v {
 			p, q := g.Coords[i], g.Coords[v[(k+1)%3]]
 			edges[[2]mgl32.Vec3{p, q}]++
 			edges[[2]mgl32.Vec3{q, p}]--
-			if d := widen(g.Normals[i]).Dot(unit(b.Sub(a).Cross(c.Sub(a)))); !(d > 0.95 && d < 1.00001) {
+			if d := precision.Widen(g.Normals[i]).Dot(unit(b.Sub(a).Cross(c.Sub(a)))); !(d > 0.95 && d < 1.00001) {
 				t.Fatalf("%s: normal %v at %v does not fit its face", name, g.Normals[i], p)
 			}
 		}

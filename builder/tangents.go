@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -30,10 +31,10 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 	// Vertex i has two sums: 2i for plain triangles, and 2i+1 for mirrored ones.
 	sums := make([]mgl64.Vec3, 2*len(g.Coords))
 	for t := range slices.Chunk(g.Indices, 3) {
-		p := [3]mgl64.Vec3{widen(g.Coords[t[0]]), widen(g.Coords[t[1]]), widen(g.Coords[t[2]])}
+		p := [3]mgl64.Vec3{precision.Widen(g.Coords[t[0]]), precision.Widen(g.Coords[t[1]]), precision.Widen(g.Coords[t[2]])}
 		along, up := textureAxes(p, uv[t[1]].Sub(uv[t[0]]), uv[t[2]].Sub(uv[t[0]]))
 		for k, i := range t {
-			normal := unit(widen(bound(g.Normals, g.NormalBinding, i)))
+			normal := unit(precision.Widen(bound(g.Normals, g.NormalBinding, i)))
 			t[k] = 2 * i
 			if normal.Cross(along).Dot(up) < 0 {
 				t[k]++
@@ -48,9 +49,9 @@ func AddTangents(set *pr.GeoSet) (*pr.GeoSet, error) {
 	for k, i := range from {
 		along := unit(sums[i])
 		if along == (mgl64.Vec3{}) {
-			along = perpendicular(widen(bound(g.Normals, g.NormalBinding, i/2)))
+			along = perpendicular(precision.Widen(bound(g.Normals, g.NormalBinding, i/2)))
 		}
-		tangents[k] = narrow(along).Vec4(1 - 2*float32(i%2))
+		tangents[k] = precision.Narrow(along).Vec4(1 - 2*float32(i%2))
 		from[k] = i / 2
 	}
 	g = withVertices(g, from)

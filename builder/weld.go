@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -128,7 +129,7 @@ func (p *pool) geoSet(b *batch, origin mgl64.Vec3) *pr.GeoSet {
 	from := p.renamer.compact(b.indices, len(p.positions))
 	g := pr.Geometry{Prim: b.prim, Indices: b.indices, Coords: make([]mgl32.Vec3, len(from)), Colors: p.colors.pick(from)}
 	for k, i := range from {
-		g.Coords[k] = narrow(p.positions[i].Sub(origin))
+		g.Coords[k] = precision.Narrow(p.positions[i].Sub(origin))
 	}
 	whiten(g.Colors)
 	if b.normals {

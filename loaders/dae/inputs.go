@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 )
 
@@ -192,7 +193,7 @@ func (in *input) apply(v *builder.Vertex, value mgl64.Vec4) {
 	case "POSITION":
 		v.Position = value.Vec3()
 	case "NORMAL":
-		v.Normal = soup.Narrow(value.Vec3())
+		v.Normal = precision.Narrow(value.Vec3())
 	case "TEXCOORD":
 		v.UV[in.set] = soup.UV(value[0], value[1])
 	case "COLOR":
@@ -200,6 +201,6 @@ func (in *input) apply(v *builder.Vertex, value mgl64.Vec4) {
 		if len(in.columns) == 4 {
 			alpha = mgl32.Clamp(float32(value[3]), 0, 1)
 		}
-		v.Color = soup.Linear(soup.Narrow(value.Vec3())).Vec4(alpha)
+		v.Color = soup.Linear(precision.Narrow(value.Vec3())).Vec4(alpha)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -185,7 +186,7 @@ func (r *effectReader) channel(name string, kind int) (mgl32.Vec3, bool) {
 		return soup.White.Vec3(), true
 	}
 	color, ok := r.color(name)
-	return soup.Linear(soup.Narrow(color.Vec3())), ok
+	return soup.Linear(precision.Narrow(color.Vec3())), ok
 }
 
 func (r *effectReader) readColors() {

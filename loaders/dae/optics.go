@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/loaders/source"
 	"github.com/reprise3d/reprise/pf"
@@ -81,7 +82,7 @@ func (d *document) light(e *element) (pf.Node, error) {
 	color = color.Mul(1 / max(peak, 1))
 
 	// In OpenGL's lighting, which COLLADA follows, a white light makes a white surface white.
-	light := pr.Light{Color: soup.Linear(soup.Narrow(color)), Intensity: math.Pi, Direction: mgl64.Vec3{0, 0, -1}}
+	light := pr.Light{Color: soup.Linear(precision.Narrow(color)), Intensity: math.Pi, Direction: mgl64.Vec3{0, 0, -1}}
 	switch r.parent.Name {
 	case "point":
 		light.Kind = pr.PointLight

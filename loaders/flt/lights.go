@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -141,7 +142,7 @@ func lamps(state pr.LightPointState, vertices []builder.Vertex, brightness float
 	all := make([]pf.Lamp, len(vertices))
 	for i, v := range vertices {
 		color := cmp.Or(v.Color, soup.White).Vec3().Vec4(brightness)
-		all[i] = pf.Lamp{Position: soup.Narrow(v.Position.Sub(origin)), Color: color, Direction: v.Normal}
+		all[i] = pf.Lamp{Position: precision.Narrow(v.Position.Sub(origin)), Color: color, Direction: v.Normal}
 	}
 	node, err := pf.NewLightPoint(state, all...)
 	switch {

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	qgltf "github.com/qmuntal/gltf"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -150,20 +151,18 @@ func mapped[T any](values []T, f func(T) T) []T {
 	return out
 }
 
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
-
-func apply(m mgl64.Mat3, v mgl32.Vec3) mgl32.Vec3 { return narrow(m.Mul3x1(widen(v))) }
+func apply(m mgl64.Mat3, v mgl32.Vec3) mgl32.Vec3 {
+	return precision.Narrow(m.Mul3x1(precision.Widen(v)))
+}
 
 // direction is like apply, but the result has unit length whatever v is.
 func direction(m mgl64.Mat3, v mgl32.Vec3) mgl32.Vec3 {
-	d := m.Mul3x1(widen(v))
+	d := m.Mul3x1(precision.Widen(v))
 	length := d.Len()
 	if length == 0 || length*0 != 0 {
 		return mgl32.Vec3{0, 0, 1}
 	}
-	return narrow(d.Mul(1 / length))
+	return precision.Narrow(d.Mul(1 / length))
 }
 
 func finiteOrZero(x float32) float32 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -51,8 +52,8 @@ func (d *decoder) mendNormals(g *pr.Geometry) error {
 	sums := make([]mgl32.Vec3, len(g.Coords))
 	if e := set.Elements(); e.Corners == 3 {
 		for t := range slices.Chunk(e.Indices, 3) {
-			a, b, c := widen(g.Coords[t[0]]), widen(g.Coords[t[1]]), widen(g.Coords[t[2]])
-			face := narrow(b.Sub(a).Cross(c.Sub(a)).Normalize())
+			a, b, c := precision.Widen(g.Coords[t[0]]), precision.Widen(g.Coords[t[1]]), precision.Widen(g.Coords[t[2]])
+			face := precision.Narrow(b.Sub(a).Cross(c.Sub(a)).Normalize())
 			for _, v := range t {
 				if isDirection(face) {
 					sums[v] = sums[v].Add(face)

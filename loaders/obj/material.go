@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/loaders/source"
@@ -51,7 +52,7 @@ func (m *material) set(s *statements) error {
 		if !(v.Len() < math.MaxFloat32) {
 			return fmt.Errorf("the value of %s is not finite", keyword)
 		}
-		m.values[keyword] = soup.Narrow(v)
+		m.values[keyword] = precision.Narrow(v)
 	default:
 		if usual, ok := mapKeywords[keyword]; ok {
 			m.maps[usual] = parseMap(s.rest, s.line)

@@ -13,6 +13,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/loaders/source"
@@ -110,7 +111,7 @@ func (r *reader) define(s *statements) error {
 		n, err := numbers(v[:], s.rest, 3, "a vertex")
 		if n >= 6 {
 			r.colors = append(r.colors, make([]mgl32.Vec4, max(len(r.positions)-len(r.colors), 0))...)
-			r.colors = soup.Append(r.colors, soup.Narrow(mgl64.Vec3(v[3:6])).Vec4(1))
+			r.colors = soup.Append(r.colors, precision.Narrow(mgl64.Vec3(v[3:6])).Vec4(1))
 		}
 		r.positions = soup.Append(r.positions, mgl64.Vec3(v[:3]))
 		return err
@@ -120,7 +121,7 @@ func (r *reader) define(s *statements) error {
 		return err
 	case "vn":
 		_, err := numbers(v[:3], s.rest, 3, "a normal")
-		r.normals = soup.Append(r.normals, soup.Narrow(mgl64.Vec3(v[:3])))
+		r.normals = soup.Append(r.normals, precision.Narrow(mgl64.Vec3(v[:3])))
 		return err
 	case "f", "fo", "l", "p":
 		r.elements++

@@ -10,6 +10,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -113,7 +114,7 @@ func (r *reader) tableOf(e *element) *vertexTable {
 func (t *vertexTable) checkFull(count int) {
 	brightest := float32(0)
 	for i := range count {
-		c := soup.Narrow(t.vec3(i, t.color))
+		c := precision.Narrow(t.vec3(i, t.color))
 		if v := max(c[0], c[1], c[2]); v > brightest {
 			brightest = v
 		}
@@ -136,7 +137,7 @@ func (t *vertexTable) positionOf(i int) mgl64.Vec3 { return t.vec3(i, t.position
 
 func (t *vertexTable) attributesOf(i int, v *builder.Vertex) {
 	if t.normal != nil {
-		v.Normal = soup.Narrow(t.vec3(i, t.normal))
+		v.Normal = precision.Narrow(t.vec3(i, t.normal))
 	}
 	if t.uv != nil {
 		v.UV[0] = soup.UV(t.value(i, t.uv[0]), t.value(i, t.uv[1]))
@@ -144,7 +145,7 @@ func (t *vertexTable) attributesOf(i int, v *builder.Vertex) {
 	var encoded mgl32.Vec3
 	switch {
 	case t.color != nil:
-		encoded = soup.Narrow(t.vec3(i, t.color)).Mul(1 / t.full)
+		encoded = precision.Narrow(t.vec3(i, t.color)).Mul(1 / t.full)
 	case t.splat != nil:
 		encoded = splatColor(t.vec3(i, t.splat)).Vec3()
 	default:

@@ -13,6 +13,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/loaders/internal/text"
 	"github.com/reprise3d/reprise/loaders/source"
@@ -159,13 +160,13 @@ func (r *reader) vertices(e *element) error {
 	err := r.each(e, func(v *record) error {
 		r.positions = append(r.positions, v.vec3(l.position))
 		if l.normal != nil {
-			r.normals = soup.Append(r.normals, soup.Narrow(v.vec3(l.normal)))
+			r.normals = soup.Append(r.normals, precision.Narrow(v.vec3(l.normal)))
 		}
 		if l.uv != nil {
 			r.uvs = soup.Append(r.uvs, soup.UV(v.values[l.uv[0]], v.values[l.uv[1]]))
 		}
 		if l.color != nil {
-			r.colors = soup.Append(r.colors, soup.Narrow(v.vec3(l.color)).Vec4(1))
+			r.colors = soup.Append(r.colors, precision.Narrow(v.vec3(l.color)).Vec4(1))
 		} else if l.splat != nil {
 			r.colors = soup.Append(r.colors, splatColor(v.vec3(l.splat)))
 		}
@@ -183,7 +184,7 @@ func splatColor(dc mgl64.Vec3) mgl32.Vec4 {
 	for k, v := range dc {
 		dc[k] = min(0.5+v/(2*math.SqrtPi), 1)
 	}
-	return soup.Narrow(dc).Vec4(1)
+	return precision.Narrow(dc).Vec4(1)
 }
 
 func (r *reader) primitives(elements []*element) error {
@@ -247,7 +248,7 @@ func (r *reader) painter(e *element) (func(*record), *pr.GeoState) {
 		return func(*record) {}, soup.PlainState(r.file, r.colors != nil)
 	}
 	return func(v *record) {
-		c := [1]mgl32.Vec4{soup.Narrow(v.vec3(color)).Vec4(1)}
+		c := [1]mgl32.Vec4{precision.Narrow(v.vec3(color)).Vec4(1)}
 		soup.Linearize(c[:], full)
 		r.paint(c[0])
 	}, soup.PlainState(r.file, true)

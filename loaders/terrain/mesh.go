@@ -8,6 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -109,8 +110,8 @@ func (m *mesh) place() {
 		if !isVoid(height) {
 			g.Coords[v] = m.vertex(m.above(v, height))
 		}
-		g.Normals[v] = narrow(m.up[v])
-		g.Tangents[v] = narrow(m.across(v)).Vec4(handedness)
+		g.Normals[v] = precision.Narrow(m.up[v])
+		g.Tangents[v] = precision.Narrow(m.across(v)).Vec4(handedness)
 	}
 }
 
@@ -139,9 +140,7 @@ func (m *mesh) round(p mgl64.Vec3) mgl64.Vec3 {
 	return p
 }
 
-func (m *mesh) vertex(p mgl64.Vec3) mgl32.Vec3 { return narrow(m.round(p).Sub(m.origin)) }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
+func (m *mesh) vertex(p mgl64.Vec3) mgl32.Vec3 { return precision.Narrow(m.round(p).Sub(m.origin)) }
 
 // morph gives each vertex its place on the parent's surface, which has every second post.
 func (m *mesh) morph(coarse *heightField) {

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/feature"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -79,7 +80,7 @@ func nearestVertex(hit *pf.Hit) int {
 			continue
 		}
 		for _, v := range elements.Indices[i*elements.Corners:][:elements.Corners] {
-			distance := mgl64.TransformCoordinate(widen(coords[v]), hit.Matrix).Sub(hit.Point).Len()
+			distance := mgl64.TransformCoordinate(precision.Widen(coords[v]), hit.Matrix).Sub(hit.Point).Len()
 			if nearest < 0 || distance < least {
 				nearest = int(v)
 				least = distance
@@ -102,7 +103,7 @@ func uvAt(uvs []mgl32.Vec2, hit *pf.Hit) (uv mgl32.Vec2) {
 		vertices := elements.Indices[3*i:][:3]
 		var toCorner [3]mgl64.Vec3
 		for k, v := range vertices {
-			toCorner[k] = mgl64.TransformCoordinate(widen(coords[v]), hit.Matrix).Sub(hit.Point)
+			toCorner[k] = mgl64.TransformCoordinate(precision.Widen(coords[v]), hit.Matrix).Sub(hit.Point)
 		}
 
 		// A corner's weight is the area that the hit spans with the opposite edge.

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/internal/srgb"
 	"github.com/reprise3d/reprise/loaders/internal/feature"
 	"github.com/reprise3d/reprise/pf"
@@ -70,14 +71,10 @@ func vectors(n int, at func(i int) mgl64.Vec3) []mgl32.Vec3 {
 	}
 	all := make([]mgl32.Vec3, n)
 	for i := range all {
-		all[i] = narrow(at(i))
+		all[i] = precision.Narrow(at(i))
 	}
 	return all
 }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
-
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
 
 // linearLevels has the linear value of each sRGB byte.
 var linearLevels = sync.OnceValue(func() (levels *[256]float32) {

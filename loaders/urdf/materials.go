@@ -4,6 +4,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -61,7 +62,7 @@ func (r *reader) state(e *element) (*pr.GeoState, error) {
 		if err := color.ScanAttr("rgba", rgba[:], 3); err != nil {
 			return nil, err
 		}
-		m.Color = soup.Linear(soup.Narrow(rgba.Vec3())).Vec4(mgl32.Clamp(float32(rgba[3]), 0, 1))
+		m.Color = soup.Linear(precision.Narrow(rgba.Vec3())).Vec4(mgl32.Clamp(float32(rgba[3]), 0, 1))
 	}
 	if m.Color[3] < 1 {
 		a.Alpha = pr.AlphaBlend

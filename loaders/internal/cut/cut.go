@@ -19,6 +19,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -135,10 +136,10 @@ func (c *cutter) list(root pf.Node) ([]element, error) {
 		for index := range e.Len() {
 			var sum mgl64.Vec3
 			for _, v := range e.Indices[index*e.Corners:][:e.Corners] {
-				sum = sum.Add(widen(coords[v]))
+				sum = sum.Add(precision.Widen(coords[v]))
 			}
 			center := place(&p.matrix, sum.Mul(1/float64(e.Corners))).Sub(c.center)
-			elements = append(elements, element{int32(i), int32(index), narrow(center)})
+			elements = append(elements, element{int32(i), int32(index), precision.Narrow(center)})
 		}
 	}
 	return elements, nil
@@ -214,7 +215,7 @@ func halve(elements []element) [][]element {
 	box := pr.EmptyBox()
 	for i := 0; i < len(elements); i += len(elements)/samples + 1 {
 		centers = append(centers, elements[i].center)
-		box = box.Extend(widen(elements[i].center))
+		box = box.Extend(precision.Widen(elements[i].center))
 	}
 	size := box.Size()
 	axis := max(slices.Index(size[:], slices.Max(size[:])), 0)
@@ -245,7 +246,7 @@ func halve(elements []element) [][]element {
 func (c *cutter) leaf(path string, elements []element) (*Tile, error) {
 	slices.SortFunc(elements, func(a, b element) int { return cmp.Or(cmp.Compare(a.part, b.part), cmp.Compare(a.index, b.index)) })
 	// It has an origin of its own, so that a large model loses no precision.
-	origin := c.center.Add(widen(elements[len(elements)/2].center))
+	origin := c.center.Add(precision.Widen(elements[len(elements)/2].center))
 	own, err := gather(c.parts, elements, origin)
 	if err != nil {
 		return nil, err

@@ -1,9 +1,9 @@
 package cut
 
 import (
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -71,10 +71,10 @@ func (p *part) appendTo(to *pr.Geometry, elements []element, origin mgl64.Vec3) 
 		forNormals = forNormals.Mul(-1)
 	}
 	add := func(v vertex) {
-		to.Coords = append(to.Coords, narrow(place(&p.matrix, widen(g.Coords[v.index])).Sub(origin)))
+		to.Coords = append(to.Coords, precision.Narrow(place(&p.matrix, precision.Widen(g.Coords[v.index])).Sub(origin)))
 		if len(g.Normals) > 0 {
-			normal := forNormals.Mul3x1(widen(g.Normals[v.in(g.NormalBinding)]))
-			to.Normals = append(to.Normals, narrow(normal.Mul(1/max(normal.Len(), 1e-300))))
+			normal := forNormals.Mul3x1(precision.Widen(g.Normals[v.in(g.NormalBinding)]))
+			to.Normals = append(to.Normals, precision.Narrow(normal.Mul(1/max(normal.Len(), 1e-300))))
 		}
 		if len(g.Colors) > 0 {
 			to.Colors = append(to.Colors, g.Colors[v.in(g.ColorBinding)])
@@ -118,7 +118,3 @@ func (v vertex) in(b pr.Binding) uint32 {
 
 // place applies an affine transform.
 func place(m *mgl64.Mat4, p mgl64.Vec3) mgl64.Vec3 { return m.Mul4x1(p.Vec4(1)).Vec3() }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
-
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -122,8 +123,8 @@ func choose(surfaces [][]version, room int) (chosen []version) {
 // area returns that of some indexed triangles.
 func area(g *pr.Geometry) (sum float64) {
 	for t := range slices.Chunk(g.Indices, 3) {
-		a := widen(g.Coords[t[0]])
-		sum += widen(g.Coords[t[1]]).Sub(a).Cross(widen(g.Coords[t[2]]).Sub(a)).Len() / 2
+		a := precision.Widen(g.Coords[t[0]])
+		sum += precision.Widen(g.Coords[t[1]]).Sub(a).Cross(precision.Widen(g.Coords[t[2]]).Sub(a)).Len() / 2
 	}
 	return sum
 }
@@ -172,7 +173,7 @@ func snap(g pr.Geometry, cell float64) pr.Geometry {
 	leader := make([]uint32, len(g.Coords))
 	coords := make([]mgl32.Vec3, len(g.Coords))
 	for v, p := range g.Coords {
-		key := widen(p).Mul(1 / cell)
+		key := precision.Widen(p).Mul(1 / cell)
 		key = mgl64.Vec3{math.Round(key[0]), math.Round(key[1]), math.Round(key[2])}
 		if _, known := first[key]; !known {
 			first[key] = uint32(v)

@@ -3,10 +3,10 @@ package soup
 import (
 	"slices"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -43,15 +43,13 @@ func hasFlatNormals(g pr.Geometry, indices []uint32) bool {
 		if normal != g.Normals[t[1]] || normal != g.Normals[t[2]] {
 			return false
 		}
-		first := widen(g.Coords[t[0]])
-		plane := widen(g.Coords[t[1]]).Sub(first).Cross(widen(g.Coords[t[2]]).Sub(first))
+		first := precision.Widen(g.Coords[t[0]])
+		plane := precision.Widen(g.Coords[t[1]]).Sub(first).Cross(precision.Widen(g.Coords[t[2]]).Sub(first))
 		area := plane.Len()
 		whole += area
-		if plane.Dot(widen(normal)) < leastCosine*area*widen(normal).Len() {
+		if plane.Dot(precision.Widen(normal)) < leastCosine*area*precision.Widen(normal).Len() {
 			stray += area
 		}
 	}
 	return stray < strayShare*whole
 }
-
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }

@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"github.com/go-gl/mathgl/mgl32"
-	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/internal/srgb"
 	"github.com/reprise3d/reprise/loaders/internal/text"
@@ -73,9 +72,6 @@ func Linearize(colors []mgl32.Vec4, full float32) {
 
 // UV converts texture coordinates that start at an image's bottom left.
 func UV(u, v float64) mgl32.Vec2 { return mgl32.Vec2{float32(u), float32(1 - v)} }
-
-// Narrow returns v in single precision.
-func Narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
 
 // Plain returns the material of a surface that names none: light grey plastic,
 // or white if its vertices supply the colour.
