@@ -88,7 +88,8 @@ func (c *benchJob) run(ctx context.Context, files []string) error {
 	if c.path == "" {
 		s.views = slices.Repeat(s.views, c.frames)
 	}
-	err = s.draw(ctx, s.views[:min(len(s.views), 5)], func(i int, f *mp.Frame) error {
+	const warmUpFrames = 5
+	err = s.draw(ctx, s.views[:min(len(s.views), warmUpFrames)], func(i int, f *mp.Frame) error {
 		if i == 0 {
 			t.FirstFrame = milliseconds(f.Stats.Draw.End.Sub(opened))
 		}
@@ -103,8 +104,10 @@ func (c *benchJob) run(ctx context.Context, files []string) error {
 	case c.asJSON:
 		return printJSON(c.flags.Stdout, t)
 	}
-	_, err = fmt.Fprintf(c.flags.Stdout, "%d frames at %.1f a second, with %s\nCULL %.2f ms, DRAW %.2f ms\nmedian %.2f ms, 99th percentile %.2f ms, first frame %.0f ms\n",
-		t.Frames, t.FPS, t.SIMD, t.Cull, t.Draw, t.Median, t.Worst, t.FirstFrame)
+	const report = "%d frames at %.1f a second, with %s\n" +
+		"CULL %.2f ms, DRAW %.2f ms\n" +
+		"median %.2f ms, 99th percentile %.2f ms, first frame %.0f ms\n"
+	_, err = fmt.Fprintf(c.flags.Stdout, report, t.Frames, t.FPS, t.SIMD, t.Cull, t.Draw, t.Median, t.Worst, t.FirstFrame)
 	if err == nil && s.remote != nil {
 		_, err = fmt.Fprintf(c.flags.Stdout, "processor time %.2f ms here and %.2f ms on the slowest node, %.2f MB from the nodes\n",
 			t.CPU, t.NodeCPU, float64(t.NodeBytes)/1e6)

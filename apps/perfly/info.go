@@ -71,7 +71,13 @@ type animation struct {
 
 func describe(ctx context.Context, w *world.World) (description, error) {
 	summary, err := w.Measure(ctx)
-	d := description{Summary: summary, Copyright: w.Notices(), Cameras: []string{}, Animations: []animation{}, Warnings: append([]string{}, w.Warnings...)}
+	d := description{
+		Summary:    summary,
+		Copyright:  w.Notices(),
+		Cameras:    []string{},
+		Animations: []animation{},
+		Warnings:   append([]string{}, w.Warnings...),
+	}
 	for _, c := range w.Cameras {
 		d.Cameras = append(d.Cameras, c.Name)
 	}

@@ -19,11 +19,14 @@ import (
 // A shaderFile is the pfman program that the flags name.
 type shaderFile struct {
 	name     string
-	settings [][2]string // the name and value of each -param
+	settings []paramSetting
 	// files are those that it was last read from, and stamp describes them as they were.
 	files []string
 	stamp string
 }
+
+// A paramSetting is one -param flag.
+type paramSetting struct{ name, value string }
 
 func shaderFlags(f *cli.Flags, p *picture) {
 	s := new(shaderFile)
@@ -31,7 +34,7 @@ func shaderFlags(f *cli.Flags, p *picture) {
 	f.String(&s.name, "shader", "FILE.pfman", "shade everything with its surface function, and use its atmosphere and image functions; or a surface of the library, such as toon")
 	f.Func("param", "NAME=VALUE", "a parameter of those: numbers between commas, or an image; may be repeated", func(text string) error {
 		name, value, _ := strings.Cut(text, "=")
-		s.settings = append(s.settings, [2]string{name, value})
+		s.settings = append(s.settings, paramSetting{name, value})
 		if name == "" || value == "" {
 			return errors.New("want a name and a value, as in count=4 or color=1,0.5,0")
 		}
@@ -121,10 +124,10 @@ func (s *shaderFile) effects(program *pfman.Program) (map[string]pr.Effect, erro
 		for kind, e := range effects {
 			for _, want := range e.Shader.(*pfman.Shader).Params() {
 				names = append(names, want.Name)
-				if want.Name != setting[0] {
+				if want.Name != setting.name {
 					continue
 				}
-				p, err := parseParam(want, setting[1])
+				p, err := parseParam(want, setting.value)
 				if err != nil {
 					return nil, err
 				}
@@ -133,8 +136,8 @@ func (s *shaderFile) effects(program *pfman.Program) (map[string]pr.Effect, erro
 			effects[kind] = e
 		}
 		slices.Sort(names)
-		if !slices.Contains(names, setting[0]) {
-			return nil, cli.Usagef("%s has no parameter %q; it has %q", s.name, setting[0], names)
+		if !slices.Contains(names, setting.name) {
+			return nil, cli.Usagef("%s has no parameter %q; it has %q", s.name, setting.name, names)
 		}
 	}
 	return effects, nil
@@ -148,7 +151,8 @@ func parseParam(p pr.Param, text string) (_ pr.Param, err error) {
 	}
 	values, err := cli.Finite.ParseList(text)
 	if err != nil || len(values) != 1 && len(values) != len(p.Value) {
-		return p, cli.Usagef("bad -param %s=%s: want a value like its default, %s", p.Name, text, strings.Trim(strings.ReplaceAll(fmt.Sprint(p.Value), " ", ","), "[]"))
+		example := strings.Trim(strings.ReplaceAll(fmt.Sprint(p.Value), " ", ","), "[]")
+		return p, cli.Usagef("bad -param %s=%s: want a value like its default, %s", p.Name, text, example)
 	}
 	for i := range p.Value {
 		p.Value[i] = float32(values[i%len(values)])

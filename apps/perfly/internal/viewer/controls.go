@@ -70,12 +70,17 @@ func numbered(none string, n int, name func(int) string) (words []cli.Word[int])
 }
 
 func (v *viewer) cameraControls() []*control {
+	models := func() []cli.Word[motion.Model] { return cli.Words(motionModels...) }
 	cameras := func() []cli.Word[int] {
 		return numbered("free", len(v.world.Cameras), func(i int) string { return v.world.Cameras[i].Name })
 	}
+	setCamera := func(i int) {
+		v.takeOver()
+		v.camera = i
+	}
 	return []*control{
-		cycle("Motion", "M", func() []cli.Word[motion.Model] { return cli.Words(motionModels...) }, func() motion.Model { return v.rig.Model }, v.setModel),
-		cycle("Camera", "C", cameras, func() int { return v.camera }, func(i int) { v.takeOver(); v.camera = i }).
+		cycle("Motion", "M", models, func() motion.Model { return v.rig.Model }, v.setModel),
+		cycle("Camera", "C", cameras, func() int { return v.camera }, setCamera).
 			unless(func() bool { return len(v.world.Cameras) == 0 }, "The scene has no cameras"),
 		either("Stop at walls", "K", &v.rig.Collide, false, true),
 	}
@@ -83,37 +88,69 @@ func (v *viewer) cameraControls() []*control {
 
 func (v *viewer) pictureControls() []*control {
 	l := &v.Look
-	lighting := func() world.Lighting { return cmp.Or(l.Lighting, v.world.Lighting) }
-	variants := func() []cli.Word[int] {
-		return numbered("", len(v.world.Variants), func(i int) string { return v.world.Variants[i].Name })
+	styles := func() []cli.Word[world.Style] { return cli.Words(world.Styles...) }
+	backFaces := []cli.Word[pr.CullFace]{
+		{Name: "auto"},
+		{Name: "shown", Value: pr.CullNone},
+		{Name: "culled", Value: pr.CullBack},
 	}
 	return []*control{
-		cycle("Style", "V", func() []cli.Word[world.Style] { return cli.Words(world.Styles...) }, l.Style, l.SetStyle),
+		cycle("Style", "V", styles, l.Style, l.SetStyle),
 		either("Textures", "T", &l.Override.Textures, pr.Off, 0),
-		choice("Back faces", "B", &l.Override.Cull, []cli.Word[pr.CullFace]{{Name: "auto"}, {Name: "shown", Value: pr.CullNone}, {Name: "culled", Value: pr.CullBack}}),
-		cycle("Lighting", "L", func() []cli.Word[world.Lighting] {
-			return cli.Words(world.OwnLights, world.Studio, world.Sun, world.Headlight)
-		},
-			lighting, func(to world.Lighting) { l.Lighting = to }),
+		choice("Back faces", "B", &l.Override.Cull, backFaces),
+		v.lightingControl(),
 		toggle("Shadows", "H", func() bool { return l.HasShadows(v.world) }, func(on bool) { l.Shadows = &on }),
 		toggle("Occlusion", "", func() bool { return l.HasOcclusion(v.world) }, func(on bool) { l.Occlusion = &on }),
 		toggle("Bloom", "", func() bool { return l.Bloom }, func(on bool) { l.Bloom = on }),
 		choice("Samples", "N", &v.Renderer.Samples, cli.Words(1, 4, 8)),
-		toggle("Fog", "F", func() bool { return l.Visibility > 0 }, func(on bool) {
-			l.Visibility = 0
-			if on {
-				l.Visibility = min(3*v.rig.Distance, 4*v.box.Sphere().Radius+v.rig.Distance)
-			}
-		}),
-		slider("Time of day", "[ ]", 48,
-			func() string { h := l.HourIn(v.world); return fmt.Sprintf("%d:%02d", int(h), int(h*60)%60) },
-			func() float64 { return l.HourIn(v.world) / 24 }, func(share float64) {
-				l.Hour = 24 * share
-				l.Lighting = world.Sun
-			}),
-		cycle("Variant", "J", variants, func() int { return v.variant }, func(i int) { v.variant = i; v.world.Variants[i].Select() }).
-			unless(func() bool { return len(v.world.Variants) == 0 }, "The scene has no material variants"),
+		toggle("Fog", "F", func() bool { return l.Visibility > 0 }, v.setFog),
+		v.hourControl(),
+		v.variantControl(),
 	}
+}
+
+func (v *viewer) lightingControl() *control {
+	words := func() []cli.Word[world.Lighting] {
+		return cli.Words(world.OwnLights, world.Studio, world.Sun, world.Headlight)
+	}
+	get := func() world.Lighting { return cmp.Or(v.Look.Lighting, v.world.Lighting) }
+	set := func(to world.Lighting) { v.Look.Lighting = to }
+	return cycle("Lighting", "L", words, get, set)
+}
+
+// setFog turns the fog off, or makes it thick enough to show from where the eye is.
+func (v *viewer) setFog(on bool) {
+	v.Look.Visibility = 0
+	if on {
+		v.Look.Visibility = min(3*v.rig.Distance, 4*v.box.Sphere().Radius+v.rig.Distance)
+	}
+}
+
+func (v *viewer) hourControl() *control {
+	const hoursInDay = 24
+	l := &v.Look
+	clock := func() string {
+		hour := l.HourIn(v.world)
+		return fmt.Sprintf("%d:%02d", int(hour), int(hour*60)%60)
+	}
+	get := func() float64 { return l.HourIn(v.world) / hoursInDay }
+	set := func(share float64) {
+		l.Hour = hoursInDay * share
+		l.Lighting = world.Sun
+	}
+	return slider("Time of day", "[ ]", 2*hoursInDay, clock, get, set)
+}
+
+func (v *viewer) variantControl() *control {
+	words := func() []cli.Word[int] {
+		return numbered("", len(v.world.Variants), func(i int) string { return v.world.Variants[i].Name })
+	}
+	set := func(i int) {
+		v.variant = i
+		v.world.Variants[i].Select()
+	}
+	return cycle("Variant", "J", words, func() int { return v.variant }, set).
+		unless(func() bool { return len(v.world.Variants) == 0 }, "The scene has no material variants")
 }
 
 func (v *viewer) animationControls() []*control {
@@ -123,28 +160,42 @@ func (v *viewer) animationControls() []*control {
 	}
 	length := func() float64 { return max(v.world.Clips[p.clip].Seconds, 1e-9) }
 	atRest := func() bool { return p.clip < 0 }
+	seconds := func() string { return fmt.Sprintf("%.2f", p.seconds) }
+	played := func() float64 { return p.seconds / length() }
+	seek := func(share float64) {
+		p.seconds = share * length()
+		p.playing = false
+	}
 	return []*control{
-		cycle("Clip", "I", clips, func() int { return p.clip }, v.setClip).unless(func() bool { return len(v.world.Clips) == 0 }, "The scene has no animations"),
+		cycle("Clip", "I", clips, func() int { return p.clip }, v.setClip).
+			unless(func() bool { return len(v.world.Clips) == 0 }, "The scene has no animations"),
 		either("Playing", "Enter", &p.playing, false, true).unless(atRest, "No clip is chosen"),
-		slider("Time", ", .", 50, func() string { return fmt.Sprintf("%.2f", p.seconds) }, func() float64 { return p.seconds / length() },
-			func(share float64) {
-				p.seconds = share * length()
-				p.playing = false
-			}).unless(atRest, "No clip is chosen"),
+		slider("Time", ", .", 50, seconds, played, seek).unless(atRest, "No clip is chosen"),
 	}
 }
 
 func (v *viewer) frameControls() []*control {
-	stress := mp.StressFilter{Max: 16}
-	scaling := mp.StressFilter{Max: 16, MinResolution: 0.4}
+	filters := []cli.Word[mp.StressFilter]{
+		{Name: "off"},
+		{Name: "LOD", Value: mp.StressFilter{Max: 16}},
+		{Name: "LOD, pixels", Value: mp.StressFilter{Max: 16, MinResolution: 0.4}},
+	}
 	return []*control{
 		choice("Mode", "O", &v.Mode, cli.Words(world.Modes[1:]...)),
 		choice("Phase", "P", &v.Timing.Phase, cli.Words(mp.FreeRun, mp.Limit, mp.Float, mp.Lock)),
 		choice("Target rate", "U", &v.Timing.Rate, cli.Words(10.0, 15, 20, 30, 60, 120)),
-		choice("Stress", "Y", &v.Timing.Stress, []cli.Word[mp.StressFilter]{{Name: "off"}, {Name: "LOD", Value: stress}, {Name: "LOD, pixels", Value: scaling}}),
-		slider("LOD scale", "- =", 16, func() string { return fmt.Sprintf("%.2g", v.Look.LODScale) },
-			func() float64 { return math.Log2(v.Look.LODScale)/8 + 0.5 }, func(share float64) { v.Look.LODScale = math.Exp2(8*share - 4) }),
+		choice("Stress", "Y", &v.Timing.Stress, filters),
+		v.lodScaleControl(),
 	}
+}
+
+// lodScaleControl returns a logarithmic slider from 1/16 to 16, with 1 in its middle.
+func (v *viewer) lodScaleControl() *control {
+	const doublings = 8
+	value := func() string { return fmt.Sprintf("%.2g", v.Look.LODScale) }
+	get := func() float64 { return math.Log2(v.Look.LODScale)/doublings + 0.5 }
+	set := func(share float64) { v.Look.LODScale = math.Exp2(doublings*share - doublings/2) }
+	return slider("LOD scale", "- =", 2*doublings, value, get, set)
 }
 
 func (v *viewer) diagnosticControls() []*control {

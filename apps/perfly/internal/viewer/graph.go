@@ -14,6 +14,9 @@ import (
 const (
 	graphHeight = 176
 	graphFrames = 6
+	// Each row has a label on its left, and a figure on its right.
+	graphLabelWidth  = 52
+	graphFigureWidth = 64
 	// The figures and the graph hold still for this long, so that they can be read.
 	meterPeriod = 500 * time.Millisecond
 )
@@ -77,8 +80,9 @@ func (v *viewer) drawGraph(r image.Rectangle) {
 	l.Text(heading, ui.Left, ui.Strong, ui.Bright, fmt.Sprintf("%v, %v", v.Mode, v.Timing.Phase))
 	l.Text(heading, ui.Right, ui.Body, ui.Plain, fmt.Sprintf("latency %.1f ms    load %.2f    stress %.2f    dropped %d",
 		last.Latency.Seconds()*1e3, last.Load, last.Stress, m.totals.Dropped))
-	l.Text(ui.CutBottom(&r, lineHeight), ui.Left, ui.Body, ui.Plain, fmt.Sprintf("bounds tested %d    outside %d    GeoSets %d    triangles %d    state changes %d    pixels shaded %d",
-		last.Culled.Tested, last.Culled.Outside, last.Drawn.Items, last.Drawn.Triangles, last.Drawn.StateChanges, last.Drawn.Shaded))
+	counts := fmt.Sprintf("bounds tested %d    outside %d    GeoSets %d    triangles %d    state changes %d    pixels shaded %d",
+		last.Culled.Tested, last.Culled.Outside, last.Drawn.Items, last.Drawn.Triangles, last.Drawn.StateChanges, last.Drawn.Shaded)
+	l.Text(ui.CutBottom(&r, lineHeight), ui.Left, ui.Body, ui.Plain, counts)
 	ui.CutTop(&r, 6)
 	drawLoad(l, ui.CutBottom(&r, 30), m.history)
 
@@ -93,8 +97,8 @@ func (v *viewer) drawGraph(r image.Rectangle) {
 		{"DRAW", func(f mp.FrameStats) mp.Span { return f.Draw }},
 	} {
 		row := ui.CutTop(&r, 24)
-		l.Text(ui.CutLeft(&row, 52), ui.Left, ui.Small, ui.Dim, stage.name)
-		l.Text(ui.CutRight(&row, 64), ui.Right, ui.Body, ui.Plain, fmt.Sprintf("%.2f ms", stage.span(last).Duration().Seconds()*1e3))
+		l.Text(ui.CutLeft(&row, graphLabelWidth), ui.Left, ui.Small, ui.Dim, stage.name)
+		l.Text(ui.CutRight(&row, graphFigureWidth), ui.Right, ui.Body, ui.Plain, fmt.Sprintf("%.2f ms", stage.span(last).Duration().Seconds()*1e3))
 		x := func(t time.Time) int { return row.Min.X + int(time.Duration(row.Dx())*t.Sub(start)/length) }
 		for _, f := range frames {
 			s := stage.span(f)
@@ -107,8 +111,8 @@ func (v *viewer) drawGraph(r image.Rectangle) {
 // drawLoad shows each frame's load as a bar, which is full and red at 1.
 func drawLoad(l *ui.Layer, r image.Rectangle, history []mp.FrameStats) {
 	const width = 4
-	l.Text(ui.CutLeft(&r, 52), ui.Left, ui.Small, ui.Dim, "LOAD")
-	ui.CutRight(&r, 64)
+	l.Text(ui.CutLeft(&r, graphLabelWidth), ui.Left, ui.Small, ui.Dim, "LOAD")
+	ui.CutRight(&r, graphFigureWidth)
 	r.Min.Y, r.Max.Y = r.Min.Y+4, r.Max.Y-4
 	l.Box(r, 0, ui.Raised)
 	for _, f := range slices.Backward(history[max(len(history)-r.Dx()/width, 0):]) {
@@ -117,6 +121,7 @@ func drawLoad(l *ui.Layer, r image.Rectangle, history []mp.FrameStats) {
 		if f.Load >= 1 {
 			ink = ui.Alarm
 		}
-		l.Box(image.Rect(bar.Min.X+1, bar.Max.Y-1-int(min(f.Load, 1)*float64(bar.Dy()-1)), bar.Max.X, bar.Max.Y), 0, ink)
+		height := 1 + int(min(f.Load, 1)*float64(bar.Dy()-1))
+		l.Box(image.Rect(bar.Min.X+1, bar.Max.Y-height, bar.Max.X, bar.Max.Y), 0, ink)
 	}
 }
