@@ -22,7 +22,7 @@ func Share(root pf.Node) {
 	}
 	s := sharer{
 		seed:   maphash.MakeSeed(),
-		images: map[imageKey][]*pr.Texture{}, looks: map[lookKey][]*pr.GeoState{},
+		images: map[imageKey][]*pr.Texture{}, byMaterial: map[materialKey][]*pr.GeoState{},
 		textures: map[*pr.Texture]*pr.Texture{}, states: map[*pr.GeoState]*pr.GeoState{},
 	}
 	seen := map[pf.Node]bool{}
@@ -49,10 +49,10 @@ func Share(root pf.Node) {
 type sharer struct {
 	seed maphash.Seed
 	// The distinct things found, by key, and the one chosen for each thing met.
-	images   map[imageKey][]*pr.Texture
-	looks    map[lookKey][]*pr.GeoState
-	textures map[*pr.Texture]*pr.Texture
-	states   map[*pr.GeoState]*pr.GeoState
+	images     map[imageKey][]*pr.Texture
+	byMaterial map[materialKey][]*pr.GeoState
+	textures   map[*pr.Texture]*pr.Texture
+	states     map[*pr.GeoState]*pr.GeoState
 }
 
 type imageKey struct {
@@ -60,7 +60,7 @@ type imageKey struct {
 	hash uint64
 }
 
-type lookKey struct {
+type materialKey struct {
 	material pr.Material
 	live     *pr.Flux[pr.Material]
 }
@@ -98,25 +98,25 @@ func (s *sharer) state(state *pr.GeoState) *pr.GeoState {
 }
 
 func (s *sharer) findState(state *pr.GeoState) *pr.GeoState {
-	look := state.Appearance()
-	if look.Material != nil {
-		for _, m := range look.Material.Maps() {
+	appearance := state.Appearance()
+	if appearance.Material != nil {
+		for _, m := range appearance.Material.Maps() {
 			m.Texture = s.texture(m.Texture)
 		}
 	}
-	for i, p := range look.Params {
-		look.Params[i].Texture = s.texture(p.Texture)
+	for i, p := range appearance.Params {
+		appearance.Params[i].Texture = s.texture(p.Texture)
 	}
-	key := lookKey{unnamed(look.Material), look.LiveMaterial}
-	for _, other := range s.looks[key] {
-		if sameLook(look, other.Appearance()) {
+	key := materialKey{unnamed(appearance.Material), appearance.LiveMaterial}
+	for _, other := range s.byMaterial[key] {
+		if sameAppearance(appearance, other.Appearance()) {
 			return other
 		}
 	}
-	if !sameLook(look, state.Appearance()) {
-		state = pr.NewGeoState(look)
+	if !sameAppearance(appearance, state.Appearance()) {
+		state = pr.NewGeoState(appearance)
 	}
-	s.looks[key] = append(s.looks[key], state)
+	s.byMaterial[key] = append(s.byMaterial[key], state)
 	return state
 }
 
@@ -128,8 +128,8 @@ func unnamed(m *pr.Material) (plain pr.Material) {
 	return plain
 }
 
-// sameLook compares textures, fluxes and shaders by identity, and all else by value.
-func sameLook(a, b pr.Appearance) bool {
+// sameAppearance compares textures, fluxes and shaders by identity, and all else by value.
+func sameAppearance(a, b pr.Appearance) bool {
 	sameParam := func(p, q pr.Param) bool {
 		return p.Name == q.Name && p.Live == q.Live && p.Texture == q.Texture && slices.Equal(p.Value, q.Value)
 	}

@@ -96,6 +96,7 @@ func (f *Frame) SetWords(output Outputs, words []uint32) { output.row().setData(
 
 // SetRows makes f a frame of its own, with its corner at (0, 0), that shares the memory of
 // some rows of whole. They are counted from 0. It panics if whole does not have them.
+// Use it to get at one of the pictures that a batch has stacked in a frame.
 func (f *Frame) SetRows(whole *Frame, first, count int) {
 	width := whole.Rect.Dx()
 	if f.NRGBA == nil {

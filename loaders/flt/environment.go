@@ -40,17 +40,17 @@ func (c *converter) environment(texture int) environment {
 	return modulate
 }
 
-// lookOf returns the look of a face whose vertices have their colours. A material can only
+// stateKeyOf returns the state key of a face whose vertices have their colours. A material can only
 // multiply those by its texture, so for another environment they are taken off the vertices.
-func (c *converter) lookOf(f face, vertices []builder.Vertex) look {
-	l := f.look()
-	env := c.environment(l.texture)
+func (c *converter) stateKeyOf(f face, vertices []builder.Vertex) stateKey {
+	key := f.stateKey()
+	env := c.environment(key.texture)
 	if env != decal && env != replace && env != add {
-		return l
+		return key
 	}
-	if !c.hidesFace(l.texture) {
+	if !c.hidesFace(key.texture) {
 		for _, v := range vertices {
-			l.under = l.under.Add(cmp.Or(v.Color, soup.White).Vec3().Mul(1 / float32(len(vertices))))
+			key.under = key.under.Add(cmp.Or(v.Color, soup.White).Vec3().Mul(1 / float32(len(vertices))))
 		}
 	}
 	for i := range vertices {
@@ -58,7 +58,7 @@ func (c *converter) lookOf(f face, vertices []builder.Vertex) look {
 			vertices[i].Color = mgl32.Vec4{1, 1, 1, alpha}
 		}
 	}
-	return l
+	return key
 }
 
 // hidesFace reports whether nothing of a face's colour or lighting shows through a texture.
@@ -69,13 +69,13 @@ func (c *converter) hidesFace(texture int) bool {
 
 // applyEnvironment changes a material that modulates into one that has the same effect as
 // its texture's environment.
-func (c *converter) applyEnvironment(m *pr.Material, l look) {
-	t := (*c.palettes.textures)[l.texture]
-	switch env := c.environment(l.texture); {
+func (c *converter) applyEnvironment(m *pr.Material, key stateKey) {
+	t := (*c.palettes.textures)[key.texture]
+	switch env := c.environment(key.texture); {
 	case env == modulate:
 	case env < modulate || env > add:
 		t.file.Warnf("%s: the texture %s has the unknown environment %d, and modulates instead", t.file.Name, t.name, env)
-	case c.hidesFace(l.texture):
+	case c.hidesFace(key.texture):
 		m.Model = pr.Unlit
 		m.Color = soup.White.Vec3().Vec4(m.Color[3])
 	case c.bakedTexels > maxBakedTexels:
@@ -84,7 +84,7 @@ func (c *converter) applyEnvironment(m *pr.Material, l look) {
 		var face [3]int
 		if env != blend {
 			for k := range face {
-				face[k] = int(255*srgb.Encode(float64(l.under[k]*m.Color[k])) + 0.5)
+				face[k] = int(255*srgb.Encode(float64(key.under[k]*m.Color[k])) + 0.5)
 			}
 			m.Color = soup.White.Vec3().Vec4(m.Color[3])
 		}

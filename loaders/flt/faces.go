@@ -142,8 +142,8 @@ func (f face) draw() int          { return f.u8(drawTypeAt) }
 func (f face) turning() int       { return f.u8(billboardAt) }
 func (f face) vertexColors() bool { return f.u8(lightModeAt)&usesVertexColors != 0 }
 
-func (f face) look() look {
-	return look{
+func (f face) stateKey() stateKey {
+	return stateKey{
 		texture:      f.i16(textureIndexAt),
 		material:     f.i16(materialIndexAt),
 		transparency: f.u16(transparencyAt),
@@ -191,7 +191,7 @@ func (c *converter) face(s *surfaces, b *bead, f face, level int) error {
 		return err
 	}
 	to := s.builder(f.turning(), level)
-	to.State = c.state(c.lookOf(f, corners))
+	to.State = c.state(c.stateKeyOf(f, corners))
 	return draw(to, f, corners)
 }
 
@@ -269,10 +269,10 @@ func (c *converter) mesh(s *surfaces, b *bead, f face, level int) error {
 		return err
 	}
 	c.shade(pool, f)
-	l := c.lookOf(f, pool)
-	l.blended = slices.ContainsFunc(pool, func(v builder.Vertex) bool { return v.Color[3] > 0 && v.Color[3] < 1 })
+	key := c.stateKeyOf(f, pool)
+	key.blended = slices.ContainsFunc(pool, func(v builder.Vertex) bool { return v.Color[3] > 0 && v.Color[3] < 1 })
 	to := s.builder(f.turning(), level)
-	to.State = c.state(l)
+	to.State = c.state(key)
 	for _, p := range b.children {
 		if p.op() == opMeshPrimitive {
 			if err := c.primitive(to, f, p.record, pool); err != nil {

@@ -64,7 +64,7 @@ type load struct {
 type converter struct {
 	*load
 	converterKey
-	states     map[look]*pr.GeoState
+	states     map[stateKey]*pr.GeoState
 	instances  map[*bead]*instance
 	references map[string]*database // nil for a file that is missing
 	corners    []builder.Vertex
@@ -87,7 +87,7 @@ func (l *load) converter(db *database, p palettes) *converter {
 	if l.converters[key] == nil {
 		l.converters[key] = &converter{
 			load: l, converterKey: key,
-			states: map[look]*pr.GeoState{}, instances: map[*bead]*instance{}, references: map[string]*database{},
+			states: map[stateKey]*pr.GeoState{}, instances: map[*bead]*instance{}, references: map[string]*database{},
 		}
 	}
 	return l.converters[key]

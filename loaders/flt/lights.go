@@ -69,13 +69,13 @@ const (
 // lightPoint converts a light point, whose appearance is its own or in a palette.
 func (c *converter) lightPoint(b *bead) (pf.Node, error) {
 	const flashing, rotating = 9, 10
-	look := b.record
+	appearance := b.record
 	flags := lightFlagsAt
 	var rhythm []pulse
 	var delay float32
 	if b.op() == opIndexedLightPoint {
 		const appearanceAt, animationAt = 12, 16
-		look = (*c.palettes.lights)[b.i32(appearanceAt)]
+		appearance = (*c.palettes.lights)[b.i32(appearanceAt)]
 		flags = appearanceFlagsAt
 		rhythm, delay = animation((*c.palettes.flashes)[b.i32(animationAt)])
 	} else if b.flag(flags, flashing) || b.flag(flags, rotating) {
@@ -86,14 +86,14 @@ func (c *converter) lightPoint(b *bead) (pf.Node, error) {
 	if err != nil {
 		return nil, c.errorAt(b, err)
 	}
-	brightness := mgl32.Clamp(look.f32(lightIntensityAt), 0, 1)
-	if look == nil {
+	brightness := mgl32.Clamp(appearance.f32(lightIntensityAt), 0, 1)
+	if appearance == nil {
 		brightness = 1
 	}
 	if c.system.steady {
 		rhythm = nil
 	}
-	node, err := lamps(c.lightState(look, flags), vertices, brightness*c.system.brightness)
+	node, err := lamps(c.lightState(appearance, flags), vertices, brightness*c.system.brightness)
 	if err != nil {
 		return nil, c.errorAt(b, err)
 	}

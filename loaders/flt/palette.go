@@ -141,50 +141,50 @@ func samplerOf(attr record) pr.Sampler {
 	return pr.Sampler{WrapU: wrap(wrapUAt), WrapV: wrap(wrapVAt)}
 }
 
-// A look is all that decides a face's GeoState. Colours go with the vertices, so
+// A stateKey is all that decides a face's GeoState. Colours go with the vertices, so
 // that faces which differ only in them share a GeoSet.
-type look struct {
+type stateKey struct {
 	texture, material, transparency int
 	lit, twoSided, blended          bool
 	// under is the face's colour, if its texture's environment does more than multiply it.
 	under mgl32.Vec3
 }
 
-func (c *converter) state(l look) *pr.GeoState {
-	if s := c.states[l]; s != nil {
+func (c *converter) state(key stateKey) *pr.GeoState {
+	if s := c.states[key]; s != nil {
 		return s
 	}
-	m := pr.Material{Model: pr.Unlit, Color: soup.White, ColorMap: pr.Map{Texture: (*c.palettes.textures)[l.texture].get()}}
-	if l.lit {
+	m := pr.Material{Model: pr.Unlit, Color: soup.White, ColorMap: pr.Map{Texture: (*c.palettes.textures)[key.texture].get()}}
+	if key.lit {
 		m.Model = pr.Phong
 		m.Shininess = 1
 	}
-	if r, ok := (*c.palettes.materials)[l.material]; ok {
-		m.Name = fmt.Sprint("material ", l.material)
-		if l.lit {
+	if r, ok := (*c.palettes.materials)[key.material]; ok {
+		m.Name = fmt.Sprint("material ", key.material)
+		if key.lit {
 			m.Color = soup.Linear(r.vec3f(diffuseAt)).Vec4(1)
 			m.Emissive = soup.Linear(r.vec3f(emissiveAt))
 		}
-		if l.lit && r.f32(shininessAt) >= 1 {
+		if key.lit && r.f32(shininessAt) >= 1 {
 			m.Specular = soup.Linear(r.vec3f(specularAt))
 			m.Shininess = r.f32(shininessAt)
 		}
 		m.Color[3] = mgl32.Clamp(r.f32(opacityAt), 0, 1)
 	}
-	m.Color[3] *= 1 - float32(l.transparency)/math.MaxUint16
+	m.Color[3] *= 1 - float32(key.transparency)/math.MaxUint16
 
-	c.applyEnvironment(&m, l)
+	c.applyEnvironment(&m, key)
 
 	a := pr.Appearance{Material: &m}
 	if t := m.ColorMap.Texture; t != nil && soup.AlphaOf(t, alphaChannel) != pr.AlphaOpaque {
 		a.Alpha = soup.AlphaOf(t, alphaChannel)
 	}
-	if m.Color[3] < 1 || l.blended {
+	if m.Color[3] < 1 || key.blended {
 		a.Alpha = pr.AlphaBlend
 	}
-	if l.twoSided {
+	if key.twoSided {
 		a.Cull = pr.CullNone
 	}
-	c.states[l] = pr.NewGeoState(a)
-	return c.states[l]
+	c.states[key] = pr.NewGeoState(a)
+	return c.states[key]
 }

@@ -42,7 +42,7 @@ type decoder struct {
 	arrays         map[int][]float32
 	images         []*pr.Texture
 	textures       map[int]*pr.Texture
-	looks          map[int]*look
+	materialStates map[int]*materialState
 	rigid          map[rigidKey]*pr.GeoSet
 	metadata       *feature.Metadata
 	tables         map[int]feature.Table
@@ -56,16 +56,16 @@ const baseBudget = 256 << 20
 
 func newDecoder(f *source.File) *decoder {
 	d := &decoder{
-		file:     f,
-		budget:   baseBudget,
-		sides:    map[string]bool{},
-		buffers:  map[int][]byte{},
-		views:    map[int][]byte{},
-		arrays:   map[int][]float32{},
-		textures: map[int]*pr.Texture{},
-		looks:    map[int]*look{},
-		rigid:    map[rigidKey]*pr.GeoSet{},
-		tables:   map[int]feature.Table{},
+		file:           f,
+		budget:         baseBudget,
+		sides:          map[string]bool{},
+		buffers:        map[int][]byte{},
+		views:          map[int][]byte{},
+		arrays:         map[int][]float32{},
+		textures:       map[int]*pr.Texture{},
+		materialStates: map[int]*materialState{},
+		rigid:          map[rigidKey]*pr.GeoSet{},
+		tables:         map[int]feature.Table{},
 	}
 	d.earn(f.StoredSize())
 	return d

@@ -15,16 +15,16 @@ import (
 // fields finds the inputs of the table in a pr.Material.
 var fields = inputs.Bind[pr.Material, pr.Map]()
 
-// A look is a material's state, and the TEXCOORD attributes that its two sets of
+// A materialState is a material's state, and the TEXCOORD attributes that its two sets of
 // texture coordinates stand for.
-type look struct {
+type materialState struct {
 	state       *pr.GeoState
 	sets        [2]int
 	anisotropic bool
 }
 
-// look returns material i, or with -1 the specification's default.
-func (d *decoder) look(i int) (*look, error) {
+// materialState returns material i, or with -1 the specification's default.
+func (d *decoder) materialState(i int) (*materialState, error) {
 	js := json.RawMessage("{}")
 	if i != -1 {
 		given, err := item(d.Materials, i, "material")
@@ -33,18 +33,18 @@ func (d *decoder) look(i int) (*look, error) {
 		}
 		js = *given
 	}
-	return once(d.looks, "material", i, func() (*look, error) {
+	return once(d.materialStates, "material", i, func() (*materialState, error) {
 		m, err := parseMaterial(js)
 		if err != nil {
 			return nil, err
 		}
 		m.adoptOldColor()
 		values := m.values()
-		l := &look{sets: [2]int{0, 1}}
-		if err := d.bindMaps(m.maps(&values), &l.sets); err != nil {
+		ms := &materialState{sets: [2]int{0, 1}}
+		if err := d.bindMaps(m.maps(&values), &ms.sets); err != nil {
 			return nil, err
 		}
-		l.anisotropic = values.Anisotropy > 0
+		ms.anisotropic = values.Anisotropy > 0
 		a := pr.Appearance{Material: &values}
 		switch d.keyword("alphaMode", m.AlphaMode, "OPAQUE", "MASK", "BLEND") {
 		case "MASK":
@@ -59,8 +59,8 @@ func (d *decoder) look(i int) (*look, error) {
 		if m.DoubleSided {
 			a.Cull = pr.CullNone
 		}
-		l.state = pr.NewGeoState(a)
-		return l, nil
+		ms.state = pr.NewGeoState(a)
+		return ms, nil
 	})
 }
 
@@ -243,10 +243,10 @@ func (u *textureUse) placement() pr.Map {
 // withTangents gives an anisotropic surface smooth tangents if the file has none, since its
 // triangles would show otherwise. That renumbers the vertices, so it is not done for those that
 // move, or that belong to features.
-func (l *look) withTangents(set *pr.GeoSet, p *primitive) *pr.GeoSet {
+func (ms *materialState) withTangents(set *pr.GeoSet, p *primitive) *pr.GeoSet {
 	_, given := p.Attributes["TANGENT"]
 	_, batched := p.Attributes["_BATCHID"]
-	if given || batched || len(p.Extensions.Features.FeatureIDs) > 0 || !l.anisotropic {
+	if given || batched || len(p.Extensions.Features.FeatureIDs) > 0 || !ms.anisotropic {
 		return set
 	}
 	if smooth, err := builder.AddTangents(set); err == nil {

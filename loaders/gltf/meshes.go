@@ -121,16 +121,16 @@ func (g *graph) addChoices(choices [][]*pr.GeoSet, p *primitive, d deformer) err
 	// Materials that use the same sets of texture coordinates share their geometry.
 	shapes := map[[2]int]*pr.GeoSet{}
 	inMaterial := func(material int) (*pr.GeoSet, error) {
-		l, err := g.look(material)
+		ms, err := g.materialState(material)
 		if err != nil {
 			return nil, err
 		}
-		g.checkTexCoords(p, l)
-		if set := shapes[l.sets]; set != nil {
-			return set.WithState(l.state), nil
+		g.checkTexCoords(p, ms)
+		if set := shapes[ms.sets]; set != nil {
+			return set.WithState(ms.state), nil
 		}
-		shapes[l.sets], err = g.geoSet(p, l, d)
-		return shapes[l.sets], err
+		shapes[ms.sets], err = g.geoSet(p, ms, d)
+		return shapes[ms.sets], err
 	}
 
 	usual, err := inMaterial(or(p.Material, -1))
@@ -157,13 +157,13 @@ func (g *graph) addChoices(choices [][]*pr.GeoSet, p *primitive, d deformer) err
 }
 
 // checkTexCoords warns if a material has textures that p has no coordinates for.
-func (d *decoder) checkTexCoords(p *primitive, l *look) {
-	m := l.state.Appearance().Material
+func (d *decoder) checkTexCoords(p *primitive, ms *materialState) {
+	m := ms.state.Appearance().Material
 	for _, use := range m.Maps() {
 		if use.Texture == nil {
 			continue
 		}
-		name := texCoordName(l.sets[use.UV])
+		name := texCoordName(ms.sets[use.UV])
 		if _, ok := p.Attributes[name]; !ok {
 			d.warnf("a primitive has no %s, so a texture of its material %q shows as one colour", name, m.Name)
 		}
@@ -199,12 +199,12 @@ type rigidKey struct {
 }
 
 // geoSet returns a primitive in a material, or nil if it has nothing to draw.
-func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
+func (g *graph) geoSet(p *primitive, ms *materialState, d deformer) (*pr.GeoSet, error) {
 	rigid := d.bones == nil && len(p.Targets) == 0
-	if set := g.rigid[rigidKey{p, l.sets}]; rigid && set != nil {
-		return set.WithState(l.state), nil
+	if set := g.rigid[rigidKey{p, ms.sets}]; rigid && set != nil {
+		return set.WithState(ms.state), nil
 	}
-	shape, r, err := g.geometry(p, l.sets)
+	shape, r, err := g.geometry(p, ms.sets)
 	if err != nil || len(shape.Coords) == 0 {
 		return nil, err
 	}
@@ -219,13 +219,13 @@ func (g *graph) geoSet(p *primitive, l *look, d deformer) (*pr.GeoSet, error) {
 			return nil, err
 		}
 	}
-	set, err := pr.NewGeoSet(shape, l.state)
+	set, err := pr.NewGeoSet(shape, ms.state)
 	if err == nil {
-		set = l.withTangents(set, p)
+		set = ms.withTangents(set, p)
 		g.keepFeatures(r, set)
 	}
 	if rigid {
-		g.rigid[rigidKey{p, l.sets}] = set
+		g.rigid[rigidKey{p, ms.sets}] = set
 	}
 	return set, err
 }

@@ -76,7 +76,7 @@ func (g *graph) metadata(root pf.Node) (all []source.Metadata) {
 	collect("material", x.Materials, func(i int, m *source.Metadata) {
 		if live := g.liveMaterials[i]; live != nil {
 			m.State = live.state
-		} else if fixed := g.looks[i]; fixed != nil {
+		} else if fixed := g.materialStates[i]; fixed != nil {
 			m.State = fixed.state
 		}
 	})

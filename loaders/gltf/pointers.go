@@ -115,7 +115,7 @@ func (g *graph) nodeTarget(n builtNode, property string) (target, bool) {
 
 // A liveMaterial is a material that is animated. Each copy of a model has its own.
 type liveMaterial struct {
-	look
+	materialState
 	document *material
 	values   *pr.Flux[pr.Material]
 	// maps pairs the document's textures with the maps of present.
@@ -123,9 +123,9 @@ type liveMaterial struct {
 	present, previous pr.Material
 }
 
-// look returns material i, or with -1 the specification's default.
-func (g *graph) look(i int) (*look, error) {
-	fixed, err := g.decoder.look(i)
+// materialState returns material i, or with -1 the specification's default.
+func (g *graph) materialState(i int) (*materialState, error) {
+	fixed, err := g.decoder.materialState(i)
 	live, isAnimated := g.liveMaterials[i]
 	if err != nil || !isAnimated {
 		return fixed, err
@@ -140,11 +140,11 @@ func (g *graph) look(i int) (*look, error) {
 		live.document.adoptOldColor()
 		live.maps = live.document.maps(&live.present)
 		a.LiveMaterial = live.values
-		live.look = *fixed
+		live.materialState = *fixed
 		live.state = pr.NewGeoState(a)
 		g.liveMaterials[i] = live
 	}
-	return &live.look, nil
+	return &live.materialState, nil
 }
 
 // update hands the document's present numbers to the renderer.

@@ -29,7 +29,13 @@ type library struct {
 }
 
 func newLibrary(model *source.File) *library {
-	return &library{model: model, tried: map[string]bool{}, exact: map[string]*material{}, loose: map[string]*material{}, shortened: map[string]*material{}}
+	return &library{
+		model:     model,
+		tried:     map[string]bool{},
+		exact:     map[string]*material{},
+		loose:     map[string]*material{},
+		shortened: map[string]*material{},
+	}
 }
 
 // looseName ignores the ways in which an exporter's two spellings can differ.

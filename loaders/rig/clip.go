@@ -83,7 +83,8 @@ func (t *Track) validate() error {
 		return errors.New("it has nothing to change")
 	}
 	width := t.width()
-	if want := [...]int{Translation: 3, Rotation: 4, Scale: 3, Weights: width, Custom: len(t.Rest)}[t.Property]; width != want || len(t.Values) != width*t.stride()*len(t.Times) {
+	widths := [...]int{Translation: 3, Rotation: 4, Scale: 3, Weights: width, Custom: len(t.Rest)}
+	if width != widths[t.Property] || len(t.Values) != width*t.stride()*len(t.Times) {
 		return fmt.Errorf("%d numbers do not suit its %d keys", len(t.Values), len(t.Times))
 	}
 	if slices.ContainsFunc(t.Values, func(v float32) bool { return v*0 != 0 }) {

@@ -64,8 +64,14 @@ func New(joints []Joint, clips []*Clip, skins []*Skin) *Rig {
 	}
 	// Joints may have callbacks of their own, so skins wait until those are done.
 	r.SetCallbacks(pf.App, pf.Callbacks{
-		Pre:  func(t *pf.Traversal) pf.Result { r.advance(t.Seconds); return pf.Continue },
-		Post: func(*pf.Traversal) pf.Result { r.bend(); return pf.Continue },
+		Pre: func(t *pf.Traversal) pf.Result {
+			r.advance(t.Seconds)
+			return pf.Continue
+		},
+		Post: func(*pf.Traversal) pf.Result {
+			r.bend()
+			return pf.Continue
+		},
 	})
 	r.bend()
 	return r

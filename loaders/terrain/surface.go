@@ -49,7 +49,7 @@ func (p picture) asMap(betweenLevels pr.Filter) (pr.Map, error) {
 
 const opaque = 0xff000000
 
-// newState returns the look of a tile: its normal map, and its imagery or else colours
+// newState returns the state of a tile: its normal map, and its imagery or else colours
 // by height and slope.
 func (t *tile) newState(ctx context.Context, m *mesh, detail *heightField) (*pr.GeoState, error) {
 	normals := normalMap(m, detail)

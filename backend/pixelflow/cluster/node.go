@@ -106,7 +106,12 @@ func (n *node) serve(ctx context.Context) error {
 	jobs.Go(func() { n.workQueue(ctx) })
 	n.Log.Info("node ready", "name", n.Name, "server", hosts(n.conn.ConnectedUrl()), "protocol", protocol)
 
-	here, _ := json.Marshal(presence{Name: n.Name, Protocol: protocol, Cache: n.store.Limit, Threads: cmp.Or(n.Threads, runtime.GOMAXPROCS(0))}) // strings always encode
+	here, _ := json.Marshal(presence{
+		Name:     n.Name,
+		Protocol: protocol,
+		Cache:    n.store.Limit,
+		Threads:  cmp.Or(n.Threads, runtime.GOMAXPROCS(0)),
+	}) // strings always encode
 	ticker := time.NewTicker(presenceEvery)
 	defer ticker.Stop()
 	for announce := true; ; {

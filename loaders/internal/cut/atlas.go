@@ -204,9 +204,9 @@ func (a *atlas) apply(images *imageCache) (*pr.GeoSet, error) {
 		}
 		m.Texture = made[m.Texture]
 	}
-	look := a.set.State().Appearance()
-	look.Material = &a.material
-	look.LiveMaterial = nil
+	appearance := a.set.State().Appearance()
+	appearance.Material = &a.material
+	appearance.LiveMaterial = nil
 	g := a.set.Geometry()
 	if isPacked {
 		g.UV[0] = slices.Clone(g.UV[0])
@@ -219,7 +219,7 @@ func (a *atlas) apply(images *imageCache) (*pr.GeoSet, error) {
 			}
 		}
 	}
-	return pr.NewGeoSet(g, pr.NewGeoState(look))
+	return pr.NewGeoSet(g, pr.NewGeoState(appearance))
 }
 
 // paste returns the atlas of one of the textures, which need not have a's size.

@@ -179,8 +179,8 @@ func (p *Packer) state(s *pr.GeoState) (*Blob, error) {
 	fixed.mu.Lock()
 	defer fixed.mu.Unlock()
 	if fixed.blobs == nil || fixed.blobs[0].Live {
-		look := s.Appearance()
-		b, err := encode(p, stateKind, false, &look)
+		appearance := s.Appearance()
+		b, err := encode(p, stateKind, false, &appearance)
 		if err != nil {
 			return nil, err
 		}

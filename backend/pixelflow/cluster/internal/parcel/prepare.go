@@ -38,8 +38,8 @@ func (p *Packer) prepare(items []*pr.Item) {
 		}
 		if s := it.State; s != nil && !pr.Cached[memo](s.Cache()).used.Load() && !started[s.Cache()] {
 			started[s.Cache()] = true
-			look := s.Appearance()
-			_, _ = wire.Append(&findImages, nil, &look)
+			appearance := s.Appearance()
+			_, _ = wire.Append(&findImages, nil, &appearance)
 		}
 	}
 	_ = work.Wait()
