@@ -120,7 +120,7 @@ func TestColors(t *testing.T) {
 		"transparent": {tiff.File{Bands: 4, Tags: map[uint16]any{tifftag.ExtraSamples: []uint16{2}}}, 0},
 		"grey":        {tiff.File{}, 0xffc8c8c8},
 		"no data":     {tiff.File{Tags: map[uint16]any{tifftag.GDALNoData: "200"}}, 0},
-		"palette":     {tiff.File{Tags: map[uint16]any{tifftag.Photometric: []uint16{paletted}, tifftag.ColorMap: palette}}, 0xff030201},
+		"palette":     {tiff.File{Tags: map[uint16]any{tifftag.Photometric: []uint16{tifftag.Paletted}, tifftag.ColorMap: palette}}, 0xff030201},
 	} {
 		c.file.Sample, c.file.Bits, c.file.Format = orange, 8, tiff.Unsigned
 		_, w, err := whole(small(c.file).Bytes(), OpenColors, 1)

@@ -46,7 +46,7 @@ func newImage(ctx context.Context, d *directory) (*image, error) {
 	}
 	bits := d.int(ctx, tifftag.BitsPerSample, 1)
 	im.sampleSize = bits / 8
-	im.photometric = d.int(ctx, tifftag.Photometric, blackIsZero)
+	im.photometric = d.int(ctx, tifftag.Photometric, tifftag.BlackIsZero)
 	im.codec = tiffcodec.Codec{
 		Compression: d.int(ctx, tifftag.Compression, tiffcodec.Uncompressed),
 		Predictor:   d.int(ctx, tifftag.Predictor, tiffcodec.NoPredictor),
@@ -56,7 +56,7 @@ func newImage(ctx context.Context, d *directory) (*image, error) {
 		Bands:       im.bands / max(im.planes, 1),
 		Bits:        bits,
 		JPEGTables:  d.bytes(ctx, tifftag.JPEGTables),
-		YCbCr:       im.photometric != rgb,
+		YCbCr:       im.photometric != tifftag.RGB,
 	}
 
 	switch {

@@ -15,22 +15,6 @@ import (
 	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
-// The values of tifftag.Photometric.
-const (
-	whiteIsZero = 0
-	blackIsZero = 1
-	rgb         = 2
-	paletted    = 3
-	yCbCr       = 6
-)
-
-// The values of tifftag.SampleFormat.
-const (
-	formatUnsigned = 1
-	formatSigned   = 2
-	formatFloat    = 3
-)
-
 // noData returns the value that marks a void, or NaN.
 func noData(ctx context.Context, d *directory) float64 {
 	value, err := strconv.ParseFloat(strings.TrimSpace(d.text(ctx, tifftag.GDALNoData)), 64)
@@ -44,21 +28,21 @@ func noData(ctx context.Context, d *directory) float64 {
 func numberReader(format, size int) (func([]byte) float64, error) {
 	le := binary.LittleEndian
 	switch [2]int{format, size} {
-	case [2]int{formatUnsigned, 1}:
+	case [2]int{tifftag.Unsigned, 1}:
 		return func(b []byte) float64 { return float64(b[0]) }, nil
-	case [2]int{formatUnsigned, 2}:
+	case [2]int{tifftag.Unsigned, 2}:
 		return func(b []byte) float64 { return float64(le.Uint16(b)) }, nil
-	case [2]int{formatUnsigned, 4}:
+	case [2]int{tifftag.Unsigned, 4}:
 		return func(b []byte) float64 { return float64(le.Uint32(b)) }, nil
-	case [2]int{formatSigned, 1}:
+	case [2]int{tifftag.Signed, 1}:
 		return func(b []byte) float64 { return float64(int8(b[0])) }, nil
-	case [2]int{formatSigned, 2}:
+	case [2]int{tifftag.Signed, 2}:
 		return func(b []byte) float64 { return float64(int16(le.Uint16(b))) }, nil
-	case [2]int{formatSigned, 4}:
+	case [2]int{tifftag.Signed, 4}:
 		return func(b []byte) float64 { return float64(int32(le.Uint32(b))) }, nil
-	case [2]int{formatFloat, 4}:
+	case [2]int{tifftag.Float, 4}:
 		return func(b []byte) float64 { return float64(math.Float32frombits(le.Uint32(b))) }, nil
-	case [2]int{formatFloat, 8}:
+	case [2]int{tifftag.Float, 8}:
 		return func(b []byte) float64 { return math.Float64frombits(le.Uint64(b)) }, nil
 	}
 	return nil, fmt.Errorf("samples of format %d with %d bits are not supported", format, 8*size)
@@ -86,13 +70,13 @@ func heightScale(ctx context.Context, d *directory) (scale, offset float64) {
 }
 
 func heightConverter(ctx context.Context, main *directory, im *image) (converter, error) {
-	if im.photometric != blackIsZero && im.photometric != whiteIsZero {
+	if im.photometric != tifftag.BlackIsZero && im.photometric != tifftag.WhiteIsZero {
 		return nil, errors.New("it is a picture, not heights; drape it over terrain with -imagery (Options.Imagery)")
 	}
-	format := im.int(ctx, tifftag.SampleFormat, formatUnsigned)
+	format := im.int(ctx, tifftag.SampleFormat, tifftag.Unsigned)
 	number, err := numberReader(format, im.sampleSize)
 	void := noData(ctx, main)
-	if format == formatFloat && im.sampleSize == 4 {
+	if format == tifftag.Float && im.sampleSize == 4 {
 		void = float64(float32(void)) // the text may have more digits than a sample
 	}
 	scale, offset := heightScale(ctx, main)
@@ -107,12 +91,12 @@ func heightConverter(ctx context.Context, main *directory, im *image) (converter
 }
 
 func colorConverter(ctx context.Context, main *directory, im *image) (converter, error) {
-	if im.int(ctx, tifftag.SampleFormat, formatUnsigned) != formatUnsigned || im.sampleSize > 2 {
+	if im.int(ctx, tifftag.SampleFormat, tifftag.Unsigned) != tifftag.Unsigned || im.sampleSize > 2 {
 		return nil, errors.New("it is not a picture: its samples are not unsigned integers of 8 or 16 bits")
 	}
 	var palette *[256]raster.Sample
 	colorBands := 3
-	isRGB := im.photometric == rgb || im.photometric == yCbCr && im.codec.Compression == tiffcodec.JPEG
+	isRGB := im.photometric == tifftag.RGB || im.photometric == tifftag.YCbCr && im.codec.Compression == tiffcodec.JPEG
 	if !isRGB || im.bands < 3 {
 		colorBands = 1
 		var err error
@@ -170,11 +154,11 @@ func (im *image) palette(ctx context.Context) (*[256]raster.Sample, error) {
 	table := im.numbers(ctx, tifftag.ColorMap) // all reds, all greens and all blues, of 16 bits
 	for i := range palette {
 		switch {
-		case im.photometric == blackIsZero:
+		case im.photometric == tifftag.BlackIsZero:
 			palette[i] = opaque | raster.Sample(i)*0x010101
-		case im.photometric == whiteIsZero:
+		case im.photometric == tifftag.WhiteIsZero:
 			palette[i] = opaque | raster.Sample(255-i)*0x010101
-		case im.photometric == paletted && len(table) == 3*256:
+		case im.photometric == tifftag.Paletted && len(table) == 3*256:
 			top := func(channel int) raster.Sample { return raster.Sample(uint16(table[256*channel+i]) >> 8) }
 			palette[i] = opaque | top(0) | top(1)<<8 | top(2)<<16
 		default:

@@ -80,26 +80,26 @@ func lessUsualKinds() map[string]fixture {
 		"bmp OS/2": {[]byte("BM........\x23\x00\x00\x00\x0c\x00\x00\x00\x02\x00\x02\x00\x01\x00\x08\x00" +
 			"\x00\x00\xff\xff\x00\x00\xff\xff\xff" + "\x02\x02..\x00\x01.."), flag},
 
-		"tiff planes": {tiffOf(be, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffRGB}, tifftag.PlanarConfig: {2}},
+		"tiff planes": {tiffOf(be, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tifftag.RGB}, tifftag.PlanarConfig: {2}},
 			"\xff\x00\xff\xff", "\x00\x00\xff\xff", "\x00\xff\xff\xff"), flag},
-		"tiff inks, in strips": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8, 8}, tifftag.Photometric: {tiffCMYK}, tifftag.RowsPerStrip: {1}, tifftag.Compression: {32773}},
+		"tiff inks, in strips": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8, 8}, tifftag.Photometric: {tifftag.CMYK}, tifftag.RowsPerStrip: {1}, tifftag.Compression: {32773}},
 			"\x07\x00\xff\xff\x00\xff\xff\x00\x00", "\xf9\x00"), flag},
 		"tiff 2-bit map, in a tile": {tiffOf(le, fields{
-			tifftag.BitsPerSample: {2}, tifftag.Photometric: {tiffPaletted}, tifftag.TileWidth: {8}, tifftag.TileHeight: {8},
+			tifftag.BitsPerSample: {2}, tifftag.Photometric: {tifftag.Paletted}, tifftag.TileWidth: {8}, tifftag.TileHeight: {8},
 			tifftag.ColorMap: {0xffff, 0, 0xffff, 0, 0, 0, 0xffff, 0, 0, 0xffff, 0xffff, 0},
 		}, "\x10.\xa0."), flag},
-		"tiff from the bottom right": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffRGB}, tifftag.Orientation: {3}},
+		"tiff from the bottom right": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tifftag.RGB}, tifftag.Orientation: {3}},
 			"\xff\xff\xff\xff\xff\xff\x00\x00\xff\xff\x00\x00"), flag},
-		"tiff floats": {tiffOf(le, fields{tifftag.BitsPerSample: {32, 32, 32}, tifftag.Photometric: {tiffRGB}, tifftag.SampleFormat: {tiffFloat}}, floats), flag},
+		"tiff floats": {tiffOf(le, fields{tifftag.BitsPerSample: {32, 32, 32}, tifftag.Photometric: {tifftag.RGB}, tifftag.SampleFormat: {tifftag.Float}}, floats), flag},
 		"tiff 16-bit grey and alpha, predicted": {
 			tiffOf(be, fields{tifftag.BitsPerSample: {16, 16}, tifftag.ExtraSamples: {2}, tifftag.Predictor: {2}}, "\x01\x01\x05\x05\x01\x01\x01\x01\x03\x03\x07\x07\x00\x00\x00\x00"),
 			[4]color.NRGBA{{1, 1, 1, 5}, {2, 2, 2, 6}, {3, 3, 3, 7}, {3, 3, 3, 7}},
 		},
 		"tiff subsampled": {
-			tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffYCbCr}}, "\x01\x02\x03\xff\x80\x80"),
+			tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tifftag.YCbCr}}, "\x01\x02\x03\xff\x80\x80"),
 			[4]color.NRGBA{{1, 1, 1, 255}, {2, 2, 2, 255}, {3, 3, 3, 255}, white},
 		},
-		"tiff jpeg": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tiffYCbCr}, tifftag.Compression: {7}}, string(blank.data)), blank.want},
+		"tiff jpeg": {tiffOf(le, fields{tifftag.BitsPerSample: {8, 8, 8}, tifftag.Photometric: {tifftag.YCbCr}, tifftag.Compression: {7}}, string(blank.data)), blank.want},
 	}
 }
 

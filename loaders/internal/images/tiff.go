@@ -116,10 +116,10 @@ func readTIFF(data []byte) (*tiffFile, error) {
 	}
 	t.size = image.Pt(t.value(tifftag.Width, 0), t.value(tifftag.Height, 0))
 	t.bands = t.value(tifftag.SamplesPerPixel, max(t.fields[tifftag.BitsPerSample].count(), 1))
-	t.format = t.value(tifftag.SampleFormat, tiffUnsigned)
-	t.photometric = t.value(tifftag.Photometric, tiffBlackIsZero)
+	t.format = t.value(tifftag.SampleFormat, tifftag.Unsigned)
+	t.photometric = t.value(tifftag.Photometric, tifftag.BlackIsZero)
 	if t.fields[tifftag.Photometric].count() == 0 && t.bands >= 3 {
-		t.photometric = tiffRGB
+		t.photometric = tifftag.RGB
 	}
 	const mostBands, separatePlanes, lowBitFirst = 16, 2, 2
 	if t.bands < 1 || t.bands > mostBands {
@@ -136,9 +136,9 @@ func readTIFF(data []byte) (*tiffFile, error) {
 	c.Bits = t.value(tifftag.BitsPerSample, 1)
 	c.LowBitFirst = t.value(tifftag.FillOrder, 1) == lowBitFirst
 	c.JPEGTables = t.fields[tifftag.JPEGTables].data
-	c.YCbCr = t.photometric == tiffYCbCr
+	c.YCbCr = t.photometric == tifftag.YCbCr
 	if c.YCbCr && c.IsPicture() && t.planes == 1 {
-		t.photometric = tiffRGB // as the codec leaves it
+		t.photometric = tifftag.RGB // as the codec leaves it
 	}
 	if err := c.Check(); err != nil {
 		return nil, err

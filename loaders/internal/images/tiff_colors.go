@@ -12,25 +12,12 @@ import (
 	"github.com/reprise3d/reprise/loaders/internal/tifftag"
 )
 
-// The values of tifftag.Photometric.
-const (
-	tiffWhiteIsZero = 0
-	tiffBlackIsZero = 1
-	tiffRGB         = 2
-	tiffPaletted    = 3
-	tiffCMYK        = 5
-	tiffYCbCr       = 6
-)
-
-// tiffColorBands gives the samples that make a colour in each of those.
-var tiffColorBands = map[int]int{tiffWhiteIsZero: 1, tiffBlackIsZero: 1, tiffRGB: 3, tiffPaletted: 1, tiffCMYK: 4, tiffYCbCr: 3}
-
-// The values of tifftag.SampleFormat.
-const (
-	tiffUnsigned = 1
-	tiffSigned   = 2
-	tiffFloat    = 3
-)
+// tiffColorBands gives the samples that make a colour in each photometric interpretation.
+var tiffColorBands = map[int]int{
+	tifftag.WhiteIsZero: 1, tifftag.BlackIsZero: 1, tifftag.Paletted: 1,
+	tifftag.RGB: 3, tifftag.YCbCr: 3,
+	tifftag.CMYK: 4,
+}
 
 func (t *tiffFile) checkColors() error {
 	bits := t.codec.Bits
@@ -39,9 +26,9 @@ func (t *tiffFile) checkColors() error {
 	switch {
 	case colors == 0 || colors > t.bands:
 		return fmt.Errorf("its photometric interpretation, %d, is not supported with %d samples to a pixel", t.photometric, t.bands)
-	case t.format == tiffFloat && !slices.Contains([]int{16, 32, 64}, bits), t.format != tiffFloat && (bits < 1 || bits > 32):
+	case t.format == tifftag.Float && !slices.Contains([]int{16, 32, 64}, bits), t.format != tifftag.Float && (bits < 1 || bits > 32):
 		return fmt.Errorf("samples of %d bits are not supported", bits)
-	case t.photometric == tiffPaletted && (bits > 16 || t.fields[tifftag.ColorMap].count() < 3<<bits):
+	case t.photometric == tifftag.Paletted && (bits > 16 || t.fields[tifftag.ColorMap].count() < 3<<bits):
 		return errors.New("its colour map is missing or too short")
 	case across*down != 1 && (min(across, down) < 1 || max(across, down) > 4 || t.codec.Bands != 3 || bits != 8):
 		return errors.New("its subsampling is not supported")
@@ -52,7 +39,7 @@ func (t *tiffFile) checkColors() error {
 // subsampling returns how many pixels across and down share their chroma.
 func (t *tiffFile) subsampling() (across, down int) {
 	switch f := t.fields[tifftag.Subsampling]; {
-	case t.photometric != tiffYCbCr:
+	case t.photometric != tifftag.YCbCr:
 		return 1, 1
 	case f.count() < 2:
 		return 2, 2
@@ -87,16 +74,16 @@ func (t *tiffFile) sampleReader() func(row []byte, i int) float64 {
 	le := binary.LittleEndian
 	bits := t.codec.Bits
 	switch {
-	case t.format == tiffFloat && bits == 16:
+	case t.format == tifftag.Float && bits == 16:
 		return func(row []byte, i int) float64 { return halfFloat(le.Uint16(row[2*i:])) }
-	case t.format == tiffFloat && bits == 32:
+	case t.format == tifftag.Float && bits == 32:
 		return func(row []byte, i int) float64 { return float64(math.Float32frombits(le.Uint32(row[4*i:]))) }
-	case t.format == tiffFloat:
+	case t.format == tifftag.Float:
 		return func(row []byte, i int) float64 { return math.Float64frombits(le.Uint64(row[8*i:])) }
 	}
 	scale := 1 / (math.Exp2(float64(bits)) - 1)
 	signBit := uint32(0)
-	if t.format == tiffSigned {
+	if t.format == tifftag.Signed {
 		signBit = 1 << (bits - 1) // flipping it puts zero in the middle of the range
 	}
 	if bits%8 != 0 {
@@ -130,12 +117,12 @@ func (t *tiffFile) painter() func(to []uint8, blocks [][]byte, offset int) {
 	colors := tiffColorBands[t.photometric]
 	read := t.sampleReader()
 	hasAlpha := t.bands > colors && t.value(tifftag.ExtraSamples, 2) != 0
-	isPremultiplied := hasAlpha && t.value(tifftag.ExtraSamples, 0) == premultiplied && t.photometric != tiffPaletted
+	isPremultiplied := hasAlpha && t.value(tifftag.ExtraSamples, 0) == premultiplied && t.photometric != tifftag.Paletted
 	used := colors
 	if hasAlpha {
 		used++
 	}
-	if t.photometric == tiffRGB && t.codec.Bits == 8 && t.format == tiffUnsigned && t.planes == 1 && !isPremultiplied {
+	if t.photometric == tifftag.RGB && t.codec.Bits == 8 && t.format == tifftag.Unsigned && t.planes == 1 && !isPremultiplied {
 		return func(to []uint8, blocks [][]byte, offset int) { // nearly every texture
 			for x := range len(to) / 4 {
 				to[4*x+3] = 255
@@ -164,22 +151,22 @@ func (t *tiffFile) painter() func(to []uint8, blocks [][]byte, offset int) {
 // color returns the sRGB colour of a pixel's samples.
 func (t *tiffFile) color(s *[5]float64) (r, g, b uint8) {
 	switch t.photometric {
-	case tiffPaletted:
+	case tifftag.Paletted:
 		// The map has all its reds, then greens, then blues, of 16 bits each.
 		table := t.fields[tifftag.ColorMap]
 		entries := 1 << t.codec.Bits
 		i := int(math.Round(clampShare(s[0]) * float64(entries-1)))
 		return uint8(t.at(table, i) >> 8), uint8(t.at(table, entries+i) >> 8), uint8(t.at(table, 2*entries+i) >> 8)
-	case tiffCMYK:
+	case tifftag.CMYK:
 		return color.CMYKToRGB(toByte(s[0]), toByte(s[1]), toByte(s[2]), toByte(s[3]))
-	case tiffYCbCr:
+	case tifftag.YCbCr:
 		return color.YCbCrToRGB(toByte(s[0]), toByte(s[1]), toByte(s[2]))
-	case tiffRGB:
-		if t.format == tiffFloat { // colours so stored are linear; a grey one is heights or a mask
+	case tifftag.RGB:
+		if t.format == tifftag.Float { // colours so stored are linear; a grey one is heights or a mask
 			return toByte(srgb.Encode(clampShare(s[0]))), toByte(srgb.Encode(clampShare(s[1]))), toByte(srgb.Encode(clampShare(s[2])))
 		}
 		return toByte(s[0]), toByte(s[1]), toByte(s[2])
-	case tiffWhiteIsZero:
+	case tifftag.WhiteIsZero:
 		s[0] = 1 - s[0]
 	}
 	grey := toByte(s[0])

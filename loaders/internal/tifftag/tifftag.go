@@ -1,4 +1,4 @@
-// Package tifftag names the tags that the readers of TIFF textures and of GeoTIFF use.
+// Package tifftag names the tags, and their values, that the readers of TIFF textures and of GeoTIFF use.
 package tifftag
 
 // The tags of TIFF itself.
@@ -38,4 +38,21 @@ const (
 	GeoText        = 34737
 	GDALMetadata   = 42112
 	GDALNoData     = 42113
+)
+
+// The values of Photometric.
+const (
+	WhiteIsZero = 0
+	BlackIsZero = 1
+	RGB         = 2
+	Paletted    = 3
+	CMYK        = 5
+	YCbCr       = 6
+)
+
+// The values of SampleFormat.
+const (
+	Unsigned = 1
+	Signed   = 2
+	Float    = 3
 )
