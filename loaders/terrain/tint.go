@@ -35,6 +35,7 @@ func (t *tile) tint(colors, normals picture, detail *heightField) {
 				snowLine = snowLineAt(grid.Place(t.rect.at(0.5, float64(y)/float64(colors.height-1))).Lat)
 			}
 			i := min((x*(normals.width-1)+colors.width/2)/(colors.width-1), normals.width-1)
+			// The normal's z, in the blue byte, is the cosine of the slope.
 			level := float32(normals.texels[j*normals.width+i]>>16&0xff)/127.5 - 1
 			colors.texels[y*colors.width+x] = groundColor(detail.nearest(i+1, j+1), level, snowLine)
 		}
@@ -55,7 +56,8 @@ func (f *heightField) nearest(i, j int) float32 {
 // snowLineAt returns roughly the height above which snow lies all year.
 func snowLineAt(lat float64) float32 {
 	cos := math.Cos(mgl64.DegToRad(lat))
-	return float32(50 + 5100*cos*cos)
+	const atPoles, riseToEquator = 50, 5100 // metres
+	return float32(atPoles + riseToEquator*cos*cos)
 }
 
 // groundColor returns the colour of ground at a height. Level is the cosine of its slope.

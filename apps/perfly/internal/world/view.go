@@ -45,6 +45,8 @@ func backOff(box pr.Box, at mgl64.Vec3, fov, aspect float64) mgl64.Vec3 {
 	distance := 0.0
 	slope := math.Tan(mgl64.DegToRad(fov)/2) / margin
 	for _, corner := range Corners(box) {
+		// From a distance d, p is at depth d + p.y, and in view if max(|p.x| / aspect, |p.z|) is at
+		// most slope times that.
 		p := axes.Transpose().Mul3x1(corner.Sub(at))
 		distance = max(distance, max(math.Abs(p[0])/aspect, math.Abs(p[2]))/slope-p[1])
 	}

@@ -140,8 +140,12 @@ func sqrt(x float32) float32  { return float32(math.Sqrt(float64(x))) }
 func floor(x float32) float32 { return float32(math.Floor(float64(x))) }
 func round(x float32) float32 { return float32(math.RoundToEven(float64(x))) }
 
-// fitsInt reports whether x is a number between -2³¹ and 2³¹.
-func fitsInt(x *float32) bool { return *(*uint32)(unsafe.Pointer(x))<<1 < 0x4f000000<<1 }
+// fitsInt reports whether x is a number between -2³¹ and 2³¹. Once their signs are
+// shifted out, floats compare as integers do, with NaN above all others.
+func fitsInt(x *float32) bool {
+	const twoTo31 = 0x4f000000 // as a float32
+	return *(*uint32)(unsafe.Pointer(x))<<1 < twoTo31<<1
+}
 
 func trunc(x *float32) int32 {
 	if !fitsInt(x) {
@@ -151,7 +155,8 @@ func trunc(x *float32) int32 {
 }
 
 // roundInt adds so much that the addition does the rounding, and leaves the
-// result in the low bits.
+// result in the low bits: from 2⁵² to 2⁵³ a float64 has steps of one, and 1.5 × 2⁵²
+// is in the middle of that range.
 func roundInt(x *float32) int32 {
 	if !fitsInt(x) {
 		return math.MinInt32
@@ -169,9 +174,13 @@ func survivors(shift uint32) uint64 {
 
 const signs16 = 0x8000_8000_8000_8000
 
+// add16 and sub16 work on four 16-bit lanes at once. The top bit of each is kept out of the
+// arithmetic, so that nothing carries or borrows between lanes, and is put right by an xor.
 func add16(a, b uint64) uint64 { return (a&^signs16 + b&^signs16) ^ (a^b)&signs16 }
 func sub16(a, b uint64) uint64 { return ((a | signs16) - b&^signs16) ^ (a^^b)&signs16 }
 
+// mulQ15 multiplies two pairs of signed fractions of 15 bits, rounding: (a b + 2¹⁴) >> 15.
+// The upper result belongs 16 bits up, so it is shifted left by one instead.
 func mulQ15(a, b int32) int32 {
 	lo := (int32(int16(a))*int32(int16(b)) + 0x4000) >> 15
 	hi := ((a>>16)*(b>>16) + 0x4000) << 1
