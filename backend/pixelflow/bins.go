@@ -12,7 +12,7 @@ type visit struct {
 	cursor
 	z     float32 // no part is nearer
 	rect  raster.Rect
-	clip  bool
+	fit   raster.Fit
 	route resource.Route
 	// corners is as [resource.Material.Corners].
 	corners uint8

@@ -192,7 +192,7 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 			continue
 		}
 		v.z = extent.Z
-		v.clip = extent.Clip
+		v.fit = extent.Fit
 		if d.Layer > 0 {
 			v.z = math.MaxFloat32 // a decal is lifted by an amount that depends on its slope
 		}

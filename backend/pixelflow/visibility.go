@@ -48,6 +48,9 @@ func (w *worker) drawOpaque(p *pass, region, renderer int) {
 // pointers that is seldom in the cache, and a step along all the chains costs no more than along one.
 const drawAhead = 16
 
+// fetchAheadBytes is about as much as a core can wait for at once. Asking for more only stalls it.
+const fetchAheadBytes = 3000
+
 // draw rasterises the clusters that are not already hidden.
 func (w *worker) draw(p *pass, visits []visit) {
 	var pending [drawAhead]*visit
@@ -72,23 +75,22 @@ func (w *worker) drawPending(p *pass, visits []*visit) {
 		clusters[i] = &p.draws[v.entity].Mesh.Clusters[v.cluster]
 		prefetch.Value(clusters[i])
 	}
-	for i, v := range visits {
-		if v.corners >= 2 {
-			clusters[i].Prefetch()
-		}
-	}
+	var sizes [drawAhead]int
+	fetched, bytesAhead := 0, 0
 	drawn := 0 // a bound on the pixels that have been drawn since the occlusion tests
 	for i, v := range visits {
-		// A cloud's clusters are too large to fetch all at once.
-		if next := i + 1; next < len(visits) && p.draws[visits[next].entity].Mesh.Cloud {
-			prefetch.Slice(clusters[next].Points())
+		// The rest is fetched a few clusters ahead, so that it arrives while these are drawn.
+		for ; fetched < len(visits) && (bytesAhead < fetchAheadBytes || fetched <= i+1); fetched++ {
+			sizes[fetched] = p.draws[visits[fetched].entity].Mesh.Prefetch(clusters[fetched])
+			bytesAhead += sizes[fetched]
 		}
+		bytesAhead -= sizes[i]
 		if drawn > raster.Area/8 && w.raster.Hidden(v.rect, v.z) {
 			continue
 		}
 		drawn += v.rect.Area()
 		if v.corners == 3 {
-			w.raster.Triangles(&p.draws[v.entity], clusters[i], v.rect, v.clip)
+			w.raster.Triangles(&p.draws[v.entity], clusters[i], v.rect, v.fit)
 		} else {
 			w.drawOther(p, v, clusters[i])
 		}
@@ -106,7 +108,7 @@ func (w *worker) drawOther(p *pass, v *visit, c *mesh.Cluster) {
 	case e.material.Look.LightPoint != nil:
 		w.raster.Points(d, c, func(clipW float32) float32 { return e.material.PointSize(p.proj.PixelsPerUnit(clipW)) })
 	case d.Mesh.Cloud:
-		w.raster.Cloud(d, c, p.pointSize(e.material), v.rect, v.clip)
+		w.raster.Cloud(d, c, p.pointSize(e.material), v.rect, v.fit == raster.Clipped)
 	default:
 		w.raster.Points(d, c, p.pointSize(e.material).At)
 	}

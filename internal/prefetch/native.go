@@ -2,8 +2,14 @@
 
 package prefetch
 
-// lines fetches each line that holds any of n bytes from address on, and at least the first.
-func lines(address, n uintptr)
+// near fetches into the first cache each line that holds any of n bytes from address on, and at
+// least the first.
+func near(address, n uintptr)
 
-// three fetches the lines that hold three addresses.
-func three(a, b, c uintptr)
+// far is like near for the second cache.
+func far(address, n uintptr)
+
+// each fetches into the second cache the lines that hold n addresses, of which there is at least one.
+//
+//go:noescape
+func each(addresses *uintptr, n uintptr)

@@ -2,8 +2,8 @@
 
 #include "textflag.h"
 
-// func lines(address, n uintptr)
-TEXT ·lines(SB), NOSPLIT, $0-16
+// func near(address, n uintptr)
+TEXT ·near(SB), NOSPLIT, $0-16
 	MOVQ address+0(FP), AX
 	MOVQ n+8(FP), BX
 	ADDQ AX, BX
@@ -16,12 +16,29 @@ next:
 	JCS        next
 	RET
 
-// func three(a, b, c uintptr)
-TEXT ·three(SB), NOSPLIT, $0-24
-	MOVQ       a+0(FP), AX
-	MOVQ       b+8(FP), BX
-	MOVQ       c+16(FP), CX
-	PREFETCHT0 (AX)
-	PREFETCHT0 (BX)
-	PREFETCHT0 (CX)
+// func far(address, n uintptr)
+TEXT ·far(SB), NOSPLIT, $0-16
+	MOVQ address+0(FP), AX
+	MOVQ n+8(FP), BX
+	ADDQ AX, BX
+	ANDQ $-64, AX
+
+next:
+	PREFETCHT1 (AX)
+	ADDQ       $64, AX
+	CMPQ       AX, BX
+	JCS        next
+	RET
+
+// func each(addresses *uintptr, n uintptr)
+TEXT ·each(SB), NOSPLIT, $0-16
+	MOVQ addresses+0(FP), AX
+	MOVQ n+8(FP), BX
+
+next:
+	MOVQ       (AX), CX
+	PREFETCHT1 (CX)
+	ADDQ       $8, AX
+	DECQ       BX
+	JNE        next
 	RET

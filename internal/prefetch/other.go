@@ -2,5 +2,6 @@
 
 package prefetch
 
-func lines(_, _ uintptr)    {}
-func three(_, _, _ uintptr) {}
+func near(_, _ uintptr)      {}
+func far(_, _ uintptr)       {}
+func each(*uintptr, uintptr) {}

@@ -1,6 +1,7 @@
 package blend
 
 import (
+	"slices"
 	"sync"
 	"unsafe"
 
@@ -31,8 +32,8 @@ func NewKernel(tier vir.Tier, samples int, perSample bool) *Kernel {
 }
 
 // A kernelWriter writes the kernel, whose argument is a Layers. The kernel takes one vector of pixels
-// at a time. For each sample it sorts their layers by depth, composites them from the front
-// into one colour, called a stack, and lays that over the opaque colour.
+// at a time. For each sample it composites their layers from the front into one colour, called a
+// stack, and lays that over the opaque colour.
 type kernelWriter struct {
 	*vir.Builder
 	l         *Layers               // stands for the argument: only the addresses of its fields matter
@@ -50,6 +51,8 @@ type color []vir.F
 const (
 	alpha = 3
 	tint  = 4
+
+	colorSize, tintedSize = 4, 7
 )
 
 // Shifts that turn an index into an offset in bytes.
@@ -87,63 +90,48 @@ func (c color) over(behind color) color {
 
 func (c color) store(p vir.P) { p.StoreInterleaved(c[0].Bits(), c[1].Bits(), c[2].Bits(), c[3].Bits()) }
 
-// fragmentColor loads the colours of some fragments.
-func (g kernelWriter) fragmentColor(fragment vir.I) color {
-	words := g.elements(&g.l.colors).Gather(fragment.Shl(colorShift), 4)
+// colorWords returns the length of a layer's color.
+func (g kernelWriter) colorWords() int {
 	if g.tinted {
-		words = append(words, g.elements(&g.l.tints).Gather(fragment.Shl(colorShift), 3)...)
+		return tintedSize
 	}
-	return colorOf(words)
+	return colorSize
+}
+
+// recordsOf loads the colours of some fragments, and their depths at each sample.
+func (g kernelWriter) recordsOf(fragment vir.I) (c color, depths []vir.F) {
+	offset := fragment.Mul(g.I(int32(recordWords(g.samples) << wordShift)))
+	words := colorOf(g.elements(&g.l.records).Gather(offset, colorSize+g.samples))
+	c, depths = slices.Clip(words[:colorSize]), words[colorSize:]
+	if g.tinted {
+		c = append(c, colorOf(g.elements(&g.l.tints).Gather(fragment.Shl(colorShift), 3))...)
+	}
+	return c, depths
 }
 
 // elements returns the address of the first element of a slice in the Layers.
 func (g kernelWriter) elements(slice any) vir.P { return g.at(slice).Const().LoadP() }
 
-// layer returns the addresses of the depths and fragments of sorted layer k.
-func (g kernelWriter) layer(k vir.S) (z, fragment vir.P) {
-	offset := k.Mul(g.S(int(unsafe.Sizeof(g.l.sorted[0]))))
-	return g.at(&g.l.sorted[0].z).Add(offset), g.at(&g.l.sorted[0].fragment).Add(offset)
-}
-
 // blend blends the vector of pixels that starts at pixel.
 func (g kernelWriter) blend(pixel vir.S) {
-	layers := g.loadLayers(pixel)
+	layers := g.sortRoughly(pixel)
 	g.If(layers, func() {
-		stack := make(colorVar, len(g.fragmentColor(g.I(0))))
-		for i := range stack {
-			stack[i] = g.VarF(g.F(0))
-		}
+		g.loadRecords(layers)
 		stacks := make([]color, g.samples)
-		varied := g.S(0)
+		varied := g.M(false)
 		for s := range stacks {
-			// Nearly always, a sample sees the same layers in the same order as the
-			// sample before, and so has the same stack.
-			changed := g.sort(layers, s)
-			g.If(changed, func() { g.composite(stack, layers) })
+			stack := g.newColorVar()
+			g.If(g.compositeNearlySorted(stack, layers, s), func() {
+				g.sort(layers, s)
+				g.composite(stack, layers)
+			})
 			stacks[s] = stack.get()
-			if s > 0 {
-				varied = varied.Or(changed)
+			for i := 0; s > 0 && i < len(stack); i++ {
+				varied = varied.Or(stacks[s][i].Ne(stacks[0][i]))
 			}
 		}
-		g.lay(pixel, stacks, varied)
+		g.lay(pixel, stacks, varied.Any())
 	})
-}
-
-// loadLayers fills Layers.sorted for a vector of pixels, and returns the most layers that any
-// of them has. Pixels with fewer are padded with fragment 0. No layer is marked as seen yet.
-func (g kernelWriter) loadLayers(pixel vir.S) vir.S {
-	counts := vmath.Word(g.at(&g.l.counts), pixel).LoadI()
-	layers := g.VarS(g.S(0))
-	g.While(func() vir.S { return counts.Gt(layers.Get().Splat()).Any() }, func() {
-		k := layers.Get()
-		rowStart := k.Mul(g.S(len(g.l.index[0])))
-		index := vmath.Word(g.at(&g.l.index), rowStart.Add(pixel)).LoadI()
-		z, fragment := g.layer(k)
-		z.StoreF(g.F(0))
-		fragment.StoreI(counts.Gt(k.Splat()).SelectI(index, g.I(0)))
-		layers.Set(k.Add(g.S(1)))
-	})
-	return layers.Get()
 }
 
 // A colorVar is a color that is carried round loops and out of branches.
@@ -156,63 +144,19 @@ func (v colorVar) get() (c color) {
 	return c
 }
 
-// composite sets stack to the sorted layers that are seen, each laid over the next.
-func (g kernelWriter) composite(stack colorVar, layers vir.S) {
-	for _, number := range stack {
-		number.Set(g.F(0))
+// newColorVar returns one that is clear.
+func (g kernelWriter) newColorVar() colorVar {
+	v := make(colorVar, g.colorWords())
+	for i := range v {
+		v[i] = g.VarF(g.F(0))
 	}
-	g.For(g.S(0), layers, 1, func(k vir.S) {
-		z, fragment := g.layer(k)
-		seen := z.LoadF().Gt(g.F(0)).SelectI(fragment.LoadI(), g.I(0))
-		for i, number := range stack.get().over(g.fragmentColor(seen)) {
-			stack[i].Set(number)
-		}
-	})
+	return v
 }
 
-// sort puts the layers in order at sample s, by insertion. It reports whether that changed
-// their order, or which of them are seen.
-func (g kernelWriter) sort(layers vir.S, s int) vir.S {
-	changed := g.VarS(g.S(0))
-	zero := g.F(0)
-	g.For(g.S(0), layers, 1, func(k vir.S) {
-		zAt, fragmentAt := g.layer(k)
-		z := g.elements(&g.l.depths[s]).Gather(fragmentAt.LoadI().Shl(wordShift), 1)[0].AsFloat()
-		seen := z.Gt(zero)
-		wasSeen := zAt.LoadF().Gt(zero)
-		changed.Set(changed.Get().Or(seen.Xor(wasSeen).Any()))
-		zAt.StoreF(z)
-
-		g.For(k, g.S(0), -1, func(j vir.S) {
-			g.swapOrBreak(j)
-			changed.Set(g.S(1))
-		})
-	})
-	return changed.Get()
-}
-
-// swapOrBreak swaps sorted layer j with the one in front, in the lanes where they are out of order.
-// If they are in order in every lane, it breaks out of the loop. A greater depth is nearer, and
-// of equal depths the greater ID.
-func (g kernelWriter) swapOrBreak(j vir.S) {
-	backZAt, backAt := g.layer(j)
-	frontZAt, frontAt := g.layer(j.Sub(g.S(1)))
-	frontZ, backZ := frontZAt.LoadF(), backZAt.LoadF()
-	front, back := frontAt.LoadI(), backAt.LoadI()
-
-	swaps := g.VarM(backZ.Gt(frontZ))
-	ties := backZ.Eq(frontZ).And(backZ.Gt(g.F(0)))
-	g.If(ties.Any(), func() {
-		id := func(fragment vir.I) vir.I { return g.elements(&g.l.ids).Gather(fragment.Shl(wordShift), 1)[0] }
-		swaps.Set(swaps.Get().Or(ties.And(id(back).Gt(id(front)))))
-	})
-	m := swaps.Get()
-	g.If(m.Any().Eq(g.S(0)), g.Break)
-
-	frontZAt.StoreF(m.Select(backZ, frontZ))
-	backZAt.StoreF(m.Select(frontZ, backZ))
-	frontAt.StoreI(m.SelectI(back, front))
-	backAt.StoreI(m.SelectI(front, back))
+func (v colorVar) set(c color) {
+	for i := range v {
+		v[i].Set(c[i])
+	}
 }
 
 // lay puts each sample's stack of layers over its colour. Varied says that the stacks may differ.

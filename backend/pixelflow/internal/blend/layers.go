@@ -19,24 +19,27 @@ const MaxLayers = 32
 // Colors holds a premultiplied colour for each sample of a region.
 type Colors = [raster.MaxSamples][raster.Area]mgl32.Vec4
 
+// recordWords returns the size of a fragment's record, which is a multiple of four words.
+func recordWords(samples int) int { return colorSize + max(samples, 4) }
+
 // Layers holds the transparent surfaces of one region. It belongs to one goroutine.
 type Layers struct {
 	// Pixel p has counts[p] layers, and layer k is the fragment index[k][p]. The padding
 	// keeps a pixel's layers in different cache sets.
 	counts [raster.Area]int32
 	index  [MaxLayers + 1][raster.Area + 16]int32
-	// sorted holds the layers of the kernel's vector of pixels, from the front.
-	sorted [MaxLayers + 1]struct {
-		z        [vir.MaxLanes]float32
-		fragment [vir.MaxLanes]int32
-	}
+	// These are for the kernel's vector of pixels. Sorted holds the depths and fragments of their
+	// layers, from the front, and loaded the records of those. See order.go.
+	sorted [(MaxLayers + 1) * 2 * vir.MaxLanes]float32
+	loaded [(MaxLayers + 1) * (tintedSize + raster.MaxSamples) * vir.MaxLanes]float32
 
 	// These are indexed by fragment. Fragment 0 is clear, and no sample sees it.
-	colors []mgl32.Vec4 // premultiplied
+	//
+	// A record is a premultiplied colour, and then a depth for each sample, or 0 where it is not seen.
+	records []float32
 	// tints is empty unless some fragment has one. See Add.
-	tints  []mgl32.Vec4
-	ids    []uint32
-	depths [raster.MaxSamples][]float32 // 0 where it is not seen
+	tints []mgl32.Vec4
+	ids   []uint32
 
 	tails  []tail
 	tailOf [raster.Area]int32 // one more than each pixel's place in tails, or 0
@@ -69,14 +72,17 @@ func (l *Layers) Clear() {
 
 // resize makes the number of fragments n.
 func (l *Layers) resize(n int) {
-	l.colors = resized(l.colors, n)
+	l.records = resized(l.records, n*recordWords(l.kernel.samples))
 	l.ids = resized(l.ids, n)
 	if len(l.tints) > 0 {
 		l.resizeTints(n)
 	}
-	for s := range l.kernel.samples {
-		l.depths[s] = resized(l.depths[s], n)
-	}
+}
+
+// record returns a fragment's colour and depths.
+func (l *Layers) record(fragment int) (color *mgl32.Vec4, depths []float32) {
+	words := l.records[fragment*recordWords(l.kernel.samples):]
+	return (*mgl32.Vec4)(words), words[colorSize:][:l.kernel.samples]
 }
 
 // resizeTints makes the number of tints n. New ones are zero.
@@ -97,50 +103,49 @@ func resized[T any](s []T, n int) []T { return slices.Grow(s, max(n-len(s), 0))[
 // A fragment passes 1 - alpha of what is behind it. Coloured glass passes that plus its
 // tint, in each of red, green and blue. Tints may be nil. Layers beyond MaxLayers lose theirs.
 func (l *Layers) Add(f *raster.Fragments, colors, tints []mgl32.Vec4) {
-	first := len(l.colors)
-	l.resize(first + len(colors))
-	copy(l.colors[first:], colors)
+	next := len(l.ids) // the place for the next fragment that is kept
+	l.resize(next + len(colors))
 	if tints != nil {
-		l.resizeTints(len(l.colors))
-		copy(l.tints[first:], tints)
+		l.resizeTints(len(l.ids))
 	}
-	for s := range l.kernel.samples {
-		copy(l.depths[s][first:], f.Z[s][:])
-	}
+	records, ids, stride := l.records, l.ids, recordWords(l.kernel.samples)
+	for i := range colors[:min(len(colors), raster.MaxFragments)] {
+		if colors[i][alpha] == 0 && colors[i] == (mgl32.Vec4{}) { // the first test is only for speed
+			continue
+		}
+		record := (*[colorSize + 4]float32)(records[next*stride:])
+		*(*mgl32.Vec4)(record[:]) = colors[i]
+		record[4], record[5], record[6], record[7] = f.Z[0][i], f.Z[1][i], f.Z[2][i], f.Z[3][i]
+		if stride > len(record) {
+			more := (*[4]float32)(records[next*stride+len(record):])
+			more[0], more[1], more[2], more[3] = f.Z[4][i], f.Z[5][i], f.Z[6][i], f.Z[7][i]
+		}
+		e := f.Entries[i]
+		ids[next] = f.IDs[e.Slot()]
+		if tints != nil {
+			l.tints[next] = tints[i]
+		}
 
-	// Link each fragment to its pixel, closing the gaps left by those that are not kept.
-	kept := first
-	ids := l.ids[first:][:len(colors)]
-	for i, e := range f.Entries[:len(colors)] {
 		p := e.Pixel()
 		n := l.counts[p]
-		switch {
-		case colors[i][alpha] == 0 && colors[i] == mgl32.Vec4{}: // clear; the first test is only for speed
-		case n < MaxLayers:
-			ids[i] = f.IDs[e.Slot()]
-			if kept != first+i {
-				l.move(kept, first+i)
-			}
-			l.index[n][p] = int32(kept)
-			l.counts[p] = n + 1
-			kept++
-		default:
-			ids[i] = f.IDs[e.Slot()]
-			l.overflow(p, first+i)
+		if n == MaxLayers {
+			l.overflow(p, next)
+			continue
 		}
+		l.index[n][p] = int32(next)
+		l.counts[p] = n + 1
+		next++
 	}
-	l.resize(kept)
+	l.resize(next)
 }
 
 // move copies one fragment over another.
 func (l *Layers) move(to, from int) {
-	l.colors[to] = l.colors[from]
+	stride := recordWords(l.kernel.samples)
+	copy(l.records[to*stride:][:stride], l.records[from*stride:])
 	l.ids[to] = l.ids[from]
 	if len(l.tints) > 0 {
 		l.tints[to] = l.tints[from]
-	}
-	for _, depths := range l.depths[:l.kernel.samples] {
-		depths[to] = depths[from]
 	}
 }
 
@@ -150,7 +155,7 @@ func (l *Layers) move(to, from int) {
 // colour, which is stored at the first of them. Where blending may make them differ, Apply gives them
 // different IDs. After that, only the first sample's ID still names a surface.
 func (l *Layers) Apply(buf raster.Buffer, colors *Colors) {
-	if len(l.colors) == 1 {
+	if len(l.ids) == 1 {
 		return
 	}
 	for i := range l.tails {

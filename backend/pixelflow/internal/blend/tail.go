@@ -14,9 +14,9 @@ type tail struct {
 	opacity int64 // the negated logarithm of what they let through
 
 	pixel int
-	// last is the furthest fragment that the pixel keeps, and lastOrder its order.
-	last      int
-	lastOrder order
+	// orders holds that of each layer that the pixel keeps, and last is the furthest of those.
+	orders [MaxLayers]order
+	last   int
 }
 
 // fixedOne is 1 in a tail's sums.
@@ -36,49 +36,62 @@ type order struct {
 func (a order) less(b order) bool { return a.key < b.key || (a.key == b.key && a.samples < b.samples) }
 
 func (l *Layers) orderOf(fragment int) (o order) {
-	for s, depths := range l.depths[:l.kernel.samples] {
-		if z := depths[fragment]; z > 0 {
-			o.key = max(o.key, raster.Key(z, l.ids[fragment]))
-			o.samples |= 1 << s
-		}
+	_, depths := l.record(fragment)
+	nearest := uint32(0) // as bits, which order as positive floats do
+	for s, z := range depths {
+		bits := math.Float32bits(z)
+		nearest = max(nearest, bits)
+		o.samples |= uint8(min(bits, 1)) << (s % raster.MaxSamples)
 	}
+	o.key = raster.Key(math.Float32frombits(nearest), l.ids[fragment])
 	return o
 }
 
 // findLast finds the furthest layer of t's pixel.
-func (l *Layers) findLast(t *tail) {
-	t.lastOrder = order{key: math.MaxInt64}
-	for k := range MaxLayers {
-		fragment := int(l.index[k][t.pixel])
-		if o := l.orderOf(fragment); o.less(t.lastOrder) {
-			t.last = fragment
-			t.lastOrder = o
+func (t *tail) findLast() {
+	t.last = len(t.orders) - 1 // the furthest mostly come last
+	for k := t.last - 1; k >= 0; k-- {
+		if t.orders[k].less(t.orders[t.last]) {
+			t.last = k
 		}
 	}
+}
+
+// tailAt returns the tail of a pixel that is full, making one if it has none.
+func (l *Layers) tailAt(pixel int) *tail {
+	if l.tailOf[pixel] != 0 {
+		return &l.tails[l.tailOf[pixel]-1]
+	}
+	l.tails = append(l.tails, tail{pixel: pixel})
+	l.tailOf[pixel] = int32(len(l.tails))
+	t := &l.tails[len(l.tails)-1]
+	for k := range t.orders {
+		t.orders[k] = l.orderOf(int(l.index[k][pixel]))
+	}
+	t.findLast()
+	return t
 }
 
 // overflow adds a fragment to a pixel that is full. Whichever is further, the new fragment
 // or the pixel's last layer, is merged into the pixel's tail.
 func (l *Layers) overflow(pixel, newest int) {
-	if l.tailOf[pixel] == 0 {
-		l.tails = append(l.tails, tail{pixel: pixel})
-		l.tailOf[pixel] = int32(len(l.tails))
-		l.findLast(&l.tails[len(l.tails)-1])
-	}
-	t := &l.tails[l.tailOf[pixel]-1]
-	if !t.lastOrder.less(l.orderOf(newest)) {
-		l.merge(t, newest)
+	t, o := l.tailAt(pixel), l.orderOf(newest)
+	if !t.orders[t.last].less(o) {
+		l.merge(t, newest, o)
 		return
 	}
-	l.merge(t, t.last)
-	l.move(t.last, newest)
-	l.findLast(t)
+	last := int(l.index[t.last][pixel])
+	l.merge(t, last, t.orders[t.last])
+	l.move(last, newest)
+	t.orders[t.last] = o
+	t.findLast()
 }
 
 // merge adds a fragment to a tail, weighted by the fraction of the samples that see it.
-func (l *Layers) merge(t *tail, fragment int) {
-	seen := bits.OnesCount8(l.orderOf(fragment).samples)
-	color := l.colors[fragment].Mul(float32(seen) / float32(l.kernel.samples))
+func (l *Layers) merge(t *tail, fragment int, o order) {
+	seen := bits.OnesCount8(o.samples)
+	whole, _ := l.record(fragment)
+	color := whole.Mul(float32(seen) / float32(l.kernel.samples))
 	for k, v := range color {
 		t.color[k] += int64(v * fixedOne)
 	}
@@ -95,14 +108,15 @@ func (l *Layers) addTail(t *tail) {
 		combined := 1 - math.Exp(-float64(t.opacity)/fixedOne)
 		scale = combined / float64(t.color[alpha])
 	}
-	fragment := len(l.colors)
+	fragment := len(l.ids)
 	l.resize(fragment + 1)
+	color, depths := l.record(fragment)
 	for k, v := range t.color {
-		l.colors[fragment][k] = float32(float64(v) * scale)
+		color[k] = float32(float64(v) * scale)
 	}
 	const furthest = 0x1p-126 // the least normal float32; a depth of 0 would mean unseen
-	for _, depths := range l.depths[:l.kernel.samples] {
-		depths[fragment] = furthest
+	for s := range depths {
+		depths[s] = furthest
 	}
 	l.ids[fragment] = 0
 	l.index[MaxLayers][t.pixel] = int32(fragment)

@@ -48,11 +48,20 @@ func (c *Cluster) Coords() []float32 { return unsafe.Slice(c.coords, 3*c.Vertice
 // GeoSet. There is room after them for a vector load to overrun.
 func (c *Cluster) Words() []uint32 { return unsafe.Slice(c.elements, 2*c.Elements) }
 
-// Prefetch starts to bring a cluster's vertices and elements into the cache. It is not for
-// the clusters of a cloud, which are read in sequence.
-func (c *Cluster) Prefetch() {
+// Prefetch starts to bring what is drawn of one of m's clusters into the cache. It returns the
+// number of bytes.
+func (m *Mesh) Prefetch(c *Cluster) int {
+	const wordBytes = 4
+	switch {
+	case m.Cloud:
+		prefetch.Slice(c.Points())
+		return 3 * wordBytes * int(c.Elements)
+	case m.Corners == 0:
+		return 0
+	}
 	prefetch.Slice(c.Coords())
 	prefetch.Slice(c.Words())
+	return wordBytes * int(3*c.Vertices+2*c.Elements)
 }
 
 // sources returns the GeoSet's number for each vertex. Only a movable mesh has them.

@@ -20,18 +20,24 @@ type clipVertex struct {
 
 // distance returns how far inside a plane v is. Where rounding makes it disagree with the
 // kernel, the kernel is right.
-func (v *clipVertex) distance(plane mgl64.Vec4) float64 {
-	if v.inside != nil {
-		return max(plane.Dot(v.coords), 0)
+func (v *clipVertex) distance(plane *mgl32.Vec4) float64 {
+	c := &v.coords
+	d := float64(plane[0])*c[0] + float64(plane[1])*c[1] + float64(plane[2])*c[2] + float64(plane[3])*c[3]
+	if d < 0 && v.inside != nil {
+		return 0
 	}
-	return plane.Dot(v.coords)
+	return d
 }
 
 // crossing returns where the edge from in to out meets a plane, given their
 // distances from it. Always starting inside gives the two triangles that share
 // an edge the same point.
-func crossing(in, out mgl64.Vec4, dIn, dOut float64) mgl64.Vec4 {
-	return in.Add(out.Sub(in).Mul(dIn / (dIn - dOut)))
+func crossing(in, out *mgl64.Vec4, dIn, dOut float64) (at mgl64.Vec4) {
+	share := dIn / (dIn - dOut)
+	for k := range at {
+		at[k] = in[k] + (out[k]-in[k])*share
+	}
+	return at
 }
 
 // maxPolygon bounds the corners of a clipped triangle. Each plane adds one to a convex
@@ -41,16 +47,19 @@ const maxPolygon = 2 * (3 + fixedPlanes + pr.MaxClipPlanes)
 // clipTriangle clips the triangle with the given corners in the cluster in hand, and
 // queues what is left as a fan.
 func (r *Rasterizer) clipTriangle(corners [3]uint8, id uint32, faces Faces) {
-	var store [2][maxPolygon]clipVertex
-	polygon, spare := store[0][:3], store[1][:0]
+	polygon, spare := r.polygons[0][:3], r.polygons[1][:0]
 	for k, i := range corners {
-		polygon[k].coords = widen(r.clipCoords[i])
+		polygon[k] = clipVertex{coords: widen(r.clipCoords[i])}
 		if r.vertices[i].flags&flagClip == 0 {
 			polygon[k].inside = &r.vertices[i]
 		}
 	}
-	for _, plane := range r.projection.planes[:r.projection.planeCount] {
-		clipped := clipPolygon(spare[:0], polygon, widen(plane))
+	for i := range r.projection.planeCount {
+		plane := &r.projection.planes[i]
+		if allInside(polygon, plane) {
+			continue
+		}
+		clipped := clipPolygon(spare[:0], polygon, plane)
 		if len(clipped) < 3 {
 			return
 		}
@@ -66,9 +75,18 @@ func (r *Rasterizer) clipTriangle(corners [3]uint8, id uint32, faces Faces) {
 	}
 }
 
+func allInside(polygon []clipVertex, plane *mgl32.Vec4) bool {
+	for i := range polygon {
+		if v := &polygon[i]; v.inside == nil && !(v.distance(plane) >= 0) {
+			return false
+		}
+	}
+	return true
+}
+
 // clipPolygon appends to out the part of a polygon that is inside a plane, by Sutherland
 // and Hodgman's method.
-func clipPolygon(out, polygon []clipVertex, plane mgl64.Vec4) []clipVertex {
+func clipPolygon(out, polygon []clipVertex, plane *mgl32.Vec4) []clipVertex {
 	from := &polygon[len(polygon)-1]
 	dFrom := from.distance(plane)
 	for i := range polygon {
@@ -76,9 +94,9 @@ func clipPolygon(out, polygon []clipVertex, plane mgl64.Vec4) []clipVertex {
 		dTo := to.distance(plane)
 		switch {
 		case dFrom > 0 && dTo < 0:
-			out = append(out, clipVertex{coords: crossing(from.coords, to.coords, dFrom, dTo)})
+			out = append(out, clipVertex{coords: crossing(&from.coords, &to.coords, dFrom, dTo)})
 		case dFrom < 0 && dTo > 0:
-			out = append(out, clipVertex{coords: crossing(to.coords, from.coords, dTo, dFrom)})
+			out = append(out, clipVertex{coords: crossing(&to.coords, &from.coords, dTo, dFrom)})
 		}
 		if dTo >= 0 {
 			out = append(out, *to)
@@ -108,9 +126,9 @@ func (r *Rasterizer) clipLine(from, to mgl32.Vec4, width float64, id uint32) {
 		switch {
 		case dp >= 0 && dq >= 0:
 		case dp >= 0 && dq < 0:
-			q = crossing(p, q, dp, dq)
+			q = crossing(&p, &q, dp, dq)
 		case dq >= 0 && dp < 0:
-			p = crossing(q, p, dq, dp)
+			p = crossing(&q, &p, dq, dp)
 		default:
 			return
 		}

@@ -47,7 +47,7 @@ type cloudState struct {
 	left, top, right, bottom [mesh.CloudPoints]int32
 	z                        [mesh.CloudPoints]float32
 	id                       [mesh.CloudPoints]uint32
-	cell                     [mesh.CloudPoints]int32 // in place of the square, in a dense cluster
+	offers                   [mesh.CloudPoints]offer // in place of all that, in a dense cluster
 
 	size PointSize
 	// The samples that are being covered are those at this place in their pixels, in subpixels,
@@ -73,7 +73,7 @@ func (r *Rasterizer) Cloud(d *Draw, c *mesh.Cluster, size PointSize, rect Rect, 
 	r.elementCount = c.Elements
 	r.firstID = d.FirstID + uint32(c.FirstElement)
 	if r.isDense(c, rect, size, greatest) {
-		r.offerToCells(rect, c.Numbers())
+		r.offerToCells(c, rect)
 		return
 	}
 	if r.elements == nil {
@@ -110,37 +110,53 @@ func (r *Rasterizer) coverCloud() {
 // because a processor overlaps the turns of a loop only if they are short.
 func (g *gen) cloud(numbered bool) {
 	s, squares := g.s, &g.s.cloud
-	coords := g.at(&s.coords).LoadP()
-	matrix := g.at(&s.matrix).LoadP().Const()
+	load := g.pointLoader()
+	toClip := g.transformer()
 	g.For(g.S(0), g.at(&s.elementCount).LoadS(), g.Lanes(), func(i vir.S) {
-		c := toClipSpace(matrix, g.loadPoints(vmath.Word(coords, i.Add(i).Add(i))))
+		c := toClip.apply(load(i))
 		p, half := g.snap(c), g.halfSide(c[3])
-		number := g.lanesFrom(i)
-		if numbered {
-			number = vmath.Word(g.at(&s.elements).LoadP(), i).LoadI()
-		}
 		g.word(&squares.left, i).StoreI(p.x.Sub(half))
 		g.word(&squares.right, i).StoreI(p.x.Add(half))
 		g.word(&squares.top, i).StoreI(p.y.Sub(half))
 		g.word(&squares.bottom, i).StoreI(p.y.Add(half))
 		g.word(&squares.z, i).StoreF(p.z)
-		g.word(&squares.id, i).StoreI(number.Add(g.fixedI(&s.firstID)))
+		g.word(&squares.id, i).StoreI(g.pointIDs(i, numbered))
 	})
 }
 
-// loadPoints loads a vector of points whose x, y and z are side by side. They fill three
-// vectors of words, and each coordinate picks its lanes out of all three.
-func (g *gen) loadPoints(p vir.P) (point vmath.Vec3) {
-	lanes := g.Lanes()
-	for axis := range point {
-		word := g.Iota().Mul(g.I(3)).Add(g.I(int32(axis)))
-		point[axis] = p.PermuteF(word)
+// pointIDs returns the surface IDs of a vector of the cluster's points, starting with point i.
+func (g *gen) pointIDs(i vir.S, numbered bool) vir.I {
+	number := g.lanesFrom(i)
+	if numbered {
+		number = vmath.Word(g.at(&g.s.elements).LoadP(), i).LoadI()
+	}
+	return number.Add(g.fixedI(&g.s.firstID))
+}
+
+// pointLoader returns a function that loads a vector of the cluster's points, from point i on. Their
+// x, y and z are side by side. They fill three vectors of words, and each coordinate picks its
+// lanes out of all three.
+func (g *gen) pointLoader() func(i vir.S) vmath.Vec3 {
+	coords := g.at(&g.s.coords).LoadP()
+	var words [3]vir.I
+	var reaches [3][3]vir.M // whether an axis has come to a vector
+	for axis := range words {
+		words[axis] = g.Iota().Mul(g.I(3)).Add(g.I(int32(axis)))
 		for vector := 1; vector < 3; vector++ {
-			reached := word.Ge(g.I(int32(vector * lanes)))
-			point[axis] = reached.Select(p.Off(4*vector*lanes).PermuteF(word), point[axis])
+			reaches[axis][vector] = words[axis].Ge(g.I(int32(vector * g.Lanes())))
 		}
 	}
-	return point
+	return func(i vir.S) (point vmath.Vec3) {
+		p := vmath.Word(coords, i.Add(i).Add(i))
+		for axis, word := range words {
+			point[axis] = p.PermuteF(word)
+			for vector := 1; vector < 3; vector++ {
+				later := p.Off(vector * g.Lanes() << wordShift).PermuteF(word)
+				point[axis] = reaches[axis][vector].Select(later, point[axis])
+			}
+		}
+		return point
+	}
 }
 
 // halfSide returns half of [PointSize.At], in subpixels.

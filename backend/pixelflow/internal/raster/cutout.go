@@ -5,7 +5,6 @@ package raster
 import (
 	"math"
 	"math/bits"
-	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
@@ -54,11 +53,9 @@ const LeastTransmittance = 0x1p-12
 // BeginOcclusion readies r for Occlude, in the region in hand.
 func (r *Rasterizer) BeginOcclusion() {
 	if r.layers == nil {
-		r.layers = make([]layerSum, len(r.kernels.pattern)*planeBytes>>wordShift)
+		r.layers = new([Area]layerSum)
 	}
-	for sample := range r.kernels.pattern {
-		clear(r.layers[sample*planeBytes>>wordShift:][:Area])
-	}
+	clear(r.layers[:])
 }
 
 // Occlude lets the blended fragments in hand hide what is behind them. Where one is opaque, or
@@ -71,75 +68,109 @@ func (r *Rasterizer) Occlude(alphas *Alphas) {
 	r.nextFragment = 0
 	for r.nextFragment < r.fragments.N {
 		r.run(r.kernels.occlude())
-		r.hits.accumulate(r.buffer, r.layers)
+		r.hits.apply(r.buffer)
+	}
+	r.nextFragment = 0
+	for r.nextFragment < r.fragments.N {
+		r.run(r.kernels.veils())
+		r.hits.accumulate(r.planes(), r.layers)
 	}
 }
 
-// A layerSum is some blended fragments at one sample. The zero layerSum is none.
+// A layerSum is some blended fragments that cover all of a pixel. The zero layerSum is none.
 type layerSum struct {
 	opacity  float32
 	distance uint32 // the complement of the furthest depth's bits
 }
 
-// accumulate adds hits, which have their opacities in place of IDs, to the sums. A sample's sum is
-// where its depth would be if the buffer were an array of them.
-func (h *hitList) accumulate(buffer *Plane, sums []layerSum) {
-	offsets := h.offset[:h.n]
-	zs, alphas := h.z[:len(offsets)], h.id[:len(offsets)]
-	for i, offset := range offsets {
-		sum, alpha := &sums[offset>>wordShift], math.Float32frombits(alphas[i])
-		sum.opacity += (1 - sum.opacity) * alpha
+// accumulate adds hits to the sums. They have pixels in place of offsets, and opacities in place of IDs.
+func (h *hitList) accumulate(buffer Buffer, sums *[Area]layerSum) {
+	pixels := h.offset[:h.n]
+	zs, alphas := h.z[:len(pixels)], h.id[:len(pixels)]
+	for i, pixel := range pixels {
+		sum := &sums[pixel%Area]
+		sum.opacity += (1 - sum.opacity) * math.Float32frombits(alphas[i])
 		sum.distance = max(sum.distance, ^zs[i])
 		if sum.opacity < 1-LeastTransmittance {
 			continue
 		}
-		hidesFrom := ^sum.distance
-		if alpha >= 1 {
-			hidesFrom = zs[i]
+		for sample := range buffer {
+			buffer[sample].Offer(int(pixel), math.Float32frombits(^sum.distance), 0)
 		}
 		*sum = layerSum{} // nearer layers may yet hide more
-		z := (*uint32)(unsafe.Add(unsafe.Pointer(buffer), offset))
-		if hidesFrom > *z {
-			*z = hidesFrom
-			*(*uint32)(unsafe.Add(unsafe.Pointer(z), idOffset)) = 0
-		}
 	}
 }
 
-// cover writes the kernel for Cover or, with occlude, for Occlude. It lists samples as hits, since
-// several may fall on one. It starts at nextFragment, and stops early if the hit list fills.
-func (g *gen) cover(occlude bool) {
+// eachFragment writes a loop that calls body for each vector of the fragments in hand, with their
+// opacities, for it to list hits. It starts at nextFragment, and stops early if the hit list fills.
+func (g *gen) eachFragment(body func(i vir.S, entry vir.I, alpha vir.F, hitCount vir.VarS)) {
 	s := g.s
 	list, at := g.fragmentList()
 	alphas := g.at(&s.alphas).LoadP()
 	n := at(&list.N).LoadS()
-	lastSlot := at(&list.Slots).SplatI().Sub(g.I(1))
+	lastEntry := vmath.Word(at(&list.Entries), n.Sub(g.S(1))).SplatI()
 	next := g.VarS(g.at(&s.nextFragment).LoadS())
 	hitCount := g.VarS(g.S(0))
 	more := func() vir.S { return next.Get().Lt(n).And(hitCount.Get().Lt(g.S(hitLimit))) }
 	g.While(more, func() {
 		i := next.Get()
 		live := g.below(i, n)
-		entry := vmath.Word(at(&list.Entries), i).LoadI()
-		pixel := entry.And(g.I(Area - 1))
-		alpha := live.Select(vmath.Word(alphas, i).LoadF(), g.F(0))
-		id, rank := alpha.Min(g.F(1)).Bits(), g.I(0)
-		if !occlude {
-			id = at(&list.IDs).WindowF(live.SelectI(entry.Shr(SlotShift), lastSlot)).Bits()
-			rank = g.firstRank(pixel)
-		}
-		for sample := range g.pattern {
-			covers := alpha.Gt(g.F(0))
-			if !occlude {
-				threshold := rank.Float().Add(g.F(float32(sample*256/len(g.pattern)) + 0.5))
-				covers = alpha.Mul(g.F(256)).Gt(threshold)
-			}
-			z := vmath.Word(at(&list.Z[sample]), i).LoadF()
-			offset := pixel.Shl(wordShift).Add(g.I(int32(sample * planeBytes)))
-			g.addHits(hitCount, offset, z, id, covers.And(z.Gt(g.F(0))))
-		}
+		entry := live.SelectI(vmath.Word(at(&list.Entries), i).LoadI(), lastEntry)
+		body(i, entry, live.Select(vmath.Word(alphas, i).LoadF(), g.F(0)), hitCount)
 		advance(next, g.S(g.Lanes()))
 	})
 	g.at(&s.nextFragment).StoreS(next.Get())
 	g.at(&s.hits.n).StoreS(hitCount.Get())
+}
+
+// fragmentDepths returns those of a vector of fragments at one sample.
+func (g *gen) fragmentDepths(i vir.S, sample int) vir.F {
+	list, at := g.fragmentList()
+	return vmath.Word(at(&list.Z[sample]), i).LoadF()
+}
+
+// offerSamples lists those samples of a vector of fragments that are seen and that covers picks.
+// They go through the hit list since several may fall on one.
+func (g *gen) offerSamples(i vir.S, entry, id vir.I, hitCount vir.VarS, covers func(sample int) vir.M) {
+	for sample := range g.pattern {
+		z := g.fragmentDepths(i, sample)
+		offset := entry.And(g.I(Area - 1)).Shl(wordShift).Add(g.I(int32(sample * planeBytes)))
+		g.addHits(hitCount, offset, z, id, covers(sample).And(z.Gt(g.F(0))))
+	}
+}
+
+// cover writes the kernel for Cover.
+func (g *gen) cover() {
+	list, at := g.fragmentList()
+	g.eachFragment(func(i vir.S, entry vir.I, alpha vir.F, hitCount vir.VarS) {
+		id := at(&list.IDs).WindowF(entry.Shr(SlotShift)).Bits()
+		rank := g.firstRank(entry.And(g.I(Area - 1))).Float()
+		g.offerSamples(i, entry, id, hitCount, func(sample int) vir.M {
+			threshold := rank.Add(g.F(float32(sample*256/len(g.pattern)) + 0.5))
+			return alpha.Mul(g.F(256)).Gt(threshold)
+		})
+	})
+}
+
+// occlude writes the kernel that lists the samples of opaque fragments, for Occlude.
+func (g *gen) occlude() {
+	g.eachFragment(func(i vir.S, entry vir.I, alpha vir.F, hitCount vir.VarS) {
+		opaque := alpha.Ge(g.F(1 - LeastTransmittance))
+		g.If(opaque.Any(), func() {
+			g.offerSamples(i, entry, g.I(0), hitCount, func(int) vir.M { return opaque })
+		})
+	})
+}
+
+// veils writes the kernel that lists the other fragments for [hitList.accumulate]. It leaves out
+// those that cover only part of a pixel, so that one sum does for all its samples.
+func (g *gen) veils() {
+	g.eachFragment(func(i vir.S, entry vir.I, alpha vir.F, hitCount vir.VarS) {
+		furthest := g.fragmentDepths(i, 0)
+		for sample := 1; sample < len(g.pattern); sample++ {
+			furthest = furthest.Min(g.fragmentDepths(i, sample))
+		}
+		partial := alpha.Gt(g.F(0)).And(alpha.Lt(g.F(1 - LeastTransmittance)))
+		g.addHits(hitCount, entry.And(g.I(Area-1)), furthest, alpha.Bits(), partial.And(furthest.Gt(g.F(0))))
+	})
 }

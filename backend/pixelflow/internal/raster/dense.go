@@ -14,7 +14,6 @@ import (
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
 
 const (
@@ -42,6 +41,12 @@ type cellGrid struct {
 	points int             // that have been offered
 }
 
+// An offer is a point on its way to a cell.
+type offer struct {
+	key     int64
+	cell, _ uint32
+}
+
 // isDense reports whether a cluster, whose points are no larger than greatest, should go through
 // the cells. Its rectangle is loose, so a point for each pixel of that is many for each that it covers.
 func (r *Rasterizer) isDense(c *mesh.Cluster, rect Rect, size PointSize, greatest float32) bool {
@@ -49,47 +54,54 @@ func (r *Rasterizer) isDense(c *mesh.Cluster, rect Rect, size PointSize, greates
 }
 
 // offerToCells draws the cloud's cluster in hand, which lies within rect.
-func (r *Rasterizer) offerToCells(rect Rect, numbers []uint32) {
+func (r *Rasterizer) offerToCells(c *mesh.Cluster, rect Rect) {
 	if r.cells == nil {
 		r.cells = new(cellGrid)
 	}
 	r.setRect(rect)
-	r.run(r.kernels.cloudCells())
+	if c.Numbers() == nil {
+		r.run(r.kernels.cloudCells())
+	} else {
+		r.run(r.kernels.numberedCloudCells())
+	}
 
 	grid := r.cells
-	cells := r.cloud.cell[:r.elementCount]
-	depths := r.cloud.z[:len(cells)]
-	for i, cell := range cells {
-		id := r.firstID + uint32(i)
-		if numbers != nil {
-			id = r.firstID + numbers[i]
-		}
-		grid.keys[cell] = max(grid.keys[cell], Key(depths[i], id))
+	offers := r.cloud.offers[:c.Elements]
+	for i := range offers {
+		cell := &grid.keys[offers[i].cell]
+		*cell = max(*cell, offers[i].key)
 	}
 	grid.dirty = grid.dirty.Union(image.Rect(int(rect.X0), int(rect.Y0), int(rect.X1)+1, int(rect.Y1)+1))
-	grid.points += len(cells)
+	grid.points += int(c.Elements)
 	if grid.points >= resolvePoints*grid.dirty.Dx()*grid.dirty.Dy() {
 		r.resolveCells()
 	}
 }
 
-// cloudCells writes the kernel that finds each point's cell and depth.
-func (g *gen) cloudCells() {
+// cloudCells writes the kernel that makes an offer of each point.
+func (g *gen) cloudCells(numbered bool) {
 	s := g.s
-	coords := g.at(&s.coords).LoadP()
-	matrix := g.at(&s.matrix).LoadP().Const()
-	cellOf := func(v vir.I, first, last *int32) (cell vir.I, inRect vir.M) {
+	load := g.pointLoader()
+	toClip := g.transformer()
+	// An axis has the cells of the cluster's rectangle, from first to first + last.
+	type axis struct{ first, last vir.I }
+	axisOf := func(from, to *int32) axis {
+		pixels := g.fixedI(to).Sub(g.fixedI(from))
+		return axis{g.fixedI(from).Shl(cellBits), pixels.Shl(cellBits).Add(g.I(cellsAcross + cellOverlap - 1))}
+	}
+	across, down := axisOf(&s.rect.x0, &s.rect.x1), axisOf(&s.rect.y0, &s.rect.y1)
+	cellOf := func(v vir.I, a axis) (cell, outside vir.I) {
 		cell = v.Add(g.I(cellShift)).Sar(cellSubpixel)
-		end := g.fixedI(last).Shl(cellBits).Add(g.I(cellsAcross + cellOverlap))
-		return cell, cell.Ge(g.fixedI(first).Shl(cellBits)).And(cell.Lt(end))
+		along := cell.Sub(a.first)
+		return cell, along.Or(a.last.Sub(along)) // which is negative if either is
 	}
 	g.For(g.S(0), g.at(&s.elementCount).LoadS(), g.Lanes(), func(i vir.S) {
-		p := g.snap(toClipSpace(matrix, g.loadPoints(vmath.Word(coords, i.Add(i).Add(i)))))
-		x, okX := cellOf(p.x, &s.rect.x0, &s.rect.x1)
-		y, okY := cellOf(p.y, &s.rect.y0, &s.rect.y1)
+		p := g.snap(toClip.apply(load(i)))
+		x, outsideX := cellOf(p.x, across)
+		y, outsideY := cellOf(p.y, down)
 		cell := y.Mul(g.I(cellStride)).Add(x)
-		g.word(&s.cloud.cell, i).StoreI(okX.And(okY).SelectI(cell, g.I(noCell)))
-		g.word(&s.cloud.z, i).StoreF(p.z)
+		cell = outsideX.Or(outsideY).Ge(g.I(0)).SelectI(cell, g.I(noCell))
+		g.at(&s.cloud.offers).Add(i.Shl(vec4Shift)).StoreInterleaved(g.pointIDs(i, numbered), p.z.Bits(), cell, cell)
 	})
 }
 

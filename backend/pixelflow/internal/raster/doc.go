@@ -9,6 +9,7 @@
 // A cluster of triangles takes this path:
 //
 //	geometry.go   transform its vertices, cull its triangles, and queue them by size
+//	small.go      or do that more quickly, if it is small on screen
 //	clip.go       clip the few that cross the near plane, the guard band or a user's plane
 //	setup.go      find each triangle's edge functions and depth plane
 //	tiny.go       walk the pixels of small triangles, with a triangle in each lane

@@ -10,7 +10,24 @@ import (
 type Extent struct {
 	X0, Y0, X1, Y1 int32   // pixels, inclusive
 	Z              float32 // no part is nearer
-	Clip           bool    // whether any part may need clipping
+	Fit            Fit
+}
+
+// A Fit says which way the elements within a box can be drawn.
+type Fit uint8
+
+// The fits.
+const (
+	Unclipped Fit = iota
+	Small         // unclipped, and no more than smallSide pixels either way
+	Clipped       // some may need clipping
+)
+
+// clipIf notes that a box needs clipping, if it does.
+func (e *Extent) clipIf(needed bool) {
+	if needed {
+		e.Fit = Clipped
+	}
 }
 
 const (
@@ -39,17 +56,17 @@ func (p *Projection) Locate(e *Extent, m *Matrix, center, half *mgl32.Vec3, pad 
 	if !withinFar || !beyondNear {
 		return false
 	}
-	e.Clip = false
+	e.Fit = Unclipped
 	for i := fixedPlanes; i < int(p.planeCount); i++ {
 		least, most := b.along(&p.planes[i])
 		if most < 0 {
 			return false
 		}
-		e.Clip = e.Clip || least <= 0
+		e.clipIf(least <= 0)
 	}
 	if z+reachZ >= p.Near*(w-reachW) { // it crosses the near plane
 		e.Z = math.MaxFloat32
-		e.Clip = true
+		e.Fit = Clipped
 		return p.locateByPlanes(e, b, pad)
 	}
 
@@ -69,8 +86,11 @@ func (p *Projection) Locate(e *Extent, m *Matrix, center, half *mgl32.Vec3, pad 
 	e.Z = (z + reachZ) * perLeastW
 	if dx+dy > largeExtent {
 		const safe = guardBand - 2 // the band's middle is rounded to a whole pixel
-		e.Clip = e.Clip || abs(x-width/2)+dx > safe || abs(y-height/2)+dy > safe
+		e.clipIf(abs(x-width/2)+dx > safe || abs(y-height/2)+dy > safe)
 		return p.locateByPlanes(e, b, pad)
+	}
+	if e.Fit == Unclipped && dx <= smallSide/2 && dy <= smallSide/2 {
+		e.Fit = Small
 	}
 	e.X0, e.X1 = max(int32(x-dx), 0), min(int32(x+dx), int32(p.Size.X-1))
 	e.Y0, e.Y1 = max(int32(y-dy), 0), min(int32(y+dy), int32(p.Size.Y-1))

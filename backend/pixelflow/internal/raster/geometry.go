@@ -65,15 +65,7 @@ func (g *gen) surfaceIDs(elements vir.P, i, n vir.S) vir.I {
 // transform fills vertices and, with clip, their flags and clipCoords.
 func (g *gen) transform(clip bool) {
 	s := g.s
-	coords := g.at(&s.coords).LoadP()
-	matrix := g.at(&s.matrix).LoadP().Const()
-	n := g.at(&s.vertexCount).LoadS()
-	g.For(g.S(0), n, g.Lanes(), func(i vir.S) {
-		c := toClipSpace(matrix, vmath.Vec3{
-			vmath.Word(coords, i).LoadF(),
-			vmath.Word(coords, i.Add(n)).LoadF(),
-			vmath.Word(coords, i.Add(n).Add(n)).LoadF(),
-		})
+	g.eachVertex(func(i vir.S, c [4]vir.F) {
 		flags := g.I(0)
 		if clip {
 			flags = g.outcode(c)
@@ -84,12 +76,39 @@ func (g *gen) transform(clip bool) {
 	})
 }
 
-// toClipSpace applies the Matrix at matrix to p.
-func toClipSpace(matrix vir.P, p vmath.Vec3) (c [4]vir.F) {
-	m, at := vmath.Struct[Matrix](matrix)
-	for row := range c {
-		k := func(column int) vir.F { return at(&m[row][column]).SplatF() }
-		c[row] = p[0].MulAdd(k(0), p[1].MulAdd(k(1), p[2].MulAdd(k(2), k(3))))
+// eachVertex calls body with the clip coordinates of each vector of the cluster's vertices, of
+// which the first is vertex i.
+func (g *gen) eachVertex(body func(i vir.S, c [4]vir.F)) {
+	s := g.s
+	coords := g.at(&s.coords).LoadP()
+	toClip := g.transformer()
+	n := g.at(&s.vertexCount).LoadS()
+	g.For(g.S(0), n, g.Lanes(), func(i vir.S) {
+		body(i, toClip.apply(vmath.Vec3{
+			vmath.Word(coords, i).LoadF(),
+			vmath.Word(coords, i.Add(n)).LoadF(),
+			vmath.Word(coords, i.Add(n).Add(n)).LoadF(),
+		}))
+	})
+}
+
+// A transformer takes points to clip coordinates. Making one before a loop keeps the matrix in registers.
+type transformer [4][4]vir.F
+
+// transformer loads the matrix of the cluster in hand.
+func (g *gen) transformer() (t transformer) {
+	m, at := vmath.Struct[Matrix](g.at(&g.s.matrix).LoadP().Const())
+	for row := range t {
+		for column := range t[row] {
+			t[row][column] = at(&m[row][column]).SplatF()
+		}
+	}
+	return t
+}
+
+func (t *transformer) apply(p vmath.Vec3) (c [4]vir.F) {
+	for i, row := range t {
+		c[i] = p[0].MulAdd(row[0], p[1].MulAdd(row[1], p[2].MulAdd(row[2], row[3])))
 	}
 	return c
 }
@@ -154,7 +173,13 @@ func (g *gen) cullAndQueue(t triangle, live vir.M, cullFaces bool) {
 		live = live.And(g.facesDrawn(clockwise))
 	}
 	x0, y0, x1, y1 := g.pixelBox(t)
-	live = live.And(x0.Le(x1)).And(y0.Le(y1))
+	g.queue(t, live.And(x0.Le(x1)).And(y0.Le(y1)), clockwise, false)
+}
+
+// queue turns the live triangles clockwise, and queues them by size. With mostlyTiny, it does not
+// ask first whether any is tiny, which would often be guessed wrong.
+func (g *gen) queue(t triangle, live, clockwise vir.M, mostlyTiny bool) {
+	x0, y0, x1, y1 := g.pixelBox(t)
 	width := x1.Sub(x0).Add(g.I(1))
 	height := y1.Sub(y0).Add(g.I(1))
 	tiny := live.And(width.Mul(height).Le(g.fixedI(&g.s.tinyArea)))
@@ -163,22 +188,25 @@ func (g *gen) cullAndQueue(t triangle, live vir.M, cullFaces bool) {
 	t.x[1], t.x[2] = clockwise.SelectI(t.x[1], t.x[2]), clockwise.SelectI(t.x[2], t.x[1])
 	t.y[1], t.y[2] = clockwise.SelectI(t.y[1], t.y[2]), clockwise.SelectI(t.y[2], t.y[1])
 	t.z[1], t.z[2] = clockwise.Select(t.z[1], t.z[2]), clockwise.Select(t.z[2], t.z[1])
-	g.enqueue(&g.s.tiny, t, tiny)
-	g.enqueue(&g.s.large, t, live.AndNot(tiny))
+	anyTiny := g.S(1)
+	if !mostlyTiny {
+		anyTiny = tiny.Any()
+	}
+	g.If(anyTiny, func() { g.enqueue(&g.s.tiny, t, tiny) })
+	large := live.AndNot(tiny)
+	g.If(large.Any(), func() { g.enqueue(&g.s.large, t, large) })
 }
 
 // enqueue appends the chosen triangles to q.
 func (g *gen) enqueue(q *queue, t triangle, chosen vir.M) {
-	g.If(chosen.Any(), func() {
-		n := g.at(&q.n).LoadS()
-		for k := range 3 {
-			g.word(&q.x[k], n).CompressI(t.x[k], chosen)
-			g.word(&q.y[k], n).CompressI(t.y[k], chosen)
-			g.word(&q.z[k], n).CompressF(t.z[k], chosen)
-		}
-		g.word(&q.id, n).CompressI(t.id, chosen)
-		g.at(&q.n).StoreS(n.Add(chosen.Count()))
-	})
+	n := g.at(&q.n).LoadS()
+	for k := range 3 {
+		g.word(&q.x[k], n).CompressI(t.x[k], chosen)
+		g.word(&q.y[k], n).CompressI(t.y[k], chosen)
+		g.word(&q.z[k], n).CompressF(t.z[k], chosen)
+	}
+	g.word(&q.id, n).CompressI(t.id, chosen)
+	g.at(&q.n).StoreS(n.Add(chosen.Count()))
 }
 
 // dequeue loads a vector of q's triangles, starting with triangle i.

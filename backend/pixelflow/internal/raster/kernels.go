@@ -17,10 +17,12 @@ type Kernels struct {
 
 	clear, hidden, geometry, tiny, edges, spans *vir.Kernel
 	// Many scenes never need these, so they are compiled at first use.
-	clippedGeometry, fragments, composite          func() *vir.Kernel
-	vertices, lines, points                        func() *vir.Kernel
-	cover, occlude, postpone, sift                 func() *vir.Kernel
-	cloud, numberedCloud, cloudSamples, cloudCells func() *vir.Kernel
+	smallGeometry                         func() *vir.Kernel
+	clippedGeometry, fragments, composite func() *vir.Kernel
+	vertices, lines, points               func() *vir.Kernel
+	cover, occlude, veils, postpone, sift func() *vir.Kernel
+	cloud, numberedCloud, cloudSamples    func() *vir.Kernel
+	cloudCells, numberedCloudCells        func() *vir.Kernel
 }
 
 // NewKernels returns the kernels for a tier and a number of samples that
@@ -37,17 +39,20 @@ func NewKernels(tier vir.Tier, samples int) *Kernels {
 	k.spans = k.compile((*gen).spans)
 
 	k.clippedGeometry = k.compileLater(func(g *gen) { g.geometry(true) })
+	k.smallGeometry = k.compileLater((*gen).smallGeometry)
 	k.fragments = k.compileLater((*gen).fragments)
 	k.composite = k.compileLater((*gen).composite)
 	k.vertices = k.compileLater(func(g *gen) { g.transform(true) })
 	k.lines = k.compileLater((*gen).lines)
 	k.points = k.compileLater((*gen).points)
-	k.cover = k.compileLater(func(g *gen) { g.cover(false) })
-	k.occlude = k.compileLater(func(g *gen) { g.cover(true) })
+	k.cover = k.compileLater((*gen).cover)
+	k.occlude = k.compileLater((*gen).occlude)
+	k.veils = k.compileLater((*gen).veils)
 	k.postpone = k.compileLater((*gen).postpone)
 	k.sift = k.compileLater((*gen).sift)
 	k.cloudSamples = k.compileLater((*gen).cloudSamples)
-	k.cloudCells = k.compileLater((*gen).cloudCells)
+	k.cloudCells = k.compileLater(func(g *gen) { g.cloudCells(false) })
+	k.numberedCloudCells = k.compileLater(func(g *gen) { g.cloudCells(true) })
 	k.cloud = k.compileLater(func(g *gen) { g.cloud(false) })
 	k.numberedCloud = k.compileLater(func(g *gen) { g.cloud(true) })
 	return k
@@ -69,11 +74,12 @@ type gen struct {
 	*vir.Builder
 	s       *state
 	at      func(field any) vir.P
+	tier    vir.Tier
 	pattern []image.Point
 }
 
 func (k *Kernels) newGen() *gen {
-	g := &gen{Builder: vir.NewBuilder(k.tier, vir.Options{}), pattern: k.pattern}
+	g := &gen{Builder: vir.NewBuilder(k.tier, vir.Options{}), tier: k.tier, pattern: k.pattern}
 	g.s, g.at = vmath.Struct[state](g.Arg())
 	return g
 }

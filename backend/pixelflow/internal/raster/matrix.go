@@ -1,9 +1,10 @@
 package raster
 
 import (
+	"math"
+
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
-	"github.com/reprise3d/reprise/pr"
 )
 
 // A Matrix maps points to clip coordinates (X, Y, Z, W), a row for each. X/W and
@@ -58,8 +59,13 @@ func (a *Affine) determinant() float64 {
 
 // Stretch returns a bound on how much a lengthens any vector. It is exact unless a shears.
 func (a *Affine) Stretch() float32 {
-	m := mgl64.Mat4FromRows(widen(a[0]), widen(a[1]), widen(a[2]), mgl64.Vec4{0, 0, 0, 1})
-	return float32(pr.Sphere{Radius: 1}.Transform(m).Radius)
+	// Its square is the largest eigenvalue of AᵀA, whose entries are the products of columns.
+	// Gershgorin's theorem bounds that by the sums of the rows.
+	product := func(i, j int) float64 {
+		return math.Abs(float64(a[0][i])*float64(a[0][j]) + float64(a[1][i])*float64(a[1][j]) + float64(a[2][i])*float64(a[2][j]))
+	}
+	xy, yz, zx := product(0, 1), product(1, 2), product(2, 0)
+	return float32(math.Sqrt(max(product(0, 0)+xy+zx, product(1, 1)+xy+yz, product(2, 2)+yz+zx)))
 }
 
 // Apply returns a applied to p, which is a point if w is 1 and a direction if 0.

@@ -73,7 +73,7 @@ func TestLocateHoldsEveryVisiblePointOfABox(t *testing.T) {
 			}
 			c := p.Matrix.Apply(center.Add(offset))
 			x, y, z := c[0]/c[3], c[1]/c[3], c[2]/c[3]
-			if located && !e.Clip && (c[3] <= 0 || z > p.Near) {
+			if located && e.Fit != Clipped && (c[3] <= 0 || z > p.Near) {
 				t.Fatalf("%v ± %v crosses the near plane, but is not to be clipped", center, half)
 			}
 			if c[3] <= 0 || z > p.Near || z < p.Far || x < 0 || y < 0 || x >= 800 || y >= 500 {

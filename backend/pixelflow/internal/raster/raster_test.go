@@ -66,7 +66,7 @@ func (c *canvas) each(corners int, coords []mgl32.Vec3, draw func(*mesh.Cluster)
 }
 
 func (c *canvas) triangles(coords ...mgl32.Vec3) {
-	c.each(3, coords, func(cluster *mesh.Cluster) { c.Triangles(&c.draw, cluster, wholeRegion, true) })
+	c.each(3, coords, func(cluster *mesh.Cluster) { c.Triangles(&c.draw, cluster, wholeRegion, Clipped) })
 }
 
 // A sample is a place in the picture, and what the buffer holds there.

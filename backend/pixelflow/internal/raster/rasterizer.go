@@ -49,8 +49,9 @@ type Rasterizer struct {
 	queuedArea int
 	// lastFragments is the number that the last flush sent to the sink.
 	lastFragments int32
-	layers        []layerSum // for Occlude
-	cells         *cellGrid  // made at first use
+	layers        *[Area]layerSum           // for Occlude
+	cells         *cellGrid                 // made at first use
+	polygons      [2][maxPolygon]clipVertex // for clipTriangle
 	unpacked      mesh.Unpacked
 }
 
@@ -80,17 +81,19 @@ func (r *Rasterizer) Begin(buf Buffer, p *Projection, region image.Rectangle) {
 
 func (r *Rasterizer) planes() Buffer { return unsafe.Slice(r.buffer, len(r.kernels.pattern)) }
 
-// Triangles draws a cluster of triangles, which lies within rect. Clip says
-// whether any of them may need clipping. They may stay queued until Flush.
-func (r *Rasterizer) Triangles(d *Draw, c *mesh.Cluster, rect Rect, clip bool) {
+// Triangles draws a cluster of triangles, which lies within rect. They may stay queued until Flush.
+func (r *Rasterizer) Triangles(d *Draw, c *mesh.Cluster, rect Rect, fit Fit) {
 	r.setCluster(d, c)
-	if clip {
+	switch {
+	case fit == Clipped:
 		r.run(r.kernels.clippedGeometry())
 		for _, i := range r.toClip[:r.clipCount] {
 			corners, number := c.Element(i)
 			r.clipTriangle(corners, d.FirstID+number, d.Faces)
 		}
-	} else {
+	case fit == Small && c.Vertices <= smallVertices:
+		r.run(r.kernels.smallGeometry())
+	default:
 		r.run(r.kernels.geometry)
 	}
 	r.queuedArea += rect.Area()

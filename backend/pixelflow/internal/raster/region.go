@@ -86,11 +86,14 @@ func (g *gen) hidden() {
 	g.at(&s.visible).StoreS(visible.Get())
 }
 
-// nearer is the depth test against the samples at p.
+// nearer is the depth test against the samples at p. A depth whose sign bit is set fails it.
+//
+// Positive floats order as their bits do. So "nearer, or as near with a greater ID" is one comparison
+// of whole numbers, against the depth that is there less 1 if the ID is greater. That is
+// quicker than three comparisons, whose masks wait for each other.
 func (g *gen) nearer(z vir.F, id vir.I, p vir.P) vir.M {
-	there := p.LoadF()
-	winsTie := z.Eq(there).And(id.Gt(p.Off(idOffset).LoadI()))
-	return z.Gt(there).Or(winsTie)
+	minusOneIfGreater := p.Off(idOffset).LoadI().Sub(id).Sar(31) // IDs are less than 2³¹
+	return z.Bits().Gt(p.LoadI().Add(minusOneIfGreater))
 }
 
 // strips calls body for each upright strip, one vector wide, that it takes to cover the

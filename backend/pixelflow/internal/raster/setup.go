@@ -20,17 +20,18 @@ type setup struct {
 	// negative for all three edges.
 	a, b [3]vir.I
 	c    [MaxSamples][3]vir.I
-	// Its depth is dzdx*i + (dzdy*j + z[s]), but no more than zmax.
+	// Its depth is dzdy*j + (dzdx*i + z[s]), but no more than zmax.
 	dzdx, dzdy, zmax vir.F
 	z                [MaxSamples]vir.F
 	id               vir.I
 }
 
-// depth returns that of a sample in the pixel (x0+i, y0+j). The limit of zmax keeps
+// depthAtTop returns the depth of the plane at a sample of the pixel (x0+i, y0).
+func (u *setup) depthAtTop(sample int, i vir.F) vir.F { return u.dzdx.MulAdd(i, u.z[sample]) }
+
+// depthBelow returns that of the same sample j rows further down. The limit of zmax keeps
 // rounding from bringing a sample nearer than the bound that occlusion tests use.
-func (u *setup) depth(sample int, i, j vir.F) vir.F {
-	return u.dzdx.MulAdd(i, u.dzdy.MulAdd(j, u.z[sample])).Min(u.zmax)
-}
+func (u *setup) depthBelow(atTop, j vir.F) vir.F { return u.dzdy.MulAdd(j, atTop).Min(u.zmax) }
 
 func (g *gen) setUp(t triangle) (u setup) {
 	u.id = t.id

@@ -1,6 +1,7 @@
 package raster
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
@@ -135,7 +136,10 @@ func (g *gen) walk(i vir.S, buffer vir.P, skipHidden bool, body func(span)) {
 
 		fresh := g.lanesFrom(left).Ge(x.Splat())
 		column := g.lanesFrom(left).Sub(u.x0)
-		columnF := column.Float()
+		var topDepths [MaxSamples]vir.F
+		for sample := range g.pattern {
+			topDepths[sample] = u.depthAtTop(sample, column.Float())
+		}
 		row := g.VarF(firstRow.SplatI().Float())
 		var change [3]vir.VarI // in each edge function, since the corner of the box
 		for k := range change {
@@ -143,22 +147,26 @@ func (g *gen) walk(i vir.S, buffer vir.P, skipHidden bool, body func(span)) {
 		}
 		g.rows(left, y0.Add(firstRow.LoadS()), y0.Add(lastRow.LoadS()), func(offset vir.S) {
 			sp := span{offset: offset, id: id, fresh: fresh}
-			var covered [MaxSamples]vir.M
 			samples := func(sample int) vir.P { return buffer.Add(offset).Off(sample * planeBytes) }
-			mayBeSeen := g.M(false)
+			// These have their sign bits set where a sample is outside any edge, and where
+			// all samples are outside or hidden.
+			var outside [MaxSamples]vir.I
+			unseen := g.I(-1)
 			for sample := range g.pattern {
 				edge := func(k int) vir.I { return change[k].Get().Add(u.c[sample][k]) }
-				covered[sample] = edge(0).Or(edge(1)).Or(edge(2)).Ge(g.I(0)) // no sign bit is set
-				sp.z[sample] = u.depth(sample, columnF, row.Get())
-				mayBeSeen = mayBeSeen.Or(covered[sample].And(sp.z[sample].Ge(samples(sample).LoadF())))
+				outside[sample] = edge(0).Or(edge(1)).Or(edge(2))
+				sp.z[sample] = u.depthBelow(topDepths[sample], row.Get())
+				behind := sp.z[sample].Bits().Sub(samples(sample).LoadI())
+				unseen = unseen.And(behind.Or(outside[sample]))
 			}
 			worthwhile := g.S(1)
 			if skipHidden {
-				worthwhile = mayBeSeen.Any()
+				worthwhile = unseen.Ge(g.I(0)).Any()
 			}
 			g.If(worthwhile, func() {
 				for sample := range g.pattern {
-					sp.seen[sample] = covered[sample].And(g.nearer(sp.z[sample], id, samples(sample)))
+					negativeOutside := outside[sample].And(g.I(math.MinInt32)).Or(sp.z[sample].Bits())
+					sp.seen[sample] = g.nearer(negativeOutside.AsFloat(), id, samples(sample))
 				}
 				body(sp)
 			})

@@ -20,6 +20,7 @@ type state struct {
 	toClip    [mesh.MaxElements + 2*vir.MaxLanes]int32
 	halfSides [mesh.MaxVertices]int32           // of points, in subpixels
 	depths    [MaxSamples][vir.MaxLanes]float32 // of a direct primitive
+	small     smallState
 	cloud     cloudState
 	hits      hitList
 

@@ -85,7 +85,7 @@ func (g *gen) walkBoxes(u *setup, live vir.M, hitCount vir.VarS) {
 			for k := range 3 {
 				signs = signs.Or(change[k].Get().Add(u.c[sample][k]))
 			}
-			z := u.depth(sample, column.Float(), row.Float())
+			z := u.depthBelow(u.depthAtTop(sample, column.Float()), row.Float())
 			g.addHits(hitCount, offset.Add(g.I(int32(sample*planeBytes))), z, u.id, signs.Ge(zero))
 		}
 		rowEnds := column.Ge(lastColumn)

@@ -158,6 +158,10 @@ func (c *geometryCache) cutMesh(a *shade.Arrays, parallel Parallel) error {
 			a.Simplified = c.mesh.Hierarchy
 			c.fixed.Surfaces = int32(a.Len())
 		}
+		if c.live == nil && !options.Movable {
+			a.FindFacets(parallel)
+			c.fixed.key = a.Key(c.fixed.key)
+		}
 		return nil
 	})
 }

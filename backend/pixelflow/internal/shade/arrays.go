@@ -117,7 +117,8 @@ func (s *Surface) atCorners(a array) (values []Varying) {
 // each point by its distance w, so a corner's share on screen is its share in space, times
 // its own w, over the w of the point.
 func (s *Surface) weights() (inSpace, onScreen []Varying) {
-	inSpace = []Varying{Varying{V: s.F(1)}.Sub(s.u).Sub(s.v), s.u, s.v}
+	u, v := s.shares()
+	inSpace = []Varying{Varying{V: s.F(1)}.Sub(u).Sub(v), u, v}
 	p := s.flat("w", 3, (*setup).distances)
 	w := s.varying("w", 1, (*setup).distances)[0]
 	for i, corner := range []vir.F{p[0], p[0].Add(p[1]), p[0].Add(p[2])} {

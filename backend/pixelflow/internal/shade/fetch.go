@@ -16,14 +16,18 @@ type fetcher struct {
 	ids      []uint32 // of the list's slots
 	found    int      // the slots before this have their surfaces
 	surfaces [maxEntries]fetched
+	lines    prefetch.List
 }
 
 // A fetched is where one surface's values are.
 type fetched struct {
-	object   int32
-	element  uint32
+	object  int32
+	element uint32
+	// vertices are those at its corners. The first is notFound if they were put off.
 	vertices [3]uint32
 }
+
+const notFound = ^uint32(0)
 
 // fetchStep is how many surfaces are found at once.
 const fetchStep = 64
@@ -34,18 +38,19 @@ func (f *fetcher) begin(ids []uint32) {
 	f.found = 0
 }
 
-// get returns the surfaces in the slots from first to end.
-func (f *fetcher) get(objects *Objects, first, end int) []fetched {
+// get returns the surfaces in the slots from first to end, whose program reads some kinds of
+// array. Those that it finds ahead are taken to need the same.
+func (f *fetcher) get(objects *Objects, first, end int, kinds arrayKinds) []fetched {
 	for ahead := min(end+fetchStep, len(f.ids)); f.found < ahead; {
 		n := min(fetchStep, len(f.ids)-f.found)
-		find(f.surfaces[f.found:][:n], f.ids[f.found:][:n], objects)
+		f.find(f.surfaces[f.found:][:n], f.ids[f.found:][:n], objects, kinds)
 		f.found += n
 	}
 	return f.surfaces[first:end]
 }
 
-// find fills in the surfaces that have some IDs, and starts to fetch their vertices.
-func find(surfaces []fetched, ids []uint32, objects *Objects) {
+// find fills in the surfaces that have some IDs, and starts to fetch their values.
+func (f *fetcher) find(surfaces []fetched, ids []uint32, objects *Objects, kinds arrayKinds) {
 	var previous *Arrays
 	for i, id := range ids {
 		s := &surfaces[i]
@@ -54,35 +59,118 @@ func find(surfaces []fetched, ids []uint32, objects *Objects) {
 		s.element = id - o.FirstID
 		if o.Arrays != previous {
 			previous = o.Arrays
-			prefetch.Around(previous, 0, unsafe.Offsetof(previous.Geometry)+unsafe.Offsetof(pr.Geometry{}.Tangents))
+			f.lines.AddBytes(unsafe.Pointer(previous), fetchedBytes)
 		}
 	}
-	var corners [fetchStep][]uint32
-	for i := range surfaces {
-		s := &surfaces[i]
-		if a := objects.List[s.object].Arrays; a != nil && a.corners > 0 {
-			corners[i] = a.cornersOf(s.element)
-			prefetch.Slice(corners[i])
+	f.lines.Fetch()
+
+	// A run is some surfaces of one GeoSet, whose indices are on their way.
+	type run struct {
+		arrays     *Arrays
+		start, end int
+	}
+	var store [fetchStep]run
+	runs := store[:0]
+	for start, end := 0, 0; start < len(surfaces); start = end {
+		object := surfaces[start].object
+		for end < len(surfaces) && surfaces[end].object == object {
+			end++
+		}
+		a := objects.List[object].Arrays
+		if a != nil && f.fetchIndices(a, surfaces[start:end], kinds) {
+			runs = append(runs, run{a, start, end})
 		}
 	}
+	f.lines.Fetch()
+
+	for _, r := range runs {
+		r.arrays.findVertices(surfaces[r.start:r.end])
+	}
+	for _, r := range runs {
+		f.fetchValues(r.arrays, surfaces[r.start:r.end], kinds)
+	}
+	f.lines.Fetch()
+}
+
+// fetchIndices asks for the facets and indices of some surfaces. It reports whether their vertices
+// are to be found now.
+func (f *fetcher) fetchIndices(a *Arrays, surfaces []fetched, kinds arrayKinds) bool {
+	if a.facets != nil {
+		for i := range surfaces {
+			prefetch.Add(&f.lines, a.facets, surfaces[i].element)
+			surfaces[i].vertices[0] = notFound
+		}
+		if !kinds.needVertices() {
+			return false
+		}
+	}
+	if a.corners > 0 && !a.inOrder {
+		for i := range surfaces {
+			prefetch.Add(&f.lines, a.cornersOf(surfaces[i].element), 0)
+		}
+	}
+	return a.corners > 0 // a direct primitive has none
+}
+
+// fetchValues asks for some kinds of value at the vertices of some surfaces.
+func (f *fetcher) fetchValues(a *Arrays, surfaces []fetched, kinds arrayKinds) {
+	if kinds.has(coordKind) {
+		fetchCorners(&f.lines, a.Coords, surfaces, a.corners)
+	}
+	if kinds.has(normalKind) && a.NormalBinding == pr.PerVertex {
+		fetchCorners(&f.lines, a.Normals, surfaces, a.corners)
+	}
+	if kinds.has(colorKind) && a.ColorBinding == pr.PerVertex {
+		fetchCorners(&f.lines, a.Colors, surfaces, a.corners)
+	}
+	if kinds.has(uv0Kind) {
+		fetchCorners(&f.lines, a.UV[0], surfaces, a.corners)
+	}
+	if kinds.has(tangentKind) {
+		fetchCorners(&f.lines, a.Tangents, surfaces, a.corners)
+	}
+}
+
+func fetchCorners[T any](lines *prefetch.List, values []T, surfaces []fetched, corners int) {
+	switch {
+	case len(values) == 0:
+	case corners == 1:
+		for i := range surfaces {
+			prefetch.Add(lines, values, surfaces[i].vertices[0])
+		}
+	default:
+		for i := range surfaces {
+			prefetch.AddThree(lines, values, &surfaces[i].vertices)
+		}
+	}
+}
+
+// fetchedBytes is how much of the start of an Arrays most programs read.
+const fetchedBytes = unsafe.Offsetof(Arrays{}.Geometry) + unsafe.Offsetof(pr.Geometry{}.Tangents)
+
+// findVertices finds those of some of a's surfaces. A line repeats its first corner as its third,
+// and a point its only one.
+func (a *Arrays) findVertices(surfaces []fetched) {
+	if a.inOrder {
+		for i := range surfaces {
+			s := &surfaces[i]
+			s.vertices[0], s.vertices[1], s.vertices[2] = s.element, s.element, s.element
+		}
+		return
+	}
+	second, third := min(1, a.corners-1), a.corners/3*2
 	for i := range surfaces {
 		s := &surfaces[i]
-		a := objects.List[s.object].Arrays
-		if a == nil {
-			continue // the background
-		}
-		if len(corners[i]) > 0 {
-			setVertices(&s.vertices, corners[i])
-		}
-		prefetch.Three(a.Coords, &s.vertices)
-		if len(a.Normals) > 0 && a.NormalBinding == pr.PerVertex {
-			prefetch.Three(a.Normals, &s.vertices)
-		}
-		if len(a.Colors) > 0 && a.ColorBinding == pr.PerVertex {
-			prefetch.Three(a.Colors, &s.vertices)
-		}
-		if len(a.UV[0]) > 0 {
-			prefetch.Three(a.UV[0], &s.vertices)
+		indices := a.cornersOf(s.element)
+		s.vertices[0], s.vertices[1], s.vertices[2] = indices[0], indices[second], indices[third]
+	}
+}
+
+// findPutOff finds the vertices of any of a's surfaces that lack them.
+func (a *Arrays) findPutOff(surfaces []fetched) {
+	for i := range surfaces {
+		if surfaces[i].vertices[0] == notFound {
+			a.findVertices(surfaces[i : i+1])
 		}
 	}
 }

@@ -155,7 +155,8 @@ func (t *setup) textureFrame(in *material.Input) []vir.F {
 		second = turnUV(at(&m.transform), second)
 	}
 	turn := sign(first[0].MulSub(second[1], second[0].Mul(first[1])))
-	tangent := t.e1.Scale(second[1]).Sub(t.e2.Scale(first[1])).Scale(turn).Unit()
+	_, e1, e2 := t.inWorld()
+	tangent := e1.Scale(second[1]).Sub(e2.Scale(first[1])).Scale(turn).Unit()
 	// v runs down the image, so an unmirrored triangle is clockwise in (u, v).
 	_, mirror := t.cofactors()
 	return append(tangent[:], turn.Mul(mirror).Neg())

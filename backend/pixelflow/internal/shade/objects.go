@@ -17,6 +17,8 @@ type Arrays struct {
 	// These are copies of Elements', beside the arrays that they index. Corners is 0 with Direct.
 	corners int
 	indices []uint32
+	inOrder bool    // the elements are points, and each is the vertex of its own number
+	facets  []facet // one for each element, or nil; see FindFacets
 	pr.Geometry
 	Elements *pr.Elements
 	// Simplified, if set, has more triangles, whose numbers follow those of Elements.
@@ -28,7 +30,8 @@ type Arrays struct {
 
 // NewArrays returns the arrays of a geometry that has the given elements.
 func NewArrays(g pr.Geometry, e *pr.Elements) Arrays {
-	return Arrays{corners: e.Corners, indices: e.Indices, Geometry: g, Elements: e}
+	inOrder := e.Corners == 1 && g.Prim == pr.Points && g.Indices == nil
+	return Arrays{corners: e.Corners, indices: e.Indices, inOrder: inOrder, Geometry: g, Elements: e}
 }
 
 // Len returns the number of elements or direct primitives.
@@ -63,17 +66,11 @@ func (a *Arrays) cornersOf(element uint32) []uint32 {
 	return indices[first : first+corners]
 }
 
-// setVertices sets v to the vertices at an element's corners. Lines and points repeat their first.
-func setVertices(v *[3]uint32, corners []uint32) {
-	second := min(1, len(corners)-1)
-	third := len(corners) / 3 * 2
-	v[0], v[1], v[2] = corners[0], corners[second], corners[third]
-}
-
 // An ArraysKey is what in a GeoSet decides the code that shades it.
 type ArraysKey struct {
 	corners                   uint8
 	normals, colors, tangents bool
+	faceted                   bool
 	uv                        [2]bool
 	attribs                   prim.Layout
 	direct                    unique.Handle[prim.Kind]
@@ -87,6 +84,7 @@ func (a *Arrays) Key(before ArraysKey) ArraysKey {
 	}
 	return ArraysKey{
 		attribs: before.attribs,
+		faceted: a.facets != nil,
 		corners: uint8(a.Elements.Corners), normals: len(a.Normals) > 0, colors: len(a.Colors) > 0,
 		tangents: len(a.Tangents) > 0, uv: [2]bool{len(a.UV[0]) > 0, len(a.UV[1]) > 0},
 	}
@@ -156,5 +154,7 @@ func (o *Objects) Number(i int32, elements, block int) int {
 
 // Find returns the number of the object that a surface ID belongs to.
 func (o *Objects) Find(id uint32) int32 { return o.index[id>>(o.shift&31)] }
+
+func (o *Objects) groupOf(id uint32) int32 { return o.List[o.Find(id)].Group }
 
 func (k ArraysKey) isDirect() bool { return k.direct != unique.Handle[prim.Kind]{} }

@@ -16,6 +16,7 @@ import (
 type recordLayout struct {
 	words  int
 	fields []recordField
+	kinds  arrayKinds // of the fields
 	// lightPoint makes the second corner's x the light's diameter, and the
 	// colour the one that it shows to the eye.
 	lightPoint bool
@@ -43,12 +44,23 @@ const (
 	uv0Kind
 	uv1Kind
 	attribKind
+	facetKind
 )
 
+// arrayKinds is a set, with a bit for each.
+type arrayKinds uint8
+
+func (k arrayKinds) has(kind arrayKind) bool { return k>>kind&1 != 0 }
+
+// needVertices reports whether any of the kinds is found through an element's vertices.
+func (k arrayKinds) needVertices() bool { return k&^(1<<facetKind) != 0 }
+
 var (
-	coordArray   = array{kind: coordKind, size: 3}
-	normalArray  = array{kind: normalKind, size: 3, name: prim.Normal}
-	colorArray   = array{kind: colorKind, size: 4, name: prim.Color}
+	coordArray  = array{kind: coordKind, size: 3}
+	normalArray = array{kind: normalKind, size: 3, name: prim.Normal}
+	colorArray  = array{kind: colorKind, size: 4, name: prim.Color}
+	// facetArray has one word for a whole triangle, in the place of the first corner's.
+	facetArray   = array{kind: facetKind, size: 1}
 	tangentArray = array{kind: tangentKind, size: 4}
 	uvArrays     = [2]array{{kind: uv0Kind, size: 2, name: prim.UV}, {kind: uv1Kind, size: 2, name: prim.UV1}}
 )
@@ -63,11 +75,12 @@ func (l *recordLayout) offset(a array) int {
 	at := max(l.words, 1)
 	l.fields = append(l.fields, recordField{a, at})
 	l.words = at + 3*a.size
+	l.kinds |= 1 << a.kind
 	return at
 }
 
 // stride returns the words from one record to the next.
-func (l *recordLayout) stride() int { return (l.words + 3) &^ 3 }
+func (l *recordLayout) stride() int { return (max(l.words, 1) + 3) &^ 3 }
 
 // gather fills a record for each surface. It works array by array over runs from one GeoSet.
 func (s *Shader) gather(l *recordLayout, surfaces []fetched) {
@@ -100,6 +113,9 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, surfac
 		}
 		return out
 	}
+	if a.facets != nil && l.kinds.needVertices() {
+		a.findPutOff(surfaces)
+	}
 	for _, f := range l.fields {
 		out, stride := records[f.offset:], l.stride()
 		switch f.array.kind {
@@ -115,6 +131,10 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, surfac
 			copyCorners(out, stride, a.Tangents, surfaces)
 		case uv0Kind, uv1Kind:
 			copyCorners(out, stride, a.UV[f.array.kind-uv0Kind], surfaces)
+		case facetKind:
+			for i := range surfaces {
+				*(*facet)(unsafe.Pointer(&out[i*stride])) = a.facets[surfaces[i].element]
+			}
 		case attribKind:
 			copyAttrib(out, stride, f.array, a.Attribs, surfaces)
 		}

@@ -38,8 +38,8 @@ func (p *planeSet) add(name string, n int, supply func(*setup) []vir.F) int {
 // compile writes the set-up kernel, and returns it with the records it needs.
 func (p *planeSet) compile(tier vir.Tier, key Key) (*vir.Kernel, recordLayout) {
 	layout := recordLayout{lightPoint: key.lightPoint()}
-	layout.offset(coordArray)
 	if layout.lightPoint {
+		layout.offset(coordArray)
 		layout.offset(colorArray)
 	}
 	// The stride is known only when every supplier has run, so write it twice.
@@ -60,7 +60,9 @@ func (p *planeSet) write(k kernel, key Key, layout *recordLayout) {
 		plane := 0
 		for _, supply := range p.suppliers {
 			for _, v := range supply(t) {
-				vmath.Word(k.at(&k.mem.planes[plane]), i).StoreF(v)
+				if v.Builder() != nil { // a supplier leaves out what no kernel reads
+					vmath.Word(k.at(&k.mem.planes[plane]), i).StoreF(v)
+				}
 				plane++
 			}
 		}
@@ -77,10 +79,6 @@ type setup struct {
 
 	rows  [3]vmath.Vec3 // of the object's matrix, without its translation
 	shift vmath.Vec3
-	// The triangle is p + u*e1 + v*e2, in the world.
-	p, e1, e2 vmath.Vec3
-	// The same, as X, Y and W with X/W and Y/W in pixels from the region's corner.
-	sp, se1, se2 vmath.Vec3
 }
 
 // begin starts on the records at the given offsets in bytes.
@@ -91,17 +89,23 @@ func (t *setup) begin(offsets vir.I) {
 		t.rows[i] = vmath.Floats(matrix[4*i:])
 		t.shift[i] = matrix[4*i+3].AsFloat()
 	}
-	// Edges are taken before the transform, which keeps small ones accurate.
+}
+
+// inWorld returns the triangle as p + u*e1 + v*e2, in the world.
+func (t *setup) inWorld() (p, e1, e2 vmath.Vec3) {
 	c := t.corners3(coordArray)
-	t.p = t.toWorld(c[0]).Add(t.shift)
-	t.e1 = t.toWorld(c[1].Sub(c[0]))
-	t.e2 = t.toWorld(c[2].Sub(c[0]))
+	p = t.toWorld(c[0]).Add(t.shift)
 	if t.key.Arrays.corners == 1 {
-		t.e1, t.e2 = vmath.All(t.F(0)), vmath.All(t.F(0))
+		return p, vmath.All(t.F(0)), vmath.All(t.F(0))
 	}
-	t.sp = t.toScreen(t.p, true)
-	t.se1 = t.toScreen(t.e1, false)
-	t.se2 = t.toScreen(t.e2, false)
+	// Edges are taken before the transform, which keeps small ones accurate.
+	return p, t.toWorld(c[1].Sub(c[0])), t.toWorld(c[2].Sub(c[0]))
+}
+
+// onScreen returns the same as X, Y and W, with X/W and Y/W in pixels from the region's corner.
+func (t *setup) onScreen() (p, e1, e2 vmath.Vec3) {
+	p, e1, e2 = t.inWorld()
+	return t.toScreen(p, true), t.toScreen(e1, false), t.toScreen(e2, false)
 }
 
 // word returns word i of the records.
@@ -151,10 +155,10 @@ func (t *setup) toScreen(v vmath.Vec3, point bool) vmath.Vec3 {
 
 // barycentric returns three planes U, V and D, such that the pixel r = (x, y, 1)
 // sees the point with u = U·r / D·r and v = V·r / D·r. That is Cramer's rule for
-// sp + u*se1 + v*se2 being parallel to r. It involves no division by W, so
+// p + u*e1 + v*e2, on screen, being parallel to r. It involves no division by W, so
 // clipping does not disturb it.
 func (t *setup) barycentric() []vir.F {
-	p, e1, e2 := t.sp, t.se1, t.se2
+	p, e1, e2 := t.onScreen()
 	zero := t.F(0)
 	switch t.key.Arrays.corners {
 	case 1: // u and v are pixels from the point
@@ -185,24 +189,36 @@ func (t *setup) cofactors() (c [3]vmath.Vec3, mirror vir.F) {
 	return c, sign(a.Dot(c[0]))
 }
 
+// normalInWorld returns a normal of the GeoSet's in the world, at unit length.
+func (t *setup) normalInWorld(n vmath.Vec3) vmath.Vec3 {
+	c, mirror := t.cofactors()
+	w := vmath.Vec3{c[0].Dot(n), c[1].Dot(n), c[2].Dot(n)}
+	return w.Scale(w.InvLen().Mul(mirror))
+}
+
 // normals returns the corners' normals in the world, at unit length.
 func (t *setup) normals() (n [3]vmath.Vec3) {
-	c, mirror := t.cofactors()
 	for k, v := range t.corners3(normalArray) {
-		w := vmath.Vec3{c[0].Dot(v), c[1].Dot(v), c[2].Dot(v)}
-		n[k] = w.Scale(w.InvLen().Mul(mirror))
+		n[k] = t.normalInWorld(v)
 	}
 	return n
 }
 
 // faceNormal returns the unit normal of the triangle's front.
 func (t *setup) faceNormal() vmath.Vec3 {
+	if t.key.Arrays.faceted {
+		return t.normalInWorld(decodeFacet(t.word(t.layout.offset(facetArray)).Bits()))
+	}
 	_, mirror := t.cofactors()
-	return t.e1.Unit().Cross(t.e2.Unit()).Unit().Scale(mirror)
+	_, e1, e2 := t.inWorld()
+	return e1.Unit().Cross(e2.Unit()).Unit().Scale(mirror)
 }
 
 // distances returns the planes of W.
-func (t *setup) distances() []vir.F { return []vir.F{t.sp[2], t.se1[2], t.se2[2]} }
+func (t *setup) distances() []vir.F {
+	p, e1, e2 := t.onScreen()
+	return []vir.F{p[2], e1[2], e2[2]}
+}
 
 // matrix returns the object's matrix, row by row.
 func (t *setup) matrix() (m []vir.F) {
@@ -225,7 +241,7 @@ func (t *setup) inverse() (m []vir.F) {
 
 // side returns 1 where the eye sees the triangle's front, and otherwise -1.
 func (t *setup) side() vir.F {
-	sight := t.p
+	sight, _, _ := t.inWorld()
 	if t.key.Scene.ortho {
 		scene, at := t.scene()
 		sight = vmath.Splat(at(&scene.Projection.Forward))

@@ -191,15 +191,20 @@ func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 	t.groups = slices.Grow(t.groups[:0], groups)[:groups]
 	t.present = t.present[:0]
 	t.batches = t.batches[:0]
-	for i := range surfaces {
-		c := &surfaces[i]
-		c.group = objects.List[objects.Find(c.id)].Group
-		g := &t.groups[c.group]
-		if g.slots == 0 {
-			t.present = append(t.present, c.group)
+	// Neighbours are mostly of one group, so its count is kept in hand until that changes.
+	for start, end := 0, 0; start < len(surfaces); start = end {
+		group := objects.groupOf(surfaces[start].id)
+		entries := uint32(0)
+		for ; end < len(surfaces) && objects.groupOf(surfaces[end].id) == group; end++ {
+			surfaces[end].group = group
+			entries += surfaces[end].samples
 		}
-		g.slots++
-		g.entries += c.samples
+		g := &t.groups[group]
+		if g.slots == 0 {
+			t.present = append(t.present, group)
+		}
+		g.slots += uint32(end - start)
+		g.entries += entries
 	}
 	var at groupCount
 	for _, group := range t.present {
@@ -210,14 +215,18 @@ func (t *sorter) place(surfaces []surfaceCount, objects *Objects, groups int) {
 		at.slots += size.slots
 		at.entries += size.entries
 	}
-	for i := range surfaces {
-		c := &surfaces[i]
-		g := &t.groups[c.group]
-		t.ids[g.slots] = c.id
-		c.slot = g.slots << raster.SlotShift
-		c.next = g.entries
-		g.slots++
-		g.entries += c.samples
+	for i := 0; i < len(surfaces); {
+		group := surfaces[i].group
+		next := t.groups[group]
+		for ; i < len(surfaces) && surfaces[i].group == group; i++ {
+			c := &surfaces[i]
+			t.ids[next.slots] = c.id
+			c.slot = next.slots << raster.SlotShift
+			c.next = next.entries
+			next.slots++
+			next.entries += c.samples
+		}
+		t.groups[group] = next
 	}
 	for _, group := range t.present {
 		t.groups[group] = groupCount{}
@@ -233,7 +242,7 @@ func (s *Shader) Split(f *raster.Fragments) []Batch {
 	entries := f.Entries[:f.N]
 	s.fetcher.begin(f.IDs[:f.Slots])
 	start := 0
-	group := func(slot int32) int32 { return objects.List[objects.Find(f.IDs[slot])].Group }
+	group := func(slot int32) int32 { return objects.groupOf(f.IDs[slot]) }
 	for slot := int32(1); slot <= f.Slots; slot++ {
 		if slot == f.Slots || group(slot) != group(slot-1) {
 			end, _ := slices.BinarySearchFunc(entries, int(slot), func(e raster.Entry, slot int) int { return e.Slot() - slot })

@@ -104,7 +104,8 @@ func (s *Surface) opacity() vir.F {
 // than a pixel is spread over a pixel's width, and dimmed to match.
 func (s *Surface) disc() vir.F {
 	diameter := s.flat("diameter", 1, func(t *setup) []vir.F { return t.corners(coordArray)[1][:1] })[0]
-	distance := s.u.V.MulAdd(s.u.V, s.v.V.Mul(s.v.V)).Sqrt()
+	u, v := s.shares()
+	distance := u.V.MulAdd(u.V, v.V.Mul(v.V)).Sqrt()
 	// The edge fades over one pixel, half of it outside the radius.
 	outerRadius := diameter.Max(s.F(1)).MulAdd(s.F(0.5), s.F(0.5))
 	return vmath.Saturate(outerRadius.Sub(distance)).Mul(diameter.Min(s.F(1)))

@@ -28,7 +28,8 @@ type Surface struct {
 	entry      vir.I
 	x, y       vir.F            // where it is shaded, in pixels from the region's corner
 	record     vir.I            // of each lane
-	u, v       Varying          // the shares of the triangle's second and third corners
+	u, v       Varying          // read these through shares
+	located    bool             // whether anything has
 	sampled    map[int][4]vir.F // by slot
 	inputs     [material.MaxInputs][]vir.F
 	samples    int
@@ -92,7 +93,13 @@ func (s *Surface) begin(i vir.S, entry vir.I) {
 // locate finds where on its triangle each pixel lies. Each of u and v is a ratio N / D of
 // two planes, so its change across a pixel is (N' - (N / D) D') / D.
 func (s *Surface) locate() {
-	planes := s.flat("barycentric", 9, (*setup).barycentric)
+	const count = 9
+	planes := s.flat("barycentric", count, func(t *setup) []vir.F {
+		if !s.located {
+			return make([]vir.F, count) // the kernel has dropped the code below
+		}
+		return t.barycentric()
+	})
 	uPlane, vPlane, dPlane := planes[0:3], planes[3:6], planes[6:9]
 	at := func(p []vir.F) vir.F { return p[0].MulAdd(s.x, p[1].MulAdd(s.y, p[2])) }
 	perD := at(dPlane).Rcp()
@@ -111,6 +118,12 @@ func (s *Surface) locate() {
 		return Varying{V: v, DX: v.NegMulAdd(dPlane[0], n[0]).Mul(perD), DY: v.NegMulAdd(dPlane[1], n[1]).Mul(perD)}
 	}
 	s.u, s.v = ratio(uPlane), ratio(vPlane)
+}
+
+// shares returns those of the triangle's second and third corners in the point that is seen.
+func (s *Surface) shares() (u, v Varying) {
+	s.located = true
+	return s.u, s.v
 }
 
 // flat returns n values that are the same all over each triangle.
@@ -134,10 +147,11 @@ func (s *Surface) varying(name string, n int, supply func(*setup) []vir.F) []Var
 			values[i] = Varying{V: first}
 			continue
 		}
+		u, v := s.shares()
 		values[i] = Varying{
-			V:  d1.MulAdd(s.u.V, d2.MulAdd(s.v.V, first)),
-			DX: d1.MulAdd(s.u.DX, d2.Mul(s.v.DX)),
-			DY: d1.MulAdd(s.u.DY, d2.Mul(s.v.DY)),
+			V:  d1.MulAdd(u.V, d2.MulAdd(v.V, first)),
+			DX: d1.MulAdd(u.DX, d2.Mul(v.DX)),
+			DY: d1.MulAdd(u.DY, d2.Mul(v.DY)),
 		}
 	}
 	return values
@@ -160,8 +174,9 @@ func (s *Surface) PositionVarying() []Varying {
 		return s.trace.Position
 	}
 	return s.varying("position", 3, func(t *setup) (planes []vir.F) {
+		p, e1, e2 := t.inWorld()
 		for i := range 3 {
-			planes = append(planes, t.p[i], t.e1[i], t.e2[i])
+			planes = append(planes, p[i], e1[i], e2[i])
 		}
 		return planes
 	})

@@ -6,11 +6,12 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"path"
 	"runtime"
 	"strings"
 )
 
-// announce tells Linux's perf about new code, under the name of the function
+// announce tells Linux's perf about new code, under the places in the source
 // that had it compiled, and saves the code for a disassembler.
 func announce(entry uintptr, code []byte) {
 	stem := fmt.Sprintf("/tmp/perf-%d", os.Getpid())
@@ -27,17 +28,20 @@ func announce(entry uintptr, code []byte) {
 	}
 }
 
-// author returns the nearest two callers outside packages vir and vmath.
+// author returns the places of the nearest few callers, other than those that only pass a kernel on.
 func author() string {
-	var pcs [16]uintptr
-	var names []string
+	const wanted = 4
+	var pcs [24]uintptr
+	var places []string
 	frames := runtime.CallersFrames(pcs[:runtime.Callers(1, pcs[:])])
-	for more := true; more && len(names) < 2; {
+	for more := true; more && len(places) < wanted; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
-		if !strings.Contains(frame.Function, "/internal/vir") && !strings.Contains(frame.Function, "/internal/vmath") {
-			names = append(names, frame.Function[strings.LastIndexByte(frame.Function, '/')+1:])
+		folder := path.Dir(frame.File)
+		if strings.Contains(folder, "/internal/vir") || path.Base(folder) == "vmath" || path.Base(folder) == "sync" {
+			continue
 		}
+		places = append(places, fmt.Sprintf("%s/%s:%d", path.Base(folder), path.Base(frame.File), frame.Line))
 	}
-	return strings.Join(names, "<")
+	return strings.Join(places, "<")
 }

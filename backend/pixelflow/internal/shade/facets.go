@@ -1,0 +1,80 @@
+package shade
+
+// Most meshes of machines and buildings have no normals, and are shaded flat. Where their triangles
+// are as small as pixels, shading mostly waits for the vertices. But under distant lights a plain
+// facet needs nothing except its own normal. So such a mesh keeps a short list of those, and a
+// program that reads nothing else fetches no vertex at all.
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl32"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/spatial"
+)
+
+// A facet is a triangle's normal, to within 0.004°.
+//
+// It is scaled to lie on the octahedron |x| + |y| + |z| = facetOne, so that x and y say all but the
+// sign of z. For the lower half they are mirrored outward, in the edges of the diamond
+// |x| + |y| = facetOne. This is the octahedral encoding of Meyer and others (2010).
+type facet struct{ x, y int16 }
+
+const facetOne = math.MaxInt16
+
+// leastFacets is the fewest triangles that are worth the list. Those of a smaller mesh share a few
+// cache lines anyway.
+const leastFacets = 64
+
+// FindFacets gives a its list of facets, if it is shaded flat. Its arrays must never change, and it
+// must have any Simplified triangles already.
+func (a *Arrays) FindFacets(parallel spatial.Parallel) {
+	if a.corners != 3 || len(a.Normals) > 0 || a.Elements.Len() < leastFacets {
+		return
+	}
+	const perTask = 1 << 15
+	facets := make([]facet, a.Len())
+	fill := func(task int) {
+		for i := task * perTask; i < min((task+1)*perTask, len(facets)); i++ {
+			v := a.cornersOf(uint32(i))
+			facets[i] = facetOf(&a.Coords[v[0]], &a.Coords[v[1]], &a.Coords[v[2]])
+		}
+	}
+	if len(facets) <= perTask {
+		fill(0)
+	} else {
+		parallel((len(facets)+perTask-1)/perTask, fill)
+	}
+	a.facets = facets
+}
+
+// facetOf returns the facet of a triangle. It works in float64, where no product can overflow.
+func facetOf(p, q, r *mgl32.Vec3) facet {
+	edge := func(to *mgl32.Vec3) (x, y, z float64) {
+		return float64(to[0]) - float64(p[0]), float64(to[1]) - float64(p[1]), float64(to[2]) - float64(p[2])
+	}
+	ux, uy, uz := edge(q)
+	vx, vy, vz := edge(r)
+	x, y, z := uy*vz-uz*vy, uz*vx-ux*vz, ux*vy-uy*vx
+	length := math.Abs(x) + math.Abs(y) + math.Abs(z)
+	if !(length > 0) || math.IsInf(length, 0) {
+		return facet{} // it has no direction, so any will do
+	}
+	fold := max(-z, 0)
+	encode := func(v float64) int16 {
+		return int16(math.RoundToEven((v + math.Copysign(fold, v)) / length * facetOne))
+	}
+	return facet{encode(x), encode(y)}
+}
+
+// decodeFacet writes code that returns the direction of the facet in each lane. Its length is
+// between 1/√3 and 1.
+func decodeFacet(word vir.I) vmath.Vec3 {
+	b := word.Builder()
+	x, y := word.Shl(16).Sar(16).Float(), word.Sar(16).Float()
+	z := b.F(facetOne).Sub(x.Abs()).Sub(y.Abs())
+	fold := z.Neg().Max(b.F(0))
+	unfold := func(v vir.F) vir.F { return sign(v).NegMulAdd(fold, v) }
+	return vmath.Vec3{unfold(x), unfold(y), z}.Scale(b.F(1.0 / facetOne))
+}
