@@ -61,7 +61,7 @@ func (j *job) planShadows(camera pr.Camera, size image.Point) {
 	s.size = size
 	// Texels that are finer than the surfaces are true would only call for finer casters. On
 	// average a texel covers 1/√2 of its limit.
-	strays := math.Sqrt2 * min(j.r.config.AutoLOD, 1)
+	strays := math.Sqrt2 * min(max(j.r.config.AutoLOD, j.r.config.ShadowLOD), 1)
 	s.pixelsPerTexel = max(shadow.PixelsPerTexel(j.viewport.Size()), strays) * defaultShadowSize / float64(j.r.config.ShadowSize)
 	s.needed = false
 	s.undrawn = nil

@@ -73,10 +73,12 @@ func (g *gen) cullSmall(elements vir.P, n vir.S) vir.S {
 			places[k] = g.lookUp(g.at(&s.places), smallVertices, corners.Shr(8*k))
 			t.x[k], t.y[k] = unpack(places[k])
 		}
-		// The lanes that are not live have no area.
+		// Both tests are in sign bits, so that one comparison does. Lanes that are not live have no area.
 		area := smallArea(t)
+		facing := area.Neg().And(g.fixedI(&g.s.keepClockwise)).Or(area.And(g.fixedI(&g.s.keepAnticlockwise)))
 		x0, y0, x1, y1 := g.pixelBox(t)
-		keep := area.Ne(g.I(0)).And(g.facesDrawn(area.Gt(g.I(0)))).And(x0.Le(x1)).And(y0.Le(y1))
+		empty := x1.Sub(x0).Or(y1.Sub(y0))
+		keep := facing.AndNot(empty).Lt(g.I(0))
 
 		for k, place := range places {
 			g.word(&s.corners[k], kept.Get()).CompressI(place, keep)

@@ -117,12 +117,10 @@ type Objects struct {
 
 // Reset makes room for the background and that many objects, with that many elements in all.
 func (o *Objects) Reset(objects, elements int) error {
-	const (
-		leastShift = 5
-		shortIndex = 1 << 12 // an index of this length is quick to fill, and stays in cache
-	)
+	const leastShift = 5
+	// With about as many blocks as objects, the index is quick to fill and stays in cache.
 	o.shift = leastShift
-	for elements>>o.shift > max(shortIndex, objects) {
+	for elements>>o.shift > max(objects, 1) {
 		o.shift++
 	}
 	blocks := FirstBlock + o.Room(objects, elements)

@@ -32,7 +32,13 @@ func (s *Surface) receivesShadows() bool {
 
 func (s *Surface) shadowReceiver() shadow.Receiver {
 	sample := shadow.SampleAt(s.inView(&s.view.Projection), s.at(&s.mem.origin), s.entry, s.sampleDepth())
-	return shadow.Receiver{Sample: sample, Position: s.Position(), Normal: s.SmoothNormal(), Face: s.FaceNormal(), BehindGlass: s.behindGlass()}
+	r := shadow.Receiver{Sample: sample, Normal: s.SmoothNormal(), Face: s.FaceNormal(), BehindGlass: s.behindGlass()}
+	if s.key.Arrays.faceted && s.samples == 1 {
+		r.Position = sample.Point // the same point, for which a facet need not fetch its vertices
+	} else {
+		r.Position = s.Position()
+	}
+	return r
 }
 
 // sampleDepth returns the depth that was rasterised for each entry, which a [shadow.Requester] saw too.

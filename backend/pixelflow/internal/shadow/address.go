@@ -12,7 +12,7 @@ import (
 // A Sample is the point that chooses a surface's page: the one at the centre of its pixel, at
 // the depth that was rasterised there.
 type Sample struct {
-	point vmath.Vec3 // relative to the eye
+	Point vmath.Vec3 // relative to the eye
 	seen  vir.M      // false for the background
 }
 
@@ -30,7 +30,7 @@ func SampleAt(projection, corner vir.P, entry vir.I, z vir.F) Sample {
 	}
 	ortho := at(&p.OrthoMask).SplatI().Ne(b.I(0))
 	distance := ortho.Select(at(&p.FarDistance).SplatF().Sub(z), b.F(1).Div(z))
-	return Sample{point: along(&p.Directions).ScaleAdd(distance, along(&p.Origins)), seen: z.Gt(at(&p.Far).SplatF())}
+	return Sample{Point: along(&p.Directions).ScaleAdd(distance, along(&p.Origins)), seen: z.Gt(at(&p.Far).SplatF())}
 }
 
 // A lightRef writes code that reads a [Light].
@@ -56,7 +56,7 @@ func (l lightRef) inFrame(v vmath.Vec3) (out vmath.Vec3) {
 // texelLimitSquared returns the square of the largest texel that suits a sample.
 func (l lightRef) texelLimitSquared(s Sample) vir.F {
 	limit := &l.light.texelLimit
-	return s.point.Dot(s.point).MulAdd(l.at(&limit[0]).SplatF(), l.at(&limit[1]).SplatF())
+	return s.Point.Dot(s.Point).MulAdd(l.at(&limit[0]).SplatF(), l.at(&limit[1]).SplatF())
 }
 
 const floatBias, floatMantissaBits = 127, 23
@@ -99,12 +99,12 @@ func (l lightRef) directionalPage(s Sample) (p directionalPage) {
 	p.perTexel = l.exp2(level.Add(first).Neg())
 
 	fade := l.at(&l.light.fade)
-	p.strength = vmath.Saturate(vmath.Splat(fade).Dot(s.point).Add(fade.Off(12).SplatF()))
+	p.strength = vmath.Saturate(vmath.Splat(fade).Dot(s.Point).Add(fade.Off(12).SplatF()))
 	wanted := s.seen.And(p.strength.Gt(l.F(0)))
 
 	var cell vmath.Vec3
 	margins := [3]float32{pageBorder, pageBorder, zoneMargin}
-	for k, along := range l.inFrame(s.point) {
+	for k, along := range l.inFrame(s.Point) {
 		// A look-up table has 16 entries.
 		offsets := &l.light.eyeOffset[k]
 		eye := level.Lt(l.I(16)).Select(l.at(&offsets[0]).LookupF(level), l.at(&offsets[16]).LookupF(level))
@@ -144,7 +144,7 @@ func (l lightRef) fromLight(point vmath.Vec3) vmath.Vec3 {
 }
 
 func (l lightRef) cubePage(s Sample) (p cubePage) {
-	v := l.fromLight(s.point)
+	v := l.fromLight(s.Point)
 	lengthSquared := v.Dot(v)
 	inRange := lengthSquared.Le(l.at(&l.light.rangeSquared).SplatF())
 	inCone := v[2].Mul(v[2].Abs()).Gt(lengthSquared.Mul(l.at(&l.light.coneLimit).SplatF()))
