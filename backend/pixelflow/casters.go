@@ -149,6 +149,7 @@ func (d *pageDrawer) DrawPage(p *shadow.Page) (depths *[shadow.PageArea]float32,
 // the same in any view.
 func (j *pageJob) setUp(view *job, p *shadow.Page, w *worker) (lasting bool) {
 	j.r, j.view, j.jobBuffers = view.r, view.view, &j.buffers
+	j.resources.StreamsTextures = view.resources.StreamsTextures
 	j.list.groups = view.list.groups
 	j.list.fades = view.list.fades
 

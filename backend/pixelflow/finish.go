@@ -58,7 +58,12 @@ func (w *worker) shade(batches []shade.Batch, out shade.Output) {
 		if g.Material != nil {
 			material = &g.Material.Material
 		}
+		shaded := w.shader.Count
 		w.shader.Shade(program, material, b)
+		for j.cannotDrawAgain() && w.loadMisses() {
+			w.shader.Count = shaded
+			w.shader.Shade(program, material, b)
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/texture"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // textureMisses are the mipmap levels that a job's kernels needed and did not find.
@@ -88,6 +89,12 @@ func (j *job) beginAgain() bool {
 	j.shaded.Store(0)
 	j.composition.reset(&j.r.config)
 	return true
+}
+
+// cannotDrawAgain reports whether levels must be built as soon as they are missed. An overlay is
+// laid over what the frame holds, so a second attempt would be laid over the first.
+func (j *job) cannotDrawAgain() bool {
+	return j.view.Overlay != pr.NoOverlay && !j.resources.StreamsTextures
 }
 
 // loadMisses builds the levels that the worker's kernels have missed in this task, and

@@ -116,3 +116,24 @@ func TestStreamedTexturesNeverHoldUpAView(t *testing.T) {
 		t.Error("once all is loaded, the picture is not the exact one")
 	}
 }
+
+func TestAnOverlayIsLaidOnceWhileItsTextureIsBuilt(t *testing.T) {
+	r := mustNew(t, Config{})
+	hud := flatStage(t, 60, 60)
+	hud.View.Overlay = pr.OverlayAll
+	hud.add(rectangle(0, 0, 60, 30, 1), (&noiseSource{size: largeImage}).look(t, pr.AlphaBlend))
+	hud.add(rectangle(0, 30, 60, 60, 1), (&noiseSource{size: largeImage}).look(t, pr.AlphaMask))
+	draw := func() *pr.Frame {
+		world := flatStage(t, 60, 60)
+		world.outputs = pr.OutputDepth
+		world.add(rectangle(0, 0, 60, 60, 3), plain(1, 0, 0, 1))
+		f := world.drawWith(r)
+		if _, err := hud.Draw(r, f); err != nil {
+			t.Fatal(err)
+		}
+		return f
+	}
+	if cold, warm := draw(), draw(); !sameFrame(cold, warm) {
+		t.Error("the first picture differs from the second")
+	}
+}

@@ -79,11 +79,14 @@ func (c *chain) addBytes(y int, pix []uint8) {
 	if c.layout.Color {
 		table = &tables().colorToWide
 	}
-	if s.size.X%2 == 0 {
-		sumBytesAcross(s.sums[y%3], pix, table)
-	} else {
+	switch {
+	case s.size.X%2 == 1:
 		widen(s.row, pix, table)
 		sumAcross(s.sums[y%3], s.row)
+	case c.layout.Color:
+		sumBytesAcross(s.sums[y%3], pix, table)
+	default:
+		sumDataAcross(s.sums[y%3], pix)
 	}
 	c.passOn(level, y)
 }

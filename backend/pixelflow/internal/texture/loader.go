@@ -31,8 +31,8 @@ type Loader struct {
 const (
 	// smallLevel is the most texels in a level that is built ahead of need.
 	smallLevel = 1024 * 1024
-	// aheadAllowance is enough for about 70 such textures.
-	aheadAllowance     = 416 << 20
+	// The allowances are in bytes. With its smaller levels, such a level takes from 5 to 9 MB.
+	aheadAllowance     = 512 << 20
 	streamingAllowance = 64 << 20
 )
 

@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"unsafe"
 
-	"github.com/reprise3d/reprise/internal/hugepage"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -70,7 +69,7 @@ func (p *levels) place(info pr.ImageInfo, l Layout, finest, coarsest int) (texel
 func (p *levels) allocate(texels int, l Layout, opaque bool) {
 	resize := func(plane []byte, n int) []byte {
 		if cap(plane) < n {
-			return hugepage.Make[byte](n)
+			return make([]byte, n)
 		}
 		return plane[:n]
 	}
@@ -131,15 +130,16 @@ func (p *levels) putInStrips(l Layout, level, y int, row storedRow) {
 func putColors(plane []byte, words []uint32) {
 	for x, word := range words {
 		at := x * (colorBytes << colorColumnBits)
-		binary.LittleEndian.PutUint32(plane[at:at+colorBytes], word)
+		binary.LittleEndian.PutUint32(plane[at:at+colorBytes:at+colorBytes], word)
 	}
 }
 
 func putData(plane []byte, words []uint32) {
 	for x, word := range words {
 		at := x * (dataBytes << dataColumnBits)
-		texel := plane[at : at+dataBytes]
-		texel[0], texel[1], texel[2] = byte(word), byte(word>>8), byte(word>>16)
+		texel := plane[at : at+dataBytes : at+dataBytes]
+		binary.LittleEndian.PutUint16(texel, uint16(word))
+		texel[2] = byte(word >> 16)
 	}
 }
 

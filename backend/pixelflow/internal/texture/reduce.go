@@ -1,5 +1,7 @@
 package texture
 
+import "encoding/binary"
+
 // A wide is a texel while levels are made from one another: red, green, blue and
 // alpha, all linear, in fields of 16 bits. A channel has wideBits, so that four texels
 // can be summed without one field spilling into the next.
@@ -94,6 +96,20 @@ func sumBytesAcross(sums []wide, pix []uint8, table *[4][256]wide) {
 	}
 }
 
+// sumDataAcross is like sumBytesAcross for an image that is linear already, and needs no table.
+func sumDataAcross(sums []wide, pix []uint8) {
+	const evenBytes = 0x00ff_00ff
+	for x := range sums {
+		pair := binary.LittleEndian.Uint64(pix[8*x : 8*x+8])
+		redBlue := pair&evenBytes + pair>>32&evenBytes
+		greenAlpha := pair>>8&evenBytes + pair>>40&evenBytes
+		// Each has two sums, 16 bits apart. In a wide they are 32 bits apart.
+		const alternate = 0x0000_ffff_0000_ffff
+		sum := (redBlue|redBlue<<16)&alternate | (greenAlpha|greenAlpha<<16)&alternate<<16
+		sums[x] = wide(sum << (wideBits - 8))
+	}
+}
+
 // allOpaque reports whether every texel of some rows of bytes is.
 func allOpaque(pix []uint8) bool {
 	for i := 3; i < len(pix); i += 4 {
@@ -107,15 +123,19 @@ func allOpaque(pix []uint8) bool {
 // encodeBytes fills all of out but its border from a row of an image's bytes.
 func encodeBytes(out storedRow, pix []uint8, color bool) {
 	texels, alphas := out.texels[1:][:len(pix)/4], out.alphas[1:][:len(pix)/4]
+	if !color {
+		for x := range texels {
+			word := binary.LittleEndian.Uint32(pix[4*x : 4*x+4])
+			texels[x] = word // of which only three bytes are stored
+			alphas[x] = uint8(word >> 24)
+		}
+		return
+	}
 	roots := &tables().byteToRoot
 	for x := range texels {
-		t := pix[4*x : 4*x+4]
-		if color {
-			texels[x] = roots[0][t[0]] | roots[1][t[1]] | roots[2][t[2]]
-		} else {
-			texels[x] = uint32(t[0]) | uint32(t[1])<<8 | uint32(t[2])<<16
-		}
-		alphas[x] = t[3]
+		word := binary.LittleEndian.Uint32(pix[4*x : 4*x+4])
+		texels[x] = roots[0][uint8(word)] | roots[1][uint8(word>>8)] | roots[2][uint8(word>>16)]
+		alphas[x] = uint8(word >> 24)
 	}
 }
 
