@@ -25,6 +25,9 @@ type Cloud struct {
 	Position func(i int) mgl64.Vec3
 	// Attributes, if it is set, fills in the rest of point i, in a Vertex that has only its Position.
 	Attributes func(i int, v *Vertex)
+	// Prefetch, if it is set, is told of a point a little before it is asked for. Points are mostly
+	// asked for out of order, so a source that is slow to seek can start early.
+	Prefetch func(i int)
 	// State is that of every GeoSet that is made.
 	State *pr.GeoState
 	// Progress, if it is set, is told the share of the work that is done. An error ends the work.
@@ -126,23 +129,28 @@ type cloudWorker struct {
 	position spatial.Positions // from near
 	sorter   spatial.Sorter
 	keys     []spatial.Key
+	places   []placedPoint
 	vertex   Vertex
 	// A point is lit only if it has a normal, so the two kinds go in different GeoSets.
 	lit, unlit pointArrays
 }
 
+// A placedPoint is a point's number and its position.
+type placedPoint struct {
+	x, y, z float32
+	point   uint32
+}
+
 func (w *cloudWorker) build(points []uint32) (part cloudPart) {
-	w.keys = slices.Grow(w.keys[:0], len(points))
-	for _, i := range points {
-		w.keys = append(w.keys, spatial.Key(i))
+	if len(points) == 0 {
+		return part
 	}
-	w.sorter.Sort(w.keys, w.position)
-	if len(w.keys) > 0 {
-		part.origin = w.originFor(w.Position(int(w.keys[len(w.keys)/2].Thing())))
-	}
-	for keys := range slices.Chunk(w.keys, maxCloudSet) {
-		for _, key := range keys {
-			if !w.add(int(key.Thing()), &part.origin) {
+	w.sort(points)
+	part.origin = w.originFor(w.Position(int(points[len(points)/2])))
+	for set := range slices.Chunk(points, maxCloudSet) {
+		for i, point := range set {
+			w.prefetchAfter(set, i)
+			if !w.add(int(point), &part.origin) {
 				part.dropped++
 			}
 		}
@@ -150,6 +158,33 @@ func (w *cloudWorker) build(points []uint32) (part cloudPart) {
 		part.sets = w.unlit.flush(part.sets, w.State)
 	}
 	return part
+}
+
+// sort puts some points in spatial order.
+func (w *cloudWorker) sort(points []uint32) {
+	w.keys = w.keys[:0]
+	w.places = w.places[:0]
+	for i, point := range points {
+		w.prefetchAfter(points, i)
+		x, y, z := w.position(point)
+		w.places = append(w.places, placedPoint{x, y, z, point})
+		w.keys = append(w.keys, spatial.Key(i))
+	}
+	w.sorter.Sort(w.keys, func(i uint32) (x, y, z float32) {
+		p := &w.places[i]
+		return p.x, p.y, p.z
+	})
+	for i, key := range w.keys {
+		points[i] = w.places[key.Thing()].point
+	}
+}
+
+// prefetchAfter tells the source of a point that comes a little after points[i].
+func (w *cloudWorker) prefetchAfter(points []uint32, i int) {
+	const ahead = 16 // points, which take about as long to read as memory does to answer
+	if w.Prefetch != nil && i+ahead < len(points) {
+		w.Prefetch(int(points[i+ahead]))
+	}
 }
 
 // originFor returns the origin for a piece, given one of its points. A cloud has only one

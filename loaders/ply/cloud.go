@@ -11,6 +11,7 @@ import (
 
 	"github.com/reprise3d/reprise/builder"
 	"github.com/reprise3d/reprise/internal/precision"
+	"github.com/reprise3d/reprise/internal/prefetch"
 	"github.com/reprise3d/reprise/loaders/internal/soup"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -39,7 +40,13 @@ func (r *reader) largeCloud(e *element) (*builder.Cloud, error) {
 	if t := r.tableOf(e); t != nil {
 		r.rest = r.rest[len(t.data):]
 		colored := t.color != nil || t.splat != nil
-		return &builder.Cloud{Len: e.count, Position: t.positionOf, Attributes: t.attributesOf, State: cloudState(colored)}, nil
+		return &builder.Cloud{
+			Len:        e.count,
+			Position:   t.positionOf,
+			Attributes: t.attributesOf,
+			Prefetch:   func(i int) { prefetch.Slice(t.data[i*t.stride:][:t.stride]) },
+			State:      cloudState(colored),
+		}, nil
 	}
 	if err := r.vertices(e); err != nil {
 		return nil, err

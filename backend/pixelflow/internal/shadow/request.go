@@ -52,6 +52,8 @@ type requestArgs struct {
 	// The kernel lists count keys, as their two words. Some may be repeated.
 	lower, upper [raster.MaxFragments + vir.MaxLanes]uint32
 	count        int32
+	// These are the samples of a plane that are on edges.
+	edgePixels, edgeDepths [raster.Area + vir.MaxLanes]uint32
 
 	light             *Light
 	projection        *raster.Projection
@@ -153,26 +155,39 @@ func compileRequest(tier vir.Tier, samples int, source sampleSource, directional
 		})
 	}
 
-	if source == fragmentList {
+	plane, inPlane := vmath.Struct[raster.Plane](pointer(&args.plane))
+	depthsAt := func(i vir.S) vir.F { return vmath.Word(inPlane(&plane.Z), i).LoadF() }
+	switch source {
+	case fragmentList:
 		list, inList := vmath.Struct[raster.Fragments](pointer(&args.fragments))
 		n := inList(&list.N).LoadS()
 		b.For(b.S(0), n, b.Lanes(), func(i vir.S) {
 			z := FragmentDepth(pointer(&args.fragments), samples, i)
 			request(vmath.Word(inList(&list.Entries), i).LoadI(), z, b.Iota().Lt(n.Sub(i).Splat()))
 		})
-	} else {
-		plane, inPlane := vmath.Struct[raster.Plane](pointer(&args.plane))
-		first, inFirst := vmath.Struct[raster.Plane](pointer(&args.firstPlane))
+	case wholePlane:
 		// It goes down the columns, so that a lane's last key is that of the pixel above.
 		b.For(b.S(0), b.S(raster.Size), b.Lanes(), func(column vir.S) {
 			b.For(column, b.S(raster.Area), raster.Size, func(i vir.S) {
-				z := vmath.Word(inPlane(&plane.Z), i).LoadF()
-				lanes := z.Gt(b.F(0))
-				if source == planeEdges {
-					lanes = vmath.Word(inPlane(&plane.ID), i).LoadI().Ne(vmath.Word(inFirst(&first.ID), i).LoadI())
-				}
-				b.If(lanes.Any(), func() { request(b.Iota().Add(i.Splat()), z, lanes) })
+				z := depthsAt(i)
+				drawn := z.Gt(b.F(0))
+				b.If(drawn.Any(), func() { request(b.Iota().Add(i.Splat()), z, drawn) })
 			})
+		})
+	case planeEdges:
+		// Most vectors have a few edge samples, so those are first packed into full ones.
+		first, inFirst := vmath.Struct[raster.Plane](pointer(&args.firstPlane))
+		edges := b.VarS(b.S(0))
+		b.For(b.S(0), b.S(raster.Area), b.Lanes(), func(i vir.S) {
+			isEdge := vmath.Word(inPlane(&plane.ID), i).LoadI().Ne(vmath.Word(inFirst(&first.ID), i).LoadI())
+			vmath.Word(at(&args.edgePixels), edges.Get()).CompressI(b.Iota().Add(i.Splat()), isEdge)
+			vmath.Word(at(&args.edgeDepths), edges.Get()).CompressF(depthsAt(i), isEdge)
+			edges.Set(edges.Get().Add(isEdge.Count()))
+		})
+		n := edges.Get()
+		b.For(b.S(0), n, b.Lanes(), func(i vir.S) {
+			pixel, z := vmath.Word(at(&args.edgePixels), i).LoadI(), vmath.Word(at(&args.edgeDepths), i).LoadF()
+			request(pixel, z, b.Iota().Lt(n.Sub(i).Splat()))
 		})
 	}
 	at(&args.count).StoreS(count.Get())
