@@ -22,9 +22,10 @@ type visit struct {
 // is a list of blocks, so that reading it seldom waits for memory.
 type binSet struct {
 	// used says that the worker has cleared the set for this pass. Otherwise it holds nothing.
-	used   bool
-	ends   []int32 // for each bin, as block.previous
-	blocks []block
+	used    bool
+	ends    []int32 // for each bin, as block.previous
+	blocks  []block
+	locator raster.Locator
 
 	clusters, visits int
 	fetched          float64  // keeps the compiler from dropping fetch

@@ -1,7 +1,10 @@
 package pixelflow
 
 import (
+	"slices"
+
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/blend"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -31,7 +34,7 @@ func (w *worker) finish(region int) {
 	w.shader.ChooseLights(rect, len(blended) > 0)
 	radiance := j.keepsRadiance()
 	if len(blended) == 0 && len(w.buffer) == 1 && !radiance {
-		w.shade(batches, shade.ToPixels) // one kernel takes a surface all the way
+		w.shade(w.fillPlainBackground(batches), shade.ToPixels) // one kernel takes a surface all the way
 	} else {
 		w.shade(batches, shade.ToColors)
 		w.blend(blended, occluders)
@@ -42,6 +45,20 @@ func (w *worker) finish(region int) {
 	}
 	w.deliverOutputs(rect, afterResolve)
 	w.deliverPixels(rect, j.colorDestination())
+}
+
+// fillPlainBackground gives every pixel the background's colour, if it has only one and much of
+// it shows. It returns the batches that remain to be shaded.
+func (w *worker) fillPlainBackground(batches []shade.Batch) []shade.Batch {
+	i := slices.IndexFunc(batches, func(b shade.Batch) bool { return b.Group == 0 })
+	if i < 0 || len(batches[i].Entries) < raster.Area/8 || !w.job.scene.PlainBackground() {
+		return batches
+	}
+	w.shade(firstPixel, shade.ToPixels)
+	for filled := 1; filled < raster.Area; filled *= 2 {
+		copy(w.shader.Pixels[filled:], w.shader.Pixels[:filled])
+	}
+	return slices.Delete(batches, i, i+1)
 }
 
 // shade runs each batch through its group's program for out.

@@ -10,6 +10,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/resource"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shade"
+	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -30,6 +31,9 @@ type pass struct {
 	// depthOnly makes it the pass for occlusion, which has one sample.
 	depthOnly bool
 
+	// kernels, if set, locates clusters.
+	kernels *raster.Kernels
+
 	draws []raster.Draw // for each entity
 	bins  []binSet      // for each worker
 
@@ -43,6 +47,10 @@ func (p *pass) reset(j *job, scene *shade.Scene, renderers int) {
 	p.size = p.proj.Size
 	p.grid = regionGrid(p.size)
 	p.renderers = renderers
+	p.kernels = nil
+	if code := j.r.settings.Code; code.Tier != vir.None && p.proj.SuitsLocator() { // the interpreter is slower than Go
+		p.kernels = code.Raster
+	}
 	p.tolerance = float32(j.r.config.AutoLOD)
 	if p.casters {
 		p.tolerance = max(p.tolerance, float32(j.r.config.ShadowLOD))
@@ -163,34 +171,13 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 	}
 
 	// Normal cones reject clusters that face away. For a lone cluster that seldom pays.
-	var eye mgl32.Vec3
-	var eyeW float32
-	cones := len(d.Mesh.Clusters) > 1 && !p.casters && e.material.Faces(false) == raster.Anticlockwise
-	if cones {
-		eye, eyeW = p.proj.EyeFor(e.world)
+	var eye mgl32.Vec4 // nothing faces away from zero
+	if len(d.Mesh.Clusters) > 1 && !p.casters && e.material.Faces(false) == raster.Anticlockwise {
+		point, w := p.proj.EyeFor(e.world)
+		eye = point.Vec4(w)
 	}
-	var points raster.PointSize
-	pad := float32(0) // the pixels by which an element may reach beyond its vertices
-	switch v.corners {
-	case 2:
-		pad = e.material.LineWidth() / 2
-	case 1:
-		points = p.pointSize(e.material)
-	}
-	chosen := p.selection(&d, e.world)
-
-	for v.cluster = chosen.Next(v.cluster, e.stop); v.cluster < e.stop; v.cluster = chosen.Next(v.cluster+1, e.stop) {
-		c := &d.Mesh.Clusters[v.cluster]
-		if cones && c.FacesAway(&eye, eyeW) {
-			continue
-		}
-		if v.corners == 1 {
-			pad = points.Greatest(d.Matrix.LeastW(&c.Center, &c.Extent)) / 2
-		}
-		var extent raster.Extent
-		if !p.proj.Locate(&extent, &d.Matrix, &c.Center, &c.Extent, pad) {
-			continue
-		}
+	found := func(cluster int32, extent *raster.Extent) {
+		v.cluster = cluster
 		v.z = extent.Z
 		v.fit = extent.Fit
 		if d.Layer > 0 {
@@ -200,10 +187,52 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 		if v.route == resource.Blended {
 			renderer = p.renderers
 		} else if p.renderers > 1 {
-			renderer = int((e.Order + uint32(v.cluster)) % uint32(p.renderers))
+			renderer = int((e.Order + uint32(cluster)) % uint32(p.renderers))
 		}
-		p.deal(bins, v, &extent, renderer)
+		p.deal(bins, v, extent, renderer)
 	}
+	chosen := p.selection(&d, e.world)
+	first := chosen.Next(e.from.cluster, e.stop)
+
+	// The two ways round differently, which changes only the order of drawing. Solids do not mind that.
+	if p.kernels != nil && v.corners == 3 && v.route == resource.Solid && e.stop-first >= manyClusters {
+		locator := &bins.locator
+		for i := first; i < e.stop; i = chosen.Next(i+1, e.stop) {
+			if full := locator.Add(i); full {
+				locator.Locate(p.kernels, p.proj, &d, eye, found)
+			}
+		}
+		locator.Locate(p.kernels, p.proj, &d, eye, found)
+		return
+	}
+	for i := first; i < e.stop; i = chosen.Next(i+1, e.stop) {
+		c := &d.Mesh.Clusters[i]
+		if eye != (mgl32.Vec4{}) && c.FacesAway((*mgl32.Vec3)(eye[:]), eye[3]) {
+			continue
+		}
+		pad := float32(0)
+		if v.corners < 3 {
+			pad = p.padding(e.entity, &d, c)
+		}
+		var extent raster.Extent
+		if p.proj.Locate(&extent, &d.Matrix, &c.Center, &c.Extent, pad) {
+			found(i, &extent)
+		}
+	}
+}
+
+// manyClusters is the number from which they are located a vector at a time.
+const manyClusters = 5
+
+// padding returns the pixels by which the elements of an entity's cluster may reach beyond their vertices.
+func (p *pass) padding(e *entity, d *raster.Draw, c *mesh.Cluster) float32 {
+	switch e.corners() {
+	case 2:
+		return e.material.LineWidth() / 2
+	case 1:
+		return p.pointSize(e.material).Greatest(d.Matrix.LeastW(&c.Center, &c.Extent)) / 2
+	}
+	return 0
 }
 
 // selection returns the clusters of a draw that are fine enough for p, and no finer.

@@ -50,3 +50,10 @@ func (l *List) Fetch() {
 	}
 	l.n = 0
 }
+
+// Pointers fetches the line in which each of some values starts.
+func Pointers[T any](values []*T) {
+	if len(values) > 0 {
+		each((*uintptr)(unsafe.Pointer(&values[0])), uintptr(len(values)))
+	}
+}

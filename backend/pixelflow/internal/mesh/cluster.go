@@ -59,9 +59,14 @@ func (m *Mesh) Prefetch(c *Cluster) int {
 	case m.Corners == 0:
 		return 0
 	}
-	prefetch.Slice(c.Coords())
-	prefetch.Slice(c.Words())
-	return wordBytes * int(3*c.Vertices+2*c.Elements)
+	words := int(3*c.Vertices + 2*c.Elements)
+	if m.reused == nil { // its elements follow its coordinates
+		prefetch.Slice(unsafe.Slice(c.coords, words))
+	} else {
+		prefetch.Slice(c.Coords())
+		prefetch.Slice(c.Words())
+	}
+	return wordBytes * words
 }
 
 // sources returns the GeoSet's number for each vertex. Only a movable mesh has them.

@@ -179,7 +179,8 @@ func (r *Rasterizer) cullAndQueue(a, b, c vertex, id uint32, faces Faces) {
 		return
 	}
 	q := &r.large
-	if width*height <= r.tinyArea {
+	side := max(max(a.x, b.x, c.x)-min(a.x, b.x, c.x), max(a.y, b.y, c.y)-min(a.y, b.y, c.y))
+	if width*height <= r.tinyArea && side < shortSide {
 		q = &r.tiny
 	}
 	for k, v := range [3]vertex{a, b, c} {

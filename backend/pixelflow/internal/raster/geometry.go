@@ -176,22 +176,25 @@ func (g *gen) cullAndQueue(t triangle, live vir.M, cullFaces bool) {
 	g.queue(t, live.And(x0.Le(x1)).And(y0.Le(y1)), clockwise, false)
 }
 
-// queue turns the live triangles clockwise, and queues them by size. With mostlyTiny, it does not
-// ask first whether any is tiny, which would often be guessed wrong.
-func (g *gen) queue(t triangle, live, clockwise vir.M, mostlyTiny bool) {
+// queue turns the live triangles clockwise, and queues them by size. Small says that they are
+// of a small cluster.
+func (g *gen) queue(t triangle, live, clockwise vir.M, small bool) {
 	x0, y0, x1, y1 := g.pixelBox(t)
 	width := x1.Sub(x0).Add(g.I(1))
 	height := y1.Sub(y0).Add(g.I(1))
 	tiny := live.And(width.Mul(height).Le(g.fixedI(&g.s.tinyArea)))
+	anyTiny := g.S(1) // in a small cluster, asking would often be guessed wrong
+	if !small {
+		// A long triangle may have only a corner in the region.
+		side := func(v [3]vir.I) vir.I { return v[0].Max(v[1]).Max(v[2]).Sub(v[0].Min(v[1]).Min(v[2])) }
+		tiny = tiny.And(side(t.x).Max(side(t.y)).Lt(g.I(shortSide)))
+		anyTiny = tiny.Any()
+	}
 
 	// Swapping two corners reverses the winding.
 	t.x[1], t.x[2] = clockwise.SelectI(t.x[1], t.x[2]), clockwise.SelectI(t.x[2], t.x[1])
 	t.y[1], t.y[2] = clockwise.SelectI(t.y[1], t.y[2]), clockwise.SelectI(t.y[2], t.y[1])
 	t.z[1], t.z[2] = clockwise.Select(t.z[1], t.z[2]), clockwise.Select(t.z[2], t.z[1])
-	anyTiny := g.S(1)
-	if !mostlyTiny {
-		anyTiny = tiny.Any()
-	}
 	g.If(anyTiny, func() { g.enqueue(&g.s.tiny, t, tiny) })
 	large := live.AndNot(tiny)
 	g.If(large.Any(), func() { g.enqueue(&g.s.large, t, large) })
@@ -224,6 +227,13 @@ func (g *gen) dequeue(q *queue, i vir.S) (t triangle) {
 func (g *gen) area(t triangle) vir.F {
 	area, _ := g.wideDot(t.x[1].Sub(t.x[0]), t.y[2].Sub(t.y[0]), t.y[0].Sub(t.y[1]), t.x[2].Sub(t.x[0]))
 	return area
+}
+
+// shortArea is like area, for triangles that span less than shortSide.
+func shortArea(t triangle) vir.I {
+	a := t.x[1].Sub(t.x[0]).Mul(t.y[2].Sub(t.y[0]))
+	b := t.y[1].Sub(t.y[0]).Mul(t.x[2].Sub(t.x[0]))
+	return a.Sub(b)
 }
 
 // wideDot returns a*x + b*y, for factors of up to 24 bits: as a float whose sign is

@@ -17,7 +17,7 @@ type Kernels struct {
 
 	clear, hidden, geometry, tiny, edges, spans *vir.Kernel
 	// Many scenes never need these, so they are compiled at first use.
-	smallGeometry                         func() *vir.Kernel
+	smallGeometry, locate                 func() *vir.Kernel
 	clippedGeometry, fragments, composite func() *vir.Kernel
 	vertices, lines, points               func() *vir.Kernel
 	cover, occlude, veils, postpone, sift func() *vir.Kernel
@@ -40,6 +40,7 @@ func NewKernels(tier vir.Tier, samples int) *Kernels {
 
 	k.clippedGeometry = k.compileLater(func(g *gen) { g.geometry(true) })
 	k.smallGeometry = k.compileLater((*gen).smallGeometry)
+	k.locate = k.compileLater((*gen).locate)
 	k.fragments = k.compileLater((*gen).fragments)
 	k.composite = k.compileLater((*gen).composite)
 	k.vertices = k.compileLater(func(g *gen) { g.transform(true) })

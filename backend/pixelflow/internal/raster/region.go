@@ -54,6 +54,11 @@ func (g *gen) composite() {
 // Hidden is the occlusion test. It reports whether everything in rect is nearer than z,
 // as far as has been drawn.
 func (r *Rasterizer) Hidden(rect Rect, z float32) bool {
+	// Most tests fail, and one sample is then nearly always enough to tell.
+	middle := (int(rect.Y0)+int(rect.Y1))/2*Size + (int(rect.X0)+int(rect.X1))/2
+	if z >= r.buffer.Z[middle%Area] {
+		return false
+	}
 	r.setRect(rect)
 	r.nearest = z
 	r.run(r.kernels.hidden)

@@ -33,12 +33,21 @@ func (u *setup) depthAtTop(sample int, i vir.F) vir.F { return u.dzdx.MulAdd(i, 
 // rounding from bringing a sample nearer than the bound that occlusion tests use.
 func (u *setup) depthBelow(atTop, j vir.F) vir.F { return u.dzdy.MulAdd(j, atTop).Min(u.zmax) }
 
-func (g *gen) setUp(t triangle) (u setup) {
+// shortSide bounds the width and height, in subpixels, of a triangle whose edge functions fit a
+// word as they are: each is two products of under 2²⁹.
+const shortSide = Size * subpixels
+
+// setUp sets up a vector of triangles. If they are all short it needs less arithmetic, and gives the same bits.
+func (g *gen) setUp(t triangle, short bool) (u setup) {
 	u.id = t.id
 	u.x0, u.y0, u.x1, u.y1 = g.pixelBox(t)
 	var atCorner [3]vir.F
 	for k := range atCorner {
-		atCorner[k] = g.setUpEdge(&u, t, k)
+		atCorner[k] = g.setUpEdge(&u, t, k, short)
+	}
+	area := g.area(t)
+	if short {
+		area = shortArea(t).Float()
 	}
 
 	// An edge's function, over twice the area, is the barycentric weight of the vertex
@@ -47,7 +56,7 @@ func (g *gen) setUp(t triangle) (u setup) {
 	//	z = z0 + (z1 - z0) E2/area + (z2 - z0) E0/area.
 	//
 	// Starting from the exact values of E keeps long, thin triangles accurate.
-	perArea := g.F(subpixels).Div(g.area(t))
+	perArea := g.F(subpixels).Div(area)
 	dz1 := t.z[1].Sub(t.z[0]).Mul(perArea)
 	dz2 := t.z[2].Sub(t.z[0]).Mul(perArea)
 	u.dzdx = dz1.MulAdd(u.a[2].Float(), dz2.Mul(u.a[0].Float()))
@@ -55,9 +64,10 @@ func (g *gen) setUp(t triangle) (u setup) {
 	z := dz1.MulAdd(atCorner[2], dz2.MulAdd(atCorner[0], t.z[0]))
 	u.zmax = t.z[0].Max(t.z[1]).Max(t.z[2])
 
-	lift := g.decalLift(&u, z).Mul(g.fixedF(&g.s.layer))
-	z = z.Add(lift)
-	u.zmax = u.zmax.Add(lift)
+	lift := g.VarF(g.F(0))
+	g.If(g.at(&g.s.layer).LoadS(), func() { lift.Set(g.decalLift(&u, z).Mul(g.fixedF(&g.s.layer))) })
+	z = z.Add(lift.Get())
+	u.zmax = u.zmax.Add(lift.Get())
 	for sample, p := range g.pattern {
 		x, y := g.F(float32(p.X)/sampleGrid), g.F(float32(p.Y)/sampleGrid)
 		u.z[sample] = u.dzdx.MulAdd(x, u.dzdy.MulAdd(y, z))
@@ -115,11 +125,28 @@ const (
 
 // setUpEdge sets a, b and c for the edge from vertex k to the next. It returns the
 // function's value, over 256, at the top left corner of pixel (x0, y0).
-func (g *gen) setUpEdge(u *setup, t triangle, k int) vir.F {
+func (g *gen) setUpEdge(u *setup, t triangle, k int, short bool) vir.F {
 	next := (k + 1) % 3
 	a := t.y[k].Sub(t.y[next])
 	b := t.x[next].Sub(t.x[k])
 	u.a[k], u.b[k] = a, b
+
+	// setSamples takes E at that corner as 256 coarse + fine.
+	setSamples := func(coarse, fine vir.I) {
+		// E is a whole number, so E > 0 is the same as E - 1 ≥ 0.
+		biased := fine.Add(g.topOrLeft(a, b).SelectI(g.I(0), g.I(-1)))
+		// The division by 256 takes two steps. Between them the unit is that of the sample grid.
+		inSixteenths := biased.Sar(subpixelBits - sampleGridBits)
+		for sample, p := range g.pattern {
+			atSample := inSixteenths.Add(g.times(a, p.X)).Add(g.times(b, p.Y))
+			u.c[sample][k] = coarse.Add(atSample.Sar(sampleGridBits))
+		}
+	}
+	if short {
+		e := a.Mul(u.x0.Shl(subpixelBits).Sub(t.x[k])).Add(b.Mul(u.y0.Shl(subpixelBits).Sub(t.y[k])))
+		setSamples(g.I(0), e)
+		return e.Float().Mul(g.F(1.0 / subpixels))
+	}
 
 	// The way from the vertex to that corner is some whole pixels, and a remainder of at
 	// most half of one. So E = 256 wholePart + remainderPart, of which the second fits in
@@ -134,15 +161,7 @@ func (g *gen) setUpEdge(u *setup, t triangle, k int) vir.F {
 	remainderPart := a.Mul(remainderX).Add(b.Mul(remainderY))
 	fits := wholePart.Abs().Lt(g.F(edgeLimit))
 	limited := fits.SelectI(lowBits, wholePart.Clamp(g.F(-edgeLimit), g.F(edgeLimit)).Trunc())
-
-	// E is a whole number, so E > 0 is the same as E - 1 ≥ 0.
-	biased := remainderPart.Add(g.topOrLeft(a, b).SelectI(g.I(0), g.I(-1)))
-	// The division by 256 takes two steps. Between them the unit is that of the sample grid.
-	inSixteenths := biased.Sar(subpixelBits - sampleGridBits)
-	for sample, p := range g.pattern {
-		atSample := inSixteenths.Add(g.times(a, p.X)).Add(g.times(b, p.Y))
-		u.c[sample][k] = limited.Add(atSample.Sar(sampleGridBits))
-	}
+	setSamples(limited, remainderPart)
 	return remainderPart.Float().MulAdd(g.F(1.0/subpixels), wholePart)
 }
 

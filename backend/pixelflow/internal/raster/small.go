@@ -19,8 +19,6 @@ const (
 	smallSide = Size - 4
 	// smallVertices is the most that it has. A look-up's cost grows with this.
 	smallVertices = 96
-	// indexShift is where an element's place in its cluster goes, above its three corners.
-	indexShift = 24
 )
 
 // smallState is the memory for a small cluster.
@@ -28,8 +26,8 @@ type smallState struct {
 	// These are for each vertex. A place has x in its low half, and y in its high half.
 	places, depths [smallVertices + vir.MaxLanes]uint32
 	// These are for each triangle that is not culled.
-	corners  [3][mesh.MaxElements + vir.MaxLanes]uint32 // as places
-	elements [mesh.MaxElements + vir.MaxLanes]uint32
+	corners       [3][mesh.MaxElements + vir.MaxLanes]uint32 // as places
+	elements, ids [mesh.MaxElements + vir.MaxLanes]uint32    // an element is its three vertex numbers
 }
 
 // smallGeometry writes the kernel that transforms a small cluster, and queues the triangles that
@@ -45,7 +43,6 @@ func (g *gen) smallGeometry() {
 	elements := g.at(&g.s.elements).LoadP()
 	n := g.at(&g.s.elementCount).LoadS()
 	kept := g.cullSmall(elements, n)
-	numbers := vmath.Word(elements, n)
 	g.For(g.S(0), kept, g.Lanes(), func(i vir.S) {
 		live := g.below(i, kept)
 		element := live.SelectI(g.word(&s.elements, i).LoadI(), g.I(0))
@@ -54,9 +51,8 @@ func (g *gen) smallGeometry() {
 			t.x[k], t.y[k] = unpack(g.word(&s.corners[k], i).LoadI())
 			t.z[k] = g.lookUp(g.at(&s.depths), smallVertices, element.Shr(8*k)).AsFloat()
 		}
-		number := numbers.Gather(element.Shr(indexShift).Shl(wordShift), 1)[0]
-		t.id = number.Add(g.fixedI(&g.s.firstID))
-		g.queue(t, live, smallArea(t).Gt(g.I(0)), true)
+		t.id = g.word(&s.ids, i).LoadI()
+		g.queue(t, live, shortArea(t).Gt(g.I(0)), true)
 	})
 }
 
@@ -74,7 +70,7 @@ func (g *gen) cullSmall(elements vir.P, n vir.S) vir.S {
 			t.x[k], t.y[k] = unpack(places[k])
 		}
 		// Both tests are in sign bits, so that one comparison does. Lanes that are not live have no area.
-		area := smallArea(t)
+		area := shortArea(t)
 		facing := area.Neg().And(g.fixedI(&g.s.keepClockwise)).Or(area.And(g.fixedI(&g.s.keepAnticlockwise)))
 		x0, y0, x1, y1 := g.pixelBox(t)
 		empty := x1.Sub(x0).Or(y1.Sub(y0))
@@ -83,20 +79,14 @@ func (g *gen) cullSmall(elements vir.P, n vir.S) vir.S {
 		for k, place := range places {
 			g.word(&s.corners[k], kept.Get()).CompressI(place, keep)
 		}
-		g.word(&s.elements, kept.Get()).CompressI(corners.Or(g.lanesFrom(i).Shl(indexShift)), keep)
+		g.word(&s.elements, kept.Get()).CompressI(corners, keep)
+		g.word(&s.ids, kept.Get()).CompressI(g.surfaceIDs(elements, i, n), keep)
 		advance(kept, keep.Count())
 	})
 	return kept.Get()
 }
 
 func unpack(place vir.I) (x, y vir.I) { return place.Shl(16).Sar(16), place.Sar(16) }
-
-// smallArea is like [gen.area]. Sides of under 2¹⁴ subpixels give products that fit a word.
-func smallArea(t triangle) vir.I {
-	a := t.x[1].Sub(t.x[0]).Mul(t.y[2].Sub(t.y[0]))
-	b := t.y[1].Sub(t.y[0]).Mul(t.x[2].Sub(t.x[0]))
-	return a.Sub(b)
-}
 
 // lookUp returns the words of a table of the given length that the low bytes of index name.
 func (g *gen) lookUp(table vir.P, length int, index vir.I) vir.I {

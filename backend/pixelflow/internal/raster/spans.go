@@ -55,7 +55,7 @@ func (g *gen) edges() {
 	n := g.at(&g.s.large.n).LoadS()
 	present := g.VarS(g.S(0))
 	g.For(g.S(0), n, g.Lanes(), func(i vir.S) {
-		u := g.setUp(g.dequeue(&g.s.large, i))
+		u := g.setUp(g.dequeue(&g.s.large, i), false)
 		g.eachField(&u,
 			func(v *vir.I, column *[queueCap]int32) { g.word(column, i).StoreI(*v) },
 			func(v *vir.F, column *[queueCap]float32) { g.word(column, i).StoreF(*v) })

@@ -71,7 +71,7 @@ type state struct {
 }
 
 const (
-	// A triangle is tiny if its box holds at most tinyArea pixels.
+	// A triangle is tiny if its box holds at most tinyArea pixels of the region, and it spans less than shortSide.
 	tinyArea = 16
 	// Queues are emptied once they hold queueLimit triangles. Before that is noticed, a
 	// whole cluster may be added, or two triangles for each of a vector of lines.

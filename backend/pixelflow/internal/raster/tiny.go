@@ -53,7 +53,7 @@ func (g *gen) tiny() {
 	hitCount := g.VarS(g.S(0))
 	more := func() vir.S { return next.Get().Lt(n).And(hitCount.Get().Lt(g.S(hitLimit))) }
 	g.While(more, func() {
-		u := g.setUp(g.dequeue(&s.tiny, next.Get()))
+		u := g.setUp(g.dequeue(&s.tiny, next.Get()), true)
 		g.walkBoxes(&u, g.below(next.Get(), n), hitCount)
 		advance(next, g.S(g.Lanes()))
 	})

@@ -7,10 +7,12 @@ package shade
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/prefetch"
 	"github.com/reprise3d/reprise/internal/spatial"
 )
 
@@ -47,6 +49,24 @@ func (a *Arrays) FindFacets(parallel spatial.Parallel) {
 		parallel((len(facets)+perTask-1)/perTask, fill)
 	}
 	a.facets = facets
+}
+
+// gatherFacets is [Shader.gather] for records that hold only a facet.
+func (s *Shader) gatherFacets(l *recordLayout, ids []uint32) {
+	objects := s.scene.Objects
+	stride, at := l.stride(), l.offset(facetArray)
+	var store [chunk]*facet
+	facets := store[:len(ids)]
+	for i, id := range ids {
+		number := objects.Find(id)
+		o := &objects.List[number]
+		s.records[i*stride] = objectWord(number)
+		facets[i] = &o.Arrays.facets[id-o.FirstID]
+	}
+	prefetch.Pointers(facets)
+	for i, f := range facets {
+		*(*facet)(unsafe.Pointer(&s.records[i*stride+at])) = *f
+	}
 }
 
 // facetOf returns the facet of a triangle. It works in float64, where no product can overflow.

@@ -13,21 +13,19 @@ import (
 // With small triangles or many small GeoSets, each step misses the cache. So each step is taken
 // for many surfaces at once, whatever their groups, and the last is only started.
 type fetcher struct {
-	ids      []uint32 // of the list's slots
-	found    int      // the slots before this have their surfaces
-	surfaces [maxEntries]fetched
-	lines    prefetch.List
+	ids []uint32 // of the list's slots
+	// The slots from start to found have their surfaces.
+	start, found int
+	surfaces     [maxEntries]fetched
+	lines        prefetch.List
 }
 
 // A fetched is where one surface's values are.
 type fetched struct {
-	object  int32
-	element uint32
-	// vertices are those at its corners. The first is notFound if they were put off.
+	object   int32
+	element  uint32
 	vertices [3]uint32
 }
-
-const notFound = ^uint32(0)
 
 // fetchStep is how many surfaces are found at once.
 const fetchStep = 64
@@ -35,12 +33,15 @@ const fetchStep = 64
 // begin starts on a new list.
 func (f *fetcher) begin(ids []uint32) {
 	f.ids = ids
-	f.found = 0
+	f.start, f.found = 0, 0
 }
 
 // get returns the surfaces in the slots from first to end, whose program reads some kinds of
 // array. Those that it finds ahead are taken to need the same.
 func (f *fetcher) get(objects *Objects, first, end int, kinds arrayKinds) []fetched {
+	if first < f.start || first > f.found {
+		f.start, f.found = first, first
+	}
 	for ahead := min(end+fetchStep, len(f.ids)); f.found < ahead; {
 		n := min(fetchStep, len(f.ids)-f.found)
 		f.find(f.surfaces[f.found:][:n], f.ids[f.found:][:n], objects, kinds)
@@ -77,7 +78,8 @@ func (f *fetcher) find(surfaces []fetched, ids []uint32, objects *Objects, kinds
 			end++
 		}
 		a := objects.List[object].Arrays
-		if a != nil && f.fetchIndices(a, surfaces[start:end], kinds) {
+		if a != nil && a.corners > 0 { // it is not the background, or a direct primitive
+			f.fetchIndices(a, surfaces[start:end])
 			runs = append(runs, run{a, start, end})
 		}
 	}
@@ -92,24 +94,14 @@ func (f *fetcher) find(surfaces []fetched, ids []uint32, objects *Objects, kinds
 	f.lines.Fetch()
 }
 
-// fetchIndices asks for the facets and indices of some surfaces. It reports whether their vertices
-// are to be found now.
-func (f *fetcher) fetchIndices(a *Arrays, surfaces []fetched, kinds arrayKinds) bool {
-	if a.facets != nil {
-		for i := range surfaces {
-			prefetch.Add(&f.lines, a.facets, surfaces[i].element)
-			surfaces[i].vertices[0] = notFound
-		}
-		if !kinds.needVertices() {
-			return false
-		}
+// fetchIndices asks for the indices and any facets of some surfaces.
+func (f *fetcher) fetchIndices(a *Arrays, surfaces []fetched) {
+	for i := 0; i < len(surfaces) && !a.inOrder; i++ {
+		prefetch.Add(&f.lines, a.cornersOf(surfaces[i].element), 0)
 	}
-	if a.corners > 0 && !a.inOrder {
-		for i := range surfaces {
-			prefetch.Add(&f.lines, a.cornersOf(surfaces[i].element), 0)
-		}
+	for i := 0; i < len(surfaces) && a.facets != nil; i++ {
+		prefetch.Add(&f.lines, a.facets, surfaces[i].element)
 	}
-	return a.corners > 0 // a direct primitive has none
 }
 
 // fetchValues asks for some kinds of value at the vertices of some surfaces.
@@ -163,14 +155,5 @@ func (a *Arrays) findVertices(surfaces []fetched) {
 		s := &surfaces[i]
 		indices := a.cornersOf(s.element)
 		s.vertices[0], s.vertices[1], s.vertices[2] = indices[0], indices[second], indices[third]
-	}
-}
-
-// findPutOff finds the vertices of any of a's surfaces that lack them.
-func (a *Arrays) findPutOff(surfaces []fetched) {
-	for i := range surfaces {
-		if surfaces[i].vertices[0] == notFound {
-			a.findVertices(surfaces[i : i+1])
-		}
 	}
 }

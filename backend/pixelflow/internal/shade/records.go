@@ -52,9 +52,6 @@ type arrayKinds uint8
 
 func (k arrayKinds) has(kind arrayKind) bool { return k>>kind&1 != 0 }
 
-// needVertices reports whether any of the kinds is found through an element's vertices.
-func (k arrayKinds) needVertices() bool { return k&^(1<<facetKind) != 0 }
-
 var (
 	coordArray  = array{kind: coordKind, size: 3}
 	normalArray = array{kind: normalKind, size: 3, name: prim.Normal}
@@ -82,15 +79,25 @@ func (l *recordLayout) offset(a array) int {
 // stride returns the words from one record to the next.
 func (l *recordLayout) stride() int { return (max(l.words, 1) + 3) &^ 3 }
 
-// gather fills a record for each surface. It works array by array over runs from one GeoSet.
-func (s *Shader) gather(l *recordLayout, surfaces []fetched) {
-	s.nrecords = int32(len(surfaces))
+// objectWord returns the first word of a record.
+func objectWord(object int32) float32 {
+	return math.Float32frombits(uint32(object) * uint32(unsafe.Sizeof(Object{})))
+}
+
+// gather fills a record for each slot from first to last. It works array by array over runs from one GeoSet.
+func (s *Shader) gather(l *recordLayout, first, last int) {
+	s.nrecords = int32(last + 1 - first)
+	if l.kinds == 1<<facetKind {
+		s.gatherFacets(l, s.fetcher.ids[first:last+1])
+		return
+	}
+	surfaces := s.fetcher.get(s.scene.Objects, first, last+1, l.kinds)
 	objects := s.scene.Objects.List
 	stride := l.stride()
 	for start, end := 0, 0; start < len(surfaces); start = end {
 		arrays := objects[surfaces[start].object].Arrays
 		for ; end < len(surfaces) && objects[surfaces[end].object].Arrays == arrays; end++ {
-			s.records[end*stride] = math.Float32frombits(uint32(surfaces[end].object) * uint32(unsafe.Sizeof(Object{})))
+			s.records[end*stride] = objectWord(surfaces[end].object)
 		}
 		s.gatherRun(l, s.records[start*stride:], arrays, surfaces[start:end])
 	}
@@ -112,9 +119,6 @@ func (s *Shader) gatherRun(l *recordLayout, records []float32, a *Arrays, surfac
 			out[i].vertices = [3]uint32{place, place, place}
 		}
 		return out
-	}
-	if a.facets != nil && l.kinds.needVertices() {
-		a.findPutOff(surfaces)
 	}
 	for _, f := range l.fields {
 		out, stride := records[f.offset:], l.stride()

@@ -9,9 +9,6 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
 
-// shared stands for a sample whose surface an earlier sample of the pixel shows.
-const shared = ^uint32(0)
-
 // planes returns access to the buffer, as [vmath.Struct] does.
 func (k kernel) planes() (*[raster.MaxSamples]raster.Plane, func(any) vir.P) {
 	return vmath.Struct[[raster.MaxSamples]raster.Plane](k.at(&k.mem.buffer).Const().LoadP())
@@ -28,7 +25,7 @@ func (k kernel) sampleIDs(s int, offset vir.S) vir.I {
 func (k kernel) findRuns(samples int, perSample bool) {
 	n := k.VarS(k.S(0))
 	for s := range samples {
-		// surfaces returns the sample's IDs, with shared in place of any seen before.
+		// surfaces returns the sample's IDs, with -1 in place of any seen before.
 		surfaces := func(offset vir.S) vir.I {
 			id := k.sampleIDs(s, offset)
 			again := k.M(false)
@@ -77,8 +74,8 @@ func (k kernel) measureRuns(n vir.S) {
 // fills those in.
 type sorter struct {
 	// recent remembers the surface that each ID was last given. Forgetting one
-	// only means that its triangle is set up twice.
-	recent   [1 << recentBits]struct{ id, surface uint32 }
+	// only means that its triangle is set up twice. An ID's bits are inverted, so that zero is none.
+	recent   [1 << recentBits]struct{ notID, surface uint32 }
 	surfaces [maxEntries]surfaceCount
 	ids      [maxEntries]uint32
 	entries  [maxEntries]raster.Entry
@@ -163,9 +160,7 @@ func (k kernel) below(i, n vir.S) vir.M { return k.Iota().Lt(n.Sub(i).Splat()) }
 // count replaces each run's ID by the number of its surface, and returns the
 // surfaces with their sizes.
 func (t *sorter) count(starts, runs []uint32) []surfaceCount {
-	for i := range t.recent {
-		t.recent[i].id = shared
-	}
+	clear(t.recent[:])
 	n := uint32(0)
 	for i, id := range runs {
 		// Whether a surface is new is a toss-up, so this does not branch on it. It readies
@@ -174,13 +169,16 @@ func (t *sorter) count(starts, runs []uint32) []surfaceCount {
 		t.surfaces[n].id = id
 		t.surfaces[n].samples = 0
 		surface, next := r.surface, n
-		if r.id != id {
+		if r.notID != ^id {
 			surface, next = n, n+1
 		}
 		n = next
-		r.id = id
+		r.notID = ^id
 		r.surface = surface
 		runs[i] = surface
+	}
+	// This is a loop of its own, since the processor cannot tell ahead which counts it shares with the one above.
+	for i, surface := range runs {
 		t.surfaces[surface].samples += starts[i] >> lengthShift
 	}
 	return t.surfaces[:n]
