@@ -53,31 +53,42 @@ type row struct {
 	length int
 }
 
-// eachRow calls use for each row of a region, which covers rect, that lands in d.
-func (d *destination) eachRow(rect image.Rectangle, use func(row)) {
+// landing returns the first row of a region, which covers rect, that lands in d, and how many do.
+func (d *destination) landing(rect image.Rectangle) (first row, rows int) {
 	rect = rect.Add(d.offset)
 	landed := rect.Intersect(d.clip)
-	bounds := d.frame.Rect
-	for y := landed.Min.Y; y < landed.Max.Y; y++ {
-		use(row{
-			pixel:  (y-rect.Min.Y)*raster.Size + landed.Min.X - rect.Min.X,
-			at:     image.Pt(landed.Min.X, y),
-			index:  (y-bounds.Min.Y)*bounds.Dx() + landed.Min.X - bounds.Min.X,
-			length: landed.Dx(),
-		})
+	inRegion, inFrame := landed.Min.Sub(rect.Min), landed.Min.Sub(d.frame.Rect.Min)
+	return row{
+		pixel:  inRegion.Y*raster.Size + inRegion.X,
+		at:     landed.Min,
+		index:  inFrame.Y*d.frame.Rect.Dx() + inFrame.X,
+		length: landed.Dx(),
+	}, landed.Dy()
+}
+
+// eachRow calls use for each of those rows.
+func (d *destination) eachRow(rect image.Rectangle, use func(row)) {
+	r, rows := d.landing(rect)
+	for range rows {
+		use(r)
+		r.pixel += raster.Size
+		r.at.Y++
+		r.index += d.frame.Rect.Dx()
 	}
 }
 
 // prefetchColors starts to fetch the memory that a region's colours will go to. Its rows are
 // too short for the processor to see them coming, and a write that misses holds up all later ones.
 func (d *destination) prefetchColors(rect image.Rectangle) {
-	d.eachRow(rect, func(r row) { prefetch.Slice(d.frame.Pix[d.frame.PixOffset(r.at.X, r.at.Y):][:4*r.length]) })
+	if r, rows := d.landing(rect); rows > 0 {
+		prefetch.Rows(d.frame.Pix[d.frame.PixOffset(r.at.X, r.at.Y):], 4*r.length, d.frame.Stride, rows)
+	}
 }
 
 // prefetchDepths does the same for its depths, if d has any.
 func (d *destination) prefetchDepths(rect image.Rectangle) {
-	if d.outputs&pr.OutputDepth != 0 {
-		d.eachRow(rect, func(r row) { prefetch.Slice(d.frame.Depth[r.index:][:r.length]) })
+	if r, rows := d.landing(rect); rows > 0 && d.outputs&pr.OutputDepth != 0 {
+		prefetch.Rows(d.frame.Depth[r.index:], r.length, d.frame.Rect.Dx(), rows)
 	}
 }
 
@@ -95,7 +106,17 @@ func (d *destination) setColors(r row, pixels []uint32) {
 func (w *worker) deliverPixels(rect image.Rectangle, to *destination) {
 	pixels := w.shader.Pixels[:]
 	recolor(pixels, to.lut)
-	to.eachRow(rect, func(r row) { to.setColors(r, pixels[r.pixel:]) })
+	first, rows := to.landing(rect)
+	if to.overlay || first.length < raster.Size {
+		to.eachRow(rect, func(r row) { to.setColors(r, pixels[r.pixel:]) })
+		return
+	}
+	// Whole rows are of a fixed size, which takes half as long to copy.
+	type wholeRow = [4 * raster.Size]uint8
+	offset := to.frame.PixOffset(first.at.X, first.at.Y)
+	for y := range rows {
+		*(*wholeRow)(to.frame.Pix[offset+y*to.frame.Stride:]) = *(*wholeRow)(unsafe.Pointer(&pixels[first.pixel+y*raster.Size]))
+	}
 }
 
 // firstPixel is a batch that shades a region's first pixel as background.

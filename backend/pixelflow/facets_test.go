@@ -1,6 +1,7 @@
 package pixelflow
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl32"
@@ -51,12 +52,26 @@ func TestFlatMeshesShowTheNormalsOfTheirTriangles(t *testing.T) {
 			t.Errorf("%s: only %d pixels show the meshes", tier, seen)
 		}
 
-		// A mesh that has normals keeps no list, and looks the same when it is shaded flat.
+		// A mesh that has smooth normals keeps no list, and looks the same when it is shaded flat.
 		withNormals := painted
 		withNormals.Normals = ball(24).Normals
 		s.Items()[1].GeoSet = s.geoSet(withNormals, pr.Appearance{Material: matte().Material, Shading: pr.ShadeFlat})
 		if n := differing(f, s.draw(Config{SIMD: tier}), 1); n > 0 {
 			t.Errorf("%s: %d pixels differ from those of flat shading", tier, n)
+		}
+	}
+}
+
+func TestNormalsThatAreNotTheTrianglesOwnAreKept(t *testing.T) {
+	for _, given := range []mgl32.Vec3{{0, -2, 0}, {0, -1, 0.001}, {0, 0, 1}, {0, 1, 0}} {
+		s := flatStage(t, 4, 4)
+		s.outputs = pr.OutputNormals
+		const layers = 40 // which are enough for a list of facets
+		card := pr.Geometry{Prim: pr.Quads, Coords: slices.Repeat(rectangle(0, 0, 4, 4, 1).Coords, layers)}
+		card.Normals = slices.Repeat([]mgl32.Vec3{given}, len(card.Coords))
+		s.add(card, matte())
+		if got := s.draw(Config{}).Normals[5]; got.Sub(given.Normalize()).Len() > 1e-5 {
+			t.Errorf("the normal %v shows as %v", given, got)
 		}
 	}
 }

@@ -12,6 +12,8 @@ type output struct {
 	when moment
 	// fill writes one row of the region in the worker's tile.
 	fill func(w *worker, f *pr.Frame, r row)
+	// fillRows, if it is set, is a quicker way to write many. It reports whether it could.
+	fillRows func(w *worker, f *pr.Frame, first row, rows int) bool
 }
 
 // A moment is a point in the finishing of a region.
@@ -27,12 +29,12 @@ const (
 // outputs has a row for each of [pr.Outputs] that the renderer fills. Sensor outputs come
 // from a pixel's first sample.
 var outputs = []output{
-	{pr.OutputDepth, afterVisibility, (*worker).fillDepth},
-	{pr.OutputIDs, afterVisibility, (*worker).fillIDs},
-	{pr.OutputNormals, afterVisibility, (*worker).fillNormals},
-	{pr.OutputRadiance, afterResolve, (*worker).fillRadiance},
-	{pr.OutputClasses, afterVisibility, (*worker).fillClasses},
-	{pr.OutputSurfaces, afterVisibility, (*worker).fillSurfaces},
+	{bit: pr.OutputDepth, when: afterVisibility, fill: (*worker).fillDepth, fillRows: (*worker).fillDepths},
+	{bit: pr.OutputIDs, when: afterVisibility, fill: (*worker).fillIDs},
+	{bit: pr.OutputNormals, when: afterVisibility, fill: (*worker).fillNormals},
+	{bit: pr.OutputRadiance, when: afterResolve, fill: (*worker).fillRadiance},
+	{bit: pr.OutputClasses, when: afterVisibility, fill: (*worker).fillClasses},
+	{bit: pr.OutputSurfaces, when: afterVisibility, fill: (*worker).fillSurfaces},
 }
 
 // deliverOutputs writes those outputs of the region in hand that are known at this moment.
@@ -42,12 +44,14 @@ func (w *worker) deliverOutputs(rect image.Rectangle, now moment) {
 	}
 	for i := range w.job.destinations {
 		d := &w.job.destinations[i]
+		first, rows := d.landing(rect)
 		for _, o := range outputs {
 			fill := func(r row) { o.fill(w, d.frame, r) }
 			switch {
 			case d.outputs&o.bit == 0 || o.when != now:
 			case d.overlay:
 				d.eachRow(rect, func(r row) { w.eachSurfaceRun(r, fill) })
+			case o.fillRows != nil && o.fillRows(w, d.frame, first, rows):
 			default:
 				d.eachRow(rect, fill)
 			}

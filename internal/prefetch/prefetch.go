@@ -23,3 +23,11 @@ func Slice[T any](s []T) {
 	p := unsafe.SliceData(s)
 	far(uintptr(unsafe.Pointer(p)), uintptr(len(s))*unsafe.Sizeof(*p))
 }
+
+// Rows fetches some rows of the given length from the start of s, which are stride elements apart.
+func Rows[T any](s []T, length, stride, rows int) {
+	first, size := uintptr(unsafe.Pointer(unsafe.SliceData(s))), unsafe.Sizeof(s[0])
+	for y := range uintptr(rows) {
+		far(first+y*uintptr(stride)*size, uintptr(length)*size)
+	}
+}

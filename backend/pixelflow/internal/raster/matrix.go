@@ -79,9 +79,11 @@ func (a *Affine) Solve(p mgl32.Vec3, w float32) (q mgl32.Vec3) {
 	// Column i of the inverse is the cross product of the other two rows, over the determinant.
 	perDeterminant := 1 / a.determinant()
 	for i := range a {
-		column := a[(i+1)%3].Vec3().Cross(a[(i+2)%3].Vec3())
-		unshifted := float64(p[i] - w*a[i][3])
-		q = q.Add(column.Mul(float32(unshifted * perDeterminant)))
+		u, v := &a[(i+1)%3], &a[(i+2)%3]
+		share := float32(float64(p[i]-w*a[i][3]) * perDeterminant)
+		q[0] += (u[1]*v[2] - u[2]*v[1]) * share
+		q[1] += (u[2]*v[0] - u[0]*v[2]) * share
+		q[2] += (u[0]*v[1] - u[1]*v[0]) * share
 	}
 	return q
 }

@@ -1,6 +1,6 @@
 package shade
 
-// Most meshes of machines and buildings have no normals, and are shaded flat. Where their triangles
+// Most meshes of machines and buildings are shaded flat. Where their triangles
 // are as small as pixels, shading mostly waits for the vertices. But under distant lights a plain
 // facet needs nothing except its own normal. So such a mesh keeps a short list of those, and a
 // program that reads nothing else fetches no vertex at all.
@@ -14,6 +14,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/internal/prefetch"
 	"github.com/reprise3d/reprise/internal/spatial"
+	"github.com/reprise3d/reprise/pr"
 )
 
 // A facet is a triangle's normal, to within 0.004°.
@@ -25,14 +26,14 @@ type facet struct{ x, y int16 }
 
 const facetOne = math.MaxInt16
 
-// leastFacets is the fewest triangles that are worth the list. Those of a smaller mesh share a few
-// cache lines anyway.
-const leastFacets = 64
+// leastFacets is the fewest triangles that are worth the list. The vertices of a smaller mesh share a
+// few cache lines anyway, and a scene may have 100,000 such meshes.
+const leastFacets = 32
 
-// FindFacets gives a its list of facets, if it is shaded flat. Its arrays must never change, and it
+// FindFacets gives a its list of facets, if it has no normals or only those of its triangles. Its arrays must never change, and it
 // must have any Simplified triangles already.
 func (a *Arrays) FindFacets(parallel spatial.Parallel) {
-	if a.corners != 3 || len(a.Normals) > 0 || a.Elements.Len() < leastFacets {
+	if a.corners != 3 || a.Elements.Len() < leastFacets || len(a.Normals) > 0 && !a.normalsAddNothing() {
 		return
 	}
 	const perTask = 1 << 15
@@ -49,6 +50,28 @@ func (a *Arrays) FindFacets(parallel spatial.Parallel) {
 		parallel((len(facets)+perTask-1)/perTask, fill)
 	}
 	a.facets = facets
+}
+
+// normalsAddNothing reports whether a has nothing else to interpolate, and its normals are those
+// of its triangles. Many exporters write them so.
+func (a *Arrays) normalsAddNothing() bool {
+	if a.NormalBinding != pr.PerVertex || len(a.Colors) > 0 || len(a.UV[0]) > 0 {
+		return false
+	}
+	// The distance between two unit vectors is about the angle between them, in radians.
+	const tolerance = 1e-4
+	for element := range uint32(a.Elements.Len()) {
+		v := a.cornersOf(element)
+		p, given := a.Coords[v[0]], a.Normals[v[0]]
+		own := a.Coords[v[1]].Sub(p).Cross(a.Coords[v[2]].Sub(p))
+		if own == (mgl32.Vec3{}) {
+			continue // it has no area, and is never drawn
+		}
+		if a.Normals[v[1]] != given || a.Normals[v[2]] != given || !(own.Normalize().Sub(given.Normalize()).Len() < tolerance) {
+			return false
+		}
+	}
+	return true
 }
 
 // gatherFacets is [Shader.gather] for records that hold only a facet.

@@ -56,6 +56,8 @@ func (s *Surface) frontNormal() vmath.Vec3 {
 	switch {
 	case s.isTriangle() && (!s.has(normalArray) || s.key.Material.shading == pr.ShadeFlat):
 		return s.frontFaceNormal()
+	case s.key.Arrays.faceted && s.interpolatorOf(normalArray) < 0:
+		return s.frontFaceNormal()
 	case !s.has(normalArray):
 		return s.ToEye()
 	}
