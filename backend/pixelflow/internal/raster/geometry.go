@@ -179,6 +179,9 @@ func (g *gen) cullAndQueue(t triangle, live vir.M, cullFaces bool) {
 // queue turns the live triangles clockwise, and queues them by size. Small says that they are
 // of a small cluster.
 func (g *gen) queue(t triangle, live, clockwise vir.M, small bool) {
+	// A vertex that is not a number has been snapped to some place, but its depth still tells.
+	depths := t.z[0].Add(t.z[1]).Add(t.z[2])
+	live = live.And(depths.Eq(depths))
 	x0, y0, x1, y1 := g.pixelBox(t)
 	width := x1.Sub(x0).Add(g.I(1))
 	height := y1.Sub(y0).Add(g.I(1))

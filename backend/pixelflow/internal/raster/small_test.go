@@ -1,6 +1,7 @@
 package raster
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -67,6 +68,28 @@ func TestOnlyWhatFitsIsSmall(t *testing.T) {
 			var e Extent
 			if !c.proj.Locate(&e, &c.draw.Matrix, &center, &half, 0) || e.Fit != want {
 				t.Errorf("a box %v pixels wide has the fit %v, want %v", side, e.Fit, want)
+			}
+		}
+	})
+}
+
+// A cluster's box leaves out such vertices, so they may come by any path.
+func TestATriangleWithAVertexThatIsNotANumberIsNotDrawn(t *testing.T) {
+	onEveryTier(t, func(t *testing.T, c *canvas) {
+		nan := float32(math.NaN())
+		x, y := float32(c.region.Min.X), float32(c.region.Min.Y)
+		for _, fit := range []Fit{Small, Unclipped, Clipped} {
+			for _, side := range []float32{3, 40} {
+				for _, bad := range []float32{nan, -nan} {
+					c.clear()
+					corners := []mgl32.Vec3{{x + side, y, 1}, {x, y + side, 1}, {bad, y, 1}}
+					c.each(3, corners, func(cluster *mesh.Cluster) { c.Triangles(&c.draw, cluster, wholeRegion, fit) })
+					for s := range c.samples {
+						if s.id != 0 {
+							t.Fatalf("with the fit %v, it covers (%v, %v)", fit, s.x, s.y)
+						}
+					}
+				}
 			}
 		}
 	})
