@@ -8,6 +8,7 @@
 //
 // A cluster of triangles takes this path:
 //
+//	locator.go    find where in the picture it may appear, and so which regions draw it
 //	geometry.go   transform its vertices, cull its triangles, and queue them by size
 //	small.go      or do that more quickly, if it is small on screen
 //	clip.go       clip the few that cross the near plane, the guard band or a user's plane
