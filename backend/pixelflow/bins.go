@@ -22,10 +22,9 @@ type visit struct {
 // is a list of blocks, so that reading it seldom waits for memory.
 type binSet struct {
 	// used says that the worker has cleared the set for this pass. Otherwise it holds nothing.
-	used    bool
-	ends    []int32 // for each bin, as block.previous
-	blocks  []block
-	locator raster.Locator
+	used   bool
+	ends   []int32 // for each bin, as block.previous
+	blocks []block
 
 	clusters, visits int
 	fetched          float64  // keeps the compiler from dropping fetch

@@ -193,7 +193,7 @@ func (j *pageJob) setUp(view *job, p *shadow.Page, w *worker) (lasting bool) {
 		if e.Extras != nil {
 			j.objects.SetExtras(i, e.Extras)
 		}
-		j.binCaster(placedEntity{entity: e, world: &object.Matrix, firstID: object.FirstID, from: cursor{entity: i}})
+		j.binCaster(w, placedEntity{entity: e, world: &object.Matrix, firstID: object.FirstID, from: cursor{entity: i}})
 	}
 	return lasting
 }
@@ -236,21 +236,21 @@ func pushBack(m *raster.Affine, extent, beam mgl64.Vec3) {
 }
 
 // binCaster bins a caster's clusters. It passes over the blocks of a large mesh that miss the page.
-func (j *pageJob) binCaster(e placedEntity) {
+func (j *pageJob) binCaster(w *worker, e placedEntity) {
 	m := e.geometry.Mesh
 	if !m.HasBlocks() {
 		e.stop = int32(len(m.Clusters))
-		j.pass.binEntity(0, &e)
+		j.pass.binEntity(w, &e)
 		return
 	}
-	j.pass.binEntity(0, &e) // with no clusters, this only places it
+	j.pass.binEntity(w, &e) // with no clusters, this only places it
 	matrix := &j.pass.draws[e.from.entity].Matrix
 	touchesPage := func(b *mesh.Box) bool {
 		var extent raster.Extent
 		return j.pass.proj.Locate(&extent, matrix, &b.Center, &b.Extent, 0)
 	}
 	for e.from.cluster, e.stop = range m.Runs(touchesPage) {
-		j.pass.binEntity(0, &e)
+		j.pass.binEntity(w, &e)
 	}
 }
 

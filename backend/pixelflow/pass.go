@@ -115,10 +115,10 @@ func (j *job) bin(w *worker, task int) {
 		}
 		placed := placedEntity{entity: e, world: &world, firstID: object.FirstID, from: at, stop: stop}
 		if !e.ShadowOnly {
-			j.pass.binEntity(w.number, &placed)
+			j.pass.binEntity(w, &placed)
 		}
 		if j.view.Occlusion && e.occludes() {
-			j.occlusion.pass.binEntity(w.number, &placed)
+			j.occlusion.pass.binEntity(w, &placed)
 		}
 		left -= stop - at.cluster
 		at = cursor{entity: at.entity + 1}
@@ -150,9 +150,9 @@ type placedEntity struct {
 	stop    int32 // the cluster after the last
 }
 
-// binEntity bins those of the clusters that may be seen, in one worker's set.
-func (p *pass) binEntity(worker int, e *placedEntity) {
-	bins := &p.bins[worker]
+// binEntity bins those of the clusters that may be seen, in the worker's set.
+func (p *pass) binEntity(w *worker, e *placedEntity) {
+	bins := &p.bins[w.number]
 	bins.open()
 
 	d := raster.Draw{Mesh: e.geometry.Mesh, FirstID: e.firstID, Faces: raster.BothFaces}
@@ -196,7 +196,7 @@ func (p *pass) binEntity(worker int, e *placedEntity) {
 
 	// The two ways round differently, which changes only the order of drawing. Solids do not mind that.
 	if p.kernels != nil && v.corners == 3 && v.route == resource.Solid && e.stop-first >= manyClusters {
-		locator := &bins.locator
+		locator := &w.locator
 		for i := first; i < e.stop; i = chosen.Next(i+1, e.stop) {
 			if full := locator.Add(i); full {
 				locator.Locate(p.kernels, p.proj, &d, eye, found)

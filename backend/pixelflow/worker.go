@@ -32,6 +32,7 @@ type worker struct {
 	raster                   *raster.Rasterizer
 	buffer                   raster.Buffer
 	viewRaster, shadowRaster *raster.Rasterizer
+	locator                  raster.Locator
 	visits, sorted           []visit
 	direct                   placedDirect
 	occlusion                occlusion.Worker

@@ -109,16 +109,18 @@ func (l *Layers) Add(f *raster.Fragments, colors, tints []mgl32.Vec4) {
 		l.resizeTints(len(l.ids))
 	}
 	records, ids, stride := l.records, l.ids, recordWords(l.kernel.samples)
-	for i := range colors[:min(len(colors), raster.MaxFragments)] {
+	for i := range colors {
 		if colors[i][alpha] == 0 && colors[i] == (mgl32.Vec4{}) { // the first test is only for speed
 			continue
 		}
-		record := (*[colorSize + 4]float32)(records[next*stride:])
-		*(*mgl32.Vec4)(record[:]) = colors[i]
-		record[4], record[5], record[6], record[7] = f.Z[0][i], f.Z[1][i], f.Z[2][i], f.Z[3][i]
-		if stride > len(record) {
-			more := (*[4]float32)(records[next*stride+len(record):])
-			more[0], more[1], more[2], more[3] = f.Z[4][i], f.Z[5][i], f.Z[6][i], f.Z[7][i]
+		// Depths are copied four at a time, which is far quicker than a loop over the samples.
+		record := records[next*stride:]
+		*(*mgl32.Vec4)(record) = colors[i]
+		z := (*[4]float32)(record[colorSize:])
+		z[0], z[1], z[2], z[3] = f.Z[0][i], f.Z[1][i], f.Z[2][i], f.Z[3][i]
+		if stride > colorSize+len(z) {
+			z = (*[4]float32)(record[colorSize+len(z):])
+			z[0], z[1], z[2], z[3] = f.Z[4][i], f.Z[5][i], f.Z[6][i], f.Z[7][i]
 		}
 		e := f.Entries[i]
 		ids[next] = f.IDs[e.Slot()]

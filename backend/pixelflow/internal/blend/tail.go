@@ -39,9 +39,10 @@ func (l *Layers) orderOf(fragment int) (o order) {
 	_, depths := l.record(fragment)
 	nearest := uint32(0) // as bits, which order as positive floats do
 	for s, z := range depths {
-		bits := math.Float32bits(z)
-		nearest = max(nearest, bits)
-		o.samples |= uint8(min(bits, 1)) << (s % raster.MaxSamples)
+		word := math.Float32bits(z)
+		nearest = max(nearest, word)
+		seen := uint8(min(word, 1))
+		o.samples |= seen << s
 	}
 	o.key = raster.Key(math.Float32frombits(nearest), l.ids[fragment])
 	return o

@@ -83,10 +83,13 @@ func (a *Arrays) Key(before ArraysKey) ArraysKey {
 		before.attribs = before.attribs.With(a.Attribs[i].Name, a.Attribs[i].Size)
 	}
 	return ArraysKey{
-		attribs: before.attribs,
-		faceted: a.facets != nil,
-		corners: uint8(a.Elements.Corners), normals: len(a.Normals) > 0, colors: len(a.Colors) > 0,
-		tangents: len(a.Tangents) > 0, uv: [2]bool{len(a.UV[0]) > 0, len(a.UV[1]) > 0},
+		attribs:  before.attribs,
+		faceted:  a.facets != nil,
+		corners:  uint8(a.Elements.Corners),
+		normals:  len(a.Normals) > 0,
+		colors:   len(a.Colors) > 0,
+		tangents: len(a.Tangents) > 0,
+		uv:       [2]bool{len(a.UV[0]) > 0, len(a.UV[1]) > 0},
 	}
 }
 
@@ -123,9 +126,13 @@ func (o *Objects) Reset(objects, elements int) error {
 	for elements>>o.shift > max(objects, 1) {
 		o.shift++
 	}
+	// But each object may waste most of a block, so a huge view needs smaller ones.
+	for o.shift > leastShift && (FirstBlock+o.Room(objects, elements))<<o.shift > math.MaxInt32 {
+		o.shift--
+	}
 	blocks := FirstBlock + o.Room(objects, elements)
 	if blocks<<o.shift > math.MaxInt32 {
-		return errors.New("the view has more than about a billion primitives")
+		return errors.New("the view has more than about two billion primitives")
 	}
 	o.index = slices.Grow(o.index[:0], blocks)[:blocks]
 	o.index[0] = 0

@@ -84,14 +84,18 @@ func objectWord(object int32) float32 {
 	return math.Float32frombits(uint32(object) * uint32(unsafe.Sizeof(Object{})))
 }
 
-// gather fills a record for each slot from first to last. It works array by array over runs from one GeoSet.
-func (s *Shader) gather(l *recordLayout, first, last int) {
-	s.nrecords = int32(last + 1 - first)
+// gather fills a record for each slot from first to end.
+func (s *Shader) gather(l *recordLayout, first, end int) {
+	s.nrecords = int32(end - first)
 	if l.kinds == 1<<facetKind {
-		s.gatherFacets(l, s.fetcher.ids[first:last+1])
-		return
+		s.gatherFacets(l, s.fetcher.ids[first:end])
+	} else {
+		s.gatherVertices(l, s.fetcher.get(s.scene.Objects, first, end, l.kinds))
 	}
-	surfaces := s.fetcher.get(s.scene.Objects, first, last+1, l.kinds)
+}
+
+// gatherVertices fills a record for each surface. It works array by array over runs from one GeoSet.
+func (s *Shader) gatherVertices(l *recordLayout, surfaces []fetched) {
 	objects := s.scene.Objects.List
 	stride := l.stride()
 	for start, end := 0, 0; start < len(surfaces); start = end {

@@ -124,7 +124,7 @@ func (s *Shader) Shade(p *Program, m *Material, b Batch) {
 			n = sort.Search(n, func(i int) bool { return rest[i].Slot() >= end })
 		}
 		if p.setup != nil {
-			s.gather(&p.record, first, end-1)
+			s.gather(&p.record, first, end)
 			s.run(p.setup)
 		}
 		s.runOver(p, rest[:n], b.Start+len(b.Entries)-len(rest))
