@@ -35,7 +35,7 @@ type Config struct {
 	AutoLOD float64
 	// ShadowLOD is the same for what casts shadows, in texels of a shadow map. It lets the
 	// picture and its labels stay exact while shadows are cheap. It is never less than AutoLOD.
-	// With either at 1 or more, a texel covers about a pixel even in a small picture.
+	// With either at 1 or more, a texel may cover a whole pixel even in a small picture.
 	ShadowLOD float64
 
 	// Threads is the number of goroutines that draw. The default is one for each

@@ -60,8 +60,9 @@ func (j *job) planShadows(camera pr.Camera, size image.Point) {
 	s.camera = camera
 	s.size = size
 	// Texels that are finer than the surfaces are true would only call for finer casters. On
-	// average a texel covers 1/√2 of its limit.
-	strays := math.Sqrt2 * min(max(j.r.config.AutoLOD, j.r.config.ShadowLOD), 1)
+	// average a texel covers 1/√2 of its limit. Where only the casters are simplified, the limit
+	// itself is a pixel, so that a shadow a few pixels wide still has a dark middle.
+	strays := max(math.Sqrt2*min(j.r.config.AutoLOD, 1), min(j.r.config.ShadowLOD, 1))
 	s.pixelsPerTexel = max(shadow.PixelsPerTexel(j.viewport.Size()), strays) * defaultShadowSize / float64(j.r.config.ShadowSize)
 	s.needed = false
 	s.undrawn = nil

@@ -45,7 +45,7 @@ class Scene:
         auto_lod: Draw simpler meshes where they differ by less than about a pixel.
         shadow_size: How sharp shadows are. The default is 1024, and half that doubles their blur.
         shadow_lod: Shadows are cast by simpler meshes, which stray by about that many texels of a
-            shadow map, and a texel is about a pixel. With 0 they are exact and sharper, and take
+            shadow map, and a texel is up to a pixel. With 0 they are exact and sharper, and take
             longer. Labels do not depend on it.
         perfly: The program to run, in place of the one in the package.
 
