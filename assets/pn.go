@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
-	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -96,12 +96,11 @@ func (pn *pnTriangles) patch(p *pr.Prims, v []uint32) patch {
 
 // Bounds gives the box around each patch's control points.
 func (pn *pnTriangles) Bounds(p *pr.Prims, boxes []pr.Box) error {
-	widen := func(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
 	for i := range boxes {
 		b := pn.patch(p, p.Points(i))
-		boxes[i] = pr.EmptyBox().Extend(widen(b.center))
+		boxes[i] = pr.EmptyBox().Extend(precision.Widen(b.center))
 		for k := range 9 {
-			boxes[i] = boxes[i].Extend(widen(b.edges[k/3][k%3]))
+			boxes[i] = boxes[i].Extend(precision.Widen(b.edges[k/3][k%3]))
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -194,7 +195,7 @@ func (e *Emitter) fill(r *record, _ int) {
 		color := p.Color[0].Add(p.Color[1].Sub(p.Color[0]).Mul(float32(share)))
 		color[3] *= float32(min(share/fadeIn, 1))
 		streak := velocity.Mul(p.Streak)
-		rare.sprites = append(rare.sprites, sprite{at, narrow(streak), float32(size), color})
+		rare.sprites = append(rare.sprites, sprite{at, precision.Narrow(streak), float32(size), color})
 
 		around := boxAround(pr.Sphere{Center: at, Radius: size + streak.Len()/2})
 		grow(&box, &around)
@@ -232,7 +233,7 @@ func (c *culler) visitEmitter(r *record, s *space, sides planeSet) {
 // cannot be seen. With test, it may be out of view.
 func (c *culler) placeSprite(sp *sprite, at mgl64.Vec3, test bool) (*mgl64.Mat4, float32) {
 	const faintest = 1.0 / 512
-	cam, size, streak := &c.View.Camera, float64(sp.size), widen(sp.streak)
+	cam, size, streak := &c.View.Camera, float64(sp.size), precision.Widen(sp.streak)
 	if test {
 		box := boxAround(pr.Sphere{Center: at, Radius: size + streak.Len()/2})
 		if _, inside := c.world.test(&box, c.worldSides); !inside {

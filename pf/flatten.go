@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -188,7 +189,7 @@ func baked(set *pr.GeoSet, a *affine) *pr.GeoSet {
 	}
 	g := set.Geometry()
 	mirror := a.mat4().Mat3().Det() < 0
-	point := func(p mgl32.Vec3) mgl32.Vec3 { return narrow(a.point(widen(p))) }
+	point := func(p mgl32.Vec3) mgl32.Vec3 { return precision.Narrow(a.point(precision.Widen(p))) }
 	g.Coords = mapped(g.Coords, point)
 	g.MorphTo = mapped(g.MorphTo, point)
 
@@ -198,12 +199,12 @@ func baked(set *pr.GeoSet, a *affine) *pr.GeoSet {
 		return nil
 	}
 	normals := inv.mat4().Mat3().Transpose().Mul(1 / inv.scale())
-	g.Normals = mapped(g.Normals, func(n mgl32.Vec3) mgl32.Vec3 { return narrow(normals.Mul3x1(widen(n))) })
+	g.Normals = mapped(g.Normals, func(n mgl32.Vec3) mgl32.Vec3 { return precision.Narrow(normals.Mul3x1(precision.Widen(n))) })
 	g.Tangents = mapped(g.Tangents, func(t mgl32.Vec4) mgl32.Vec4 {
 		if mirror {
 			t[3] = -t[3] // the handedness
 		}
-		return narrow(a.vector(widen(t.Vec3())).Mul(1 / a.scale())).Vec4(t[3])
+		return precision.Narrow(a.vector(precision.Widen(t.Vec3())).Mul(1 / a.scale())).Vec4(t[3])
 	})
 	if mirror && g.Prim.Corners() == 3 {
 		turnOver(&g, set.Elements())
@@ -251,6 +252,3 @@ func turnOver(g *pr.Geometry, e *pr.Elements) {
 		g.Indices = append(g.Indices, run...)
 	}
 }
-
-func widen(v mgl32.Vec3) mgl64.Vec3  { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }

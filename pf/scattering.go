@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 
 	"github.com/reprise3d/reprise/internal/air"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -15,10 +16,10 @@ import (
 func (e *EarthSky) groundReflectance() mgl32.Vec3 { return cmp.Or(e.Day, clearDay).GroundNear }
 
 func (e *EarthSky) air() air.Air {
-	return air.New(e.radius, e.height, e.sunHeight(), e.Visibility, air.Color(widen(e.groundReflectance())))
+	return air.New(e.radius, e.height, e.sunHeight(), e.Visibility, air.Color(precision.Widen(e.groundReflectance())))
 }
 
-func colorOf(c air.Color) mgl32.Vec3 { return narrow([3]float64(c)) }
+func colorOf(c air.Color) mgl32.Vec3 { return precision.Narrow([3]float64(c)) }
 
 // scatteredSun returns the colour and intensity of what the air leaves of the sun.
 func (e *EarthSky) scatteredSun() (color mgl32.Vec3, intensity float32) {

@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -66,7 +67,7 @@ func (s *Sketch) Line(from, to mgl64.Vec3, color mgl32.Vec4) {
 	if len(s.lines.Coords) == 0 {
 		s.origin = from
 	}
-	s.lines.Coords = append(s.lines.Coords, narrow(from.Sub(s.origin)), narrow(to.Sub(s.origin)))
+	s.lines.Coords = append(s.lines.Coords, precision.Narrow(from.Sub(s.origin)), precision.Narrow(to.Sub(s.origin)))
 	s.lines.Colors = append(s.lines.Colors, color, color)
 	s.changed = true
 	s.touch()

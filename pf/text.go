@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -124,7 +125,7 @@ func (b *letterer) add(g *glyph) {
 
 func (b *letterer) place(p mgl64.Vec2, y float64) {
 	p = p.Add(b.origin).Mul(b.style.Size)
-	b.Coords = append(b.Coords, narrow(mgl64.Vec3{p[0], y, p[1]}))
+	b.Coords = append(b.Coords, precision.Narrow(mgl64.Vec3{p[0], y, p[1]}))
 }
 
 func (b *letterer) addOutline(g *glyph) {
@@ -169,7 +170,7 @@ func (b *letterer) addSides(ring []mgl64.Vec2) {
 			}
 			b.place(ring[(i+end)%n], 0)
 			b.place(ring[(i+end)%n], b.style.Depth)
-			b.Normals = append(b.Normals, narrow(normal), narrow(normal))
+			b.Normals = append(b.Normals, precision.Narrow(normal), precision.Narrow(normal))
 		}
 		b.Indices = append(b.Indices, v, v+1, v+2, v+2, v+1, v+3)
 	}

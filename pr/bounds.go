@@ -3,7 +3,6 @@ package pr
 import (
 	"math"
 
-	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 )
 
@@ -114,5 +113,3 @@ func (p Plane) Dist(v mgl64.Vec3) float64 { return p.N[0]*v[0] + p.N[1]*v[1] + p
 
 // A Segment is the straight line between two points.
 type Segment struct{ From, To mgl64.Vec3 }
-
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }

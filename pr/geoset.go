@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl32"
+
+	"github.com/reprise3d/reprise/internal/precision"
 )
 
 // A GeoSet is a set of primitives of one type with one [GeoState]. It does not
@@ -110,5 +112,5 @@ func boundIndexed(coords []mgl32.Vec3, indices []uint32) Box {
 			}
 		}
 	}
-	return Box{widen(lo), widen(hi)}
+	return Box{precision.Widen(lo), precision.Widen(hi)}
 }

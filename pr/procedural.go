@@ -10,6 +10,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"github.com/reprise3d/reprise/internal/bvh"
+	"github.com/reprise3d/reprise/internal/precision"
 )
 
 // A Primitive is a kind of procedural geometry, for [Geometry.Primitive]. To be drawn
@@ -215,7 +216,7 @@ func (s *shape) intersectProcedural(seg Segment, at Stamp, limit float64, found 
 func (h *Hit) proceduralSurface() Surface {
 	n := mgl64.Vec3{}
 	if h.normal.Len() > 0 {
-		n = widen(h.normal).Normalize()
+		n = precision.Widen(h.normal).Normalize()
 	}
 	return Surface{Normal: n, UV: mgl32.Vec2{h.u, h.v}, Prim: int(h.element)}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/assets"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -76,7 +77,7 @@ func (w *World) Dress(c *pf.Channel, weather Weather) {
 
 	sunlight := sun.Color.Mul(sun.Intensity / 2.7)
 	for i, v := range [...]rgb{
-		blend(sky.Horizon, sunlight, 0.3*(1-night)).Mul(1.1), sunlight, narrow(sun.Direction.Mul(-1)),
+		blend(sky.Horizon, sunlight, 0.3*(1-night)).Mul(1.1), sunlight, precision.Narrow(sun.Direction.Mul(-1)),
 		{float32(3 / a.sky.Visibility)}, {float32(ramp(-sun.Direction[2], -0.1, -0.25))},
 	} {
 		copy(a.params[i].Value, v[:])

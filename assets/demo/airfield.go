@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/assets"
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 	"golang.org/x/image/font/gofont/gobold"
@@ -67,7 +68,7 @@ func runway(font *pf.Font) pf.Node {
 
 func (w *World) runwayLights() pf.Node {
 	lamp := func(x, y float64, c rgb) pf.Lamp {
-		return pf.Lamp{Position: narrow(mgl64.Vec3{x, y, 0.7}), Color: c.Vec4(1), Direction: mgl32.Vec3{0, -1, 0.1}}
+		return pf.Lamp{Position: precision.Narrow(mgl64.Vec3{x, y, 0.7}), Color: c.Vec4(1), Direction: mgl32.Vec3{0, -1, 0.1}}
 	}
 	warm, state := rgb{1, 0.85, 0.55}, pr.LightPointState{Size: 0.55, MinPixels: 1.8, MaxPixels: 7, FogScale: 0.3}
 	var edge, approach []pf.Lamp

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/internal/srgb"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -88,15 +89,13 @@ func (k *kit) polygon(s *pr.GeoState, points ...mgl64.Vec3) {
 	normal := right.Cross(points[2].Sub(points[0])).Normalize()
 	corners := make([]builder.Vertex, len(points))
 	for i, p := range points {
-		corners[i] = builder.Vertex{Position: p, Normal: narrow(normal), UV: [2]mgl32.Vec2{{float32(p.Dot(right)), float32(p.Dot(right.Cross(normal)))}}}
+		corners[i] = builder.Vertex{Position: p, Normal: precision.Narrow(normal), UV: [2]mgl32.Vec2{{float32(p.Dot(right)), float32(p.Dot(right.Cross(normal)))}}}
 	}
 	k.State = s
 	k.Polygon(corners...)
 }
 
 func (k *kit) geode() *pf.Geode { return pf.NewGeode(k.GeoSets()...) }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
 
 // picture returns a texture of linear colours and opacities, which it asks for at the centres
 // of its texels, from (0, 0) at the top left to (1, 1).

@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/mp"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
@@ -71,8 +72,8 @@ func (t *terrain) ground(west, south, size float64) *pf.Geode {
 		if j*side+i != k {
 			z -= step / 2
 		}
-		g.Coords[k], g.UV[0][k] = narrow(mgl64.Vec3{west + size*u, south + size*v, z}), mgl32.Vec2{float32(u), float32(v)}
-		g.Normals[k] = narrow(mgl64.Vec3{heights[j][i-1] - heights[j][i+1], heights[j-1][i] - heights[j+1][i], 2 * step}.Normalize())
+		g.Coords[k], g.UV[0][k] = precision.Narrow(mgl64.Vec3{west + size*u, south + size*v, z}), mgl32.Vec2{float32(u), float32(v)}
+		g.Normals[k] = precision.Narrow(mgl64.Vec3{heights[j][i-1] - heights[j][i+1], heights[j-1][i] - heights[j+1][i], 2 * step}.Normalize())
 	}
 
 	m := pr.DefaultMaterial()

@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/assets"
 	"github.com/reprise3d/reprise/builder"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -49,7 +50,7 @@ func (w *World) town() pf.Node {
 					design := designs[int(chance(i, salt, 12)*float64(len(designs)))]
 					must(0, houses.AddChild(named("house", pf.NewSCS(place(p[0], p[1], p[2], mgl64.RadToDeg(angle)-90*side), design))))
 				}
-				lamps = append(lamps, pf.Lamp{Position: narrow(around(road+4.5*side, angle+0.06).Add(mgl64.Vec3{0, 0, 6})), Color: mgl32.Vec4{1, 0.6, 0.2, 1}})
+				lamps = append(lamps, pf.Lamp{Position: precision.Narrow(around(road+4.5*side, angle+0.06).Add(mgl64.Vec3{0, 0, 6})), Color: mgl32.Vec4{1, 0.6, 0.2, 1}})
 			}
 		}
 	}

@@ -51,9 +51,11 @@ func (w *worker) deliverOutputs(rect image.Rectangle, now moment) {
 			case d.outputs&o.bit == 0 || o.when != now:
 			case d.overlay:
 				d.eachRow(rect, func(r row) { w.eachSurfaceRun(r, fill) })
-			case o.fillRows != nil && o.fillRows(w, d.frame, first, rows):
 			default:
-				d.eachRow(rect, fill)
+				filled := o.fillRows != nil && o.fillRows(w, d.frame, first, rows)
+				if !filled {
+					d.eachRow(rect, fill)
+				}
 			}
 		}
 	}

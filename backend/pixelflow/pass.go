@@ -173,8 +173,8 @@ func (p *pass) binEntity(w *worker, e *placedEntity) {
 	// Normal cones reject clusters that face away. For a lone cluster that seldom pays.
 	var eye mgl32.Vec4 // nothing faces away from zero
 	if len(d.Mesh.Clusters) > 1 && !p.casters && e.material.Faces(false) == raster.Anticlockwise {
-		point, w := p.proj.EyeFor(e.world)
-		eye = point.Vec4(w)
+		point, eyeW := p.proj.EyeFor(e.world)
+		eye = point.Vec4(eyeW)
 	}
 	found := func(cluster int32, extent *raster.Extent) {
 		v.cluster = cluster

@@ -12,6 +12,7 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/gltf"
 	"github.com/reprise3d/reprise/loaders/internal/feature"
+	"github.com/reprise3d/reprise/loaders/internal/finish"
 	"github.com/reprise3d/reprise/loaders/internal/sidecar"
 	"github.com/reprise3d/reprise/loaders/internal/store"
 	"github.com/reprise3d/reprise/mp"
@@ -20,13 +21,11 @@ import (
 
 // upTurns has the turn that makes a tile's glTF Z-up, by the axis that is up in it.
 var upTurns = map[string]mgl64.Mat4{
-	"":  yUpToZUp,
-	"Y": yUpToZUp,
+	"":  finish.YUpToZUp,
+	"Y": finish.YUpToZUp,
 	"Z": mgl64.Ident4(),
 	"X": {2: 1, 5: 1, 8: -1, 15: 1}, // (x, y, z) to (-z, y, x)
 }
-
-var yUpToZUp = mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1} // (x, y, z) to (x, -z, y)
 
 // A contentDecoder makes the graph of one file of content, in the world.
 type contentDecoder struct {

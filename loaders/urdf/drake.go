@@ -8,10 +8,6 @@ import (
 
 // This file holds what the Drake simulator adds to URDF.
 
-// yUpToZUp takes (x, y, z) to (x, -z, y). Drake does that to glTF meshes, and so its robots
-// are written to expect it.
-var yUpToZUp = mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1}
-
 // isForDrake reports whether a robot declares Drake's namespace, or has a mesh from its packages.
 func isForDrake(root *element) bool {
 	if root.Attr("drake") != "" { // xmlns:drake

@@ -10,6 +10,7 @@ import (
 
 	"github.com/reprise3d/reprise/loaders/dae"
 	"github.com/reprise3d/reprise/loaders/gltf"
+	"github.com/reprise3d/reprise/loaders/internal/finish"
 	"github.com/reprise3d/reprise/loaders/obj"
 	"github.com/reprise3d/reprise/loaders/ply"
 	"github.com/reprise3d/reprise/loaders/source"
@@ -73,7 +74,8 @@ func (r *reader) readMesh(name string) (*mesh, error) {
 	}
 	root := model.Root
 	if r.forDrake && (extension == ".gltf" || extension == ".glb") {
-		root = pf.NewSCS(yUpToZUp, root)
+		// Drake turns glTF meshes upright, so its robots are written to expect that.
+		root = pf.NewSCS(finish.YUpToZUp, root)
 	}
 	m := &mesh{name: path.Base(name)}
 	for set, matrix := range pf.GeoSets(root) {

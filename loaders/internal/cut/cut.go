@@ -282,14 +282,14 @@ func (c *cutter) join(t *Tile) error {
 	if err != nil {
 		return err
 	}
-	var moved, grain float64
-	t.sets, moved, grain, err = simplify(sets, c.Triangles*pointsPerTriangle)
+	simple, err := simplify(sets, c.Triangles*pointsPerTriangle)
 	if err != nil {
 		return err
 	}
-	t.deviation += moved
+	t.sets = simple.sets
+	t.deviation += simple.moved
 	texel, err := c.save(t, t.sets, c.center, true)
-	t.Error = ErrorScale * max(t.deviation, grain, texel)
+	t.Error = ErrorScale * max(t.deviation, simple.grain, texel)
 	for _, child := range t.Children {
 		t.Box = t.Box.Union(child.Box)
 		t.Error = max(t.Error, 1.25*child.Error)

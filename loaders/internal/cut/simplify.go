@@ -13,10 +13,19 @@ import (
 	"github.com/reprise3d/reprise/pr"
 )
 
-// simplify returns sets with no more than about room points' worth of elements. It also
-// returns how far their surfaces have moved, and their grain: the gap between the points
-// and lines that are kept, or what is lost of colours that are given at vertices.
-func simplify(sets []*pr.GeoSet, room int) (simple []*pr.GeoSet, moved, grain float64, err error) {
+// A simplification is what simplify makes of some GeoSets.
+type simplification struct {
+	sets []*pr.GeoSet
+	// moved is how far their surfaces have moved.
+	moved float64
+	// grain is the gap between the points and lines that are kept, or what is lost of colours
+	// that are given at vertices.
+	grain float64
+}
+
+// simplify reduces sets to no more than about room points' worth of elements.
+func simplify(sets []*pr.GeoSet, room int) (simplification, error) {
+	var result simplification
 	total := 0
 	for _, set := range sets {
 		total += weight(set) * set.Elements().Len()
@@ -27,35 +36,35 @@ func simplify(sets []*pr.GeoSet, room int) (simple []*pr.GeoSet, moved, grain fl
 		if set.Elements().Corners == 3 {
 			all, err := versions(set, share, len(sets) > 1)
 			if err != nil {
-				return nil, 0, 0, err
+				return simplification{}, err
 			}
 			surfaces = append(surfaces, all)
 			continue
 		}
 		thinned, gap, err := thin(set, share)
 		if err != nil {
-			return nil, 0, 0, err
+			return simplification{}, err
 		}
-		simple = append(simple, thinned)
-		grain = max(grain, gap)
+		result.sets = append(result.sets, thinned)
+		result.grain = max(result.grain, gap)
 		room -= weight(thinned) * thinned.Elements().Len()
 	}
 	for _, v := range choose(surfaces, room/pointsPerTriangle) {
-		moved = max(moved, v.deviation)
+		result.moved = max(result.moved, v.deviation)
 		if v.set == nil {
 			continue
 		}
-		simple = append(simple, v.set)
+		result.sets = append(result.sets, v.set)
 		// Shading is coarse too, and more so where it is all the colour there is.
 		g := v.set.Geometry()
 		edge := math.Sqrt(2 * area(&g) / float64(v.triangles()))
 		if len(g.Colors) > 0 && !slices.Contains(sets, v.set) {
-			grain = max(grain, edge/2)
+			result.grain = max(result.grain, edge/2)
 		} else if len(sets) == 1 {
-			grain = max(grain, edge/ErrorScale)
+			result.grain = max(result.grain, edge/ErrorScale)
 		}
 	}
-	return simple, moved, grain, nil
+	return result, nil
 }
 
 // A version is a surface at some level of detail. Its set is nil if nothing is left.

@@ -23,9 +23,12 @@ func Model(m *source.Model, f *source.File, up source.Axis) error {
 	return f.Progress(1)
 }
 
+// YUpToZUp takes (x, y, z) to (x, -z, y).
+var YUpToZUp = mgl64.Mat4{0: 1, 6: 1, 9: -1, 15: 1}
+
 // uprightTurns holds the rotation that takes each other axis to Z.
 var uprightTurns = map[source.Axis]mgl64.Mat4{
-	source.YUp: {0: 1, 6: 1, 9: -1, 15: 1},  // (x, y, z) to (x, -z, y)
+	source.YUp: YUpToZUp,
 	source.XUp: {2: 1, 4: -1, 9: -1, 15: 1}, // (x, y, z) to (-y, -z, x)
 }
 

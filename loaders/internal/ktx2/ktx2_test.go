@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/reprise3d/reprise/loaders/internal/bittest"
 )
 
 func little(parts ...any) (out []byte) {
@@ -55,41 +57,28 @@ func key(name, value string) []byte {
 
 // A bitWriter is the inverse of a bitStream. Its Huffman tables give every symbol a
 // code of the same length, which is then the symbol's number.
-type bitWriter struct {
-	data []byte
-	bits int
-}
-
-func (w *bitWriter) put(n, value int) {
-	for bit := range n {
-		if w.bits%8 == 0 {
-			w.data = append(w.data, 0)
-		}
-		w.data[w.bits/8] |= byte(value>>bit&1) << (w.bits % 8)
-		w.bits++
-	}
-}
+type bitWriter struct{ bittest.Writer }
 
 const codeLength = 9
 
 func (w *bitWriter) code(symbols ...int) {
 	for _, symbol := range symbols {
-		w.put(codeLength, int(bits.Reverse16(uint16(symbol))>>(16-codeLength)))
+		w.Put(codeLength, int(bits.Reverse16(uint16(symbol))>>(16-codeLength)))
 	}
 }
 
 // table writes one of 269 symbols: a code length, and two runs of 134 more.
 func (w *bitWriter) table() {
 	const longRun = 20
-	w.put(14, 269)
-	w.put(5, len(lengthCodeOrder))
+	w.Put(14, 269)
+	w.Put(5, len(lengthCodeOrder))
 	for _, symbol := range lengthCodeOrder {
-		w.put(3, map[int]int{codeLength: 1, longRun: 1}[symbol])
+		w.Put(3, map[int]int{codeLength: 1, longRun: 1}[symbol])
 	}
-	w.put(1, 0)
+	w.Put(1, 0)
 	for range 2 {
-		w.put(1, 1)
-		w.put(7, 127)
+		w.Put(1, 1)
+		w.Put(7, 127)
 	}
 }
 
@@ -102,19 +91,19 @@ func etc1s(secondChannel int) []byte {
 	for range 4 {
 		endpoints.table()
 	}
-	endpoints.put(1, 0)
+	endpoints.Put(1, 0)
 	endpoints.code(0, 15, 16, 0) // 31, 0, 16, with intensities ±2 and ±8
 	endpoints.code(1, 1, 8, 0)   // 0, 8, 16, with ±5 and ±17
 
-	selectors.put(3, 0)
+	selectors.Put(3, 0)
 	selectors.table()
-	selectors.put(32, 0b11100100) // the first row is a ramp
+	selectors.Put(32, 0b11100100) // the first row is a ramp
 	selectors.code(0b00011011, 0, 0, 0)
 
 	for range 4 {
 		tables.table()
 	}
-	tables.put(13, 2)
+	tables.Put(13, 2)
 	const recent, run = 3, 4 // the symbols for the history's second place, and for a run
 
 	slice.code(fromDelta|fromLeft<<2|fromAbove<<4|fromAboveLeft<<6, 0, 0)
@@ -123,17 +112,17 @@ func etc1s(secondChannel int) []byte {
 	slice.code(run, 1) // of four
 	slice.code(1, 0)
 
-	n := uint32(len(slice.data))
+	n := uint32(len(slice.Data))
 	entry, channels := imageEntry{ColorLength: n}, []int{0}
 	if secondChannel != 0 {
 		entry.AlphaLength, channels = n, append(channels, secondChannel)
 	}
-	sizes := globalHeader{2, 2, uint32(len(endpoints.data)), uint32(len(selectors.data)), uint32(len(tables.data)), 0}
+	sizes := globalHeader{2, 2, uint32(len(endpoints.Data)), uint32(len(selectors.Data)), uint32(len(tables.Data)), 0}
 	return file{
 		header:     header{Width: 16, Height: 8, Supercompression: schemeBasisLZ},
 		descriptor: descriptor{model: modelETC1S, channels: channels},
-		global:     little(sizes, entry, endpoints.data, selectors.data, tables.data),
-		levels:     [][]byte{slice.data},
+		global:     little(sizes, entry, endpoints.Data, selectors.Data, tables.Data),
+		levels:     [][]byte{slice.Data},
 	}.encode()
 }
 

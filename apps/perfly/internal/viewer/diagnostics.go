@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/apps/perfly/internal/world"
 	"github.com/reprise3d/reprise/backend/pixelflow/pfman"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pf"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -159,7 +160,7 @@ type sketch struct {
 
 func (s *sketch) line(a, b mgl64.Vec3, ink mgl32.Vec4) {
 	for _, p := range [...]mgl64.Vec3{a.Sub(s.origin), b.Sub(s.origin)} {
-		s.coords = append(s.coords, mgl32.Vec3{float32(p[0]), float32(p[1]), float32(p[2])})
+		s.coords = append(s.coords, precision.Narrow(p))
 		s.colors = append(s.colors, ink)
 	}
 }

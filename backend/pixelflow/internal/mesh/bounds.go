@@ -16,7 +16,6 @@ type Bounds struct {
 
 // GatherBounds writes code that loads those of some clusters, from the array at p.
 func GatherBounds(p vir.P, number vir.I) Bounds {
-	const wordBytes = 4
 	var c Cluster
 	offset := number.Mul(number.Builder().I(int32(unsafe.Sizeof(c))))
 	words := p.Gather(offset, int(unsafe.Offsetof(c.FirstElement))/wordBytes)

@@ -48,10 +48,12 @@ func (c *Cluster) Coords() []float32 { return unsafe.Slice(c.coords, 3*c.Vertice
 // GeoSet. There is room after them for a vector load to overrun.
 func (c *Cluster) Words() []uint32 { return unsafe.Slice(c.elements, 2*c.Elements) }
 
+// wordBytes is the size of a coordinate, and of an element.
+const wordBytes = 4
+
 // Prefetch starts to bring what is drawn of one of m's clusters into the cache. It returns the
 // number of bytes.
 func (m *Mesh) Prefetch(c *Cluster) int {
-	const wordBytes = 4
 	switch {
 	case m.Cloud:
 		prefetch.Slice(c.Points())

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/internal/srgb"
 	"github.com/reprise3d/reprise/pr"
 )
@@ -177,12 +178,10 @@ func meanColor(t *pr.Texture) mgl32.Vec4 {
 			opacity += alpha + 1e-3
 			count++
 		}
-		mean.color = narrow(sum.Mul(1 / opacity)).Vec4(float32(opacity / count))
+		mean.color = precision.Narrow(sum.Mul(1 / opacity)).Vec4(float32(opacity / count))
 	})
 	return mean.color
 }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
 
 // extent returns the box that the volume should cover.
 //

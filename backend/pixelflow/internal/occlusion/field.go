@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -28,7 +29,7 @@ func (f *Field) set(v *Volume, view *pr.View) {
 	f.Lighting.set(view)
 	f.records = &v.records[0]
 	f.perSpacing = float32(1 / v.spacing)
-	f.eye = narrow(view.Camera.Eye.Sub(v.origin).Mul(1 / v.spacing))
+	f.eye = precision.Narrow(view.Camera.Eye.Sub(v.origin).Mul(1 / v.spacing))
 	f.sealedWeight = min(16*v.sealedShare(f.eye), 4)
 	stride := int(unsafe.Sizeof(record{}))
 	for axis, size := range v.size {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -89,7 +90,7 @@ func (l *Lighting) addEnvironment(e *pr.Environment) {
 		areas[sector] += p.area
 		grey := p.light[0] + p.light[1] + p.light[2]
 		brightness += grey
-		moment = moment.Add(narrow(d).Mul(grey))
+		moment = moment.Add(precision.Narrow(d).Mul(grey))
 	}
 	for sector, sum := range sums {
 		l.sectors[sector] = l.sectors[sector].Add(sum.Mul(cmp.Or(e.Intensity, 1) / areas[sector]))

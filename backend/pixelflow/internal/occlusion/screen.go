@@ -10,6 +10,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -110,7 +111,7 @@ func (s *Screen) Plan(view *pr.View, size image.Point, margin int) {
 	if f.Ortho {
 		s.spread = mgl32.Vec2{0, 1}
 	}
-	s.axes = [3]mgl32.Vec3{narrow(camera.Axes.Col(0)), narrow(camera.Axes.Col(2).Mul(-1)), narrow(camera.Axes.Col(1))}
+	s.axes = [3]mgl32.Vec3{precision.Narrow(camera.Axes.Col(0)), precision.Narrow(camera.Axes.Col(2).Mul(-1)), precision.Narrow(camera.Axes.Col(1))}
 	s.radiusPixels = widestSearch * float32(size.Y) * s.perPixel
 	s.allot(own)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -89,12 +90,10 @@ func Bounds(k *Kernels, f *lang.Function, p *pr.Prims, boxes []pr.Box) error {
 func boxOfPoints(p *pr.Prims, i int) pr.Box {
 	box := pr.EmptyBox()
 	for _, v := range p.Points(i) {
-		box = box.Extend(widen(p.Coords[v]))
+		box = box.Extend(precision.Widen(p.Coords[v]))
 	}
 	return box
 }
-
-func widen(v mgl32.Vec3) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
 
 // intersectPixels is how large a primitive that subdivides takes itself to be, for a segment.
 const intersectPixels = 256
@@ -202,7 +201,7 @@ func (q *query) cross(k *Kernels, l *List, r int, seg pr.Segment) (along float64
 
 	result := func(i int) float32 { return p.results[i][0] }
 	depth := float64(result(probeDepth)) // the distance short of the segment's end
-	at.Normal = widen(mgl32.Vec3{result(probeNormal), result(probeNormal + 1), result(probeNormal + 2)})
+	at.Normal = precision.Widen(mgl32.Vec3{result(probeNormal), result(probeNormal + 1), result(probeNormal + 2)})
 	at.UV = mgl32.Vec2{result(probeUV), result(probeUV + 1)}
 	return max(1-depth/length, 0), at, depth > 0
 }
@@ -215,7 +214,7 @@ func (q *query) cross(k *Kernels, l *List, r int, seg pr.Segment) (along float64
 func (r triangleRecord) cross(seg pr.Segment) (along float64, at pr.Surface, ok bool) {
 	var p [3]mgl64.Vec3
 	for corner := range p {
-		p[corner] = widen(mgl32.Vec3(r.position(corner))).Sub(seg.From)
+		p[corner] = precision.Widen(mgl32.Vec3(r.position(corner))).Sub(seg.From)
 	}
 	direction := seg.To.Sub(seg.From)
 	volumes := [3]float64{direction.Dot(p[1].Cross(p[2])), direction.Dot(p[2].Cross(p[0])), direction.Dot(p[0].Cross(p[1]))}

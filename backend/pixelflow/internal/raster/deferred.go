@@ -101,7 +101,7 @@ func (g *gen) postpone() {
 		g.column(&d.pixels, count.Get()).CompressI(entry.And(g.I(Area-1)), keep)
 		g.column(&d.ids, count.Get()).CompressF(id, keep)
 		for sample := range g.pattern {
-			g.column(&d.z[sample], count.Get()).CompressF(vmath.Word(at(&list.Z[sample]), i).LoadF(), keep)
+			g.column(&d.z[sample], count.Get()).CompressF(g.fragmentDepths(i, sample), keep)
 		}
 		advance(count, keep.Count())
 	})

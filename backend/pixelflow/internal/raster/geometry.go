@@ -12,6 +12,13 @@ type triangle struct {
 	id   vir.I
 }
 
+// loadCorners loads a vector of elements, starting with number i of n. Lanes past the last
+// element are not live, and their corners are all vertex 0.
+func (g *gen) loadCorners(elements vir.P, i, n vir.S) (corners vir.I, live vir.M) {
+	live = g.below(i, n)
+	return live.SelectI(vmath.Word(elements, i).LoadI(), g.I(0)), live
+}
+
 // geometry writes the kernel that transforms a cluster and queues the triangles
 // that may cover a sample. With clip, it lists in toClip those that cross a
 // clipping plane instead.
@@ -23,8 +30,7 @@ func (g *gen) geometry(clip bool) {
 	n := g.at(&s.elementCount).LoadS()
 	clipCount := g.VarS(g.S(0))
 	g.For(g.S(0), n, g.Lanes(), func(i vir.S) {
-		live := g.below(i, n)
-		corners := live.SelectI(vmath.Word(elements, i).LoadI(), g.I(0))
+		corners, live := g.loadCorners(elements, i, n)
 		var t triangle
 		var flags [3]vir.I
 		for k := range 3 {

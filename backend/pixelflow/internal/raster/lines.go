@@ -66,8 +66,8 @@ func (g *gen) eachElement(draw func(elementVector)) {
 	}
 	g.While(more, func() {
 		i := next.Get()
-		live := g.VarM(g.below(i, n))
-		corners := live.Get().SelectI(vmath.Word(elements, i).LoadI(), g.I(0))
+		corners, inRange := g.loadCorners(elements, i, n)
+		live := g.VarM(inRange)
 		g.If(g.at(&s.sided).LoadS(), func() {
 			live.Set(live.Get().And(g.facesDrawn(g.windsClockwise(corners))))
 		})

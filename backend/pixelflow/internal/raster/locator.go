@@ -27,7 +27,7 @@ type Locator struct {
 	eye        mgl32.Vec4
 	size       [2]float32
 	scratch    vir.Scratch
-	extent     Extent // which found is given
+	extent     Extent // of the cluster being reported; kept here so that it is not allocated
 }
 
 // undecided is the fit of a cluster that the kernel leaves to Locate: one that is large, or

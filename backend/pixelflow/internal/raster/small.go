@@ -10,7 +10,6 @@ package raster
 import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/mesh"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
-	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 )
 
 const (
@@ -61,8 +60,7 @@ func (g *gen) cullSmall(elements vir.P, n vir.S) vir.S {
 	s := &g.s.small
 	kept := g.VarS(g.S(0))
 	g.For(g.S(0), n, g.Lanes(), func(i vir.S) {
-		live := g.below(i, n)
-		corners := live.SelectI(vmath.Word(elements, i).LoadI(), g.I(0))
+		corners, _ := g.loadCorners(elements, i, n)
 		var t triangle
 		var places [3]vir.I
 		for k := range places {

@@ -11,6 +11,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/internal/air"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -68,10 +69,10 @@ func (v *viewAir) set(sky *pr.Sky, g pr.Globe, eye mgl64.Vec3) airKey {
 	}
 	v.table.fill(a)
 
-	v.toSun = narrow(toSun)
+	v.toSun = precision.Narrow(toSun)
 	v.sunward = mgl32.Vec3{} // which will do if the sun is overhead
 	if level := toSun.Sub(up.Mul(toSun.Dot(up))); level.Len() > 1e-9 {
-		v.sunward = narrow(level.Normalize())
+		v.sunward = precision.Narrow(level.Normalize())
 	}
 	v.lobeColor, v.sunColor = v.table.lobeColor, v.table.sunColor
 	v.horizon = float32(a.Horizon())

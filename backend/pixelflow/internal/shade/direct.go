@@ -4,12 +4,12 @@ import (
 	"unique"
 	"unsafe"
 
-	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/lang"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/prim"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -54,10 +54,9 @@ func (d *Direct) Key() ArraysKey {
 // Depth returns the depth of Go primitive i at a point of proj's picture, or 0, and the
 // surface there. Inverse leads from shading space to the primitive's own coordinates.
 func (d *Direct) Depth(i int, proj *raster.Projection, inverse *raster.Affine, box pr.Box, x, y float64) (float32, pr.Surface) {
-	widen := func(v [3]float32) mgl64.Vec3 { return mgl64.Vec3{float64(v[0]), float64(v[1]), float64(v[2])} }
 	origin, direction := proj.Ray(float32(x), float32(y))
-	from := widen(inverse.Apply(origin, 1))
-	way := widen(inverse.Apply(direction, 0))
+	from := precision.Widen(inverse.Apply(origin, 1))
+	way := precision.Widen(inverse.Apply(direction, 0))
 	// The ray may have no ends, so the segment is the part of it near the box: a little
 	// more than half the diagonal on each side of the point nearest to the centre.
 	middle := box.Center().Sub(from).Dot(way) / way.LenSqr()

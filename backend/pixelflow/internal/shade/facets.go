@@ -1,9 +1,11 @@
 package shade
 
-// Most meshes of machines and buildings are shaded flat. Where their triangles
-// are as small as pixels, shading mostly waits for the vertices. But under distant lights a plain
-// facet needs nothing except its own normal. So such a mesh keeps a short list of those, and a
-// program that reads nothing else fetches no vertex at all.
+// Most meshes of machines and buildings are shaded flat. Where their triangles are as small as
+// pixels, shading spends most of its time waiting for vertices to arrive from memory.
+//
+// Under distant lights, an untextured flat triangle needs only its normal. So a flat mesh keeps
+// each triangle's normal in four bytes, called a facet. A shading program that needs nothing else
+// reads the facet, and fetches no vertex at all.
 
 import (
 	"math"
@@ -19,8 +21,8 @@ import (
 
 // A facet is a triangle's normal, to within 0.004°.
 //
-// It is scaled to lie on the octahedron |x| + |y| + |z| = facetOne, so that x and y say all but the
-// sign of z. For the lower half they are mirrored outward, in the edges of the diamond
+// The normal is scaled to lie on the octahedron |x| + |y| + |z| = facetOne, so x and y fix the size
+// of z. To record that z is negative, x and y are mirrored outward, across the edges of the diamond
 // |x| + |y| = facetOne. This is the octahedral encoding of Meyer and others (2010).
 type facet struct{ x, y int16 }
 
@@ -30,10 +32,14 @@ const facetOne = math.MaxInt16
 // few cache lines anyway, and a scene may have 100,000 such meshes.
 const leastFacets = 32
 
-// FindFacets gives a its list of facets, if it has no normals or only those of its triangles. Its arrays must never change, and it
-// must have any Simplified triangles already.
+// FindFacets makes the list of facets, if the mesh is shaded flat and is large enough. Call it only
+// for arrays that never change, and after any Simplified triangles have been added.
 func (a *Arrays) FindFacets(parallel spatial.Parallel) {
-	if a.corners != 3 || a.Elements.Len() < leastFacets || len(a.Normals) > 0 && !a.normalsAddNothing() {
+	if a.corners != 3 || a.Elements.Len() < leastFacets {
+		return
+	}
+	isFlat := len(a.Normals) == 0 || a.normalsAddNothing()
+	if !isFlat {
 		return
 	}
 	const perTask = 1 << 15
@@ -52,8 +58,9 @@ func (a *Arrays) FindFacets(parallel spatial.Parallel) {
 	a.facets = facets
 }
 
-// normalsAddNothing reports whether a has nothing else to interpolate, and its normals are those
-// of its triangles. Many exporters write them so.
+// normalsAddNothing reports whether each vertex's normal only repeats its triangle's, as many
+// exporters write them. It is false for a mesh with colours or texture coordinates, whose vertices
+// are fetched anyway.
 func (a *Arrays) normalsAddNothing() bool {
 	if a.NormalBinding != pr.PerVertex || len(a.Colors) > 0 || len(a.UV[0]) > 0 {
 		return false
@@ -67,7 +74,9 @@ func (a *Arrays) normalsAddNothing() bool {
 		if own == (mgl32.Vec3{}) {
 			continue // it has no area, and is never drawn
 		}
-		if a.Normals[v[1]] != given || a.Normals[v[2]] != given || !(own.Normalize().Sub(given.Normalize()).Len() < tolerance) {
+		cornersAgree := a.Normals[v[1]] == given && a.Normals[v[2]] == given
+		matchesPlane := own.Normalize().Sub(given.Normalize()).Len() < tolerance
+		if !cornersAgree || !matchesPlane {
 			return false
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -18,7 +19,7 @@ type globe struct {
 // set reports whether the world is round.
 func (g *globe) set(from pr.Globe, eye mgl64.Vec3) bool {
 	height := from.Height(eye)
-	*g = globe{up: narrow(from.Up(eye)), height: float32(height), toCenter: float32(from.Radius + height)}
+	*g = globe{up: precision.Narrow(from.Up(eye)), height: float32(height), toCenter: float32(from.Radius + height)}
 	return from.Radius != 0
 }
 

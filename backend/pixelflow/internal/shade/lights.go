@@ -11,6 +11,7 @@ import (
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
 	"github.com/reprise3d/reprise/internal/material"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -39,7 +40,7 @@ type lamp struct {
 func (l *lamp) setFrame(light *pr.Light, eye mgl64.Vec3) {
 	axes := pr.LookAt(mgl64.Vec3{}, light.Direction, pr.Frustum{}).Axes
 	for i := range l.frame {
-		l.frame[i] = narrow(axes.Col(i)).Vec4(float32(axes.Col(i).Dot(eye.Sub(light.Position))))
+		l.frame[i] = precision.Narrow(axes.Col(i)).Vec4(float32(axes.Col(i).Dot(eye.Sub(light.Position))))
 	}
 }
 
@@ -90,10 +91,10 @@ func newLamp(light *pr.Light, eye mgl64.Vec3) lamp {
 		back = light.Direction.Normalize().Mul(-1)
 	}
 	if light.Kind == pr.DirectionalLight {
-		l.at = narrow(back)
+		l.at = precision.Narrow(back)
 		return l
 	}
-	l.at = narrow(light.Position.Sub(eye))
+	l.at = precision.Narrow(light.Position.Sub(eye))
 	if light.Range > 0 {
 		l.reach = float32(light.Range)
 		l.perRange = float32(1 / (light.Range * light.Range))
@@ -103,7 +104,7 @@ func newLamp(light *pr.Light, eye mgl64.Vec3) lamp {
 		inner := math.Cos(mgl64.DegToRad(light.InnerCone))
 		outer := math.Cos(mgl64.DegToRad(light.OuterCone))
 		scale := 1 / max(inner-outer, 0.001)
-		l.cone = narrow(back.Mul(scale))
+		l.cone = precision.Narrow(back.Mul(scale))
 		l.coneOffset = float32(-outer * scale)
 	}
 	return l

@@ -16,11 +16,11 @@ import (
 	"unique"
 
 	"github.com/go-gl/mathgl/mgl32"
-	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/occlusion"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/raster"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/refract"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/shadow"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -72,7 +72,7 @@ type SceneKey struct {
 // Shadows holds the maps of each light, or nil for one that casts none.
 func (s *Scene) Set(v *pr.View, perSample int, shadows []*shadow.Light) {
 	c := v.Camera
-	s.eye, s.time = narrow(c.Eye), float32(v.Time)
+	s.eye, s.time = precision.Narrow(c.Eye), float32(v.Time)
 	alpha := min(max(v.Background[3], 0), 1)
 	overlay := v.Overlay != pr.NoOverlay
 	if overlay {
@@ -110,5 +110,3 @@ func (s *Scene) PlainBackground() bool {
 
 // luminousBackground reports whether the background is light, as a sky is, and not a colour.
 func (k *SceneKey) luminousBackground() bool { return k.sky || k.environment.visible }
-
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }

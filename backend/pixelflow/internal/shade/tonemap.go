@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vir"
 	"github.com/reprise3d/reprise/backend/pixelflow/internal/vmath"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -110,7 +111,7 @@ func aces(c vmath.Vec3) vmath.Vec3 {
 func transformColor(m mgl64.Mat3, c vmath.Vec3) (out vmath.Vec3) {
 	b := c[0].Builder()
 	for i := range out {
-		row := narrow(m.Row(i))
+		row := precision.Narrow(m.Row(i))
 		out[i] = c.Dot(vmath.Vec3{b.F(row[0]), b.F(row[1]), b.F(row[2])})
 	}
 	return out

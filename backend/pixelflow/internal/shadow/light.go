@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl32"
 	"github.com/go-gl/mathgl/mgl64"
+	"github.com/reprise3d/reprise/internal/precision"
 	"github.com/reprise3d/reprise/pr"
 )
 
@@ -55,8 +56,6 @@ const (
 	rangeMargin = 1.05
 )
 
-func narrow(v mgl64.Vec3) mgl32.Vec3 { return mgl32.Vec3{float32(v[0]), float32(v[1]), float32(v[2])} }
-
 // plan places l for a camera. A texel should be no larger than texelSide, which is an angle
 // unless the camera is orthographic.
 func (l *Light) plan(from *pr.Light, camera *pr.Camera, texelSide float64) {
@@ -80,7 +79,7 @@ func (l *Light) plan(from *pr.Light, camera *pr.Camera, texelSide float64) {
 		l.planCube(from, camera.Eye)
 	}
 	for k, axis := range l.axes {
-		l.frame[k] = narrow(axis)
+		l.frame[k] = precision.Narrow(axis)
 		l.signature = l.signature.WithFloats(axis[:])
 	}
 }
@@ -113,7 +112,7 @@ func (l *Light) planDirectional(from *pr.Light, camera *pr.Camera, texelSide flo
 	l.fade = mgl32.Vec4{3: 1}
 	if reach := from.Range; reach > max(f.Near, 0) && reach < f.Far {
 		const steepness = 10 // they fade over the last tenth
-		l.fade = narrow(camera.Axes.Col(1).Mul(-steepness / reach)).Vec4(steepness)
+		l.fade = precision.Narrow(camera.Axes.Col(1).Mul(-steepness / reach)).Vec4(steepness)
 	}
 }
 
@@ -140,7 +139,7 @@ func (l *Light) eyeCell(axis, level int) (cell, offset float64) {
 
 func (l *Light) planCube(from *pr.Light, eye mgl64.Vec3) {
 	l.origin = from.Position
-	l.position = narrow(from.Position.Sub(eye))
+	l.position = precision.Narrow(from.Position.Sub(eye))
 	l.reach = math.Inf(1)
 	if from.Range > 0 {
 		l.reach = from.Range * rangeMargin
